@@ -1,0 +1,226 @@
+"""The questions that a registry answers."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import UTC, date, datetime
+from typing import Any
+
+from ._containers import FrozenDict, remember
+from ._cost import Cost, Pricer
+from ._errors import warn
+from ._forms import MAX_IDENTIFIER_LENGTH, region_names
+from ._identify import Identifier
+from ._limits import headers_of, limits_of
+from ._records import Configuration, Identity, Limits, Model, Provider, Role, Tenant
+from ._sheet import layers_of
+from ._store import Store
+from ._usage import Usage
+
+_ANSWERS_KEPT = 4_096
+_UNKNOWN_MODEL = Pricer(None, (), (), "unknown model")
+
+
+def _timestamp(moment: date) -> float:
+    """A date is its first instant, and a time without a zone is UTC."""
+    if not isinstance(moment, datetime):
+        moment = datetime(moment.year, moment.month, moment.day)
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+
+
+class Registry:
+    """A compiled registry. Get one from `modelreg.load` or the generated module. Safe across threads and `fork`."""
+
+    def __init__(self, store: Store, now: float | None = None) -> None:
+        self._store = store
+        self._now = now
+        self._identifier = Identifier(store)
+        self._identities: dict[object, Identity | None] = {}
+        self._pricers: dict[object, Pricer] = {}
+
+    @property
+    def digest(self) -> str:
+        """Names the content: the same YAML gives the same digest anywhere. Empty for an empty stand-in."""
+        return self._store.digest
+
+    @property
+    def today(self) -> date:
+        """The UTC date that retirements are compared with."""
+        return (datetime.now(UTC) if self._now is None else datetime.fromtimestamp(self._now, UTC)).date()
+
+    def as_of(self, moment: date | datetime) -> "Registry":
+        """The same registry with its clock stopped, for retirements and for costs without `at`."""
+        return Registry(self._store, _timestamp(moment))
+
+    def __repr__(self) -> str:
+        return f"<Registry {self.digest or 'empty'}>"
+
+    # Identifiers and limits
+
+    def identify(self, identifier: str, provider: str | None = None) -> Identity | None:
+        """The model that an identifier means, how it was found, and the region that it names."""
+        key = identifier if provider is None else (identifier, provider)
+        try:
+            return self._identities[key]
+        except KeyError:
+            if not isinstance(identifier, str):
+                raise TypeError(f"an identifier is text, not {type(identifier).__name__}") from None
+        if len(identifier) > MAX_IDENTIFIER_LENGTH:
+            return None
+        return remember(self._identities, key, self._identifier.identify(identifier, provider), _ANSWERS_KEPT)
+
+    def model(self, identifier: str, provider: str | None = None) -> Model | None:
+        """The model that an identifier means, active or not."""
+        identity = (provider is None and self._identities.get(identifier)) or self.identify(identifier, provider)
+        return identity.model if identity else None
+
+    def limits(self, identifier: str, provider: str | None = None, betas: Iterable[str] = ()) -> Limits:
+        """Token limits, never zero: the model's, else its provider's defaults, else 100,000 and 4,096."""
+        model = self.model(identifier, provider)
+        if model is None:
+            return limits_of(None, self._identifier.presumed_providers(identifier, provider), ())
+        return limits_of(model, [self._store.linked("providers", model.provider)], betas)
+
+    def headers(self, identifier: str, betas: Iterable[str] = (), provider: str | None = None) -> Mapping[str, str]:
+        """The HTTP headers that turn on those of the betas that the model has."""
+        return FrozenDict(headers_of(self.model(identifier, provider), betas))
+
+    # Cost
+
+    def cost(
+        self,
+        identifier: str,
+        usage: Usage,
+        provider: str | None = None,
+        at: date | datetime | None = None,
+        tenant: str | None = None,
+        region: str | None = None,
+    ) -> Cost:
+        """The exact cost of a call made `at` (default: now). `region` replaces the one in the identifier."""
+        plain = provider is None and tenant is None and region is None
+        key = identifier if plain else (identifier, provider, tenant, region)
+        pricer = self._pricers.get(key)
+        if pricer is None:
+            identity = self.identify(identifier, provider)
+            if identity is None:
+                pricer = _UNKNOWN_MODEL
+            else:
+                pricer = remember(self._pricers, key, self._pricer(identity, tenant, region), _ANSWERS_KEPT)
+        return pricer.cost(usage, self._now if at is None else _timestamp(at))
+
+    def _pricer(self, identity: Identity, tenant: str | None, region: str | None) -> Pricer:
+        customer = None if tenant is None else self.tenant(tenant)
+        terms = customer.overrides.get(identity.model.key) if customer else None
+        regions = region_names(region.strip().lower()) if region else identity.regions
+        return Pricer(identity.model, layers_of(identity.model, terms), regions, identity.unpriced)
+
+    # Choosing a model
+
+    def models(
+        self,
+        provider: str | None = None,
+        capability: str | None = None,
+        name: str | None = None,
+        *,
+        include_inactive: bool = False,
+    ) -> tuple[Model, ...]:
+        """The active models, by priority and then key."""
+        listing = "ranking" if capability is None else f"ranking:{capability}"
+        return tuple(self._listed(listing, provider, name, include_inactive))
+
+    def _listed(
+        self, listing: str, provider: str | None, name: str | None = None, include_inactive: bool = False
+    ) -> Iterator[Model]:
+        if provider is not None and (provider := self._identifier.provider_id(provider)) is None:
+            return
+        today = self.today
+        for key in self._store.record("lookups", listing) or ():
+            key_provider, _, key_name = key.partition("/")
+            if provider in (None, key_provider) and name in (None, key_name):
+                model: Model = self._store.linked("models", key)
+                if include_inactive or model.is_active(today):
+                    yield model
+
+    def default_for(self, capability: str, provider: str | None = None) -> Model | None:
+        """The active model that is the capability's default, else the first with it by priority and key."""
+        return next((model for model, _ in self._defaults(capability, provider)), None)
+
+    def _defaults(self, capability: str, provider: str | None) -> Iterator[tuple[Model, bool]]:
+        """Active models in the order that they become the default, and whether each is declared to be."""
+        for listing, declared in (("default", True), ("ranking", False)):
+            for model in self._listed(f"{listing}:{capability}", provider):
+                yield model, declared
+
+    def model_for(self, configuration: str, capability: str | None = None) -> Model | None:
+        """The first active model of a configuration that has the capability, else the capability's default."""
+        entry = self.configuration(configuration)
+        today = self.today
+        for key in entry.models if entry and entry.enabled else ():
+            model: Model = self._store.linked("models", key)
+            if model.is_active(today) and (capability is None or capability in model.capabilities):
+                return model
+        return None if capability is None else self.default_for(capability)
+
+    def default_model(self, capability: str, fallback: str, provider: str | None = None) -> str:
+        """The upstream name of the capability's default model, else `fallback`. Never raises."""
+        try:
+            model = self.default_for(capability, provider)
+        except Exception as error:
+            warn("no default model for %r: %s", capability, error)
+            return fallback
+        return model.upstream if model else fallback
+
+    def configuration_model(self, configuration: str, capability: str, fallback: str) -> str:
+        """An upstream name: the configuration's model, its fallbacks, the default, then `fallback`. Never raises."""
+        try:
+            model = self.model_for(configuration, capability)
+        except Exception as error:
+            warn("no model for configuration %r: %s", configuration, error)
+            return self.default_model(capability, fallback)
+        return model.upstream if model else fallback
+
+    def system_prompt(self, configuration: str) -> str:
+        """The configuration's prompt and then its snippets; empty if it is unknown or off. Never raises."""
+        try:
+            entry = self.configuration(configuration)
+        except Exception as error:
+            warn("no system prompt for configuration %r: %s", configuration, error)
+            return ""
+        return entry.full_prompt if entry and entry.enabled else ""
+
+    # Records by id
+
+    def configuration(self, configuration: str) -> Configuration | None:
+        record: Configuration | None = self._store.record("configurations", configuration)
+        return record
+
+    def provider(self, provider: str) -> Provider | None:
+        """A provider by id or alias, in any letter case."""
+        id_ = self._identifier.provider_id(provider)
+        return None if id_ is None else self._store.linked("providers", id_)
+
+    def role(self, role: str) -> Role | None:
+        record: Role | None = self._store.record("roles", role)
+        return record
+
+    def tenant(self, tenant: str) -> Tenant | None:
+        record: Tenant | None = self._store.record("tenants", tenant)
+        return record
+
+    def _all(self, table: str) -> tuple[Any, ...]:
+        return tuple(self._store.linked(table, key) for key in self._store.keys(table))
+
+    def configurations(self) -> tuple[Configuration, ...]:
+        return self._all("configurations")
+
+    def providers(self) -> tuple[Provider, ...]:
+        return self._all("providers")
+
+    def roles(self) -> tuple[Role, ...]:
+        return self._all("roles")
+
+    def tenants(self) -> tuple[Tenant, ...]:
+        return self._all("tenants")
+
+    def capabilities(self) -> Mapping[str, str]:
+        """Every capability, built in or declared, with its description."""
+        names = self._store.keys("capabilities")
+        return FrozenDict({name: self._store.linked("capabilities", name).get("description", "") for name in names})
