@@ -1,0 +1,69 @@
+"""Files are replaced whole or not at all."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from .errors import ToolError
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Take turns with other writers to a folder, which is made if need be.
+
+    The lock is on the folder itself, so it leaves no file behind and ends with its process. Windows has no such lock.
+    """
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = None if sys.platform == "win32" else os.open(folder, os.O_RDONLY)
+    except OSError as error:
+        raise ToolError(f"{folder} cannot be used as a folder: {error.strerror}") from None
+    try:
+        if descriptor is not None:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        if descriptor is not None:
+            os.close(descriptor)
+
+
+def _draft(path: Path) -> Path:
+    """Hidden, so that it is never read as a source; fixed, so that the next run takes over what a killed one left."""
+    return path.with_name(f".{path.name}.draft")
+
+
+def write_files(files: Mapping[Path, bytes | None]) -> None:
+    """Write every file to disk beside its target, then rename them all into place. None deletes.
+
+    A full disk or a missing permission therefore changes nothing. Callers that may race hold `locked`.
+    """
+    contents = {Path(os.path.realpath(path)): content for path, content in files.items()}
+    path = None
+    try:
+        for path, content in contents.items():
+            if content is not None:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with open(_draft(path), "wb") as stream:
+                    stream.write(content)
+                    stream.flush()
+                    os.fsync(stream.fileno())
+                if path.is_dir():
+                    raise IsADirectoryError(0, "it is a folder")
+                if path.exists():
+                    shutil.copymode(path, _draft(path))
+        for path, content in contents.items():
+            if content is None:
+                path.unlink(missing_ok=True)
+            else:
+                os.replace(_draft(path), path)
+    except OSError as error:
+        raise ToolError(f"{path} cannot be written: {error.strerror}") from None
+    finally:
+        for target in contents:
+            with suppress(OSError):
+                _draft(target).unlink()

@@ -1,0 +1,23 @@
+"""Stage 4: everything that the schema cannot know. A new check is a function in `CHECKS` and a row in `rules`."""
+
+from collections.abc import Callable
+
+from ..findings import Findings
+from ..link.catalog import Catalog
+from . import applications, identifiers, keys, models, prices, references
+
+# References come first: they mark the entries that the others should not judge.
+CHECKS: tuple[Callable[[Catalog, Findings], None], ...] = (
+    references.check_references,
+    keys.check_plaintext_keys,
+    identifiers.check_provider_names,
+    identifiers.check_model_names,
+    identifiers.check_record_ids,
+    models.check_limits,
+    models.check_defaults,
+    prices.check_period_order,
+    prices.check_magnitudes,
+    applications.check_configurations,
+    applications.check_roles,
+    applications.check_tenants,
+)

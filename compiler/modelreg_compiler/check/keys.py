@@ -1,0 +1,23 @@
+"""No key in plain text, wherever it is written: the schema only sees to `api_key`."""
+
+import re
+
+from ..findings import Findings
+from ..link.catalog import Catalog
+from ..redact import KEY_PREFIXES, KEY_SHAPES, URL_SECRET
+
+
+def check_plaintext_keys(catalog: Catalog, findings: Findings) -> None:
+    places = [
+        file.place_at(found.start(), len(found[0]))
+        for file in catalog.files
+        if any(prefix in file.text for prefix in KEY_PREFIXES)
+        for found in re.finditer(KEY_SHAPES, file.text)
+    ]
+    tenants_own = [entry for tenant in catalog.tenants.values() for entry in tenant.get("providers", {}).values()]
+    for entry in (*catalog.providers.values(), *tenants_own):
+        if "?" in entry.get("base_url", "") and re.search(URL_SECRET, entry["base_url"]):
+            places.append(entry.place("base_url"))
+    for place in places:
+        if not findings.has("plaintext-key", place):
+            findings.add("plaintext-key", place, "this looks like an API key in plain text")

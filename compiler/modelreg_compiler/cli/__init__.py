@@ -1,0 +1,76 @@
+"""The `modelreg` command. Exit 0: fine. Exit 1: findings. Exit 2: the tool could not do its job."""
+
+import io
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from modelreg import ArtifactError, __version__
+
+from ..errors import ToolError
+from ..redact import printable, redact
+
+# Each command's module, imported only when it runs, and its line in `modelreg --help`.
+_COMMANDS = {
+    "init": ("init", "Start a registry, with an editor schema and CI workflows."),
+    "check": ("compile", "Report everything that is wrong with the YAML."),
+    "build": ("compile", "Check, then write the artifact."),
+    "verify": ("compile", "Confirm that the artifact is whole and matches the YAML."),
+    "list": ("catalog", "List the artifact's models."),
+    "show": ("catalog", "Show the model that an identifier means."),
+    "cost": ("cost", "Price a call."),
+    "resolve": ("resolve", "Say which model a configuration, capability or role gets, and why."),
+    "rules": ("rules", "Explain the rules."),
+}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"{__name__}.{_COMMANDS[cmd_name][0]}"), f"{cmd_name}_command")
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in _COMMANDS.items()])
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
+@click.version_option(__version__, prog_name="modelreg")
+def cli() -> None:
+    """Compile an AI model registry from YAML, and ask it questions."""
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run a command, and return its exit code."""
+    try:
+        colour = False if os.environ.get("NO_COLOR") else None
+        return int(cli.main(arguments, prog_name="modelreg", standalone_mode=False, color=colour) or 0)
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except click.Abort:
+        problem = "interrupted"
+    except (ToolError, ArtifactError) as error:
+        problem = str(error)
+    except OSError as error:
+        problem = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    except Exception as error:
+        if os.environ.get("MODELREG_DEBUG"):
+            raise
+        problem = f"this is a bug in modelreg ({type(error).__name__}: {error}); MODELREG_DEBUG=1 shows where"
+    click.echo(f"error: {printable(redact(problem))}", err=True)
+    return 2
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(run())

@@ -1,0 +1,55 @@
+"""check, build and verify."""
+
+from datetime import date
+
+import click
+
+from ..pipeline import build, compile_sources, verify
+from ..report import plural, tally
+from . import options
+from .output import print_findings, print_json, say
+
+
+@click.command("check")
+@options.sources
+@options.formats("github")
+@options.today
+def check_command(sources: tuple[str, ...], output: str, today: date) -> int:
+    """Report everything that is wrong with the YAML in SRC (default: registry.d). Only errors exit with 1."""
+    compilation = compile_sources(sources, today)
+    findings = compilation.findings
+    print_findings(findings, output)
+    if output != "json":
+        say(f"Checked {plural(len(compilation._catalog.files), 'file')}: {tally(findings)}")
+    return int(not compilation.ok)
+
+
+@click.command("build")
+@options.sources
+@options.out
+@options.formats("github")
+def build_command(sources: tuple[str, ...], out: str, output: str) -> int:
+    """Check the YAML in SRC (default: registry.d), then write the artifact. Errors leave the last one alone."""
+    compilation = build(sources, out)
+    findings = compilation.findings
+    digest = compilation.registry.digest if compilation.ok else None
+    print_findings(findings, output, digest=digest)
+    if output != "json":
+        models = plural(len(compilation._catalog.models), "model")
+        say(f"Built {models} into {out} ({digest})" if digest else f"Nothing was built: {tally(findings)}")
+    return int(digest is None)
+
+
+@click.command("verify")
+@options.sources
+@options.out
+@options.formats()
+def verify_command(sources: tuple[str, ...], out: str, output: str) -> int:
+    """Confirm that the artifact is whole and matches the YAML in SRC (default: registry.d)."""
+    problems = verify(sources, out)
+    if output == "json":
+        print_json({"ok": not problems, "problems": problems})
+    else:
+        for line in [f"problem: {problem}" for problem in problems] or [f"{out} is whole and matches the YAML"]:
+            say(line)
+    return int(bool(problems))

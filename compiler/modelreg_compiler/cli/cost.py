@@ -1,0 +1,95 @@
+"""cost."""
+
+from datetime import datetime
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import click
+
+import modelreg
+from modelreg._rates import RATES
+
+from ..describe import source_text
+from ..errors import ToolError
+from ..jsonable import jsonable
+from ..provenance import price_origin
+from ..text import plain_number
+from . import options
+from .catalog import require_known, require_provider, unknown_model
+from .output import print_json, print_table, say
+
+
+def _number(text: str) -> Decimal:
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        raise ValueError(f"{text!r} is not a number") from None
+
+
+def _usage_options(command: options.F) -> options.F:
+    """An option for each `Usage` field; token counts also have a short name, such as --input."""
+    for name in ("size", "quality", "service_tier"):
+        command = click.option(f"--{name.replace('_', '-')}", name, help="How the call was served.")(command)
+    for field in sorted((rate.field for rate in RATES), reverse=True):
+        flags = dict.fromkeys(f"--{name.replace('_', '-')}" for name in (field, field.removesuffix("_tokens")))
+        command = click.option(*flags, field, type=_number, metavar="N")(command)
+    return command
+
+
+def _print_lines(registry: modelreg.Registry, cost: modelreg.Cost, tenant: str | None, explain: bool) -> None:
+    assert cost.model is not None
+    say(cost.model.key)
+    rows = [
+        (line.item, f"{line.quantity:,}", f"at {line.rate} {plain_number(line.price)}", f"${plain_number(line.amount)}")
+        for line in cost.lines
+    ]
+    print_table([*rows, ("total" if cost.priced else "known", "", "", f"${plain_number(cost.total)}")], (1,), "  ")
+    for gap in cost.unpriced:
+        say(f"  unpriced: {gap}")
+    for line in {line.period: line for line in cost.lines if explain}.values():
+        say(f"  {line.origin} price at {price_origin(registry, cost.model, line, tenant)}: {source_text(line.period)}")
+
+
+@click.command("cost")
+@click.argument("identifier")
+@options.provider
+@options.tenant
+@click.option("--region", metavar="NAME", help="Replaces the region in the identifier.")
+@click.option("--at", "--today", type=options.Moment(), help="When the call was made. Default: now.")
+@options.explain
+@options.artifact
+@options.formats()
+@_usage_options
+def cost_command(
+    identifier: str,
+    provider: str | None,
+    tenant: str | None,
+    region: str | None,
+    at: datetime | None,
+    explain: bool,
+    artifact: str,
+    output: str,
+    **fields: Any,
+) -> int:
+    """Price one call to IDENTIFIER in USD. Exits with 1 if anything that it used has no price."""
+    registry = modelreg.load(artifact)
+    require_provider(registry, provider)
+    require_known("tenant", tenant, [entry.id for entry in registry.tenants()])
+    given = {name: value for name, value in fields.items() if value is not None}
+    if not given:
+        raise click.UsageError("say what the call used, as in --input-tokens 1000 --output-tokens 100")
+    try:
+        usage = modelreg.Usage(**given)
+    except ValueError as error:
+        raise ToolError(str(error)) from None
+    cost = registry.cost(identifier, usage, provider, at, tenant, region)
+    if output == "json":
+        answer = jsonable(cost)
+        for shown, line in zip(answer["lines"], cost.lines, strict=True):
+            shown["location"] = cost.model and price_origin(registry, cost.model, line, tenant)
+        print_json(answer | {"usage": usage})
+    elif cost.model is None:
+        say(unknown_model(registry, identifier))
+    else:
+        _print_lines(registry, cost, tenant, explain)
+    return int(not cost.priced)

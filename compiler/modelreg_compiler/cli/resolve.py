@@ -1,0 +1,93 @@
+"""resolve."""
+
+import os
+from datetime import date
+
+import click
+
+import modelreg
+from modelreg._choices import Chooser, Request, explained
+
+from ..errors import ToolError
+from ..provenance import lineage, where
+from . import options
+from .catalog import require_known, require_provider
+from .output import print_json, say
+
+
+def _request(registry: modelreg.Registry, name: str | None, request: Request) -> Request:
+    """The request with a bare NAME filled in as whatever it names, and every name checked."""
+    known = {
+        "configuration": [entry.id for entry in registry.configurations()],
+        "role": [entry.id for entry in registry.roles()],
+        "capability": list(registry.capabilities()),
+    }
+    if name is not None:
+        require_known("configuration, role or capability", name, [item for names in known.values() for item in names])
+        kinds = [kind for kind, names in known.items() if name in names]
+        if len(kinds) > 1:
+            raise ToolError(f"{name} is a {' and a '.join(kinds)}; say which with --{kinds[0]} or --{kinds[1]}")
+        request = request._replace(**{kinds[0]: name})
+    if not (request.configuration or request.role or request.capability):
+        raise click.UsageError("name a configuration, a role or a capability")
+    for kind, names in (known | {"tenant": [entry.id for entry in registry.tenants()]}).items():
+        require_known(kind, getattr(request, kind), names)
+    require_provider(registry, request.preferred_provider)
+    return request
+
+
+@click.command("resolve")
+@click.argument("name", required=False)
+@click.option("--configuration", metavar="ID", help="Resolve this configuration.")
+@click.option("--role", metavar="ID", help="Resolve this role.")
+@click.option("--capability", metavar="NAME", help="Require this capability, and fall back on its default.")
+@options.tenant
+@click.option("--provider", "--preferred-provider", metavar="ID", help="Try this provider first.")
+@options.explain
+@options.artifact
+@options.today
+@options.formats()
+def resolve_command(
+    name: str | None,
+    configuration: str | None,
+    role: str | None,
+    capability: str | None,
+    tenant: str | None,
+    provider: str | None,
+    explain: bool,
+    artifact: str,
+    today: date,
+    output: str,
+) -> int:
+    """Say which model NAME gets, and why. NAME is a configuration, a role or a capability. Exits with 1 for none."""
+    registry = modelreg.load(artifact).as_of(today)
+    request = _request(registry, name, Request(tenant, role, configuration, capability, provider))
+    chooser = Chooser(registry, request, os.environ)
+    choices = chooser.choices()
+    taken = next((choice for choice in choices if not choice.refusal), None)
+    model = taken.model if taken else None
+    upstream = taken and model and (taken.upstream or model.upstream)
+    trail = [
+        f"{kind} {key} is defined at {where(registry, f'{kind}s', key)}"
+        for kind in ("tenant", "role", "configuration")
+        if (key := getattr(request, kind))
+    ] + list(lineage(registry, model) if model else ())
+    reasons = explained(choices, taken)
+    if output == "json":
+        entry = chooser.configuration
+        print_json(
+            {
+                "model": model and model.key,
+                "provider": model and model.provider,
+                "upstream": upstream,
+                "system_prompt": registry.system_prompt(entry.id) if entry else "",
+                "parameters": entry.parameters if entry and entry.enabled else {},
+                "reasons": reasons,
+                "explanation": trail,
+            }
+        )
+    else:
+        say(f"{model.key} (sent as {upstream})" if model else "No model")
+        for line in (*reasons, *(trail if explain else ())):
+            say(f"  {line}")
+    return int(model is None)

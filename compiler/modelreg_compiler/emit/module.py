@@ -1,0 +1,18 @@
+"""The generated Python module."""
+
+from modelreg._store import FORMAT_VERSION, TABLES, Store
+
+from ..templating import render
+
+_LITERALS = {"ModelKey": "models", "ConfigurationId": "configurations", "RoleId": "roles", "TenantId": "tenants"}
+
+
+def module_bytes(store: Store) -> bytes:
+    """Users' text enters the source only through `ascii`, which always gives one string literal."""
+    return render(
+        "model_registry.py.jinja",
+        digest=store.digest,
+        format_version=FORMAT_VERSION,
+        literals={name: list(map(ascii, store.keys(table))) for name, table in _LITERALS.items()},
+        tables={table: [f"{key!a}: {text!a}" for key, text in store.rows(table)] for table in TABLES},
+    ).encode("ascii")

@@ -1,0 +1,31 @@
+"""Stage 3: documents become one catalog, with overrides and `extends` applied."""
+
+from collections.abc import Iterable
+
+from ..findings import Findings, quoted
+from ..read.nodes import Map, Seq
+from .catalog import Catalog
+from .inherit import link_models
+
+
+def _add(target: Map, section: str, entries: Map, findings: Findings) -> None:
+    for key, entry in entries.items():
+        if key not in target:
+            target.take(entries, key, entry)
+        elif section == "policy" and key in ("assertions", "waivers"):
+            joined: Seq = target[key]
+            joined += entry
+            joined.marks += entry.marks
+        elif section == "policy" and key in ("rules", "price_ceiling"):
+            _add(target[key], f"policy.{key}", entry, findings)
+        else:
+            message = f"{quoted(key)} is defined twice in {section}; it is first at {target.key_place(key)}"
+            findings.add("duplicate-key", entries.key_place(key), message)
+
+
+def link(catalog: Catalog, documents: Iterable[Map], findings: Findings) -> None:
+    """Fill the catalog from the documents."""
+    for document in documents:
+        for section, entries in document.items():
+            _add(catalog.written[section], section, entries, findings)
+    link_models(catalog, findings)

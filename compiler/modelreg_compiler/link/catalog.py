@@ -1,0 +1,88 @@
+"""The whole registry as the checks and the emitters see it."""
+
+import re
+from collections.abc import Iterator
+
+from ..read.nodes import Map, SourceFile
+
+SECTIONS = (
+    "providers",
+    "capabilities",
+    "models",
+    "overrides",
+    "snippets",
+    "configurations",
+    "roles",
+    "tenants",
+    "removed",
+    "policy",
+)
+
+BUILT_IN_CAPABILITIES = {
+    "chat": "Answers a conversation.",
+    "completion": "Continues a text.",
+    "embeddings": "Turns input into vectors.",
+    "rerank": "Orders documents by relevance.",
+    "moderation": "Classifies harmful content.",
+    "image_generation": "Makes images from a prompt.",
+    "video_generation": "Makes video from a prompt.",
+    "text_to_speech": "Reads text aloud.",
+    "transcription": "Turns speech into text.",
+    "streaming": "Sends its reply in pieces.",
+    "tools": "Calls the caller's functions.",
+    "parallel_tool_calls": "Calls several functions in one turn.",
+    "structured_output": "Follows a JSON schema.",
+    "reasoning": "Thinks before it answers.",
+    "prompt_caching": "Reuses a repeated prompt.",
+    "web_search": "Searches the web.",
+    "image_input": "Reads images.",
+    "audio_input": "Hears audio.",
+    "file_input": "Reads documents.",
+    "image_output": "Puts images in a reply.",
+    "audio_output": "Puts audio in a reply.",
+}
+
+
+class Catalog:
+    def __init__(self, files: list[SourceFile]) -> None:
+        self.files = files
+        self.written = {section: Map() for section in SECTIONS}
+        """Each section as the files have it."""
+        self.providers = self.written["providers"]
+        self.overrides = self.written["overrides"]
+        self.configurations = self.written["configurations"]
+        self.roles = self.written["roles"]
+        self.tenants = self.written["tenants"]
+        self.policy = self.written["policy"]
+        self.models = Map()
+        """Models with overrides and `extends` applied. An override's prices stay in `overrides`."""
+        self.damaged: set[tuple[str, str]] = set()
+        """Entries with a reported mistake. What they seem to lack is not reported again."""
+
+    def is_enabled(self, key: str) -> bool:
+        provider = self.providers.get(key.partition("/")[0], {})
+        return bool(self.models[key].get("enabled", True) and provider.get("enabled", True))
+
+    def is_sound(self, key: str) -> bool:
+        """Whether a model exists and all that was written for it is known."""
+        return key in self.models and ("models", key) not in self.damaged
+
+    def may_be_defined(self, name: str) -> bool:
+        """Whether a name is a key in some text that a reported mistake kept from being read."""
+        pattern = rf"(?<![\w/.-]){re.escape(name)}[\"']?\s*:"
+        return any(re.search(pattern, text) for file in self.files for text in file.unread)
+
+    def priced_entries(self) -> Iterator[tuple[tuple[str, str], str, Map]]:
+        """Everything that may have `prices`: the section and key that it is under, its model's key, and itself."""
+        for section in ("models", "overrides"):
+            for key, entry in self.written[section].items():
+                yield (section, key), key, entry
+        for tenant_id, tenant in self.tenants.items():
+            for key, entry in tenant.get("overrides", {}).items():
+                yield ("tenants", tenant_id), key, entry
+
+    def default_model_key(self, provider_id: str) -> str:
+        """`default_model` may be a name or a key."""
+        name: str = self.providers[provider_id]["default_model"]
+        key = f"{provider_id}/{name}"
+        return name if key not in self.models and name.startswith(f"{provider_id}/") else key

@@ -1,0 +1,131 @@
+"""The stages, in order."""
+
+import gc
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+
+from modelreg import Registry
+from modelreg._store import MemoryStore
+
+from .errors import ToolError
+from .findings import Finding, Findings
+from .link.catalog import Catalog
+from .read.files import PathLike, find_files
+from .read.nodes import Map, SourceFile
+from .rules import RULES
+
+DEFAULT_SOURCES = ("registry.d",)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Trees have no cycles, and scanning them over and over as they grow would double the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+class Compilation:
+    """What came of compiling some YAML: findings, and a registry unless one of them is an error."""
+
+    def __init__(self, catalog: Catalog, findings: Findings) -> None:
+        self._catalog = catalog
+        self._findings = findings
+
+    @property
+    def findings(self) -> list[Finding]:
+        return self._findings.sorted(self._catalog.policy.get("rules", {}))
+
+    @property
+    def errors(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity == "error"]
+
+    @property
+    def ok(self) -> bool:
+        return not self.errors
+
+    @cached_property
+    def _store(self) -> MemoryStore:
+        from .emit.tables import tables_of
+
+        if unsound := [finding for finding in self.errors if not RULES[finding.rule].adjustable]:
+            first = unsound[0]
+            raise ToolError(f"the registry has errors, the first at {first.file}:{first.line}: {first.message}")
+        with collector_paused():
+            store = MemoryStore("the compiled registry", "", tables_of(self._catalog))
+        store.digest = store.content_digest()
+        return store
+
+    @cached_property
+    def registry(self) -> Registry:
+        """The registry that `build` would write. Raises `ToolError` if errors leave nothing sound to answer from."""
+        return Registry(self._store)
+
+    def _artifact_files(self) -> dict[str, bytes]:
+        from .emit.artifact import artifact_files
+
+        with collector_paused():
+            return artifact_files(self._catalog, self._store)
+
+
+def compile_files(files: list[SourceFile], today: date | None = None) -> Compilation:
+    """Compile files that are already in memory. Rules that read the clock run only when `today` is given."""
+    # Imported here so that commands which only ask an artifact start without the parser and the validator.
+    from .check import CHECKS
+    from .link import link
+    from .read.parse import parse
+    from .validate import validate
+
+    catalog, findings = Catalog(files), Findings()
+    with collector_paused():
+        documents: list[Map] = []
+        for file in files:
+            if trees := parse(file, findings):
+                valid, damaged = validate(trees, findings)
+                documents += valid
+                catalog.damaged |= damaged
+        link(catalog, documents, findings)
+        for check in CHECKS:
+            check(catalog, findings)
+    return Compilation(catalog, findings)
+
+
+def source_list(sources: PathLike | Iterable[PathLike]) -> list[PathLike]:
+    return [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+
+
+def compile_sources(sources: PathLike | Iterable[PathLike] = DEFAULT_SOURCES, today: date | None = None) -> Compilation:
+    """Compile one or several source folders. Rules that read the clock run only when `today` is given."""
+    folders = source_list(sources)
+    files = find_files(folders)
+    if not files:
+        raise ToolError(f"there is no .yaml or .yml file in {', '.join(map(str, folders))}")
+    return compile_files(files, today)
+
+
+def build(sources: PathLike | Iterable[PathLike] = DEFAULT_SOURCES, out: PathLike = "compiled") -> Compilation:
+    """Compile, and replace the artifact in `out` unless there are errors."""
+    from .emit.artifact import write_artifact
+
+    compilation = compile_sources(sources)
+    if compilation.ok:
+        write_artifact(compilation._artifact_files(), Path(out))
+    return compilation
+
+
+def verify(sources: PathLike | Iterable[PathLike] = DEFAULT_SOURCES, out: PathLike = "compiled") -> list[str]:
+    """What is wrong with the artifact in `out`: nothing, if it is whole and matches the YAML."""
+    from .emit.artifact import artifact_problems
+
+    compilation = compile_sources(sources)
+    if not compilation.ok:
+        return [f"{error.file}:{error.line}: {error.message}" for error in compilation.errors]
+    return artifact_problems(compilation._catalog, compilation.registry.digest, Path(out))

@@ -1,0 +1,61 @@
+"""Which files make up a registry."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import PurePosixPath
+
+from ..errors import ToolError
+from .nodes import SourceFile
+
+MAX_FILE_BYTES = 64 * 2**20
+
+PathLike = str | os.PathLike[str]
+
+
+def is_source(relative: str) -> bool:
+    """Whether a path below a source folder is read."""
+    path = PurePosixPath(relative)
+    return path.suffix.lower() in (".yaml", ".yml") and not any(part.startswith(".") for part in path.parts)
+
+
+def _walk(folder: str, seen: set[tuple[int, int]]) -> Iterator[str]:
+    """Links are followed, and a folder reached twice is read once, which also ends loops."""
+    status = os.stat(folder)
+    if (status.st_dev, status.st_ino) in seen:
+        return
+    seen.add((status.st_dev, status.st_ino))
+    for name in sorted(os.listdir(folder)):
+        path = os.path.join(folder, name)
+        if name.startswith("."):
+            continue
+        if os.path.isdir(path):
+            yield from _walk(path, seen)
+        elif is_source(name):
+            yield path
+
+
+def read_file(path: str, relative: str) -> SourceFile:
+    os.stat(path)  # Names the cause for a broken link.
+    if not os.path.isfile(path):
+        raise ToolError(f"{path} is not a regular file")
+    with open(path, "rb") as stream:
+        size = os.fstat(stream.fileno()).st_size
+        content = stream.read() if size <= MAX_FILE_BYTES else b""
+    return SourceFile(path, relative.replace(os.sep, "/"), content, size)
+
+
+def find_files(sources: Iterable[PathLike]) -> list[SourceFile]:
+    """Every YAML file under the source folders, in a stable order. A source may also be one file."""
+    files: dict[str, SourceFile] = {}
+    seen: set[tuple[int, int]] = set()
+    for source in (os.fspath(source) for source in sources):
+        if not os.path.lexists(source):
+            raise ToolError(f"{source} does not exist; name a source folder, or run `modelreg init` to make one")
+        try:
+            folder = source if os.path.isdir(source) else os.path.dirname(source) or "."
+            for path in _walk(source, seen) if folder == source else [source]:
+                if (real := os.path.realpath(path)) not in files:
+                    files[real] = read_file(os.path.normpath(path), os.path.relpath(path, folder))
+        except OSError as error:
+            raise ToolError(f"{error.filename or source} cannot be read: {error.strerror}") from None
+    return list(files.values())

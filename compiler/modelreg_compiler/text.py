@@ -1,0 +1,56 @@
+"""Text from bytes, as editors, Windows and spreadsheets save it. Every input is decoded here."""
+
+import codecs
+import json
+from decimal import Decimal
+from typing import Any
+
+from .errors import ToolError
+
+LEGACY_ENCODING = "cp1252"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def sniff(head: bytes) -> tuple[str, bytes]:
+    """The encoding that a file's first bytes show, and its byte-order mark if it has one."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding, mark
+    if len(head) >= 2 and bool(head[0]) != bool(head[1]):  # Our formats all begin with ASCII.
+        return ("utf-16-le" if head[0] else "utf-16-be"), b""
+    return "utf-8", b""
+
+
+def decode(content: bytes) -> tuple[str, str, bytes]:
+    """The text, its encoding and its mark. What is unmarked and not UTF-8 is taken for `LEGACY_ENCODING`."""
+    encoding, mark = sniff(content[:4])
+    try:
+        return content[len(mark) :].decode(encoding).lstrip("\ufeff"), encoding, mark
+    except UnicodeDecodeError:
+        if mark or encoding != "utf-8":
+            raise
+        return content.decode(LEGACY_ENCODING), LEGACY_ENCODING, b""
+
+
+def parse_json(content: bytes, name: str) -> Any:
+    """A JSON document, with fractions as exact decimals."""
+    try:
+        return json.loads(decode(content)[0], parse_float=Decimal)
+    except UnicodeDecodeError as error:
+        raise ToolError(f"{name} is not text: byte {error.start} is not valid {error.encoding}") from None
+    except json.JSONDecodeError as error:
+        raise ToolError(f"{name}:{error.lineno}:{error.colno}: not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError, ArithmeticError):
+        raise ToolError(f"{name} is not usable JSON: it nests too deeply or has a number that is too long") from None
+
+
+def plain_number(value: Decimal | int) -> str:
+    """A number in its one shortest spelling without an exponent: 2.50 and 25e-1 are both `2.5`."""
+    text = format(Decimal(value), "f")
+    return (text.rstrip("0").rstrip(".") if "." in text else text) if value else "0"
