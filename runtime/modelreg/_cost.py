@@ -97,14 +97,12 @@ def _itemize(sheet: Sheet, usage: Usage) -> tuple[tuple[CostLine, ...], tuple[st
     charges = sheet.charges
     parts = dict(usage._parts)
     for position, _ in usage._parts:
-        tokens = [POSITION[field] for field in RATES[position].stands_in_for if POSITION[field] in parts]
-        # The most specific tokens decide: a priced caption does not pay for an image whose tokens have no rate.
-        if tokens and charges[tokens[0]]:
-            del parts[position]
+        finer = [POSITION[field] for field in RATES[position].stands_in_for if POSITION[field] in parts]
+        if any(charges[other] for other in finer):
+            parts.pop(position, None)
         elif charges[position]:
-            for covered in tokens:
-                if not charges[covered]:
-                    del parts[covered]
+            for other in finer:
+                del parts[other]
     if charges[_REQUESTS] and usage.requests:
         parts[_REQUESTS] = int(usage.requests)
     lines = tuple(_line(at, quantity, charge) for at, quantity in parts.items() if (charge := charges[at]))

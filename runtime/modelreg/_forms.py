@@ -11,6 +11,8 @@ MAX_IDENTIFIER_LENGTH = 512
 
 # Forms that only one host uses. Gemini's `models/` is a preference and no more, since Vertex returns it too.
 HOSTED_APIS = ("bedrock", "vertex")
+# In a price variant, any region but `global` that no other variant names.
+ANY_REGION = "regional"
 GEOGRAPHIES = frozenset({"us", "us-gov", "eu", "apac", "au", "jp", "ca", "in", "kr", "uk", "global"})
 BEDROCK_VENDORS = frozenset(
     "ai21 amazon anthropic cohere deepseek google luma meta minimax mistral moonshot moonshotai nvidia openai qwen "
@@ -41,15 +43,20 @@ class Reading(NamedTuple):
     def regions(self) -> tuple[str, ...]:
         """A geography prefix decides the price wherever the call is sent from."""
         if self.geography:
-            return (f"{self.location}/{self.geography}", self.geography) if self.location else (self.geography,)
+            both = (f"{self.location}/{self.geography}",) if self.location else ()
+            return (*both, *region_names(self.geography))
         return region_names(self.location)
+
+
+def is_cloud_region(text: str) -> bool:
+    return text[-1:].isdigit() and re.fullmatch(_CLOUD_REGION, text) is not None
 
 
 def region_names(region: str | None) -> tuple[str, ...]:
     """The names that a price variant may know a region by. GovCloud is priced as a whole."""
-    if not region:
-        return ()
-    return (region, "us-gov") if region.startswith("us-gov-") else (region,)
+    if not region or region == "global":
+        return (region,) if region else ()
+    return (region, "us-gov", ANY_REGION) if region.startswith("us-gov-") else (region, ANY_REGION)
 
 
 def fold(identifier: str) -> str:
@@ -76,7 +83,7 @@ def _leading_segment(reading: Reading) -> Reading | None:
         return reading._replace(name=rest)
     if head in GEOGRAPHIES and (reading.provider or reading.api):
         return reading._replace(name=rest, location=head)
-    if head[-1:].isdigit() and re.fullmatch(_CLOUD_REGION, head):
+    if is_cloud_region(head):
         return reading._replace(name=rest, location=head, api=reading.api or "bedrock")
     return None
 

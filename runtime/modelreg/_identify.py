@@ -77,9 +77,9 @@ class Identifier:
             return None
         model: Model = self._store.linked("models", found.key)
         place = layers[-1]
-        if not place.regions and layers[-1].name == fold(model.name) != fold(model.upstream):
-            # Called by its logical name, so the upstream name is what is sent, and that may pin a region.
-            place = readings(model.upstream, {})[-1] if found.match == "exact" else place
+        unprefixed = layers[1] if layers[1:] and layers[1].provider else layers[0]
+        if not place.regions and unprefixed.name in map(fold, (model.name, *model.aliases)):
+            place = readings(model.upstream, {})[-1]  # What is sent in the name's place may pin a region.
         return Identity(model, found.match, place.geography or place.location, place.regions, found.unpriced)
 
     def _candidates(self, name: str | None, provider: str | None) -> list[Candidate]:

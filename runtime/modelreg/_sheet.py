@@ -91,7 +91,7 @@ def _rates(period: PricePeriod, variants: Sequence[PriceVariant], discount: Deci
     return rates
 
 
-def _nearest(rate: Rate, rates: Mapping[str, Decimal]) -> Rate | None:
+def nearest_rate(rate: Rate, rates: Mapping[str, Decimal]) -> Rate | None:
     """The rate itself, or the first listed one among the wholes that include it."""
     family = (rate, *(RATES[POSITION[field]] for field in rate.within))
     return next((member for member in family if member.name in rates), None)
@@ -119,7 +119,7 @@ class Sheet:
             else:  # Tiers change what tokens cost, so the standard token rates would be a guess.
                 rates = {name: price for name, price in rates.items() if not name.endswith("_mtok")}
             for position, rate in enumerate(RATES):
-                if self.charges[position] is None and (billed := _nearest(rate, rates)):
+                if self.charges[position] is None and (billed := nearest_rate(rate, rates)):
                     self.charges[position] = Charge(billed, rates[billed.name], layer.origin, period)
 
         self.gap: str | None = None

@@ -22,8 +22,8 @@ _WHOLES = tuple(tuple(POSITION[field] for field in rate.within) for rate in RATE
 class Usage:
     """The units that a call used, and how it was served. Immutable.
 
-    `input_tokens` includes cached, audio and image input; `output_tokens` includes reasoning, audio and image
-    output; `cache_write_tokens` includes the one-hour writes.
+    `input_tokens` includes cached, audio, image and video input; `output_tokens` includes reasoning, audio, image
+    and video output; `cache_write_tokens` includes the one-hour writes.
     """
 
     __slots__ = ("_parts", "_served", "_values")
@@ -41,7 +41,13 @@ class Usage:
     cache_audio_read_tokens: int
     input_image_tokens: int
     output_image_tokens: int
+    cache_image_read_tokens: int
+    input_video_tokens: int
+    output_video_tokens: int
     images: int
+    input_images: int
+    pixels: int
+    videos: int
     characters: int
     audio_seconds: float | Decimal
     video_seconds: float | Decimal
@@ -66,7 +72,13 @@ class Usage:
         cache_audio_read_tokens: int = 0,
         input_image_tokens: int = 0,
         output_image_tokens: int = 0,
+        cache_image_read_tokens: int = 0,
+        input_video_tokens: int = 0,
+        output_video_tokens: int = 0,
         images: int = 0,
+        input_images: int = 0,
+        pixels: int = 0,
+        videos: int = 0,
         characters: int = 0,
         audio_seconds: float | Decimal = 0,
         video_seconds: float | Decimal = 0,
@@ -80,20 +92,26 @@ class Usage:
         # In the order of FIELDS.
         self._values: tuple[Any, ...] = (
             cache_audio_read_tokens,
+            cache_image_read_tokens,
             cache_write_1h_tokens,
             cache_read_tokens,
             cache_write_tokens,
             input_audio_tokens,
             input_image_tokens,
+            input_video_tokens,
             input_tokens,
             reasoning_tokens,
             output_audio_tokens,
             output_image_tokens,
+            output_video_tokens,
             output_tokens,
             images,
+            pixels,
+            input_images,
             characters,
             audio_seconds,
             video_seconds,
+            videos,
             pages,
             web_searches,
             requests,
@@ -136,6 +154,17 @@ class Usage:
             )
             raise ValueError(f"{field}={given} is less than the parts that it includes: {parts}")
         return _quantity(field, left)
+
+    @staticmethod
+    def from_response(body: object, **fields: Any) -> "Usage":
+        """The usage in a provider's response: its JSON as a dict, or its SDK object. The format is recognised.
+
+        `fields` add what a response does not say, such as a DALL-E image's size. Raises `ValueError` if the body
+        has no usage.
+        """
+        from ._responses import read_usage
+
+        return Usage(**read_usage(body) | fields)
 
     def as_dict(self) -> dict[str, Any]:
         """The fields that differ from their defaults."""

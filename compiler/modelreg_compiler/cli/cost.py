@@ -2,18 +2,19 @@
 
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import Any, BinaryIO
 
 import click
 
 import modelreg
 from modelreg._rates import RATES
+from modelreg._responses import model_name
 
 from ..describe import source_text
 from ..errors import ToolError
 from ..jsonable import jsonable
 from ..provenance import price_origin
-from ..text import plain_number
+from ..text import parse_json, plain_number
 from . import options
 from .catalog import require_known, require_provider, unknown_model
 from .output import print_json, print_table, say
@@ -51,7 +52,10 @@ def _print_lines(registry: modelreg.Registry, cost: modelreg.Cost, tenant: str |
 
 
 @click.command("cost")
-@click.argument("identifier")
+@click.argument("identifier", required=False)
+@click.option(
+    "--response", type=click.File("rb"), help="A provider's JSON response to take the usage from; - is standard input."
+)
 @options.provider
 @options.tenant
 @click.option("--region", metavar="NAME", help="Replaces the region in the identifier.")
@@ -61,7 +65,8 @@ def _print_lines(registry: modelreg.Registry, cost: modelreg.Cost, tenant: str |
 @options.formats()
 @_usage_options
 def cost_command(
-    identifier: str,
+    identifier: str | None,
+    response: BinaryIO | None,
     provider: str | None,
     tenant: str | None,
     region: str | None,
@@ -71,17 +76,27 @@ def cost_command(
     output: str,
     **fields: Any,
 ) -> int:
-    """Price one call to IDENTIFIER in USD. Exits with 1 if anything that it used has no price."""
+    """Price one call to IDENTIFIER in USD. Exits with 1 if anything that it used has no price.
+
+    With --response, IDENTIFIER defaults to the model that the response names, and other options add to its usage.
+    """
     registry = modelreg.load(artifact)
     require_provider(registry, provider)
     require_known("tenant", tenant, [entry.id for entry in registry.tenants()])
     given = {name: value for name, value in fields.items() if value is not None}
-    if not given:
-        raise click.UsageError("say what the call used, as in --input-tokens 1000 --output-tokens 100")
+    if not given and not response:
+        raise click.UsageError(
+            "say what the call used, as in --input-tokens 1000 --output-tokens 100, or --response FILE"
+        )
+    name = getattr(response, "name", "the response")
+    body = parse_json(response.read(), name) if response else None
     try:
-        usage = modelreg.Usage(**given)
+        usage = modelreg.Usage.from_response(body, **given) if response else modelreg.Usage(**given)
     except ValueError as error:
-        raise ToolError(str(error)) from None
+        raise ToolError(f"{name}: {error}" if response else str(error)) from None
+    identifier = identifier or model_name(body)
+    if identifier is None:
+        raise click.UsageError("the response names no model; give IDENTIFIER" if response else "give IDENTIFIER")
     cost = registry.cost(identifier, usage, provider, at, tenant, region)
     if output == "json":
         answer = jsonable(cost)
