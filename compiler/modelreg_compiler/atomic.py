@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -32,6 +33,19 @@ def locked(folder: Path) -> Iterator[None]:
             os.close(descriptor)
 
 
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C and a polite kill wait until the block has ended."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _draft(path: Path) -> Path:
     """Hidden, so that it is never read as a source; fixed, so that the next run takes over what a killed one left."""
     return path.with_name(f".{path.name}.draft")
@@ -56,11 +70,12 @@ def write_files(files: Mapping[Path, bytes | None]) -> None:
                     raise IsADirectoryError(0, "it is a folder")
                 if path.exists():
                     shutil.copymode(path, _draft(path))
-        for path, content in contents.items():
-            if content is None:
-                path.unlink(missing_ok=True)
-            else:
-                os.replace(_draft(path), path)
+        with _uninterrupted():
+            for path, content in contents.items():
+                if content is None:
+                    path.unlink(missing_ok=True)
+                else:
+                    os.replace(_draft(path), path)
     except OSError as error:
         raise ToolError(f"{path} cannot be written: {error.strerror}") from None
     finally:

@@ -50,6 +50,19 @@ def base_rates(model: Model, moment: datetime) -> dict[str, Decimal]:
     return rates
 
 
+def price_facts(model: Model, moment: datetime, tenant_terms: Terms | None = None) -> dict[str, Decimal]:
+    """Every figure in force, by a label such as `input_mtok` or `multiplier when service_tier batch`."""
+    facts: dict[str, Decimal] = {}
+    for period in reversed(periods_in_force(model, moment, tenant_terms)):
+        facts |= {name: period.rates[name] for name in sorted(period.rates, key=rate_order)}
+        for variant in period.variants:
+            when = when_text(variant.when)
+            facts |= {f"{name} when {when}": variant.rates[name] for name in sorted(variant.rates, key=rate_order)}
+            if variant.multiplier is not None:
+                facts[f"multiplier when {when}"] = variant.multiplier
+    return facts
+
+
 def rate_order(name: str) -> tuple[int, str]:
     return (_HEADLINE_ORDER.index(name) if name in _HEADLINE_ORDER else len(_HEADLINE_ORDER)), name
 
@@ -61,7 +74,7 @@ def rates_text(rates: Mapping[str, Decimal]) -> str:
 def when_text(when: Mapping[str, Any]) -> str:
     return " and ".join(
         f"{name} {wanted:,}" if isinstance(wanted, int) else f"{name} {'|'.join(wanted)}"
-        for name, wanted in when.items()
+        for name, wanted in sorted(when.items())
     )
 
 

@@ -53,11 +53,15 @@ class Compilation:
         return not self.errors
 
     @cached_property
+    def _unsound(self) -> list[Finding]:
+        """The errors that leave nothing to build a registry from."""
+        return [finding for finding in self.errors if not RULES[finding.rule].adjustable]
+
+    @cached_property
     def _store(self) -> MemoryStore:
         from .emit.tables import tables_of
 
-        if unsound := [finding for finding in self.errors if not RULES[finding.rule].adjustable]:
-            first = unsound[0]
+        for first in self._unsound:
             raise ToolError(f"the registry has errors, the first at {first.file}:{first.line}: {first.message}")
         with collector_paused():
             store = MemoryStore("the compiled registry", "", tables_of(self._catalog))

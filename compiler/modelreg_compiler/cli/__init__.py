@@ -22,6 +22,8 @@ _COMMANDS = {
     "show": ("catalog", "Show the model that an identifier means."),
     "cost": ("cost", "Price a call."),
     "resolve": ("resolve", "Say which model a configuration, capability or role gets, and why."),
+    "import": ("exchange", "Write a public catalog as registry YAML."),
+    "export": ("exchange", "Print the registry for LiteLLM or as plain JSON."),
     "rules": ("rules", "Explain the rules."),
 }
 

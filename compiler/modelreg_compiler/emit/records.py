@@ -69,6 +69,11 @@ def periods(entry: Mapping[str, Any]) -> list[Json]:
     ]
 
 
+def price_meaning(period: Mapping[str, Any]) -> tuple[Json, list[Json]]:
+    """What a period charges, whatever its dates and source."""
+    return _money(period.get("rates", {})), [variant(item) for item in period.get("variants", ())]
+
+
 def _terms(entry: Mapping[str, Any]) -> Json:
     discount = entry.get("discount")
     return _tidy({"prices": periods(entry), "discount": None if discount is None else plain_number(discount)})

@@ -57,7 +57,7 @@ def _lookups(catalog: Catalog) -> dict[str, Any]:
     lists["claims"] = {
         key: sorted(glob.lower() for glob in provider["claims"])
         for key, provider in providers.items()
-        if provider.get("claims")
+        if provider.get("claims") and provider.get("default_limits")
     }
     return lists
 

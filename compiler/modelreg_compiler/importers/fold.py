@@ -1,0 +1,130 @@
+"""Rows become models: one for each name at a provider, whatever its regions and spellings."""
+
+import glob
+from collections import defaultdict
+from dataclasses import dataclass
+
+from modelreg._forms import fold
+
+from ..validate.schema import accepts
+from .regions import borrows_variants, join_prices, split_region
+from .rows import Json, Row, Source
+
+_FIELD_ORDER = (
+    "title upstream aliases enabled capabilities limits reasoning released legacy retires successor prices".split()
+)
+
+
+@dataclass
+class Imported:
+    """A model, and the rows that it was made from."""
+
+    provider: str
+    name: str
+    entry: Json
+    rows: list[Row]
+
+
+def in_order(entry: Json) -> Json:
+    return {name: entry[name] for name in _FIELD_ORDER if name in entry and (entry[name] or entry[name] is False)}
+
+
+def _model(source: Source, rows: list[Row]) -> Imported:
+    provider = rows[0].provider
+    api = source.providers[provider]["api"]
+    by_region: dict[str, Row] = {}
+    spellings = set()
+    # Of two rows for one identifier, a priced one wins, then the one that names its provider.
+    for row in sorted(rows, key=lambda row: (not row.prices, row.unqualified, row.name)):
+        name, region = split_region(row.name, api)
+        spellings |= {name, *row.fields.get("aliases", ())}
+        if row.alias_of:
+            continue
+        kept = by_region.setdefault(region, row)
+        if row.prices and row.charges != kept.charges:
+            source.leave_out("second row for one identifier, with other prices (the first is kept)", row)
+    main = (
+        by_region.get("")
+        or by_region.get("global")
+        or by_region[min(by_region, key=lambda region: ("/" in by_region[region].name, region))]
+    )
+    name = split_region(main.name, api)[0]
+    for row in by_region.values():
+        if any(
+            row.fields.get(field, main.fields.get(field)) != main.fields.get(field) for field in ("limits", "retires")
+        ):
+            source.leave_out("limits or retirement date of one region", row)
+        if row.prices and main.prices and borrows_variants(main.prices[-1], row.prices[-1]):
+            source.leave_out("region that lacks a tier or long-context price (the model's general one applies)", row)
+    entry = main.fields | {
+        "aliases": sorted(spellings - {name}),
+        "prices": join_prices({region: row.prices for region, row in by_region.items() if row.prices}),
+    }
+    if main.name != name and "/" not in main.name:  # It can only be called with its geography prefix.
+        entry["upstream"] = main.name
+    return Imported(provider, name, entry, rows)
+
+
+def _settle_aliases(source: Source, models: list[Imported]) -> None:
+    owners = {(model.provider, fold(model.name)): model for model in models}
+    for model in models:
+        aliases = model.entry["aliases"]
+        model.entry["aliases"] = [
+            alias for alias in aliases if owners.setdefault((model.provider, fold(alias)), model) is model
+        ]
+        if model.entry["aliases"] != aliases:
+            source.leave_out("alias that already names another model", model.rows[0])
+
+
+def _settle_successors(source: Source, models: list[Imported]) -> None:
+    """Each successor becomes the name of a model at the same provider."""
+    names = {
+        (model.provider, text): model.name for model in models for row in model.rows for text in (row.label, row.name)
+    }
+    for model in models:
+        if stated := model.entry.get("successor"):
+            model.entry["successor"] = names.get((model.provider, str(stated)))
+            if model.entry["successor"] in (None, model.name):
+                model.entry["successor"] = None
+                source.leave_out("successor that the provider does not list", model.rows[0])
+
+
+def _claim_unqualified_names(source: Source, models: list[Imported]) -> None:
+    """Where the source gives a bare name to one of several providers, that provider claims it."""
+    holders = defaultdict(set)
+    for model in models:
+        for name in (model.name, *model.entry["aliases"], model.entry.get("upstream", model.name)):
+            holders[fold(name)].add(model.provider)
+    for model in models:
+        provider = source.providers[model.provider]
+        names = {split_region(row.name, provider["api"])[0] for row in model.rows if row.unqualified}
+        if claims := {glob.escape(name.lower()) for name in names if len(holders[fold(name)]) > 1}:
+            provider["claims"] = sorted(claims.union(provider.get("claims", ())))
+
+
+def _is_valid(source: Source, model: Imported) -> bool:
+    entry = in_order(model.entry | {"successor": None})
+    return accepts(
+        {
+            "providers": {model.provider: source.providers[model.provider]},
+            "models": {f"{model.provider}/{model.name}": entry},
+        }
+    )
+
+
+def fold_rows(source: Source) -> list[Imported]:
+    groups: dict[tuple[str, str], list[Row]] = defaultdict(list)
+    for row in source.rows:
+        name = split_region(row.alias_of or row.name, source.providers[row.provider]["api"])[0]
+        groups[row.provider, fold(name)].append(row)
+    models = []
+    for _, rows in sorted(groups.items()):
+        model = _model(source, rows)
+        if _is_valid(source, model):
+            models.append(model)
+        else:
+            source.leave_out("row with a name or value that the language does not allow", rows[0])
+    _settle_aliases(source, models)
+    _settle_successors(source, models)
+    _claim_unqualified_names(source, models)
+    return models

@@ -1,0 +1,68 @@
+"""The files that an import owns: one for each provider, known by their first line."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import ToolError
+from ..findings import Findings
+from ..read.nodes import SourceFile
+from ..read.parse import parse
+from ..validate import validate
+from ..yaml_writer import entry
+from .rows import Json
+
+_GONE = "  # No longer in the source; kept so that old calls are still priced."
+
+
+@dataclass
+class ProviderFile:
+    providers: Json = field(default_factory=dict)
+    models: Json = field(default_factory=dict)
+    gone: set[str] = field(default_factory=set)
+    """The keys of models that the source has dropped."""
+
+
+def _header(kind: str) -> str:
+    return f"# Written by `modelreg import {kind}`. Edits here are lost; use `overrides` in another file."
+
+
+def file_name(kind: str, provider: str) -> str:
+    return f"{provider}.{kind}.yaml"
+
+
+def is_generated(file: SourceFile, kind: str = "") -> bool:
+    """Whether an import wrote the file; with `kind`, an import of that catalog."""
+    pattern = f"# Written by `modelreg import {re.escape(kind) or '[a-z-]+'}`"
+    return re.search(pattern.encode(), file.content[:300].replace(b"\0", b"")) is not None
+
+
+def is_own(file: SourceFile, kind: str, folder: Path) -> bool:
+    return is_generated(file, kind) and Path(file.path).resolve().parent == folder.resolve()
+
+
+def read_generated(file: SourceFile) -> ProviderFile:
+    findings, result = Findings(), ProviderFile()
+    trees = parse(file, findings)
+    for document in validate(trees, findings)[0] if trees else ():
+        if extra := document.keys() - {"providers", "models"}:
+            raise ToolError(f"{file.path} is rewritten by imports; move its `{min(extra)}` to a file of your own")
+        result.providers |= document.get("providers", {})
+        models = document.get("models", {})
+        result.models |= models
+        result.gone |= {key for key in models if file.line(models.key_place(key).line - 1) == _GONE}
+    for error in (finding for finding in findings.sorted({}) if finding.severity == "error"):
+        raise ToolError(
+            f"the last import cannot be read, and holds price history: {error.file}:{error.line}: {error.message}"
+        )
+    return result
+
+
+def render_generated(kind: str, content: ProviderFile) -> bytes:
+    lines = [_header(kind), ""]
+    if content.providers:
+        lines += [*entry("providers", content.providers), ""]
+    lines.append("models:")
+    for key in sorted(content.models):
+        lines += [*([_GONE] if key in content.gone else []), *entry(key, content.models[key], 2), ""]
+    return "\n".join(lines).encode()

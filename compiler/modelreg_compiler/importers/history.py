@@ -1,0 +1,37 @@
+"""A changed price becomes a new period, so that calls made before the import keep their cost."""
+
+from datetime import date
+
+from ..emit.records import price_meaning
+from .rows import Json
+
+
+def _start(period: Json) -> str:
+    return str(period.get("from", ""))
+
+
+def merge_periods(old: list[Json], new: list[Json], today: date, reverify: bool) -> list[Json]:
+    """Our own periods up to today, and the source's from then on."""
+    if not old or not new:
+        return old or new
+    day = today.isoformat()
+    merged = [period for period in old if _start(period) < day]
+    known_until = _start(merged[-1]) if merged else ""
+    # Where the source dates a change that we have not seen, its date is better than ours.
+    unseen = [period for period in new if _start(period) > known_until]
+    current = [period for period in new if _start(period) <= day][-1:]
+    if current and current[0] not in unseen:
+        unseen.insert(
+            0,
+            {"from": day} | {name: value for name, value in current[0].items() if name != "from"}
+            if merged
+            else current[0],
+        )
+    for period in unseen:
+        if merged and price_meaning(period) == price_meaning(merged[-1]):
+            if reverify:
+                merged[-1] = merged[-1] | {"verified": period["verified"]}
+            continue
+        kept = [item for item in old if _start(item) == _start(period) and price_meaning(item) == price_meaning(period)]
+        merged.append(kept[0] if kept and not reverify else period)
+    return merged

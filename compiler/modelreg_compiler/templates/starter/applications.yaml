@@ -1,0 +1,8 @@
+# yaml-language-server: $schema=.schema.json
+configurations:
+  assistant:
+    model: anthropic/claude-sonnet-5-5
+    fallbacks: [openai/gpt-5.4-mini]
+    requires: [chat, tools]
+    system_prompt: You are a careful assistant.
+    parameters: {max_tokens: 2000}
