@@ -83,7 +83,8 @@ class Compilation:
 def compile_files(files: list[SourceFile], today: date | None = None) -> Compilation:
     """Compile files that are already in memory. Rules that read the clock run only when `today` is given."""
     # Imported here so that commands which only ask an artifact start without the parser and the validator.
-    from .check import CHECKS
+    from .check import CHECKS, CLOCK_CHECKS
+    from .check.policy import check_assertions
     from .link import link
     from .read.parse import parse
     from .validate import validate
@@ -99,7 +100,13 @@ def compile_files(files: list[SourceFile], today: date | None = None) -> Compila
         link(catalog, documents, findings)
         for check in CHECKS:
             check(catalog, findings)
-    return Compilation(catalog, findings)
+        if today is not None:
+            for clock_check in CLOCK_CHECKS:
+                clock_check(catalog, findings, today)
+    compilation = Compilation(catalog, findings)
+    if catalog.policy.get("assertions") and not compilation._unsound:
+        check_assertions(catalog, findings, compilation.registry)
+    return compilation
 
 
 def source_list(sources: PathLike | Iterable[PathLike]) -> list[PathLike]:

@@ -180,6 +180,44 @@ _RULES = (
         "warning",
         adjustable=True,
     ),
+    # Policy
+    Rule(
+        "forbidden-provider",
+        "A provider that is not in the policy's `allowed_providers` has enabled models.",
+        "Applications could choose them.",
+        "disable the provider, or add it to policy.allowed_providers",
+        adjustable=True,
+    ),
+    Rule(
+        "price-ceiling",
+        "An enabled model's rate is above the policy's `price_ceiling`.",
+        "The ceiling holds for the newest base rates, after overrides, and for rates that only variants have.",
+        "disable the model, or raise policy.price_ceiling",
+        adjustable=True,
+    ),
+    Rule(
+        "failed-assertion",
+        "An identifier or configuration does not resolve to the model that the policy asserts.",
+        "Assertions pin the answers that applications depend on. They ignore retirement dates.",
+        "undo the change, or update the assertion",
+        adjustable=True,
+    ),
+    Rule(
+        "stale-price",
+        "A price in force was verified longer ago than the policy's `max_verified_age_days`.",
+        "It reads the clock, so it runs in `check` only.",
+        "compare the price with its source and update `verified`, or import again with --reverify",
+        "warning",
+        adjustable=True,
+    ),
+    Rule(
+        "retiring-model",
+        "A model in use has retired, or will within the policy's `retirement_notice_days` (default 30).",
+        "It reads the clock, so it runs in `check` only.",
+        "move to another model",
+        "warning",
+        adjustable=True,
+    ),
 )
 
 RULES = {rule.name: rule for rule in _RULES}

@@ -1,10 +1,11 @@
 """Stage 4: everything that the schema cannot know. A new check is a function in `CHECKS` and a row in `rules`."""
 
 from collections.abc import Callable
+from datetime import date
 
 from ..findings import Findings
 from ..link.catalog import Catalog
-from . import applications, identifiers, keys, models, prices, references
+from . import applications, identifiers, keys, models, policy, prices, references
 
 # References come first: they mark the entries that the others should not judge.
 CHECKS: tuple[Callable[[Catalog, Findings], None], ...] = (
@@ -20,4 +21,9 @@ CHECKS: tuple[Callable[[Catalog, Findings], None], ...] = (
     applications.check_configurations,
     applications.check_roles,
     applications.check_tenants,
+    policy.check_allowed_providers,
+    policy.check_price_ceiling,
 )
+
+# These run in `check` only, so that a date never blocks a build.
+CLOCK_CHECKS: tuple[Callable[[Catalog, Findings, date], None], ...] = (policy.check_verified, policy.check_retirements)

@@ -64,8 +64,11 @@ class _Checker:
             uses = named(entry, "capabilities", "default_for")
             if not self.require("capability", f"model {quoted(key)}", uses):
                 self.catalog.damaged.add(("models", key))
-        if "extends" in entry or entry.get("successor"):
-            self.require("model", f"model {quoted(key)}", named(entry, "extends", "successor"))
+        if "extends" in entry:
+            self.require("model", f"model {quoted(key)}", named(entry, "extends"))
+        # A dropped successor is no mistake: the file that names it may be one that an import rewrites.
+        if entry.get("successor") and entry["successor"] not in self.catalog.written["models"]:
+            self.require("model", f"model {quoted(key)}", named(entry, "successor"))
         if "tier" in entry:
             tiers = self.catalog.providers.get(key.partition("/")[0], {}).get("tiers")
             if tiers and entry["tier"] not in tiers:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ..read.nodes import Map, SourceFile
+from ..read.nodes import Map, Place, SourceFile, named
 
 SECTIONS = (
     "providers",
@@ -80,6 +80,23 @@ class Catalog:
         for tenant_id, tenant in self.tenants.items():
             for key, entry in tenant.get("overrides", {}).items():
                 yield ("tenants", tenant_id), key, entry
+
+    def uses(self) -> Iterator[tuple[str, str, Place]]:
+        """Each place that makes applications call a model: who does, and the model's key."""
+        for kind, entries in (("configuration", self.configurations), ("role", self.roles)):
+            for name, entry in entries.items():
+                for key, place in named(entry, "model", "fallbacks", "models") if entry.get("enabled", True) else ():
+                    yield f'{kind} "{name}"', key, place
+        for name, tenant in self.tenants.items():
+            for choice in tenant.get("roles", {}).values():
+                for key, place in named(choice, "model"):
+                    yield f'tenant "{name}"', key, place
+        for name, provider in self.providers.items():
+            if "default_model" in provider and provider.get("enabled", True):
+                yield f'provider "{name}"', self.default_model_key(name), provider.place("default_model")
+        for key, model in self.models.items():
+            for capability, place in named(model, "default_for") if self.is_enabled(key) else ():
+                yield f"the default for {capability}", key, place
 
     def default_model_key(self, provider_id: str) -> str:
         """`default_model` may be a name or a key."""
