@@ -6,6 +6,7 @@ it as it is.
 
 import re
 from collections.abc import Iterator, Mapping
+from datetime import date
 from typing import NamedTuple
 
 from ._records import Configuration, Model, Role, Tenant
@@ -46,6 +47,14 @@ class Choice(NamedTuple):
         return f"{self.subject} ({self.why}): {f'passed over, {self.refusal}' if self.refusal else verdict}"
 
 
+def task_of(registry: Registry, configuration: str) -> str | None:
+    """What a configuration is for, which is the capability that applications would fall back on."""
+    entry = registry.configuration(configuration)
+    first = registry.model(entry.models[0]) if entry and entry.models else None
+    stated = (*(entry.requires if entry else ()), *(task for task in TASKS if first and task in first.capabilities))
+    return next((capability for capability in stated if capability in TASKS), None)
+
+
 def override_variable(role: str, provider: str) -> str:
     return re.sub("[^A-Z0-9]", "_", f"MODEL_{role}_{provider}".upper())
 
@@ -53,11 +62,13 @@ def override_variable(role: str, provider: str) -> str:
 class Chooser:
     """Raises `ValueError` for an unknown tenant or role: a slip must not escape an allow-list or a budget."""
 
-    def __init__(self, registry: Registry, request: Request, environ: Mapping[str, str] | None = None) -> None:
-        self._registry = registry
+    def __init__(
+        self, registry: Registry, request: Request, environ: Mapping[str, str] | None = None, today: date | None = None
+    ) -> None:
+        self.registry = registry
         self._request = request
         self._environ = environ or {}
-        self._today = registry.today
+        self._today = today or registry.today
         if request.role is None and request.configuration is None and request.capability is None:
             raise ValueError("name a role, a configuration or a capability")
         self.tenant: Tenant | None = None if request.tenant is None else registry.tenant(request.tenant)
@@ -105,11 +116,11 @@ class Chooser:
         return None
 
     def _choice(self, key: str, why: str) -> Choice:
-        return Choice(key, why, self._registry.model(key))
+        return Choice(key, why, self.registry.model(key))
 
     def _preferred(self) -> str | None:
         name = self._request.preferred_provider
-        provider = self._registry.provider(name) if name else None
+        provider = self.registry.provider(name) if name else None
         return provider.id if provider else name
 
     def _for_role(self, role: Role) -> Iterator[Choice]:
@@ -122,7 +133,7 @@ class Chooser:
         ):
             if not provider_id:
                 continue
-            provider = self._registry.provider(provider_id)
+            provider = self.registry.provider(provider_id)
             keys = [(chosen, "the tenant's model for the role"), *((key, "the role's model") for key in role.models)]
             keys.append((provider and provider.default_model, "the provider's default model"))
             here = [
@@ -140,7 +151,7 @@ class Chooser:
         variable = override_variable(role.id, provider)
         if not (identifier := self._environ.get(variable, "").strip()):
             return
-        identity = self._registry.identify(identifier, provider)
+        identity = self.registry.identify(identifier, provider)
         if identity is None:
             yield Choice(identifier, f"{why}; {variable}", refusal=f"{provider} has no such model in the registry")
         elif identity.match in ("snapshot", "base") or identity.region or identifier.startswith("ft:"):
@@ -162,15 +173,20 @@ class Chooser:
         for key in sorted(keys, key=lambda key: key.partition("/")[0] != preferred):
             yield self._choice(key, "the configuration's model" if entry and key == entry.model else "a fallback")
         capability = self._request.capability
-        if capability is None and not keys:
-            capability = next((task for task in TASKS if task in self.requires), None)
+        if capability is None and entry and not self._has_active(keys):
+            capability = task_of(self.registry, entry.id)
         if capability is not None:
             yield from self._default(capability, preferred)
+
+    def _has_active(self, keys: tuple[str, ...]) -> bool:
+        return any(model and model.is_active(self._today) for model in map(self.registry.model, keys))
 
     def _default(self, capability: str, preferred: str | None) -> Iterator[Choice]:
         """One model only: failing over to whatever else has the capability would be nobody's decision."""
         for provider in filter(None, (preferred, self.tenant and self.tenant.default_provider, "*")):
-            for model, declared in self._registry._defaults(capability, None if provider == "*" else provider):
+            for model, declared in self.registry._defaults(
+                capability, None if provider == "*" else provider, self._today
+            ):
                 why = f"{'the default for' if declared else 'the first by priority and key with'} {capability}"
                 suits = self.refusal(model) is None
                 if suits or declared:

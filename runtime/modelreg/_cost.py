@@ -133,6 +133,11 @@ class Pricer:
         self._minutes = sorted(minutes | {0} if any("weekdays" in when for when in conditions) else minutes)
         self._sheets: dict[object, Sheet] = {}
 
+    @property
+    def reads_the_clock(self) -> bool:
+        """Whether the time of day or the weekday matters."""
+        return bool(self._minutes)
+
     def cost(self, usage: Usage, timestamp: float | None) -> Cost:
         if self._refusal:
             return Cost(_ZERO, (self._refusal,), self._model, None, usage)
@@ -167,3 +172,6 @@ class Pricer:
         for line in lines:
             total = EXACT.add(total, line.amount)
         return Cost(total, unpriced, self._model, sheet, usage)
+
+
+UNKNOWN_MODEL = Pricer(None, (), (), "unknown model")

@@ -1,22 +1,21 @@
 """The questions that a registry answers."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
 from typing import Any
 
 from ._containers import FrozenDict, remember
-from ._cost import Cost, Pricer
+from ._cost import UNKNOWN_MODEL, Cost, Pricer
 from ._errors import warn
 from ._forms import MAX_IDENTIFIER_LENGTH, region_names
 from ._identify import Identifier
 from ._limits import headers_of, limits_of
 from ._records import Configuration, Identity, Limits, Model, Provider, Role, Tenant
-from ._sheet import layers_of
+from ._sheet import Layer, layers_of
 from ._store import Store
 from ._usage import Usage
 
 _ANSWERS_KEPT = 4_096
-_UNKNOWN_MODEL = Pricer(None, (), (), "unknown model")
 
 
 def _timestamp(moment: date) -> float:
@@ -101,16 +100,17 @@ class Registry:
         if pricer is None:
             identity = self.identify(identifier, provider)
             if identity is None:
-                pricer = _UNKNOWN_MODEL
+                pricer = UNKNOWN_MODEL
             else:
-                pricer = remember(self._pricers, key, self._pricer(identity, tenant, region), _ANSWERS_KEPT)
+                pricer = Pricer(identity.model, *self._terms(identity, tenant, region), identity.unpriced)
+                remember(self._pricers, key, pricer, _ANSWERS_KEPT)
         return pricer.cost(usage, self._now if at is None else _timestamp(at))
 
-    def _pricer(self, identity: Identity, tenant: str | None, region: str | None) -> Pricer:
+    def _terms(self, identity: Identity, tenant: str | None, region: str | None) -> tuple[list[Layer], Sequence[str]]:
+        """The price lists that apply to a tenant's call, and the names of its region."""
         customer = None if tenant is None else self.tenant(tenant)
         terms = customer.overrides.get(identity.model.key) if customer else None
-        regions = region_names(region.strip().lower()) if region else identity.regions
-        return Pricer(identity.model, layers_of(identity.model, terms), regions, identity.unpriced)
+        return layers_of(identity.model, terms), region_names(region.strip().lower()) if region else identity.regions
 
     # Choosing a model
 
@@ -124,29 +124,26 @@ class Registry:
     ) -> tuple[Model, ...]:
         """The active models, by priority and then key."""
         listing = "ranking" if capability is None else f"ranking:{capability}"
-        return tuple(self._listed(listing, provider, name, include_inactive))
+        return tuple(self._listed(listing, provider, name, None if include_inactive else self.today))
 
-    def _listed(
-        self, listing: str, provider: str | None, name: str | None = None, include_inactive: bool = False
-    ) -> Iterator[Model]:
+    def _listed(self, listing: str, provider: str | None, name: str | None, active_on: date | None) -> Iterator[Model]:
         if provider is not None and (provider := self._identifier.provider_id(provider)) is None:
             return
-        today = self.today
         for key in self._store.record("lookups", listing) or ():
             key_provider, _, key_name = key.partition("/")
             if provider in (None, key_provider) and name in (None, key_name):
                 model: Model = self._store.linked("models", key)
-                if include_inactive or model.is_active(today):
+                if active_on is None or model.is_active(active_on):
                     yield model
 
     def default_for(self, capability: str, provider: str | None = None) -> Model | None:
         """The active model that is the capability's default, else the first with it by priority and key."""
-        return next((model for model, _ in self._defaults(capability, provider)), None)
+        return next((model for model, _ in self._defaults(capability, provider, self.today)), None)
 
-    def _defaults(self, capability: str, provider: str | None) -> Iterator[tuple[Model, bool]]:
+    def _defaults(self, capability: str, provider: str | None, today: date) -> Iterator[tuple[Model, bool]]:
         """Active models in the order that they become the default, and whether each is declared to be."""
         for listing, declared in (("default", True), ("ranking", False)):
-            for model in self._listed(f"{listing}:{capability}", provider):
+            for model in self._listed(f"{listing}:{capability}", provider, None, today):
                 yield model, declared
 
     def model_for(self, configuration: str, capability: str | None = None) -> Model | None:

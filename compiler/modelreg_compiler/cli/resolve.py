@@ -1,14 +1,17 @@
 """resolve."""
 
 import os
-from datetime import date
+import time
+from datetime import UTC, date, datetime
 
 import click
 
 import modelreg
-from modelreg._choices import Chooser, Request, explained
+from modelreg._choices import Choice, Chooser, Request, explained
 
+from ..describe import midnight
 from ..errors import ToolError
+from ..extras import open_ledger
 from ..provenance import lineage, where
 from . import options
 from .catalog import require_known, require_provider
@@ -36,6 +39,16 @@ def _request(registry: modelreg.Registry, name: str | None, request: Request) ->
     return request
 
 
+def _with_ledger(chooser: Chooser, url: str) -> list[Choice]:
+    with open_ledger(url):
+        from modelreg.live import Router
+
+        is_today = chooser.registry.today == datetime.now(UTC).date()
+        clock = time.time if is_today else midnight(chooser.registry.today).timestamp
+        with Router(chooser.registry, url, background=False, clock=clock) as router:
+            return router._judged(chooser)
+
+
 @click.command("resolve")
 @click.argument("name", required=False)
 @click.option("--configuration", metavar="ID", help="Resolve this configuration.")
@@ -43,6 +56,7 @@ def _request(registry: modelreg.Registry, name: str | None, request: Request) ->
 @click.option("--capability", metavar="NAME", help="Require this capability, and fall back on its default.")
 @options.tenant
 @click.option("--provider", "--preferred-provider", metavar="ID", help="Try this provider first.")
+@click.option("--ledger", envvar="MODELREG_LEDGER", metavar="URL", help="Also heed this ledger's health and budgets.")
 @options.explain
 @options.artifact
 @options.today
@@ -54,6 +68,7 @@ def resolve_command(
     capability: str | None,
     tenant: str | None,
     provider: str | None,
+    ledger: str | None,
     explain: bool,
     artifact: str,
     today: date,
@@ -63,7 +78,7 @@ def resolve_command(
     registry = modelreg.load(artifact).as_of(today)
     request = _request(registry, name, Request(tenant, role, configuration, capability, provider))
     chooser = Chooser(registry, request, os.environ)
-    choices = chooser.choices()
+    choices = _with_ledger(chooser, ledger) if ledger else chooser.choices()
     taken = next((choice for choice in choices if not choice.refusal), None)
     model = taken.model if taken else None
     upstream = taken and model and (taken.upstream or model.upstream)

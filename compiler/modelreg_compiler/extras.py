@@ -1,0 +1,35 @@
+"""The optional parts, for the commands that need them."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from .errors import ToolError
+
+if TYPE_CHECKING:
+    from modelreg.live import Ledger
+
+
+@contextmanager
+def needs_extra(extra: str) -> Iterator[None]:
+    """Wraps the imports that an extra provides."""
+    try:
+        yield
+    except ImportError as error:
+        raise ToolError(f"this needs modelreg's `{extra}` extra, as in pip install '.[{extra}]' ({error})") from None
+
+
+@contextmanager
+def open_ledger(url: str) -> Iterator["Ledger"]:
+    """A ledger to read. A misspelt file name is an error, not a new and empty ledger."""
+    with needs_extra("live"):
+        from modelreg.live import Ledger, LedgerError
+    try:
+        with Ledger(url) as ledger:
+            location = ledger._database.url
+            if location.get_backend_name() == "sqlite" and not os.path.exists(location.database or ""):
+                raise ToolError(f"there is no ledger at {location.database}")
+            yield ledger
+    except LedgerError as error:
+        raise ToolError(str(error)) from None

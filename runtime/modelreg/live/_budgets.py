@@ -1,0 +1,115 @@
+"""Which caps apply to a call, and whether it fits under them."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from .._records import Budget, Model, Role, Tenant
+from .._registry import Registry
+from .._sheet import EXACT, layers_of, period_at
+from ._ledger.ledger import ByRole, Ledger
+from ._ledger.rows import Amount
+
+_NO_CAPS = Budget(None, None)
+_ANY_MONEY = Decimal("1e-18")
+
+
+def month_of(timestamp: float) -> str:
+    return datetime.fromtimestamp(timestamp, UTC).isoformat()[:7]
+
+
+@dataclass(frozen=True)
+class BudgetStatus:
+    """One budget in one UTC month."""
+
+    tenant: str | None
+    role: str | None
+    """None for the tenant's budget over all of its calls."""
+    cap: Budget
+    tokens: int
+    usd: Decimal
+
+    @property
+    def name(self) -> str:
+        return " of ".join(f"{kind} {name}" for kind, name in (("role", self.role), ("tenant", self.tenant)) if name)
+
+    def refusal(self, tokens: int, usd: Decimal | None) -> str | None:
+        """Why a call that may use this much does not fit. `usd` is None for a call with no known price."""
+        cap = self.cap
+        if cap.tokens is not None and self.tokens + max(tokens, 1) > cap.tokens:
+            need = f", and the call may need {tokens:,}" if tokens else ""
+            return f"{self.name} has used {self.tokens:,} of its {cap.tokens:,} tokens this month{need}"
+        if cap.usd is None or usd == 0:
+            return None
+        if usd is None:
+            return f"it has no known price, and {self.name} has a budget in USD"
+        if EXACT.add(self.usd, usd) > cap.usd:
+            need = f", and the call may cost ${EXACT.normalize(usd):f}" if usd > _ANY_MONEY else ""
+            return f"{self.name} has used ${EXACT.normalize(self.usd):f} of its ${cap.usd:f} this month{need}"
+        return None
+
+
+class Caps(NamedTuple):
+    """The budgets over one tenant's calls in one role."""
+
+    tenant: str | None
+    role: str | None
+    for_tenant: Budget
+    for_role: Budget
+
+    @classmethod
+    def of(cls, tenant: Tenant | None, role: Role | None) -> "Caps":
+        general = (role and role.monthly_budget) or _NO_CAPS
+        own = (
+            tenant.roles[role.id].monthly_budget if tenant and role and role.id in tenant.roles else None
+        ) or _NO_CAPS
+        for_role = Budget(
+            general.tokens if own.tokens is None else own.tokens, general.usd if own.usd is None else own.usd
+        )
+        return cls(
+            tenant.id if tenant else None,
+            role.id if role else None,
+            (tenant and tenant.monthly_budget) or _NO_CAPS,
+            for_role,
+        )
+
+    @property
+    def exist(self) -> bool:
+        return self.for_tenant != _NO_CAPS or self.for_role != _NO_CAPS
+
+    def statuses(self, used: ByRole) -> list[BudgetStatus]:
+        scopes = (
+            (self.role, self.for_role, used.get(self.role or "", Amount())),
+            (None, self.for_tenant, sum(used.values(), Amount())),
+        )
+        return [
+            BudgetStatus(self.tenant, role, cap, sum_.tokens, sum_.usd) for role, cap, sum_ in scopes if cap != _NO_CAPS
+        ]
+
+    def refusal(self, used: ByRole, tokens: int, usd: Decimal | None) -> str | None:
+        return next(filter(None, (status.refusal(tokens, usd) for status in self.statuses(used))), None)
+
+
+def least_cost(model: Model, tenant: Tenant | None, timestamp: float) -> Decimal | None:
+    """Before a call is known: 0 for a free model, a trifle for a paid one, and None if it has no price."""
+    moment = datetime.fromtimestamp(timestamp, UTC)
+    for layer in layers_of(model, tenant.overrides.get(model.key) if tenant else None):
+        if period := period_at(layer.periods, moment):
+            prices = [
+                price for rates in (period.rates, *(v.rates for v in period.variants)) for price in rates.values()
+            ]
+            if prices:
+                return _ANY_MONEY if any(prices) and layer.discount != 1 else Decimal(0)
+    return None
+
+
+def budget_statuses(registry: Registry, ledger: Ledger, timestamp: float) -> list[BudgetStatus]:
+    """Every budget of every tenant in that month. A role's budget for calls with no tenant shows once it is used."""
+    statuses: dict[tuple[str | None, str | None], BudgetStatus] = {}
+    for tenant in (*registry.tenants(), None):
+        used = ledger._settled(month_of(timestamp), tenant.id if tenant else "")
+        for role in (None, *registry.roles()):
+            if tenant or not registry.tenants() or (role and role.id in used):
+                statuses |= {(status.tenant, status.role): status for status in Caps.of(tenant, role).statuses(used)}
+    return list(statuses.values())

@@ -1,0 +1,222 @@
+"""One call from start to finish: its attempts, its reservation and its one row. Sync and async clients share this."""
+
+import time
+from dataclasses import dataclass, fields, replace
+from datetime import UTC, datetime
+from decimal import Decimal
+from threading import Lock
+from typing import TYPE_CHECKING, Any
+
+from .._choices import Chooser
+from .._cost import Cost
+from .._usage import Usage
+from . import _tasks
+from ._budgets import Caps
+from ._clients import Exchange, Target, adapter_for
+from ._clients.faults import provider_error
+from ._errors import BudgetExceeded, InvalidCall, KeyUnavailable, LiveError, ProviderError, UnsupportedProvider
+from ._keys import read_key
+from ._ledger import LedgerRow
+from ._recording import attribution, new_call_id, priced
+from ._replies import Output, Reply
+from ._route import Endpoint, Route
+from ._tasks import Task
+
+if TYPE_CHECKING:
+    from ._router import Router
+
+DEFAULT_TIMEOUT_SECONDS = 600
+_BYTES_PER_TOKEN = 4
+_NO_USAGE = "the provider reported no usage"
+
+
+@dataclass(repr=False)
+class Attempt:
+    route: Route
+    chooser: Chooser
+    endpoint: Endpoint
+    key: str | None
+    task: Task
+    exchange: Exchange
+    ceiling_tokens: int = 0
+    ceiling_usd: Decimal | None = None
+
+
+class Call:
+    """`begin` an attempt; then set `output`, or tell `failed` and begin again; and always `close`."""
+
+    def __init__(self, router: "Router", route: Route, failover: bool, task: Task) -> None:
+        if route is None:
+            raise InvalidCall("there is no route: resolve() gave None, and explain() says why")
+        self._router = router
+        self._first = route
+        self._failover = failover
+        self._task = task
+        self._started = router._clock()
+        self._stopwatch = time.perf_counter()
+        self._id = new_call_id(self._started)
+        self._tried: set[tuple[str, str]] = set()
+        self._attempt: Attempt | None = None
+        self._attempts = 0
+        self._error: LiveError | None = None
+        self._lock = Lock()  # A cancelled task may close the call while a worker thread still begins it.
+        self._closed = False
+        self.output: Output | None = None
+        self.streamed = 0
+        """Characters already handed to the caller. After the first, another route cannot take over."""
+        self.reply: Reply | None = None
+
+    def _next_route(self) -> Route | None:
+        if not self._failover:
+            return None if self._tried else self._first
+        routes = self._router._routes(self._first._request, self._first.project)
+        if self._task.operation == "embed":  # Another model's vectors would not match those already stored.
+            routes = [route for route in routes if route.model.name == self._first.model.name]
+        routes.sort(key=lambda route: route.model.key != self._first.model.key)
+        return next((route for route in routes if (route.provider, route.upstream) not in self._tried), None)
+
+    def begin(self) -> Attempt:
+        """The next attempt, with its reservation made. Raises the last error when no route is left."""
+        with self._lock:
+            while not self._closed and (route := self._next_route()):
+                self._tried.add((route.provider, route.upstream))
+                try:
+                    self._attempt = self._prepare(route)
+                except (BudgetExceeded, InvalidCall, KeyUnavailable, UnsupportedProvider) as error:
+                    self._error = self._error or error
+                    continue
+                self._attempts += 1
+                self._error = None
+                return self._attempt
+            raise self._error or self._no_route()
+
+    def _no_route(self) -> LiveError:
+        chooser = self._router._chooser(self._first._request)
+        choices = self._router._judged(chooser)
+        reasons = "; ".join(choice.reason() for choice in choices)
+        caps = Caps.of(chooser.tenant, chooser.role)
+        if caps.refusal(self._router._accounts.settled(caps), 0, Decimal("1e-18")):
+            return BudgetExceeded(f"no route is left: {reasons}")
+        return ProviderError(f"no route is left: {reasons}", self._first.provider, transient=True)
+
+    def _prepare(self, route: Route) -> Attempt:
+        # A route may be older than the registry, whose rules and prices are the ones that hold.
+        chooser = self._router._chooser(route._request)
+        registry, model = chooser.registry, chooser.registry.model(route.model.key)
+        if model is None or model.id != route.model.id:
+            raise InvalidCall(f"{route.model.key} is no longer in the registry; resolve again")
+        if refusal := chooser.refusal(model):
+            raise InvalidCall(f"{model.key} may not be called: {refusal}")
+        endpoint, caps = Endpoint.of(chooser, model), Caps.of(chooser.tenant, chooser.role)
+        adapter = adapter_for(endpoint)
+        task = _tasks.with_defaults(self._task, route.parameters)
+        options = dict(task.options)
+        betas, timeout = options.pop("betas", ()), options.pop("timeout", DEFAULT_TIMEOUT_SECONDS)
+        limits = registry.limits(model.key, betas=betas)
+        _tasks.check(task, model, limits, chooser.tenant.allowed_capabilities if chooser.tenant else None)
+        if task.is_chat and (caps.exist or endpoint.api == "anthropic"):
+            options.setdefault("max_tokens", self._default_output(task, limits.context, limits.output))
+        task = replace(task, options=options)
+        target = Target(
+            endpoint, model, route.upstream, route.tenant, dict(registry.headers(model.key, betas)), timeout
+        )
+        try:
+            exchange = adapter.exchange(target, task)
+        except (KeyError, TypeError, AttributeError) as error:
+            raise InvalidCall(f"a message, tool or option is malformed ({type(error).__name__}: {error})") from None
+        attempt = Attempt(route, chooser, endpoint, endpoint.key and read_key(endpoint.key), task, exchange)
+        bounds = [(usage, self._cost(attempt, usage)) for usage in _tasks.ceilings(task, limits)]
+        known = [(usage, cost) for usage, cost in bounds if cost.priced]
+        attempt.ceiling_tokens = max(usage.input_tokens + usage.output_tokens for usage, _ in known or bounds)
+        # Media calls list alternative units, of which one must have a price; a chat must have one however it is served.
+        if known and (len(known) == len(bounds) or not task.is_chat):
+            attempt.ceiling_usd = max(cost.total for _, cost in known)
+        self._router._accounts.reserve(
+            self._id, caps, self._started, attempt.ceiling_tokens, attempt.ceiling_usd, model.key
+        )
+        return attempt
+
+    @staticmethod
+    def _default_output(task: Task, context: int, output: int) -> int:
+        """The model's limit, leaving room for the prompt where the two share a small window."""
+        return min(output, max(context - _tasks.text_bytes(task), context // 4, 1))
+
+    def _cost(self, attempt: Attempt, usage: Usage) -> Cost:
+        route, at = attempt.route, datetime.fromtimestamp(self._started, UTC)
+        # An identifier from the environment may name a region or an unlisted fine-tune, and is priced as such.
+        identifier = route.model.key if route.upstream == route.model.upstream else route.upstream
+        return attempt.chooser.registry.cost(identifier, usage, route.provider, at, route.tenant)
+
+    def failed(self, error: Exception) -> None:
+        """Note an attempt's failure. Returns if another route may be tried, and raises otherwise."""
+        with self._lock:
+            attempt = self._attempt
+            assert attempt is not None
+            own_timeout = "timeout" in self._task.options or "timeout" in attempt.route.parameters
+            self._error = provider_error(error, attempt.endpoint.provider, attempt.key, own_timeout)
+            transient = isinstance(self._error, ProviderError) and self._error.transient
+            if isinstance(self._error, ProviderError) and transient:
+                self._router._health.degrade(attempt.endpoint, attempt.route.tenant, self._error)
+            if not (transient and self._failover) or self.streamed:
+                raise self._error from None
+
+    def _accounting(self, attempt: Attempt) -> tuple[dict[str, Any], Cost]:
+        """The row's usage and cost. Budgets are charged an estimate for whatever was served and is not known."""
+        usage = attempt.exchange.usage
+        if usage is not None and self.output is not None:
+            cost = self._cost(attempt, usage)
+            values = priced(usage, cost)
+            if not cost.priced:
+                standard = self._cost(attempt, usage.replace(service_tier=None))
+                values["charged_usd"] = standard.total if standard.priced else max(cost.total, attempt.ceiling_usd or 0)
+            return values, cost
+        if self.output is None and not self.streamed and usage is None and not attempt.exchange.answered:
+            nothing = Usage(requests=0)
+            refused = (
+                isinstance(self._error, InvalidCall)
+                or getattr(self._error, "status", None)
+                or getattr(self._error, "transient", False)
+            )
+            cost = Cost(Decimal(0), () if refused else (_NO_USAGE,), attempt.route.model, None, nothing)
+            return priced(nothing, cost), cost
+        usage = usage or Usage()
+        cost = Cost(Decimal(0), (_NO_USAGE,), attempt.route.model, None, usage)
+        tokens, usd = attempt.ceiling_tokens, attempt.ceiling_usd or Decimal(0)
+        if attempt.task.is_chat:
+            written = max(self.streamed, len(self.output.content) if self.output else 0)
+            read = usage.input_tokens or _tasks.text_bytes(attempt.task) // _BYTES_PER_TOKEN
+            guess = usage.replace(
+                input_tokens=read, output_tokens=max(usage.output_tokens, written // _BYTES_PER_TOKEN + 1)
+            )
+            tokens, usd = (
+                min(tokens, guess.input_tokens + guess.output_tokens),
+                min(usd, self._cost(attempt, guess).total),
+            )
+        return priced(usage, cost) | {"charged_tokens": tokens, "charged_usd": usd}, cost
+
+    def close(self) -> None:
+        """Write the call's one row, however it ended. A call that was never sent has none."""
+        with self._lock:
+            attempt, was_closed, self._closed = self._attempt, self._closed, True
+            if was_closed or attempt is None:
+                return
+            route, registry = attempt.route, attempt.chooser.registry
+            values, cost = self._accounting(attempt)
+            if self.output is not None:
+                output = {field.name: getattr(self.output, field.name) for field in fields(Output)}
+                self.reply = Reply(**output, usage=values["usage"], cost=cost, route=route, call_id=self._id)
+            identity = registry.identify(route.upstream, route.provider)
+            row = LedgerRow(
+                id=self._id,
+                operation=self._task.operation,
+                status="ok" if self.output else "error" if self._error else "cancelled",
+                model=route.upstream if identity and identity.match == "base" else route.model.key,
+                provider=route.provider,
+                model_id=route.model.id,
+                region=identity.region if identity else None,
+                attempts=self._attempts,
+                seconds=time.perf_counter() - self._stopwatch,
+                **attribution(registry, route._request, route.project, self._started),
+                **values,
+            )
+            self._router._accounts.write(row)

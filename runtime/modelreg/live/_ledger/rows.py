@@ -1,0 +1,135 @@
+"""The ledger's records, and how they are stored."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import Any
+
+from ..._sheet import EXACT
+from ..._usage import Usage
+
+COUNTED = ("input_tokens", "output_tokens", "cache_read_tokens", "cache_write_tokens", "requests")
+_TEXTS = ("model", "provider", "model_id", "region", "configuration", "tenant", "project", "role", "part_of")
+_BILLION = 10**9
+_LARGEST = 10**15
+
+
+def split_usd(amount: Decimal) -> tuple[int, int]:
+    """Billionths of a dollar, and billionths of those. SQLite has no decimal type, and sums two integers exactly."""
+    return divmod(int(EXACT.scaleb(amount, 18)), _BILLION)
+
+
+def join_usd(nano: int | Decimal | None, atto: int | Decimal | None) -> Decimal:
+    amount = EXACT.scaleb(Decimal(int(nano or 0) * _BILLION + int(atto or 0)), -18)
+    return Decimal(format(EXACT.normalize(amount), "f"))
+
+
+def storable(text: str | None) -> str | None:
+    """PostgreSQL refuses NUL, and every database refuses a lone surrogate."""
+    return text and str(text).replace("\0", "\ufffd").encode(errors="replace").decode()
+
+
+@dataclass(frozen=True, kw_only=True)
+class LedgerRow:
+    """One call."""
+
+    id: str
+    at: datetime
+    operation: str
+    status: str
+    """`ok`, `error` or `cancelled`."""
+    model: str | None
+    """The model's key, or the identifier as given if the registry cannot price it as that model."""
+    provider: str | None
+    model_id: str | None
+    """The id of its row in `model_registry_records`."""
+    region: str | None
+    configuration: str | None
+    tenant: str | None
+    project: str | None
+    role: str | None
+    digest: str
+    usage: Usage
+    cost: Decimal | None
+    """None is unpriced."""
+    unpriced: tuple[str, ...]
+    charged_tokens: int
+    charged_usd: Decimal
+    """What counts against budgets: the cost, or an estimate where that is unknown."""
+    attempts: int = 1
+    seconds: float | None = None
+    part_of: str | None = None
+
+    def columns(self) -> dict[str, Any]:
+        """Plain JSON values, for the database and for the spool."""
+        nano, atto = split_usd(self.cost or Decimal(0))
+        charged_nano, charged_atto = split_usd(self.charged_usd)
+        counts = {name: int(getattr(self.usage, name)) for name in COUNTED}
+        if max(*counts.values(), nano, charged_nano) > _LARGEST:
+            raise ValueError(f"{self.usage} is too large to be one call")
+        at = self.at.astimezone(UTC).isoformat(timespec="microseconds")
+        return {
+            **{name: storable(getattr(self, name)) for name in _TEXTS},
+            **{name: getattr(self, name) for name in ("id", "operation", "status", "digest", "attempts", "seconds")},
+            **counts,
+            "at": at,
+            "day": at[:10],
+            "usage_json": json.dumps(self.usage.as_dict(), default=float),
+            "cost": None if self.cost is None else format(EXACT.normalize(self.cost), "f"),
+            "cost_nano": nano,
+            "cost_atto": atto,
+            "unpriced": json.dumps(self.unpriced) if self.unpriced else None,
+            "charged_tokens": int(self.charged_tokens),
+            "charged_nano": charged_nano,
+            "charged_atto": charged_atto,
+        }
+
+    @classmethod
+    def from_columns(cls, row: Mapping[Any, Any]) -> "LedgerRow":
+        same = (*_TEXTS, "id", "operation", "status", "digest", "attempts", "seconds", "charged_tokens")
+        return cls(
+            **{name: row[name] for name in same},
+            at=datetime.fromisoformat(row["at"]),
+            usage=Usage(**json.loads(row["usage_json"])),
+            cost=None if row["cost"] is None else Decimal(row["cost"]),
+            unpriced=tuple(json.loads(row["unpriced"] or "[]")),
+            charged_usd=join_usd(row["charged_nano"], row["charged_atto"]),
+        )
+
+
+@dataclass(frozen=True)
+class Spend:
+    """The calls of one group. `cost` covers those that are priced."""
+
+    group: str | None
+    requests: int
+    input_tokens: int
+    output_tokens: int
+    cache_read_tokens: int
+    cache_write_tokens: int
+    cost: Decimal
+    unpriced: int
+    failed: int
+
+
+@dataclass(frozen=True)
+class Amount:
+    tokens: int = 0
+    usd: Decimal = Decimal(0)
+
+    def __add__(self, other: "Amount") -> "Amount":
+        return Amount(self.tokens + other.tokens, EXACT.add(self.usd, other.usd))
+
+
+@dataclass(frozen=True)
+class Degraded:
+    """A provider that routing avoids."""
+
+    provider: str
+    tenant: str
+    """Empty when it holds for everyone."""
+    until: float
+    """Unix time."""
+    reason: str

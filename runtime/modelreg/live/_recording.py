@@ -1,0 +1,86 @@
+"""A ledger row from what a call used."""
+
+import json
+from datetime import UTC, datetime
+from decimal import Decimal
+from functools import reduce
+from hashlib import sha256
+from typing import Any
+from uuid import uuid4
+
+from .._choices import Request
+from .._cost import Cost
+from .._registry import Registry
+from .._sheet import EXACT
+from .._usage import Usage
+from ._ledger import LedgerRow
+
+_TOKEN_FIELDS = [field for field in Usage.FIELDS if field.endswith("_tokens")]
+
+
+def new_call_id(started: float) -> str:
+    """Ids that rise with time keep the index's writes in one place as the ledger grows."""
+    return f"{int(started * 1000):012x}{uuid4().hex[12:]}"
+
+
+def attribution(registry: Registry, request: Request, project: str | None, started: float) -> dict[str, Any]:
+    names = {"tenant": request.tenant, "role": request.role, "configuration": request.configuration}
+    return names | {"project": project, "digest": registry.digest, "at": datetime.fromtimestamp(started, UTC)}
+
+
+def priced(usage: Usage, cost: Cost) -> dict[str, Any]:
+    return {
+        "usage": usage,
+        "cost": cost.total if cost.priced else None,
+        "unpriced": cost.unpriced,
+        "charged_tokens": usage.input_tokens + usage.output_tokens,
+        "charged_usd": cost.total,
+    }
+
+
+def _own_units(usage: Usage, cost: Cost, has_model: bool) -> dict[str, Any]:
+    """A composite job's share. Pricing came first, so units that its tokens stand for are not billed again."""
+    theirs = {*_TOKEN_FIELDS, "requests"}
+    total = reduce(EXACT.add, (line.amount for line in cost.lines if line.item not in theirs), Decimal(0))
+    unpriced = tuple(gap for gap in cost.unpriced if gap not in theirs and has_model)
+    return {
+        "usage": usage.replace(**dict.fromkeys(theirs, 0)),
+        "cost": None if unpriced else total,
+        "unpriced": unpriced,
+        "charged_tokens": 0,
+        "charged_usd": total,
+    }
+
+
+def recorded_row(
+    registry: Registry,
+    identifier: str | None,
+    usage: Usage,
+    request: Request,
+    *,
+    provider: str | None,
+    project: str | None,
+    region: str | None,
+    started: float,
+    idempotency_key: str | None,
+    part_of: str | None,
+) -> LedgerRow:
+    """The row for a call that was made elsewhere."""
+    identity = registry.identify(identifier or "", provider)
+    cost = registry.cost(
+        identifier or "", usage, provider, datetime.fromtimestamp(started, UTC), request.tenant, region
+    )
+    model = identity.model if identity and not identity.unpriced else None
+    keyed = idempotency_key is not None and sha256(json.dumps([request.tenant, idempotency_key]).encode()).hexdigest()
+    return LedgerRow(
+        id=keyed or new_call_id(started),
+        operation="record",
+        status="ok",
+        model=model.key if model else identifier,
+        provider=model.provider if model else provider,
+        model_id=model.id if model else None,
+        region=region or (identity.region if identity else None),
+        part_of=part_of,
+        **attribution(registry, request, project, started),
+        **(_own_units(usage, cost, identifier is not None) if part_of else priced(usage, cost)),
+    )

@@ -1,0 +1,304 @@
+"""The router: the artifact's choices, filtered by health and budgets."""
+
+import logging
+import os
+import time
+import weakref
+from collections.abc import Callable
+from datetime import UTC, datetime
+from hashlib import sha256
+from pathlib import Path
+from threading import Event, Lock, Thread
+from typing import Literal, Self
+
+from prometheus_client import CollectorRegistry
+
+from .._choices import Choice, Chooser, Request, explained
+from .._containers import FrozenDict
+from .._registry import Registry, _timestamp
+from .._usage import Usage
+from ._accounts import Accounts
+from ._artifact import POLL_SECONDS, Artifact
+from ._budgets import BudgetStatus, Caps, budget_statuses, least_cost
+from ._client import AsyncClient, Client
+from ._clients import SdkPool
+from ._errors import LedgerError, LedgerUnavailable, LiveError
+from ._health import Health, against
+from ._ledger import Degraded, Ledger, LedgerRow
+from ._recording import recorded_row
+from ._route import Endpoint, Route
+from ._telemetry import telemetry_for
+
+_log = logging.getLogger("modelreg.live")
+
+
+def _state_folder() -> Path:
+    return Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"), "modelreg")
+
+
+def _keep_up(reference: "weakref.ref[Router]", job: Callable[["Router"], object], stop: Event, pause: float) -> None:
+    """Holds the router only while it works, so that one which is dropped takes its threads with it."""
+    while not stop.wait(pause) and (router := reference()):
+        try:
+            job(router)
+        except LedgerError as error:
+            router._accounts.note_outage(error)
+        except Exception:
+            _log.exception("background upkeep failed")
+        del router
+
+
+class Router:
+    """Resolves roles and configurations to routes, and makes clients for them. Safe across threads and `fork`.
+
+    `artifact` is a path, an http(s) URL (with `artifact_token` as its bearer token) or a `Registry`.
+    `on_outage` says whether calls are refused or allowed while the ledger is away; rows are never lost either way.
+    `state_dir` holds those rows and the cached artifact. A dead process's reservation lasts `reservation_seconds`.
+    With `background=False` no thread is started, and you call `maintain()` yourself.
+    """
+
+    def __init__(
+        self,
+        artifact: str | os.PathLike[str] | Registry = "compiled/registry.sqlite",
+        ledger: str = "sqlite:///usage.db",
+        *,
+        on_outage: Literal["refuse", "allow"] = "refuse",
+        state_dir: str | os.PathLike[str] | None = None,
+        artifact_token: str | None = None,
+        reservation_seconds: float = 120,
+        metrics: CollectorRegistry | None = None,
+        background: bool = True,
+        clock: Callable[[], float] = time.time,
+    ) -> None:
+        if on_outage not in ("refuse", "allow"):
+            raise ValueError(f"on_outage is 'refuse' or 'allow', not {on_outage!r}")
+        state = Path(state_dir).absolute() if state_dir else _state_folder()
+        self._clock = clock
+        self._artifact = Artifact(artifact, artifact_token, state / "artifacts", clock)
+        self.ledger = Ledger(ledger)
+        spool = state / "spool" / sha256(str(self.ledger._database.url).encode()).hexdigest()[:24]
+        self._accounts = Accounts(
+            self.ledger, spool, telemetry_for(metrics), clock, reservation_seconds, on_outage == "allow"
+        )
+        self._health = Health(self._accounts, clock)
+        self._sdks = SdkPool()
+        self._background = background
+        self._pause = min(1.0, reservation_seconds / 8)
+        self._stop = Event()
+        self._process = os.getpid()
+        try:
+            self.ledger.degraded()  # Migrates now, and refuses a ledger that is too new before any call is made.
+        except LedgerUnavailable as error:
+            self._accounts.note_outage(error)
+        self._start_threads()
+
+    def _jobs(self) -> tuple[Callable[["Router"], object], ...]:
+        """A thread each, so that a slow probe or download cannot let a reservation expire."""
+        return (
+            lambda router: router._artifact.refresh(),
+            lambda router: router._accounts.maintain(),
+            lambda router: router._health.probe_due(router._answers),
+        )
+
+    def _start_threads(self) -> None:
+        for job in self._jobs() if self._background else ():
+            arguments = (weakref.ref(self), job, self._stop, self._pause)
+            Thread(target=_keep_up, args=arguments, name="modelreg-upkeep", daemon=True).start()
+
+    def maintain(self) -> None:
+        """What the background threads do: poll the artifact, deliver spooled rows, renew reservations and probe."""
+        for job in self._jobs():
+            job(self)
+
+    def close(self) -> None:
+        """Stop the threads and close the connections. Rows that still wait are delivered by the next router."""
+        self._stop.set()
+        try:
+            self._accounts.maintain()
+        except LedgerError as error:
+            self._accounts.note_outage(error)
+        self._sdks.close()
+        self.ledger.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Router {self.digest} {self.ledger!r}>"
+
+    # The artifact
+
+    @property
+    def registry(self) -> Registry:
+        """The current registry. It never changes; a reload puts another in its place."""
+        if self._process != os.getpid():  # Threads, locks, sockets and calls in progress stay with the parent.
+            self._process = os.getpid()
+            self._artifact.lock, self._stop, self._sdks = Lock(), Event(), SdkPool()
+            self._accounts.held.clear()
+            self._start_threads()
+        if abs(self._clock() - self._artifact.checked) >= 2 * POLL_SECONDS:
+            self._artifact.refresh()
+        return self._artifact.registry
+
+    @property
+    def digest(self) -> str:
+        return self.registry.digest
+
+    @property
+    def last_error(self) -> str | None:
+        """Why the newest artifact is not in use, if it is not."""
+        return self._artifact.last_error
+
+    def reload(self) -> bool:
+        """Look for a new artifact now. True if one was taken; see `last_error` if one was refused."""
+        return self._artifact.refresh(force=True)
+
+    # Resolution
+
+    def _chooser(self, request: Request) -> Chooser:
+        return Chooser(self.registry, request, os.environ, datetime.fromtimestamp(self._clock(), UTC).date())
+
+    def _judged(self, chooser: Chooser) -> list[Choice]:
+        """The YAML's choices, with health and budgets as further grounds for refusal."""
+        caps, now = Caps.of(chooser.tenant, chooser.role), self._clock()
+        marks, used = self._health.marks(), self._accounts.settled(caps)
+        judged = []
+        for choice in chooser.choices():
+            refusal = choice.refusal
+            if choice.model and not refusal:
+                if marks and (mark := against(marks, Endpoint.of(chooser, choice.model), caps.tenant)):
+                    refusal = f"{mark.provider} is degraded for another {mark.until - now:.0f} s: {mark.reason}"
+                elif caps.exist:
+                    refusal = caps.refusal(used, 0, least_cost(choice.model, chooser.tenant, now))
+            judged.append(choice._replace(refusal=refusal))
+        return judged
+
+    def _routes(self, request: Request, project: str | None, most: int | None = None) -> list[Route]:
+        chooser = self._chooser(request)
+        choices = self._judged(chooser)
+        entry = chooser.configuration if chooser.configuration and chooser.configuration.enabled else None
+        return [
+            Route(
+                model=choice.model,
+                upstream=choice.upstream or choice.model.upstream,
+                base_url=Endpoint.of(chooser, choice.model).base_url,
+                reasons=explained(choices, choice),
+                system_prompt=entry.full_prompt if entry else "",
+                parameters=entry.parameters if entry else FrozenDict(),
+                project=project,
+                digest=chooser.registry.digest,
+                _request=request,
+            )
+            for choice in [choice for choice in choices if not choice.refusal][:most]
+            if choice.model
+        ]
+
+    def resolve(
+        self,
+        tenant: str | None = None,
+        role: str | None = None,
+        preferred_provider: str | None = None,
+        *,
+        configuration: str | None = None,
+        capability: str | None = None,
+        project: str | None = None,
+    ) -> Route | None:
+        """The best route, or None if the budget is spent or no allowed provider is healthy; `explain` says which.
+
+        An unknown tenant, role or configuration is a `ValueError`.
+        """
+        routes = self._routes(Request(tenant, role, configuration, capability, preferred_provider), project, most=1)
+        return routes[0] if routes else None
+
+    def council(
+        self,
+        tenant: str | None = None,
+        role: str | None = None,
+        *,
+        configuration: str | None = None,
+        project: str | None = None,
+    ) -> list[Route]:
+        """A route for each healthy provider, in the order of the role's list. Their calls share one budget."""
+        routes: dict[str, Route] = {}
+        for route in self._routes(Request(tenant, role, configuration), project):
+            routes.setdefault(route.provider, route)
+        entry = self.registry.role(role) if role and not configuration else None
+        seats = [key.partition("/")[0] for key in entry.models] if entry else []
+        return [routes[provider] for provider in dict.fromkeys([*seats, *routes]) if provider in routes]
+
+    def explain(
+        self,
+        tenant: str | None = None,
+        role: str | None = None,
+        preferred_provider: str | None = None,
+        *,
+        configuration: str | None = None,
+        capability: str | None = None,
+    ) -> tuple[str, ...]:
+        """The reasons that `resolve` would give, also when it gives no route."""
+        choices = self._judged(self._chooser(Request(tenant, role, configuration, capability, preferred_provider)))
+        return explained(choices, next((choice for choice in choices if not choice.refusal), None))
+
+    # Calls
+
+    def client(self, route: Route, *, failover: bool = False) -> Client:
+        """With `failover`, a call that one route cannot serve goes on to the next."""
+        return Client(self, route, failover)
+
+    def async_client(self, route: Route, *, failover: bool = False) -> AsyncClient:
+        return AsyncClient(self, route, failover)
+
+    def record(
+        self,
+        identifier: str | None,
+        usage: Usage,
+        *,
+        provider: str | None = None,
+        tenant: str | None = None,
+        role: str | None = None,
+        configuration: str | None = None,
+        project: str | None = None,
+        region: str | None = None,
+        at: datetime | None = None,
+        idempotency_key: str | None = None,
+        part_of: str | None = None,
+    ) -> LedgerRow:
+        """Add a call that was made elsewhere. It counts against budgets and is never refused: the money is spent.
+
+        A tenant's second row with one `idempotency_key` changes nothing, and returns the first. `part_of` names the
+        call whose row already has the tokens and the request; this row then adds only its other units.
+        """
+        row = recorded_row(
+            self.registry,
+            identifier,
+            usage,
+            Request(tenant, role, configuration),
+            provider=provider,
+            project=project,
+            region=region,
+            started=self._clock() if at is None else _timestamp(at),
+            idempotency_key=idempotency_key,
+            part_of=part_of,
+        )
+        return row if self._accounts.write(row) else self.ledger.row(row.id) or row
+
+    # State
+
+    def degraded(self) -> list[Degraded]:
+        """The providers that are being avoided."""
+        return self._health.marks()
+
+    def budgets(self) -> list[BudgetStatus]:
+        """Every budget, with what this UTC month has used of it."""
+        return budget_statuses(self.registry, self.ledger, self._clock())
+
+    def _answers(self, mark: Degraded) -> bool:
+        registry = self.registry
+        provider = registry.provider(mark.provider)
+        try:
+            return provider is None or self._sdks.probe(Endpoint.at(provider, registry.tenant(mark.tenant)))
+        except LiveError:  # With no client or key there is nothing to ask, so real calls will tell.
+            return True
