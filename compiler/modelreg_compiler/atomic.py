@@ -51,34 +51,49 @@ def _draft(path: Path) -> Path:
     return path.with_name(f".{path.name}.draft")
 
 
-def write_files(files: Mapping[Path, bytes | None]) -> None:
-    """Write every file to disk beside its target, then rename them all into place. None deletes.
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise ToolError(f"{path} cannot be written: {error.strerror}") from None
+
+
+def _write_draft(path: Path, content: bytes) -> None:
+    if path.is_dir():
+        raise IsADirectoryError(0, "it is a folder")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with open(_draft(path), "wb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
+    if path.exists():
+        shutil.copymode(path, _draft(path))
+
+
+@contextmanager
+def staged(files: Mapping[Path, bytes | None]) -> Iterator[None]:
+    """Write every file to disk beside its target; if the block then succeeds, rename them into place. None deletes.
 
     A full disk or a missing permission therefore changes nothing. Callers that may race hold `locked`.
     """
     contents = {Path(os.path.realpath(path)): content for path, content in files.items()}
-    path = None
     try:
         for path, content in contents.items():
             if content is not None:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                with open(_draft(path), "wb") as stream:
-                    stream.write(content)
-                    stream.flush()
-                    os.fsync(stream.fileno())
-                if path.is_dir():
-                    raise IsADirectoryError(0, "it is a folder")
-                if path.exists():
-                    shutil.copymode(path, _draft(path))
+                with _writing(path):
+                    _write_draft(path, content)
+        yield
         with _uninterrupted():
             for path, content in contents.items():
-                if content is None:
-                    path.unlink(missing_ok=True)
-                else:
-                    os.replace(_draft(path), path)
-    except OSError as error:
-        raise ToolError(f"{path} cannot be written: {error.strerror}") from None
+                with _writing(path):
+                    path.unlink(missing_ok=True) if content is None else os.replace(_draft(path), path)
     finally:
-        for target in contents:
+        for path in contents:
             with suppress(OSError):
-                _draft(target).unlink()
+                _draft(path).unlink()
+
+
+def write_files(files: Mapping[Path, bytes | None]) -> None:
+    with staged(files):
+        pass

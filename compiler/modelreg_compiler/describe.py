@@ -17,6 +17,12 @@ def midnight(day: date) -> datetime:
     return datetime.combine(day, time(), UTC)
 
 
+def dollars(amount: Decimal) -> str:
+    """To the cent, or to three digits below a dollar."""
+    rounded = Decimal(f"{amount:.3g}")
+    return f"${amount:,.2f}" if not amount or rounded >= 1 else f"${plain_number(rounded).ljust(4, '0')}"
+
+
 def status(model: Model, today: date) -> str:
     if not (model.enabled and model.provider_enabled):
         return "disabled"

@@ -18,12 +18,17 @@ _COMMANDS = {
     "check": ("compile", "Report everything that is wrong with the YAML."),
     "build": ("compile", "Check, then write the artifact."),
     "verify": ("compile", "Confirm that the artifact is whole and matches the YAML."),
+    "diff": ("diff", "Say what a change breaks and what it will cost."),
+    "fmt": ("fmt", "Tidy the YAML, keeping comments and meaning."),
     "list": ("catalog", "List the artifact's models."),
     "show": ("catalog", "Show the model that an identifier means."),
     "cost": ("cost", "Price a call."),
     "resolve": ("resolve", "Say which model a configuration, capability or role gets, and why."),
     "import": ("exchange", "Write a public catalog as registry YAML."),
     "export": ("exchange", "Print the registry for LiteLLM or as plain JSON."),
+    "usage": ("usage", "Report spend from the ledger."),
+    "secret": ("secret", "Make an age key pair, and seal API keys."),
+    "serve": ("serve", "Run the dashboard and the admin API."),
     "rules": ("rules", "Explain the rules."),
 }
 

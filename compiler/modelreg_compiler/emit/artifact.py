@@ -1,6 +1,8 @@
 """Writing the three files, and checking them later."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,7 @@ from modelreg import ArtifactError
 from modelreg._sqlite import SqliteStore
 from modelreg._store import FORMAT_VERSION, Store, require_known_format
 
-from ..atomic import locked, write_files
+from ..atomic import locked, staged
 from ..link.catalog import Catalog
 from . import MANIFEST_FILE, MODULE_FILE, SQLITE_FILE
 from .model_records import model_rows
@@ -32,11 +34,19 @@ def artifact_files(catalog: Catalog, store: Store) -> dict[str, bytes]:
     return files | {MANIFEST_FILE: f"{json.dumps(manifest, indent=2)}\n".encode()}
 
 
-def write_artifact(files: dict[str, bytes], out: Path) -> None:
+@contextmanager
+def replacing_artifact(files: dict[str, bytes], out: Path) -> Iterator[None]:
+    """The files are on disk when the block starts, and take the old ones' place if it succeeds."""
     with locked(out):
         # Python trusts cached bytecode while the source has the same size and the same second of modification.
         stale = list(out.glob(f"__pycache__/{Path(MODULE_FILE).stem}.*.pyc"))
-        write_files({out / name: data for name, data in files.items()} | dict.fromkeys(stale))
+        with staged({out / name: data for name, data in files.items()} | dict.fromkeys(stale)):
+            yield
+
+
+def write_artifact(files: dict[str, bytes], out: Path) -> None:
+    with replacing_artifact(files, out):
+        pass
 
 
 def _read_manifest(path: Path) -> dict[str, Any]:

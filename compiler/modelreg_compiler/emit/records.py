@@ -98,6 +98,7 @@ def model(catalog: Catalog, key: str, entry: Map) -> Json:
             "limits": _stated(entry.get("limits")),
             "betas": {beta: _tidy({**betas[beta], "limits": _stated(betas[beta].get("limits"))}) for beta in betas},
             "reasoning": entry.get("reasoning") and _tidy(entry["reasoning"]),
+            "successor": entry.get("successor") in catalog.models and entry["successor"],
             "created_at": created,
             "updated_at": updated,
             "prices": periods(entry),

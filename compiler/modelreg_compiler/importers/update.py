@@ -167,8 +167,7 @@ class _Merger:
     def _settle_successors(self, file: ProviderFile) -> None:
         for key, entry in file.models.items():
             successor = entry.get("successor")
-            dropped = self.others.overrides.get(successor, {}).get("drop")
-            if successor and (dropped or (successor not in file.models and successor not in self.others.models)):
+            if successor and successor not in file.models and successor not in self.others.models:
                 del entry["successor"]
                 if key in self.keys:
                     self.source.leave_out("successor that is not imported", self.keys[key].rows[0])

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import PurePosixPath
 
 from ..errors import ToolError
@@ -44,18 +45,31 @@ def read_file(path: str, relative: str) -> SourceFile:
     return SourceFile(path, relative.replace(os.sep, "/"), content, size)
 
 
-def find_files(sources: Iterable[PathLike]) -> list[SourceFile]:
-    """Every YAML file under the source folders, in a stable order. A source may also be one file."""
-    files: dict[str, SourceFile] = {}
+@contextmanager
+def _reading(source: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise ToolError(f"{error.filename or source} cannot be read: {error.strerror}") from None
+
+
+def find_paths(sources: Iterable[PathLike]) -> list[tuple[str, str]]:
+    """Each YAML file's path, and its name below its source folder, in a stable order. A source may be one file."""
+    paths: dict[str, tuple[str, str]] = {}
     seen: set[tuple[int, int]] = set()
     for source in (os.fspath(source) for source in sources):
         if not os.path.lexists(source):
             raise ToolError(f"{source} does not exist; name a source folder, or run `modelreg init` to make one")
-        try:
+        with _reading(source):
             folder = source if os.path.isdir(source) else os.path.dirname(source) or "."
             for path in _walk(source, seen) if folder == source else [source]:
-                if (real := os.path.realpath(path)) not in files:
-                    files[real] = read_file(os.path.normpath(path), os.path.relpath(path, folder))
-        except OSError as error:
-            raise ToolError(f"{error.filename or source} cannot be read: {error.strerror}") from None
-    return list(files.values())
+                paths.setdefault(os.path.realpath(path), (os.path.normpath(path), os.path.relpath(path, folder)))
+    return list(paths.values())
+
+
+def find_files(sources: Iterable[PathLike]) -> list[SourceFile]:
+    files = []
+    for path, relative in find_paths(sources):
+        with _reading(path):
+            files.append(read_file(path, relative))
+    return files

@@ -159,7 +159,7 @@ class _Builder:
         return mapping
 
 
-def _pure_events(file: SourceFile) -> Callable[[], Any]:
+def pure_events(file: SourceFile) -> Callable[[], Any]:
     """The slow parser reads what the C one wrongly refuses, such as `[claude-v1:0]`, and words errors better."""
     events = YAML(typ="safe", pure=True).parse(file.text)
 
@@ -219,7 +219,7 @@ def _build(file: SourceFile) -> tuple[_Builder, Seq]:
     except (YAMLError, UnicodeDecodeError):
         pass
     try:
-        builder = _Builder(file, _pure_events(file))
+        builder = _Builder(file, pure_events(file))
         return builder, builder.documents()
     except YAMLError as error:
         raise _syntax_error(file, error) from None

@@ -1,0 +1,110 @@
+"""The registry to compare with: a git revision, a folder or an artifact. The work tree is never touched."""
+
+import os
+import posixpath
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import modelreg
+from modelreg._store import MemoryStore
+
+from ..emit import SQLITE_FILE
+from ..errors import ToolError
+from ..git import commit_id, git, is_shallow, work_tree
+from ..pipeline import compile_files
+from ..read.files import find_files, is_source
+from ..read.nodes import SourceFile
+
+_LINK, _SUBMODULE = "120000", "160000"
+
+
+class BrokenBaseError(ToolError):
+    """The base does not compile, so there is nothing to compare with."""
+
+
+class _Tree:
+    """One commit's files, read from git's objects."""
+
+    def __init__(self, top: Path, commit: str) -> None:
+        self.top = top
+        self.entries: dict[str, tuple[str, str]] = {}
+        for record in filter(None, os.fsdecode(git(top, "ls-tree", "-r", "-z", commit)).split("\0")):
+            details, _, path = record.partition("\t")
+            mode, _, blob = details.split()
+            self.entries[path] = mode, blob
+
+    def walk(self, root: str, shown: str, seen: set[str]) -> Iterator[tuple[str, str, str]]:
+        """The path, name below the source folder and blob of each source file, following links as a checkout would."""
+        if root in seen:
+            return
+        seen.add(root)
+        prefix = "" if root == "." else f"{root}/"
+        for path, (mode, blob) in self.entries.items():
+            if path != root and not path.startswith(prefix):
+                continue
+            relative = (
+                (shown or posixpath.basename(path)) if path == root else posixpath.join(shown, path[len(prefix) :])
+            )
+            if any(part.startswith(".") for part in relative.split("/")):
+                continue
+            if mode == _SUBMODULE:
+                raise ToolError(f"{path} is a git submodule; compare with a checked-out folder or an artifact instead")
+            if mode == _LINK:
+                target = os.fsdecode(git(self.top, "cat-file", "blob", blob))
+                yield from self.walk(
+                    posixpath.normpath(posixpath.join(posixpath.dirname(path), target)), relative, seen
+                )
+            elif is_source(relative):
+                yield path, relative, blob
+
+    def read(self, roots: Sequence[str]) -> list[SourceFile]:
+        seen: set[str] = set()
+        found = {path: (relative, blob) for root in roots for path, relative, blob in self.walk(root, "", seen)}
+        output = git(self.top, "cat-file", "--batch", stdin="".join(f"{blob}\n" for _, blob in found.values()).encode())
+        files, offset = [], 0
+        for path, (relative, _) in found.items():
+            start = output.index(b"\n", offset) + 1
+            size = int(output[offset:start].split()[2])
+            files.append(SourceFile(path, relative, output[start : start + size]))
+            offset = start + size + 1
+        return files
+
+
+def _revision_files(revision: str, sources: Sequence[str]) -> list[SourceFile]:
+    top = work_tree(Path(sources[0]))
+    if top is None:
+        raise ToolError(f"{revision} is not a folder or an artifact, and {sources[0]} is not in a git repository")
+    commit = commit_id(top, revision)
+    if commit is None:
+        cause = (
+            "this is a shallow checkout"
+            if is_shallow(top)
+            else "check its name, or fetch it if the checkout is shallow or partial"
+        )
+        raise ToolError(
+            f"git has no revision {revision}, and there is no such folder or artifact: {cause}. "
+            "actions/checkout fetches one commit unless it is given `fetch-depth: 0`"
+        )
+    for source in sources:
+        if not Path(source).resolve().is_relative_to(top):
+            raise ToolError(f"{source} is outside the git repository of {sources[0]}")
+    return _Tree(top, commit).read([Path(source).resolve().relative_to(top).as_posix() for source in sources])
+
+
+def load_base(against: str, sources: Sequence[str]) -> modelreg.Registry:
+    """A path wins over a revision of the same name. A base with no YAML is an empty registry."""
+    path = Path(against)
+    if (path.is_file() and not is_source(path.name)) or (path / SQLITE_FILE).is_file():
+        return modelreg.load(path, verify=True)
+    if path.exists():
+        # Another checkout of the project has the same source folders inside it.
+        inside = [path / source for source in sources if not os.path.isabs(source) and ".." not in source]
+        files = find_files([folder for folder in inside if folder.exists()] or [path])
+    else:
+        files = _revision_files(against, sources)
+    if not files:
+        return modelreg.Registry(MemoryStore(against, "", {}))
+    base = compile_files(files)
+    for error in base._unsound:
+        raise BrokenBaseError(f"the registry at {against} does not compile: {error.file}:{error.line}: {error.message}")
+    return base.registry

@@ -1,0 +1,49 @@
+"""Numbers and times as people and spreadsheets write them. What has two readings is refused."""
+
+import re
+from datetime import UTC, datetime
+from decimal import Decimal
+
+_PLAIN = r"\+?(\d{1,20}\.?\d{0,20}|\.\d{1,20})([eE][-+]?\d\d?)?"
+_GROUP_SPACES = "[ _'\u2019\xa0\u202f\u2009]"
+_LOCAL_TIME = r"(\d{1,4})([./-])(\d\d?)\2(\d{1,4})(?:,? +(\d\d?):(\d\d)(?::\d\d)? ?([ap]m)?)?"
+
+
+def number(text: str, whole: bool, decimal_comma: bool) -> int | Decimal:
+    """`decimal_comma` is a file's hint: spreadsheets that write decimal commas separate columns with semicolons."""
+    digits = re.sub(rf"(?<=\d){_GROUP_SPACES}(?=\d{{3}}(?!\d))", "", text.strip())
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
+        # A count has no fraction, so 1,234 is thousands; but 1,000 might be 1, and 1,234 seconds might be either.
+        is_group = digits[-4] == ("." if decimal_comma else ",")
+        if whole and (is_group or not digits.endswith("000")):
+            return int(digits[:-4] + digits[-3:])
+        if whole or is_group:
+            raise ValueError(f"{text!r} has two readings; write it without a thousands separator")
+    elif grouped := re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", digits):
+        digits = digits.replace(grouped[1], "")
+    digits = digits.replace(",", ".")
+    if not re.fullmatch(_PLAIN, digits, re.ASCII):
+        raise ValueError(f"{text!r:.40} is not a count")
+    return Decimal(digits)
+
+
+def timestamp(value: object) -> float:
+    """ISO 8601, Unix seconds or milliseconds, or a local date whose order is clear. UTC unless it says otherwise."""
+    if isinstance(value, datetime):
+        return (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
+    text = str(value).strip()
+    if re.fullmatch(r"\d{10}(\d{3})?(\.\d+)?", text):
+        return float(text) / (1000 if float(text) > 1e11 else 1)
+    try:
+        return timestamp(datetime.fromisoformat(text.removesuffix(" UTC")))
+    except ValueError:
+        found = re.fullmatch(_LOCAL_TIME, text.lower())
+    if found and 4 in (len(found[1]), len(found[4])):
+        first, middle, last = int(found[1]), int(found[3]), int(found[4])
+        hour = int(found[5] or 0) % 12 + 12 * (found[7] == "pm") if found[7] else int(found[5] or 0)
+        if len(found[1]) == 4:
+            return timestamp(datetime(first, middle, last, hour, int(found[6] or 0)))
+        if found[2] == "." or first > 12 or middle > 12 or first == middle:
+            day, month = (middle, first) if middle > 12 else (first, middle)
+            return timestamp(datetime(last, month, day, hour, int(found[6] or 0)))
+    raise ValueError(f"{text!r:.40} is not a time with one reading; write it as 2026-01-31T09:00:00Z")

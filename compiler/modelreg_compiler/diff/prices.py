@@ -1,0 +1,94 @@
+"""Changes to one model's prices: in force, past and to come."""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, date, datetime
+from decimal import Decimal
+
+from modelreg import Model, PricePeriod, Terms, Usage
+from modelreg._rates import RATES
+from modelreg._sheet import Sheet, layers_of
+
+from ..describe import midnight, periods_in_force, price_facts, rates_text, source_text, when_text
+from .change import Change
+
+_BEGINNING = datetime(1970, 1, 2, tzinfo=UTC)
+
+
+class _Side:
+    def __init__(self, model: Model, terms: Terms | None) -> None:
+        self.model = model
+        self.terms = terms
+        self.layers = layers_of(model, terms)
+        self.starts = {period.start for layer in self.layers for period in layer.periods if period.start}
+
+    def facts(self, moment: datetime) -> dict[str, Decimal]:
+        return price_facts(self.model, moment, self.terms)
+
+    def periods(self, moment: datetime) -> Sequence[PricePeriod]:
+        return periods_in_force(self.model, moment, self.terms)
+
+    def billable(self, usage: Usage, moment: datetime, regions: Sequence[str]) -> set[str]:
+        """The rates that such a call could be billed for, through a parent's or its own."""
+        sheet = Sheet(self.layers, usage, moment.timestamp(), regions)
+        return set() if sheet.gap else {rate.name for rate, charge in zip(RATES, sheet.charges, strict=True) if charge}
+
+
+def _lost(old: _Side, new: _Side, now: datetime) -> Iterator[tuple[str, str]]:
+    """What had a price and has none, found by trying a call for each of the old variants."""
+    seen: set[str] = set()
+    for when in [{}, *(variant.when for period in old.periods(now) for variant in period.variants)]:
+        for tier in when.get("service_tier", [None]):
+            for quality, size in ((q, s) for q in when.get("quality", [None]) for s in when.get("size", [None])):
+                for region in when.get("region", [""]):
+                    usage = Usage(when.get("input_tokens_over", 0) + 1, service_tier=tier, quality=quality, size=size)
+                    gone = old.billable(usage, now, [region]) - new.billable(usage, now, [region]) - seen
+                    if stated := {
+                        name: price for name, price in old.facts(now).items() if name.partition(" ")[0] in gone
+                    }:
+                        label = f"prices when {when_text(when)}" if when else "prices"
+                        yield label, rates_text({name: stated[name] for name in stated if name in gone}) or "priced"
+                    seen |= set() if when else gone
+
+
+def _figures(kind: str, old: _Side, new: _Side, moment: datetime, suffix: str = "") -> list[Change]:
+    was, now = old.facts(moment), new.facts(moment)
+    labels = [label for label in was | now if was.get(label) != now.get(label)]
+    found = [Change(kind, new.model.key, was.get(label), now.get(label), label + suffix) for label in labels]
+    first, second = (
+        [[when_text(v.when) for v in period.variants] for period in side.periods(moment)] for side in (old, new)
+    )
+    if not found and any(first) and first != second:  # Later variants win, so their order is part of the price.
+        found.append(Change(kind, new.model.key, first, second, f"order of variants{suffix}"))
+    return found
+
+
+def price_changes(
+    old_model: Model, new_model: Model, today: date, old_terms: Terms | None = None, new_terms: Terms | None = None
+) -> Iterator[Change]:
+    old, new = _Side(old_model, old_terms), _Side(new_model, new_terms)
+    if old.layers == new.layers:
+        return
+    key, now = new_model.key, midnight(today)
+    lost = dict(_lost(old, new, now))
+    found = [Change("price-lost", key, was, None, field) for field, was in lost.items()]
+    if new.periods(now) or not lost:
+        found += _figures("price-changed", old, new, now)
+    known = {
+        (change.field, change.before, change.after) for change in found if isinstance(change.after, Decimal | None)
+    }
+    rewritten = False
+    for start in sorted({_BEGINNING} | old.starts | new.starts):
+        day = "the beginning" if start == _BEGINNING else start.date().isoformat()
+        if (
+            start < now
+            and not rewritten
+            and old.facts(start)
+            and (past := _figures("price-rewritten", old, new, start, f" from {day}"))
+        ):
+            found.append(past[0])
+            rewritten = True
+        for change in _figures("price-scheduled", old, new, start) if start > now else ():
+            if not isinstance(change.after, Decimal | None) or (change.field, change.before, change.after) not in known:
+                found.append(change._replace(field=f"{change.field} from {day}"))
+    sources = [[source_text(period) for layer in side.layers for period in layer.periods] for side in (old, new)]
+    yield from found or [Change("model-changed", key, sources[0], sources[1], "price periods")]

@@ -1,0 +1,201 @@
+"""A report as text, as Markdown and as GitHub annotations. Each leads with the verdict and the money."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from itertools import groupby
+
+from ..describe import dollars
+from ..findings import Finding
+from ..jsonable import jsonable
+from ..redact import printable
+from ..report import annotation, plural, tally
+from . import Report
+from .change import KINDS, Change, Level
+from .replay import Bill, Impact
+from .waivers import how_to_accept
+
+COMMENT_LIMIT = 65_000
+SUMMARY_LIMIT = 1_000_000
+
+TITLES: dict[Level, str] = {
+    "breaking": "Breaking",
+    "notice": "Look closely",
+    "routing": "Resolves differently",
+    "price": "Prices",
+    "other": "Other changes",
+}
+_VALUE_WIDTH = 160
+_MOST_BILL_ROWS = 25
+
+
+def verdict(report: Report) -> str:
+    if not report.changes:
+        return "No changes"
+    total = plural(len(report.changes), "change")
+    return f"{total}, {len(report.breaking):,} breaking" if report.breaking else f"{total}, none breaking"
+
+
+def difference(bill: Bill) -> str:
+    if not bill.change:
+        return "no change"
+    percent = "" if bill.percent is None else f", {bill.percent:+}%"
+    return f"{'+' if bill.change > 0 else '-'}{dollars(abs(bill.change))}{percent}"
+
+
+def _movement(bill: Bill) -> str:
+    return f"{dollars(bill.before)} → {dollars(bill.after)} ({difference(bill)})"
+
+
+def money(impact: Impact) -> str:
+    bill = impact.total
+    text = f"Bill for {plural(bill.calls, 'recorded call')}: {_movement(bill)}"
+    if left_out := impact.unpriced.total():
+        sides = f"{impact.unpriced_before:,} before, {impact.unpriced_after:,} after"
+        text += f". Not in it: {plural(left_out, 'call')} with no price ({sides})"
+    return text
+
+
+def bill_rows(impact: Impact) -> list[tuple[str, str, Bill]]:
+    """The largest movements first."""
+    rows = [(group, name, bill) for group, bills in impact.groups.items() for name, bill in bills.items()]
+    return sorted(rows, key=lambda row: (-abs(row[2].change), -row[2].after, row[:2]))[:_MOST_BILL_ROWS]
+
+
+def values(change: Change) -> list[str]:
+    """The values worth showing: both, one or none. Long ones start near their first difference."""
+
+    def text(value: object) -> str:
+        if isinstance(value, int) and not isinstance(value, bool):
+            return f"{value:,}"
+        plain = jsonable(value)
+        return (
+            "none"
+            if value is None
+            else plain
+            if isinstance(plain, str) and plain
+            else json.dumps(plain, ensure_ascii=False)
+        )
+
+    if change.kind.endswith(("-added", "-removed")) or change.kind == "capability-lost":
+        only = change.before or change.after
+        return [] if only in (change.subject, change.field) else [text(only)]
+    both = text(change.before), text(change.after)
+    if max(map(len, both)) <= _VALUE_WIDTH:
+        return list(both)
+    first = next((n for n, pair in enumerate(zip(*both, strict=False)) if pair[0] != pair[1]), min(map(len, both)))
+    start = max(first - 30, 0)
+    return [
+        ("…" if start else "") + value[start : start + _VALUE_WIDTH] + "…" * bool(value[start + _VALUE_WIDTH :])
+        for value in both
+    ]
+
+
+def _percent(percent: Decimal | None) -> str:
+    return "" if percent is None else f" ({percent:+}%)"
+
+
+def describe(change: Change, quote: Callable[[str], str] = str) -> str:
+    """One change in a line. Everything that a user wrote passes through `quote`."""
+    text = " ".join(quote(part) for part in (change.subject, change.field) if part)
+    if change.tenant:
+        text += f" for tenant {quote(change.tenant)}"
+    if shown := values(change):
+        text += f": {' → '.join(map(quote, shown))}{_percent(change.percent)}"
+    return text + (f"; accepted: {quote(change.accepted[:_VALUE_WIDTH])}" if change.accepted else "")
+
+
+def as_text(report: Report) -> Iterator[str]:
+    yield verdict(report)
+    if report.impact:
+        yield money(report.impact)
+        for group, name, bill in bill_rows(report.impact):
+            yield f"  {group} {name}: {_movement(bill)}"
+        for model, count in report.impact.unpriced.most_common(5):
+            yield f"  unpriced {model}: {plural(count, 'call')}"
+    for level, changes in groupby(report.changes, lambda change: change.level):
+        yield from ("", TITLES[level])
+        for change in changes:
+            yield f"  {change.kind}  {describe(change)}" + (f"  ({change.file}:{change.line})" if change.file else "")
+            if change.breaking:
+                yield f"    to accept: {how_to_accept(change)}"
+            elif level == "notice" and not change.accepted:
+                yield f"    {KINDS[change.kind].meaning}"
+
+
+def as_annotations(report: Report) -> Iterator[str]:
+    for change in report.changes:
+        if change.level in ("breaking", "notice") and not change.accepted:
+            message = f"{describe(change)}\n{KINDS[change.kind].meaning}"
+            message += f"\nTo accept it: {how_to_accept(change)}" if change.breaking else ""
+            yield annotation(
+                "error" if change.breaking else "warning",
+                message,
+                file=change.file,
+                line=change.line,
+                title=change.kind,
+            )
+    yield annotation(
+        "notice", verdict(report) + (f". {money(report.impact)}" if report.impact else ""), title="modelreg"
+    )
+
+
+def code(text: str) -> str:
+    """A code span: no markup, link or mention inside it is live."""
+    text = printable(text)[: 4 * _VALUE_WIDTH]
+    fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
+    return f"{fence} {text} {fence}" if "`" in text or not text.strip() else f"`{text}`"
+
+
+def _change_item(change: Change) -> str:
+    item = f"- **{change.kind}** {describe(change, code)}"
+    if change.breaking:
+        return f"{item}\n  - To accept it: {code(how_to_accept(change))}"
+    return f"{item}\n  - {KINDS[change.kind].meaning}" if change.level == "notice" and not change.accepted else item
+
+
+def _bill_table(impact: Impact) -> Iterator[str]:
+    if rows := bill_rows(impact):
+        yield from ("", "| | Calls | Before | After | Change |", "|---|--:|--:|--:|--:|")
+    for group, name, bill in rows:
+        label = code(name[:80].replace("\\", "\u29f5")).replace("|", "\\|")
+        cells = (f"{group} {label}", f"{bill.calls:,}", dollars(bill.before), dollars(bill.after), difference(bill))
+        yield f"| {' | '.join(cells)} |"
+
+
+def as_markdown(
+    report: Report | None, findings: Sequence[Finding] = (), limit: int = COMMENT_LIMIT, note: str = ""
+) -> str:
+    """At most `limit` bytes: each section gets a share, and says how many items it left out."""
+    errors = [finding for finding in findings if finding.severity == "error"]
+    warnings = [finding for finding in findings if finding.severity == "warning"]
+    headline = tally(findings) if errors or report is None else verdict(report)
+    lines = [f"## {'❌' if errors or (report and report.breaking) else '✅'} modelreg: {headline}"]
+    if report and report.impact:
+        lines += ["", f"**{money(report.impact)}**", *_bill_table(report.impact)]
+    lines += ["", code(note)] if note else []
+
+    def finding_items(found: list[Finding]) -> list[str]:
+        return [
+            f"- **{item.rule}** {code(f'{item.file}:{item.line}')} {code(item.message)}\n  - {code(item.help)}"
+            for item in found
+        ]
+
+    by_level = groupby(report.changes if report else (), lambda change: change.level)
+    sections = [
+        ("Errors", finding_items(errors)),
+        *((TITLES[level], list(map(_change_item, changes))) for level, changes in by_level),
+    ]
+    sections = [section for section in (*sections, ("Warnings", finding_items(warnings))) if section[1]]
+    room = limit - len("\n".join(lines).encode()) - 200 * len(sections)
+    for position, (title, items) in enumerate(sections, 1):
+        share = room if position == len(sections) else room * 2 // 3
+        lines += ["", f"### {title} ({len(items):,})", ""]
+        for shown, item in enumerate(items):
+            if (size := len(item.encode()) + 1) > share:
+                lines.append(f"- … and {len(items) - shown:,} more; `modelreg diff` and `modelreg check` list them all")
+                break
+            lines.append(item)
+            share, room = share - size, room - size
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,51 @@
+"""Running git."""
+
+import os
+import subprocess
+from collections.abc import Mapping
+from pathlib import Path
+
+from .errors import ToolError
+
+
+class GitError(ToolError):
+    """git ran, and refused."""
+
+
+def git(folder: Path, *arguments: str, stdin: bytes = b"", environment: Mapping[str, str] | None = None) -> bytes:
+    """git's standard output. Paths are taken literally, and nothing ever prompts."""
+    settings = {**os.environ, "GIT_LITERAL_PATHSPECS": "1", "GIT_TERMINAL_PROMPT": "0", **(environment or {})}
+    try:
+        done = subprocess.run(["git", "-C", folder, *arguments], input=stdin, capture_output=True, env=settings)
+    except FileNotFoundError:
+        raise GitError("git is not installed") from None
+    if done.returncode:
+        output = (done.stderr or done.stdout).decode(errors="replace")
+        raise GitError(f"git {arguments[0]} failed: {' '.join(output.split())[:500]}")
+    return done.stdout
+
+
+def git_text(folder: Path, *arguments: str) -> str:
+    return os.fsdecode(git(folder, *arguments)).strip()
+
+
+def work_tree(path: Path) -> Path | None:
+    """The top of the git work tree that a path is in. The path itself need not exist."""
+    folder = next(candidate for candidate in (path.resolve(), *path.resolve().parents) if candidate.is_dir())
+    try:
+        return Path(git_text(folder, "rev-parse", "--show-toplevel")).resolve()
+    except GitError as error:
+        if any((parent / ".git").exists() for parent in (folder, *folder.parents)):
+            raise error  # There is one, and git will not use it.
+        return None
+
+
+def commit_id(top: Path, revision: str) -> str | None:
+    try:
+        return git_text(top, "rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{commit}}")
+    except GitError:
+        return None
+
+
+def is_shallow(top: Path) -> bool:
+    return git_text(top, "rev-parse", "--is-shallow-repository") == "true"

@@ -1,0 +1,1 @@
+"""The GitHub action: `action.yml` runs `python -m modelreg_compiler.github`."""

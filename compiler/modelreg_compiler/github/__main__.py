@@ -1,0 +1,120 @@
+"""Check and diff a pull request, annotate its lines, and write the job summary and the comment."""
+
+import json
+import os
+import shlex
+import sys
+from contextlib import suppress
+from datetime import UTC, date, datetime
+from hashlib import sha256
+from http.client import HTTPException
+from pathlib import Path
+from typing import Any
+
+from modelreg import ArtifactError
+
+from ..diff import Report, compare, render
+from ..diff.base import BrokenBaseError, load_base
+from ..diff.calls import recorded_calls
+from ..errors import ToolError
+from ..findings import Finding
+from ..git import GitError, commit_id, git, git_text, is_shallow, work_tree
+from ..pipeline import compile_files
+from ..read.files import find_files
+from ..redact import redact
+from ..report import annotation, as_annotation
+from .comment import PullRequest
+
+
+def _setting(name: str, default: str = "") -> str:
+    return os.environ.get(name, "").strip() or default
+
+
+def _base_revision(event: dict[str, Any], top: Path) -> str | None:
+    """The commit that the change will land on, fetched if the checkout lacks it."""
+    revision = event.get("merge_group", {}).get("base_sha") or event.get("before")
+    if pull_request := event.get("pull_request"):
+        # The event's base can be older than the one that GitHub merged the pull request into.
+        header = git_text(top, "cat-file", "commit", "HEAD").partition("\n\n")[0]
+        parents = [line.split()[1] for line in header.splitlines() if line.startswith("parent ")]
+        revision = parents[0] if parents[1:] == [pull_request["head"]["sha"]] else pull_request["base"]["sha"]
+    if not revision or not revision.strip("0"):
+        return None
+    if not commit_id(top, revision):
+        with suppress(GitError):  # `load_base` then explains what is missing.
+            git(top, "fetch", "--no-tags", *(["--depth=1"] if is_shallow(top) else []), "origin", "--", revision)
+    return str(revision)
+
+
+def _judge(event: dict[str, Any], sources: list[str], findings: list[Finding]) -> tuple[Report | None, str]:
+    """Adds the check's findings to `findings`. Returns the diff, or why there is none."""
+    try:
+        today = date.fromisoformat(_setting("MODELREG_TODAY", datetime.now(UTC).date().isoformat()))
+    except ValueError:
+        raise ToolError("the input `today` must be a date such as 2026-01-31") from None
+    head = compile_files(find_files(sources), today)
+    findings += head.findings
+    if head._unsound:
+        return None, ""
+    top = work_tree(Path(sources[0]))
+    against = _setting("MODELREG_AGAINST") or (top and _base_revision(event, top))
+    if not against:
+        return None, "This event has no base to compare with."
+    try:
+        base = load_base(against, sources)
+    except BrokenBaseError as error:  # The pull request that repairs the base must be able to pass.
+        return None, f"Nothing was compared: {error}"
+    usage = _setting("MODELREG_USAGE")
+    return compare(base, head, today, recorded_calls(usage) if usage else None), ""
+
+
+def _append(variable: str, text: str) -> None:
+    if path := _setting(variable):
+        with open(path, "a", encoding="utf-8") as file:
+            file.write(text)
+
+
+def _comment(event: dict[str, Any], sources: list[str], text: str, create: bool) -> None:
+    token = _setting("MODELREG_GITHUB_TOKEN")
+    if not (token and "pull_request" in event and _setting("MODELREG_COMMENT", "true") == "true"):
+        return
+    number = event["pull_request"]["number"]
+    marker = f"<!-- modelreg {sha256(shlex.join(sources).encode()).hexdigest()[:12]} -->"
+    try:
+        PullRequest(_setting("GITHUB_API_URL"), _setting("GITHUB_REPOSITORY"), number, token).keep_comment(
+            marker, text, create
+        )
+    except (OSError, HTTPException, ValueError) as error:
+        cause = getattr(error, "code", None) or type(error).__name__
+        message = f"No comment was written ({cause}); a fork's token is read-only. The report is in the job summary."
+        print(annotation("notice", message, title="modelreg"))
+
+
+def main() -> int:
+    event = json.loads(Path(path).read_bytes()) if (path := _setting("GITHUB_EVENT_PATH")) else {}
+    sources = shlex.split(_setting("MODELREG_SOURCES", "registry.d"))
+    findings: list[Finding] = []
+    try:
+        report, note = _judge(event, sources, findings)
+        status = int(any(finding.severity == "error" for finding in findings) or bool(report and report.breaking))
+    except (ToolError, ArtifactError) as error:
+        report, note, status = None, redact(str(error)), 2
+    for line in (*map(as_annotation, findings), *(render.as_annotations(report) if report else ())):
+        print(line)
+    if note:
+        print(annotation("error" if status == 2 else "warning", note, title="modelreg"))
+
+    def markdown(limit: int) -> str:
+        if status == 2:
+            return f"## ❌ modelreg could not finish\n\n{render.code(note)}\n"
+        return render.as_markdown(report, findings, limit, note)
+
+    _append("GITHUB_STEP_SUMMARY", markdown(render.SUMMARY_LIMIT))
+    if report:
+        _append("GITHUB_OUTPUT", f"changes={len(report.changes)}\nbreaking={len(report.breaking)}\n")
+    _comment(event, sources, markdown(render.COMMENT_LIMIT), create=bool(status or not report or report.changes))
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())
