@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from modelreg import Model, PricePeriod, PriceVariant, Terms
+from modelreg._choices import Choice, Chooser, explained
 from modelreg._sheet import EXACT, layers_of, period_at
 
 from .text import plain_number
@@ -108,3 +109,18 @@ def price_summary(model: Model, moment: datetime) -> str:
         name = min(rates)
         return f"${plain_number(rates[name])} {name.replace('_', ' ')}"
     return "varies" if any(period.variants for period in periods_in_force(model, moment)) else "unpriced"
+
+
+def resolution(chooser: Chooser, choices: list[Choice]) -> dict[str, Any]:
+    """What was chosen and why, as JSON."""
+    taken = next((choice for choice in choices if not choice.refusal), None)
+    model = taken.model if taken else None
+    entry = chooser.configuration if chooser.configuration and chooser.configuration.enabled else None
+    return {
+        "model": model and model.key,
+        "provider": model and model.provider,
+        "upstream": taken and model and (taken.upstream or model.upstream),
+        "system_prompt": entry.full_prompt if entry else "",
+        "parameters": entry.parameters if entry else {},
+        "reasons": explained(choices, taken),
+    }

@@ -7,9 +7,9 @@ from datetime import UTC, date, datetime
 import click
 
 import modelreg
-from modelreg._choices import Choice, Chooser, Request, explained
+from modelreg._choices import Choice, Chooser, Request
 
-from ..describe import midnight
+from ..describe import midnight, resolution
 from ..errors import ToolError
 from ..extras import open_ledger
 from ..provenance import lineage, where
@@ -40,13 +40,11 @@ def _request(registry: modelreg.Registry, name: str | None, request: Request) ->
 
 
 def _with_ledger(chooser: Chooser, url: str) -> list[Choice]:
-    with open_ledger(url):
-        from modelreg.live import Router
+    with open_ledger(url) as ledger:
+        from modelreg.live._standing import judged_by
 
-        is_today = chooser.registry.today == datetime.now(UTC).date()
-        clock = time.time if is_today else midnight(chooser.registry.today).timestamp
-        with Router(chooser.registry, url, background=False, clock=clock) as router:
-            return router._judged(chooser)
+        day = chooser.registry.today
+        return judged_by(ledger, chooser, time.time() if day == datetime.now(UTC).date() else midnight(day).timestamp())
 
 
 @click.command("resolve")
@@ -79,30 +77,17 @@ def resolve_command(
     request = _request(registry, name, Request(tenant, role, configuration, capability, provider))
     chooser = Chooser(registry, request, os.environ)
     choices = _with_ledger(chooser, ledger) if ledger else chooser.choices()
-    taken = next((choice for choice in choices if not choice.refusal), None)
-    model = taken.model if taken else None
-    upstream = taken and model and (taken.upstream or model.upstream)
+    answer = resolution(chooser, choices)
+    model = registry.model(answer["model"]) if answer["model"] else None
     trail = [
         f"{kind} {key} is defined at {where(registry, f'{kind}s', key)}"
         for kind in ("tenant", "role", "configuration")
         if (key := getattr(request, kind))
     ] + list(lineage(registry, model) if model else ())
-    reasons = explained(choices, taken)
     if output == "json":
-        entry = chooser.configuration
-        print_json(
-            {
-                "model": model and model.key,
-                "provider": model and model.provider,
-                "upstream": upstream,
-                "system_prompt": registry.system_prompt(entry.id) if entry else "",
-                "parameters": entry.parameters if entry and entry.enabled else {},
-                "reasons": reasons,
-                "explanation": trail,
-            }
-        )
+        print_json(answer | {"explanation": trail})
     else:
-        say(f"{model.key} (sent as {upstream})" if model else "No model")
-        for line in (*reasons, *(trail if explain else ())):
+        say(f"{model.key} (sent as {answer['upstream']})" if model else "No model")
+        for line in (*answer["reasons"], *(trail if explain else ())):
             say(f"  {line}")
     return int(model is None)

@@ -70,7 +70,7 @@ class _Tree:
         return files
 
 
-def _revision_files(revision: str, sources: Sequence[str]) -> list[SourceFile]:
+def revision_files(revision: str, sources: Sequence[str]) -> list[SourceFile]:
     top = work_tree(Path(sources[0]))
     if top is None:
         raise ToolError(f"{revision} is not a folder or an artifact, and {sources[0]} is not in a git repository")
@@ -101,7 +101,7 @@ def load_base(against: str, sources: Sequence[str]) -> modelreg.Registry:
         inside = [path / source for source in sources if not os.path.isabs(source) and ".." not in source]
         files = find_files([folder for folder in inside if folder.exists()] or [path])
     else:
-        files = _revision_files(against, sources)
+        files = revision_files(against, sources)
     if not files:
         return modelreg.Registry(MemoryStore(against, "", {}))
     base = compile_files(files)

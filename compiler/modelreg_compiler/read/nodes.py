@@ -4,7 +4,7 @@ import re
 from functools import cached_property
 from typing import Any, NamedTuple
 
-_LINE_BREAK = "\r\n|[\r\n\x85\u2028\u2029]"  # As the C parser counts them.
+LINE_BREAK = "\r\n|[\r\n\x85\u2028\u2029]"  # As the C parser counts them.
 
 
 class SourceFile:
@@ -23,13 +23,13 @@ class SourceFile:
 
     @cached_property
     def _lines(self) -> list[str]:
-        return re.split(_LINE_BREAK, self.text)
+        return re.split(LINE_BREAK, self.text)
 
     def line(self, number: int) -> str:
         return self._lines[number - 1] if number <= len(self._lines) else ""
 
     def place_at(self, offset: int, width: int = 1) -> "Place":
-        before = re.split(_LINE_BREAK, self.text[:offset])
+        before = re.split(LINE_BREAK, self.text[:offset])
         return Place(self, len(before), len(before[-1]) + 1, width)
 
 
