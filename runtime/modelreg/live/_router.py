@@ -19,14 +19,15 @@ from .._registry import Registry, _timestamp
 from .._usage import Usage
 from ._accounts import Accounts
 from ._artifact import POLL_SECONDS, Artifact
-from ._budgets import BudgetStatus, Caps, budget_statuses, least_cost
+from ._budgets import BudgetStatus, Caps, budget_statuses
 from ._client import AsyncClient, Client
 from ._clients import SdkPool
 from ._errors import LedgerError, LedgerUnavailable, LiveError
-from ._health import Health, against
+from ._health import Health
 from ._ledger import Degraded, Ledger, LedgerRow
 from ._recording import recorded_row
 from ._route import Endpoint, Route
+from ._standing import judged
 from ._telemetry import telemetry_for
 
 _log = logging.getLogger("modelreg.live")
@@ -162,19 +163,8 @@ class Router:
         return Chooser(self.registry, request, os.environ, datetime.fromtimestamp(self._clock(), UTC).date())
 
     def _judged(self, chooser: Chooser) -> list[Choice]:
-        """The YAML's choices, with health and budgets as further grounds for refusal."""
-        caps, now = Caps.of(chooser.tenant, chooser.role), self._clock()
-        marks, used = self._health.marks(), self._accounts.settled(caps)
-        judged = []
-        for choice in chooser.choices():
-            refusal = choice.refusal
-            if choice.model and not refusal:
-                if marks and (mark := against(marks, Endpoint.of(chooser, choice.model), caps.tenant)):
-                    refusal = f"{mark.provider} is degraded for another {mark.until - now:.0f} s: {mark.reason}"
-                elif caps.exist:
-                    refusal = caps.refusal(used, 0, least_cost(choice.model, chooser.tenant, now))
-            judged.append(choice._replace(refusal=refusal))
-        return judged
+        used = self._accounts.settled(Caps.of(chooser.tenant, chooser.role))
+        return judged(chooser, self._health.marks(), used, self._clock())
 
     def _routes(self, request: Request, project: str | None, most: int | None = None) -> list[Route]:
         chooser = self._chooser(request)

@@ -1,0 +1,1 @@
+"""The pages. They need no script and no outside asset."""

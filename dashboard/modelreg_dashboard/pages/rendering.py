@@ -1,0 +1,69 @@
+"""Templates, with everything escaped."""
+
+from base64 import b64encode
+from hashlib import sha256
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import urlencode
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from modelreg_compiler import describe
+from modelreg_compiler.jsonable import jsonable
+
+from ..guard import same
+
+_FOLDER = Path(__file__).parent.parent / "templates"
+# Inline, so that the sign-in page has it too without a second route that needs no token.
+_STYLE = (_FOLDER / "style.css").read_text("utf-8")
+
+CONTENT_POLICY = (
+    f"default-src 'none'; style-src 'sha256-{b64encode(sha256(_STYLE.encode()).digest()).decode()}'; "
+    "img-src data:; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+)
+
+
+def link(path: str, **query: object) -> str:
+    given = {name: value for name, value in query.items() if value not in (None, "")}
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+)
+_TEMPLATES.globals.update(style=Markup(_STYLE), link=link, describe=describe)
+_TEMPLATES.filters.update(plain=jsonable, dollars=describe.dollars, grouped="{:,}".format)
+
+
+def page(request: Request, template: str, status: int = 200, /, **values: object) -> HTMLResponse:
+    workspace = request.app.state.store._workspace
+    html = _TEMPLATES.get_template(f"{template}.html").render(
+        values,
+        visitor=request.state.visitor,
+        path=request.scope["path"],
+        problem=workspace.problem,
+        saved=request.query_params.get("saved"),
+    )
+    return HTMLResponse(html.encode(errors="replace"), status)
+
+
+class Fields(dict[str, str]):
+    """A form's values. A repeated field is joined with commas, and an absent one is empty."""
+
+    def __missing__(self, name: str) -> str:
+        return ""
+
+
+async def _fields(request: Request) -> Fields:
+    form = await request.form()
+    fields = Fields({name: ",".join(map(str, form.getlist(name))).replace("\r\n", "\n") for name in form})
+    visitor = request.state.visitor
+    if request.scope["path"] != "/login" and visitor.form_token and not same(fields["form_token"], visitor.form_token):
+        raise HTTPException(403, "this form is from another session or site; load the page again")
+    return fields
+
+
+Form = Annotated[Fields, Depends(_fields)]

@@ -1,0 +1,71 @@
+"""Commits that hold the dashboard's change and nothing else."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from modelreg_compiler.git import GitError, commit_id, git, git_text, work_tree
+from modelreg_compiler.redact import printable
+
+_FALLBACK_IDENTITY = {
+    f"GIT_{role}_{part}": value
+    for role in ("AUTHOR", "COMMITTER")
+    for part, value in (("NAME", "modelreg dashboard"), ("EMAIL", "dashboard@modelreg.invalid"))
+}
+
+
+class Repository:
+    def __init__(self, top: Path) -> None:
+        self.top = top
+
+    @classmethod
+    def around(cls, path: Path) -> "Repository | None":
+        top = work_tree(path)
+        return cls(top) if top else None
+
+    def _names(self, paths: Sequence[Path]) -> list[str]:
+        return [os.path.relpath(path.resolve(), self.top) for path in paths]
+
+    def uncommitted(self, paths: Sequence[Path]) -> list[str]:
+        """Those files, in or under the paths, that are edited, staged, untracked or ignored."""
+        arguments = ("status", "--porcelain", "-z", "--no-renames", "--untracked-files=all", "--ignored")
+        output = git(self.top, *arguments, "--", *self._names(paths), environment={"GIT_OPTIONAL_LOCKS": "0"})
+        return [os.fsdecode(record[3:]) for record in output.split(b"\0") if record]
+
+    def head(self) -> str | None:
+        return commit_id(self.top, "HEAD")
+
+    def has_committed(self, paths: Sequence[Path]) -> bool:
+        """Whether HEAD holds those files as they are on disk."""
+        try:
+            return all(
+                git_text(self.top, "rev-parse", f"HEAD:{name}") == git_text(self.top, "hash-object", "--", name)
+                for name in self._names(paths)
+            )
+        except GitError:
+            return False
+
+    def commit(self, paths: Sequence[Path], subject: str) -> None:
+        """`--only` leaves out whatever else is staged. The repository's hooks run as usual."""
+        try:
+            git(self.top, "var", "GIT_COMMITTER_IDENT")
+            identity = {}
+        except GitError:
+            identity = _FALLBACK_IDENTITY
+        names = self._names(paths)
+        git(self.top, "add", "--intent-to-add", "--", *names)
+        message = f"{printable(subject)}\n\nMade in the modelreg dashboard.\n"
+        git(
+            self.top,
+            "commit",
+            "--quiet",
+            "--only",
+            "--file=-",
+            "--",
+            *names,
+            stdin=message.encode(),
+            environment=identity,
+        )
+
+    def unstage(self, paths: Sequence[Path]) -> None:
+        git(self.top, "reset", "--quiet", "--", *self._names(paths))

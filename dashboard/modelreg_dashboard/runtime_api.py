@@ -1,0 +1,108 @@
+"""The runtime's questions over HTTP, for other languages. No answer holds a key or a reference to one."""
+
+import os
+from datetime import datetime
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Header, Query, Response
+
+from modelreg import Usage
+from modelreg._choices import Request
+from modelreg._responses import model_name
+from modelreg.live._route import Endpoint
+from modelreg_compiler.describe import resolution
+from modelreg_compiler.emit import SQLITE_FILE
+from modelreg_compiler.jsonable import jsonable
+
+from .admin_api import problems
+from .errors import NotFound, StoreError
+from .records import Strict
+from .service import AsciiJSON, Current
+
+router = APIRouter(prefix="/api", tags=["runtime"])
+
+
+class CostQuestion(Strict):
+    """Give `usage`, with the fields of `modelreg.Usage`, or a provider's whole `response`, or both."""
+
+    identifier: str | None = None
+    usage: dict[str, Any] | None = None
+    response: dict[str, Any] | None = None
+    provider: str | None = None
+    tenant: str | None = None
+    region: str | None = None
+    at: datetime | None = None
+
+
+@router.get("/identify", responses=problems(404))
+def identify(service: Current, identifier: str, provider: str | None = None) -> AsciiJSON:
+    """The model that an identifier means, how it matched, and its region."""
+    identity = service.registry.identify(identifier, provider)
+    if identity is None:
+        raise NotFound(f"no model answers to {identifier[:100]!r}")
+    return AsciiJSON(jsonable(identity))
+
+
+@router.get("/limits", responses=problems())
+def limits(
+    service: Current, identifier: str, provider: str | None = None, beta: Annotated[list[str] | None, Query()] = None
+) -> AsciiJSON:
+    """Token limits, never zero, and the headers that turn the betas on."""
+    found = service.registry.limits(identifier, provider, beta or ())
+    return AsciiJSON(found._asdict() | {"headers": service.registry.headers(identifier, beta or (), provider)})
+
+
+@router.post("/cost", responses=problems(400, 404))
+def cost(service: Current, question: CostQuestion) -> AsciiJSON:
+    """The exact cost of one call. Amounts are decimal strings in USD."""
+    fields, identifier = question.usage or {}, question.identifier or model_name(question.response)
+    if identifier is None or (question.usage is None and question.response is None):
+        raise StoreError("give `identifier` and `usage`, or a `response` that names its model")
+    if unknown := fields.keys() - set(Usage.FIELDS):
+        raise StoreError(f"usage has no field {min(unknown)!r}")
+    if question.tenant is not None and service.registry.tenant(question.tenant) is None:
+        raise NotFound(f"the registry has no tenant {question.tenant!r}")
+    try:
+        usage = Usage(**fields) if question.response is None else Usage.from_response(question.response, **fields)
+        answer = service.registry.cost(
+            identifier, usage, question.provider, question.at or service.now, question.tenant, question.region
+        )
+    except (ValueError, ArithmeticError) as error:
+        raise StoreError(str(error)) from None
+    return AsciiJSON(jsonable(answer) | {"usage": jsonable(usage)})
+
+
+@router.get("/resolve", responses=problems(404, 503))
+def resolve(
+    service: Current,
+    tenant: str | None = None,
+    role: str | None = None,
+    configuration: str | None = None,
+    capability: str | None = None,
+    preferred_provider: str | None = None,
+) -> AsciiJSON:
+    """The model to call and why; `model` is null if there is none. With a ledger, health and budgets count."""
+    if role is None and configuration is None and capability is None:
+        raise StoreError("name a role, a configuration or a capability")
+    chooser, choices = service.choices(
+        Request(tenant, role, configuration, capability, preferred_provider), os.environ, live=True
+    )
+    taken = next((choice for choice in choices if not choice.refusal), None)
+    endpoint = Endpoint.of(chooser, taken.model) if taken and taken.model else None
+    where = {name: getattr(endpoint, name, None) for name in ("api", "base_url", "api_version")}
+    return AsciiJSON(resolution(chooser, choices) | where)
+
+
+@router.get(
+    "/artifact",
+    response_class=Response,
+    responses={200: {"content": {"application/vnd.sqlite3": {}}}, 304: {}, **problems()},
+)
+def artifact(service: Current, if_none_match: Annotated[str, Header()] = "") -> Response:
+    """`registry.sqlite`. Send the last ETag as `If-None-Match` to get a 304 while it is unchanged."""
+    snapshot = service.snapshot
+    headers = {"ETag": snapshot.etag, "X-Modelreg-Digest": snapshot.registry.digest}
+    if {snapshot.etag, "*"} & {tag.strip().removeprefix("W/") for tag in if_none_match.split(",")}:
+        return Response(status_code=304, headers=headers)
+    headers["Content-Disposition"] = f'attachment; filename="{SQLITE_FILE}"'
+    return Response(snapshot.artifact_files[SQLITE_FILE], media_type="application/vnd.sqlite3", headers=headers)
