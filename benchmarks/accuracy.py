@@ -72,7 +72,8 @@ def models_dev_calls(catalog: dict[str, Any]) -> Iterator[Call]:
 
 
 def agreement(title: str, registry: modelreg.Registry, calls: Iterator[Call]) -> float:
-    keys, made, wrong = set(), Counter[str](), {}
+    keys, made = set(), Counter[str]()
+    wrong: dict[str, str] = {}
     for key, name, usage, expected in calls:
         keys.add(key)
         made[name] += 1
