@@ -71,11 +71,17 @@ class Findings:
 
 def closest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name that `name` is most likely a slip for."""
-    from difflib import get_close_matches
+    from difflib import SequenceMatcher, get_close_matches
 
     spellings = {candidate.lower(): candidate for candidate in known}
-    matches = get_close_matches(name.lower(), spellings, n=1, cutoff=cutoff)
-    return spellings[matches[0]] if matches else None
+    matches = get_close_matches(name.lower(), spellings, n=5, cutoff=cutoff)
+
+    def likeness(match: str) -> float:
+        """The second term ignores order, and so favours a name with two letters swapped."""
+        matcher = SequenceMatcher(None, name.lower(), match)
+        return matcher.ratio() + matcher.quick_ratio()
+
+    return spellings[max(matches, key=likeness)] if matches else None
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str | None:
@@ -88,5 +94,5 @@ def did_you_mean(name: str, known: Iterable[str]) -> str | None:
 
 def quoted(value: object) -> str:
     """A user's value for a message, cut to a readable length."""
-    text = redact(str(value))
+    text = redact(str(value), assignments=True)
     return f'"{text if len(text) <= 80 else text[:77] + "..."}"'
