@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from modelreg import Model, PriceVariant, Provider, Registry, Usage
-from modelreg._forms import GEOGRAPHIES, region_names
+from modelreg._forms import ANY_REGION, GEOGRAPHIES, is_cloud_region, region_names
 from modelreg._rates import BY_NAME, POSITION
 from modelreg._sheet import Layer, Sheet, layers_of
 
@@ -16,6 +16,7 @@ from ..litellm_fields import FLAGS, MODES, TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIE
 Json = dict[str, Any]
 
 _BY_API = {"bedrock": "bedrock", "vertex": "vertex_ai", "gemini": "gemini", "azure": "azure"}
+_BEDROCK_GEOGRAPHIES = ("us", "eu", "apac", "au", "jp", "ca")
 _CLOCK_CONDITIONS = {"utc_hours", "weekdays"}
 
 
@@ -106,10 +107,10 @@ def _rows(registry: Registry, model: Model, provider: Provider) -> Iterator[tupl
     prices = _Prices(registry, model)
     facts = _facts(model, litellm_provider(provider))
     regions = [
-        region
-        for region in prices.values("region")
-        if split_region(_regional_name("x", region, provider.api), provider.api)[1]
+        name for name in prices.values("region") if name in GEOGRAPHIES or is_cloud_region(name.partition("/")[0])
     ]
+    if provider.api == "bedrock" and ANY_REGION in prices.values("region"):
+        regions += _BEDROCK_GEOGRAPHIES
     by_region = {region: facts | prices.fields(region) for region in (None, *regions)}
     for spelling in dict.fromkeys((model.name, model.upstream, *model.aliases)):
         identity = registry.identify(spelling, provider.id)
@@ -136,4 +137,5 @@ def export(registry: Registry) -> Json:
             bare = registry.identify(name.rpartition("/")[2] if "-x-" in name else name)
             if bare and bare.model.key == model.key and not bare.unpriced:
                 cost_map.setdefault(name, row)
-    return dict(sorted(cost_map.items()))
+    # `litellm.register_model` writes a new key onto the row that it falls back on, so `us.X` must come before `X`.
+    return dict(sorted(cost_map.items(), key=lambda item: (item[1]["litellm_provider"], -len(item[0]), item[0])))

@@ -3,6 +3,7 @@
 from datetime import date
 
 from ..emit.records import price_meaning
+from ..errors import ToolError
 from .rows import Json
 
 
@@ -21,17 +22,17 @@ def merge_periods(old: list[Json], new: list[Json], today: date, reverify: bool)
     unseen = [period for period in new if _start(period) > known_until]
     current = [period for period in new if _start(period) <= day][-1:]
     if current and current[0] not in unseen:
-        unseen.insert(
-            0,
-            {"from": day} | {name: value for name, value in current[0].items() if name != "from"}
-            if merged
-            else current[0],
-        )
+        unseen.insert(0, {"from": day} | current[0] | {"from": day, "verified": day} if merged else current[0])
     for period in unseen:
         if merged and price_meaning(period) == price_meaning(merged[-1]):
             if reverify:
-                merged[-1] = merged[-1] | {"verified": period["verified"]}
+                merged[-1] = merged[-1] | {"verified": day}
             continue
         kept = [item for item in old if _start(item) == _start(period) and price_meaning(item) == price_meaning(period)]
         merged.append(kept[0] if kept and not reverify else period)
+    for period in old:
+        if day < _start(period)[:10] <= period["verified"] and _start(period) not in map(_start, merged):
+            raise ToolError(
+                f"--today is {day}, before a price that was imported on {period['verified']}; nothing was changed"
+            )
     return merged

@@ -1,0 +1,54 @@
+"""`benchmarks/litellm_export.py` shows the real package pricing from the export."""
+
+import pytest
+
+import modelreg
+from modelreg import Usage
+from support.registries import NOW
+
+
+@pytest.fixture
+def export(compiled, cli):
+    return lambda kind: cli("export", kind, "--artifact", compiled, "--today", "2026-07-18")
+
+
+def test_the_litellm_map(export):
+    cost_map = export("litellm").json
+    large = cost_map["claude-large-20260105"]
+    assert (large["litellm_provider"], large["mode"], large["max_input_tokens"], large["supports_vision"]) == (
+        "anthropic",
+        "chat",
+        200000,
+        True,
+    )
+    assert (large["input_cost_per_token_batches"], large["input_cost_per_token_above_100k_tokens"]) == (2e-06, 8e-06)
+    assert cost_map["gpt-main"]["input_cost_per_token"] == 2e-06
+    assert cost_map["gpt-mini"]["cache_read_input_token_cost"] == 2e-07
+    assert cost_map["gemini/gemini-fast"]["input_cost_per_token"] == 5e-07
+    assert cost_map["high/1024-x-1024/painter"]["input_cost_per_image"] == 0.2
+    assert "input_cost_per_token" not in cost_map["vertex_ai/claude-large"]
+    regional = [
+        cost_map[f"{region}.anthropic.claude-large-20260105-v1:0"]["input_cost_per_token"]
+        for region in ("eu", "us-gov")
+    ]
+    assert regional == [5.5e-06, 7.5e-06]
+
+
+def test_an_export_imports_to_the_same_prices(export, importing, imported, compiled):
+    importing(export("litellm").json)
+    ours, theirs = modelreg.load(compiled).as_of(NOW), imported()
+    for usage in (
+        Usage(1000, 100, cache_read_tokens=300),
+        Usage(150_000, 100),
+        Usage(150_000, 100, service_tier="batch"),
+    ):
+        assert theirs.cost("anthropic/claude-large", usage).total == ours.cost("claude-large", usage).total
+
+
+def test_plain_json_is_whole_exact_and_has_no_key_reference(export, compiled):
+    result = export("json")
+    document = result.json
+    assert (document["digest"], len(document["models"])) == (modelreg.load(compiled).digest, 14)
+    assert document["models"]["openai/gpt-mini"]["prices"][0]["rates"] == {"input_mtok": "0.2", "output_mtok": "0.8"}
+    assert document["tenants"]["south"]["monthly_budget"]["usd"] == "5"
+    assert "TEST_" not in result.out
