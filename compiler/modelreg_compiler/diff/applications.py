@@ -92,8 +92,11 @@ def _rerouted(before: Registry, after: Registry, renamed: Renames) -> Iterator[C
 
 
 def changes(before: Registry, after: Registry, renamed: Renames) -> Iterator[Change]:
-    yield from _entries(before, after)
-    yield from _rerouted(before, after, renamed)
+    rerouted = list(_rerouted(before, after, renamed))
+    yield from rerouted
+    # A swapped model is told once, as the rerouting that it causes.
+    told = [change._replace(kind="configuration-changed", field="model") for change in rerouted]
+    yield from (change for change in _entries(before, after) if change not in told)
     old, new = before.capabilities(), after.capabilities()
     for name in {*old, *new} if old else ():
         if old.get(name) != new.get(name):
