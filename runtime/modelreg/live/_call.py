@@ -83,6 +83,8 @@ class Call:
                 try:
                     self._attempt = self._prepare(route)
                 except (BudgetExceeded, InvalidCall, KeyUnavailable, UnsupportedProvider) as error:
+                    if self._error:
+                        self._error.add_note(f"Then {route.model.key} was passed over: {error}")
                     self._error = self._error or error
                     continue
                 self._attempts += 1
