@@ -4,7 +4,7 @@ import os
 import shutil
 import signal
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -51,6 +51,12 @@ def _draft(path: Path) -> Path:
     return path.with_name(f".{path.name}.draft")
 
 
+def discard_drafts(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            _draft(path).unlink()
+
+
 @contextmanager
 def _writing(path: Path) -> Iterator[None]:
     try:
@@ -89,9 +95,7 @@ def staged(files: Mapping[Path, bytes | None]) -> Iterator[None]:
                 with _writing(path):
                     path.unlink(missing_ok=True) if content is None else os.replace(_draft(path), path)
     finally:
-        for path in contents:
-            with suppress(OSError):
-                _draft(path).unlink()
+        discard_drafts(contents)
 
 
 def write_files(files: Mapping[Path, bytes | None]) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from modelreg_compiler.atomic import write_files
+from modelreg_compiler.atomic import discard_drafts, write_files
 from modelreg_compiler.git import GitError
 
 from .repository import Repository
@@ -58,9 +58,11 @@ class Journal:
 
     def recover(self) -> None:
         """A change that reached its commit stands, and any other is undone."""
+        discard_drafts([self._file])
         if not self.is_open:
             return
         entries = self._entries()
+        discard_drafts(entries)
         written = all(_content(path) == new for path, (_, new) in entries.items())
         if written and (self._repository is None or self._repository.has_committed(list(entries))):
             self.close()
