@@ -6,6 +6,7 @@ Providers disagree on whether cached and reasoning tokens are inside their total
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 Fields = dict[str, Any]
@@ -14,9 +15,18 @@ Fields = dict[str, Any]
 _ENVELOPES = ("response", "body", "result", "message", "metadata", "x_groq", "delta")
 
 
+@cache
 def _camel(name: str) -> str:
     first, *rest = name.split("_")
     return first + "".join(word.title() for word in rest)
+
+
+def _attribute(node: Any, name: str) -> Any:
+    extra: Any = getattr(node, "__pydantic_extra__", False)
+    if extra is False:
+        return getattr(node, name, None)
+    # Most names that are asked for are absent, and pydantic is slow to say so.
+    return node.__dict__.get(name) if name in node.__dict__ or not extra else extra.get(name)
 
 
 def _get(node: Any, *path: str) -> Any:
@@ -24,8 +34,7 @@ def _get(node: Any, *path: str) -> Any:
     for name in path:
         if node is None:
             return None
-        lookup = node.get if isinstance(node, Mapping) else lambda key, node=node: getattr(node, key, None)
-        node = lookup(_camel(name)) if (value := lookup(name)) is None else value
+        node = node.get(name, node.get(_camel(name))) if isinstance(node, Mapping) else _attribute(node, name)
     return node
 
 
@@ -50,7 +59,7 @@ def _word(node: Any, *path: str) -> str | None:
 
 
 def _has(node: Any, *names: str) -> bool:
-    return any(_get(node, name) is not None for name in names)
+    return node is not None and any(_get(node, name) is not None for name in names)
 
 
 def _modalities(usage: Any, *lists: str) -> Counter[str | None]:

@@ -168,8 +168,10 @@ class Usage:
 
     def as_dict(self) -> dict[str, Any]:
         """The fields that differ from their defaults."""
-        values = {field: getattr(self, field) for field in self.FIELDS}
-        return {field: value for field, value in values.items() if (value != 1 if field == "requests" else value)}
+        values = dict(compress(zip(self.FIELDS, self._values, strict=True), self._values))
+        if values.setdefault("requests", 0) == 1:
+            del values["requests"]
+        return values
 
     def replace(self, **changes: Any) -> "Usage":
         """A copy with some fields changed."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from threading import Event
 
 import pytest
-from sqlalchemy import event, text
+from sqlalchemy import text
 
 from modelreg import Usage
 from modelreg.live import BudgetExceeded, ProviderError
@@ -86,7 +86,7 @@ def test_a_tier_that_turns_out_unpriced_still_counts(capped, providers):
 def test_a_fallback_is_held_to_the_budget(capped, providers):
     router = capped("usd: 0.01", "openai/gpt-mini, anthropic/claude-large")
     providers.faults["openai"] = Answer({}, 500)
-    with pytest.raises(ProviderError, match="claude-large was passed over.* may cost"):
+    with pytest.raises(ProviderError, match=r"claude-large was passed over.* may cost"):
         router.client(router.resolve(role="r"), failover=True).chat(HELLO, max_tokens=1000)
     assert (len(providers.seen), reservations(router)) == (1, 0)
 
@@ -151,11 +151,9 @@ def test_a_live_call_keeps_its_reservation_and_a_dead_ones_expires(capped, clock
 
 
 def test_a_call_never_reads_the_table_of_calls(capped):
-    router, statements = capped("tokens: 1000, usd: 1"), []
-    event.listen(
-        router.ledger._database._engine, "before_cursor_execute", lambda *arguments: statements.append(arguments[2])
-    )
+    router = capped("tokens: 1000, usd: 1")
     router.client(router.resolve(role="r")).chat(HELLO, max_tokens=10)
+    statements = router.ledger._database._compiled
     assert [statement.split()[0] for statement in statements if "modelreg_calls" in statement] == ["INSERT"]
 
 

@@ -4,9 +4,10 @@ import csv
 import io
 import json
 import logging
+import sqlite3
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import date, datetime
 from decimal import Decimal
 from multiprocessing import get_context
@@ -142,7 +143,8 @@ def outage(request, ledger_url):
             yield
             request.getfixturevalue("postgres").start()
         else:
-            with Ledger(ledger_url) as other, other._database.connect(write=True):
+            with closing(sqlite3.connect(ledger_url.removeprefix("sqlite:///"), check_same_thread=False)) as other:
+                other.execute("BEGIN IMMEDIATE")
                 yield
 
     request.getfixturevalue("monkeypatch").setattr(
@@ -230,3 +232,25 @@ def test_forked_workers_share_the_ledger(router):
 def test_a_wrong_url_is_a_clear_error(url):
     with pytest.raises(LedgerError, match=r"PostgreSQL|postgresql://HOST"):
         Ledger(url)
+
+
+@pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork")
+def test_a_forked_worker_outlives_its_parents_router(router, ledger_url):
+    """A child that inherited an open SQLite file would write to a log that the parent has deleted."""
+    context = get_context("fork")
+    turn = context.Barrier(2, timeout=60)
+
+    def work():
+        router.record("gpt-main", Usage(1))
+        turn.wait()
+        turn.wait()
+        router.record("gpt-main", Usage(2))
+
+    worker = context.Process(target=work)
+    worker.start()
+    turn.wait()
+    router.close()
+    turn.wait()
+    worker.join(60)
+    with Ledger(ledger_url) as ledger:
+        assert sorted(row.usage.input_tokens for row in ledger.rows()) == [1, 2]

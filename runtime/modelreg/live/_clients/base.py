@@ -50,12 +50,11 @@ class Exchange:
     def note_usage(self, body: Any) -> None:
         """A reply that was paid for is kept even if its usage cannot be read."""
         try:
-            reported = Usage.from_response(body).as_dict()
+            usage = Usage.from_response(body)
+            self.usage = Usage(**self._known | usage.as_dict()) if self._known else usage
         except ValueError:
-            if not {"characters", "audio_seconds"} & self._known.keys():
-                return
-            reported = {}
-        self.usage = Usage(**self._known | reported)
+            if {"characters", "audio_seconds"} & self._known.keys():
+                self.usage = Usage(**self._known)
 
     def feed(self, event: Any) -> str:
         """Take in one event of a stream, and return its text."""

@@ -3,20 +3,25 @@
 import os
 import sqlite3
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from threading import RLock, local
 from typing import Any
+from weakref import WeakSet
 from zlib import crc32
 
-from sqlalchemy import URL, Connection, Engine, QueuePool, create_engine, event, make_url, text
+from sqlalchemy import URL, Connection, Engine, PoolProxiedConnection, QueuePool, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
-from .._errors import LedgerError, LedgerUnavailable
+from ..._sqlite import APPLICATION_ID
+from .._errors import LedgerError, LedgerUnavailable, LiveError
 from .migrations import STEPS, migrate, version_of
 
+_IN_MEMORY = (None, "", ":memory:")
 _WAIT_SECONDS = 10
 _LONGEST_PAUSE_SECONDS = 15
-_ADVISORY_LOCK = text("SELECT pg_advisory_xact_lock(1297237319, :key)")
+
+Run = Callable[[str, Mapping[str, Any]], Sequence[Any]]
 
 
 def parse_url(url: str) -> URL:
@@ -29,7 +34,7 @@ def parse_url(url: str) -> URL:
         return parsed.set(drivername="postgresql+psycopg")
     if parsed.get_backend_name() not in ("sqlite", "postgresql"):
         raise LedgerError(f"the ledger must be SQLite or PostgreSQL, not {parsed.drivername}")
-    if parsed.get_backend_name() == "sqlite" and parsed.database not in (None, "", ":memory:"):
+    if parsed.get_backend_name() == "sqlite" and parsed.database not in _IN_MEMORY:
         return parsed.set(database=os.path.abspath(str(parsed.database)))
     return parsed
 
@@ -65,7 +70,7 @@ def _engine(url: URL) -> Engine:
             )
         except ImportError:
             raise LedgerError("a PostgreSQL ledger needs modelreg's `postgres` extra") from None
-    in_memory = url.database in (None, "", ":memory:")
+    in_memory = url.database in _IN_MEMORY
     engine = create_engine(
         url,
         poolclass=QueuePool,
@@ -85,28 +90,42 @@ class Database:
         self._sqlite = self.url.get_backend_name() == "sqlite"
         self._engine = _engine(self.url)
         self._process = os.getpid()
+        self._is_file = self._sqlite and self.url.database not in _IN_MEMORY
+        self._connection: PoolProxiedConnection | None = None
+        self._turn = RLock()
+        self._in_use = False
         self._migrated = False
+        self._compiled: dict[str, str] = {}
         self._paused_until = 0.0
         self._cause = ""
+        if self._is_file:
+            _FILES.add(self)
 
-    def _begin(self, connection: Connection, lock: str | None) -> None:
+    def _opening(self, lock: str | None) -> list[str]:
+        """The statements that begin a writer's transaction."""
         if self._sqlite:
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-        elif lock is not None:
-            connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{_WAIT_SECONDS}s'")
-            connection.execute(_ADVISORY_LOCK, {"key": crc32(lock.encode()) >> 1})
+            return ["BEGIN IMMEDIATE"]
+        if lock is None:
+            return []
+        key = crc32(lock.encode()) >> 1
+        return [
+            f"SET LOCAL lock_timeout = '{_WAIT_SECONDS}s'",
+            f"SELECT pg_advisory_xact_lock({APPLICATION_ID}, {key})",
+        ]
 
-    def _migrate(self, connection: Connection) -> None:
-        if version_of(connection) < len(STEPS):
-            connection.rollback()
-            self._begin(connection, "schema")
-            migrate(connection)
-        connection.commit()
+    def _migrate(self) -> None:
+        with self._engine.connect() as connection:
+            if version_of(connection) < len(STEPS):
+                connection.rollback()
+                for statement in self._opening("schema"):
+                    connection.exec_driver_sql(statement)
+                migrate(connection)
+            connection.commit()
         self._migrated = True
 
     @contextmanager
-    def connect(self, write: bool = False, lock: str | None = None) -> Iterator[Connection]:
-        """One transaction. Writers that name the same `lock` take turns, across processes and machines."""
+    def _available(self) -> Iterator[None]:
+        """Makes the database ready, and turns its failures into `LedgerUnavailable`."""
         started = time.monotonic()
         if started < self._paused_until:
             raise LedgerUnavailable(self._cause)
@@ -114,15 +133,10 @@ class Database:
             self._process = os.getpid()
             self._engine.dispose(close=False)
         try:
-            with self._engine.connect() as connection:
-                if not self._migrated:
-                    self._migrate(connection)
-                if write:
-                    self._begin(connection, lock)
-                yield connection
-                if write:
-                    connection.commit()
-        except (SQLAlchemyError, sqlite3.Error) as error:
+            if not self._migrated:
+                self._migrate()
+            yield
+        except (SQLAlchemyError, self._engine.dialect.loaded_dbapi.Error) as error:
             cause = str(error.orig if isinstance(error, DBAPIError) else error).partition("\n")[0]
             self._cause = f"the ledger at {self.name} is unavailable: {cause}"
             # A database that fails slowly is left alone for a while, or every call would wait for it.
@@ -130,5 +144,86 @@ class Database:
                 self._paused_until = time.monotonic() + min(2 * waited, _LONGEST_PAUSE_SECONDS)
             raise LedgerUnavailable(self._cause) from None
 
+    @contextmanager
+    def connect(self) -> Iterator[Connection]:
+        """For reports."""
+        with self._available(), self._engine.connect() as connection:
+            yield connection
+
+    def _for_driver(self, statement: str) -> str:
+        if statement not in self._compiled:
+            self._compiled[statement] = statement if self._sqlite else str(text(statement).compile(self._engine))
+        return self._compiled[statement]
+
+    @contextmanager
+    def _pooled(self) -> Iterator[PoolProxiedConnection]:
+        with self._available(), closing(self._engine.raw_connection()) as connection:
+            yield connection
+
+    @contextmanager
+    def _kept(self) -> Iterator[PoolProxiedConnection]:
+        """A file has one writer at a time and its connection cannot go stale, so threads take turns on one."""
+        with self._turn:
+            if self._in_use:  # The collector is closing a dropped stream inside this thread's transaction.
+                raise LedgerUnavailable(f"the ledger at {self.name} is busy")
+            with self._available():
+                self._connection = self._connection or self._engine.raw_connection()
+                self._in_use = True
+                try:
+                    yield self._connection
+                except LiveError:  # A refusal, which is no reason to reconnect.
+                    self._connection.rollback()
+                    raise
+                except BaseException:
+                    self.close()
+                    raise
+                finally:
+                    self._in_use = False
+
+    @contextmanager
+    def transaction(self, write: bool = False, lock: str | None = None) -> Iterator[Run]:
+        """For the statements of every call. Writers that name the same `lock` take turns, also across machines.
+
+        These go from the pool straight to the driver: SQLAlchemy's result layer would double what a call adds.
+        """
+        with self._kept() if self._is_file else self._pooled() as connection:
+            cursor = connection.cursor()
+
+            def run(statement: str, parameters: Mapping[str, Any]) -> Sequence[Any]:
+                cursor.execute(self._for_driver(statement), parameters)
+                return cursor.fetchall() if cursor.description else []
+
+            for statement in self._opening(lock) if write else ():
+                cursor.execute(statement)
+            yield run
+            connection.commit()
+
     def close(self) -> None:
-        self._engine.dispose(close=self._process == os.getpid())
+        """The next use opens it again."""
+        with self._turn:
+            connection, self._connection = self._connection, None
+            if connection:
+                connection.close()
+            self._engine.dispose(close=self._is_file or self._process == os.getpid())
+
+
+# A child inherits SQLite's belief that it holds a file's locks, but not the locks, and would lose what it wrote.
+# So every ledger file is closed for a fork.
+_FILES: WeakSet[Database] = WeakSet()
+_FORKING = local()
+
+
+def _before_fork() -> None:
+    _FORKING.held = sorted(_FILES, key=id)
+    for database in _FORKING.held:
+        database._turn.acquire()
+        database.close()
+
+
+def _after_fork() -> None:
+    while _FORKING.held:
+        _FORKING.held.pop()._turn.release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)

@@ -28,7 +28,13 @@ def _first(connection: Connection) -> None:
         Index("modelreg_calls_day", "day"),
     )
     # Running totals, so that a budget check never reads the calls.
-    Table("modelreg_spend", metadata, *texts("month tenant role", primary_key=True), *integers("tokens nano atto"))
+    Table(
+        "modelreg_spend",
+        metadata,
+        *texts("month tenant role", primary_key=True),
+        *integers("tokens nano atto"),
+        sqlite_with_rowid=False,
+    )
     Table(
         "modelreg_reservations",
         metadata,
@@ -36,6 +42,7 @@ def _first(connection: Connection) -> None:
         *texts("month tenant role", nullable=False),
         *integers("tokens nano atto"),
         Column("expires", Double, nullable=False),
+        sqlite_with_rowid=False,
     )
     Table(
         "modelreg_health",
