@@ -15,7 +15,7 @@ from ._usage import Quantity, Usage
 _ZERO = Decimal(0)
 # Seconds at a rate per minute may give a fraction that never ends. Nothing else is ever rounded.
 _SMALLEST_AMOUNT = Decimal("1e-15")
-_SHEETS_KEPT = 32
+_SHEETS_KEPT = 64  # Enough for every part of a week with several daily windows.
 _INPUT = POSITION["input_tokens"]
 _REQUESTS = POSITION["requests"]
 _multiply_add = EXACT.fma

@@ -32,7 +32,7 @@ def timestamp(value: object) -> float:
     if isinstance(value, datetime):
         return (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
     text = str(value).strip()
-    if re.fullmatch(r"\d{10}(\d{3})?(\.\d+)?", text):
+    if text[:10].isdigit() and re.fullmatch(r"\d{10}(\d{3})?(\.\d+)?", text):
         return float(text) / (1000 if float(text) > 1e11 else 1)
     try:
         return timestamp(datetime.fromisoformat(text.removesuffix(" UTC")))

@@ -10,7 +10,7 @@ from typing import Any
 from modelreg import Registry
 from modelreg._choices import Chooser, Request
 from modelreg._cost import UNKNOWN_MODEL, Pricer
-from modelreg._sheet import EXACT, period_at
+from modelreg._sheet import EXACT, Layer, period_at
 
 from ..describe import midnight
 from ..errors import ToolError
@@ -72,6 +72,12 @@ class Impact:
         return self.total.as_json() | groups | {"unpriced": unpriced}
 
 
+@lru_cache(maxsize=4096)
+def _shared_pricer(layers: tuple[Layer, ...], regions: tuple[str, ...], refusal: str | None) -> Pricer:
+    """Equal prices give one pricer, for all tenants and both sides, so an unchanged call is priced once."""
+    return Pricer(None, layers, regions, refusal)
+
+
 def _pricer(
     registry: Registry, identifier: str | None, provider: str | None, tenant: str | None, region: str | None
 ) -> Pricer:
@@ -82,7 +88,7 @@ def _pricer(
     layers, regions = registry._terms(identity, tenant, region)
     periods = [(layer, period_at(layer.periods, midnight(registry.today))) for layer in layers]
     frozen = [layer._replace(periods=(period._replace(start=None),)) for layer, period in periods if period]
-    return Pricer(identity.model, frozen, regions, identity.unpriced)
+    return _shared_pricer(tuple(frozen), tuple(regions), identity.unpriced)
 
 
 def _candidates(registry: Registry, request: Request) -> list[str]:
@@ -135,7 +141,8 @@ def replay(before: Registry, after: Registry, calls: Iterable[Call]) -> Impact:
         for call in calls:
             old, new = pricers(call.names)
             moment = _moment(call) if call.at and (old.reads_the_clock or new.reads_the_clock) else noon
-            was, now = old.cost(call.usage, moment), new.cost(call.usage, moment)
+            was = old.cost(call.usage, moment)
+            now = was if new is old else new.cost(call.usage, moment)
             if was.unpriced or now.unpriced:
                 impact.unpriced_before += not was.priced
                 impact.unpriced_after += not now.priced

@@ -8,9 +8,10 @@ import json
 import re
 import sys
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, islice
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from modelreg import Usage
@@ -25,7 +26,7 @@ MAX_LINE_CHARACTERS = 2**24
 
 _NAMES = ("model", "provider", "configuration", "role", "tenant", "region")
 _KNOWN = frozenset({*_NAMES, "at", *Usage.FIELDS})
-_LABELS = _KNOWN - POSITION.keys()
+_SERVED = frozenset(Usage.FIELDS) - POSITION.keys()
 _OTHER_NAMES = {
     "prompt_tokens": "input_tokens",
     "completion_tokens": "output_tokens",
@@ -53,7 +54,6 @@ class Call(NamedTuple):
     line: int
 
 
-@lru_cache(maxsize=1024)
 def _field(header: str) -> str | None:
     """A header or key as our field name; None if it is not ours."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|[\s-]+", "_", header.strip().lstrip("\ufeff")).lower()
@@ -63,29 +63,59 @@ def _field(header: str) -> str | None:
     return name if name in _KNOWN else None
 
 
-def _call(cells: Iterable[tuple[str | None, Any]], decimal_comma: bool, file: str, line: int) -> Call:
-    fields: dict[str, Any] = {}
-    for name, value in cells:
-        if name is None or value is None or value == "":
-            continue
-        if name in _LABELS:
-            if isinstance(value, dict | list):
-                raise ValueError(f"{name} must be text")
-            fields[name] = str(value).strip() or None
-        elif value.__class__ is not str:
-            fields[name] = value
-        elif value.isascii() and value.isdigit():
-            fields[name] = int(value)
-        elif value.strip().lower() not in _BLANKS:
-            try:
-                fields[name] = number(value, not name.endswith("_seconds"), decimal_comma)
-            except ValueError as error:
-                raise ValueError(f"{name}: {error}") from None
-    names = tuple([fields.pop(name, None) for name in _NAMES])
-    at = fields.pop("at", None)
+class _Layout:
+    """Where each of our fields is in a row. Worked out once for a header, or for each set of JSON keys."""
+
+    def __init__(self, header: Sequence[str], decimal_comma: bool = False) -> None:
+        fields = list(map(_field, header))
+        if twice := next((name for name in fields if name and fields.count(name) > 1), None):
+            raise ValueError(f"there are two columns or keys for {twice}")
+        self._counts = [(name, index) for index, name in enumerate(fields) if name in POSITION]
+        if not self._counts:
+            raise ValueError("there is no usage column or key, such as input_tokens")
+        self._served = [(name, index) for index, name in enumerate(fields) if name in _SERVED]
+        # A row ends with one added None, which absent fields point at.
+        *names, self._at = (fields.index(name) if name in fields else -1 for name in (*_NAMES, "at"))
+        self._names = itemgetter(*names)
+        self._decimal_comma = decimal_comma
+
+    def _count(self, name: str, text: str) -> object:
+        try:
+            return (
+                0
+                if text.strip().lower() in _BLANKS
+                else number(text, not name.endswith("_seconds"), self._decimal_comma)
+            )
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+
+    def call(self, cells: list[Any], file: str, line: int) -> Call:
+        cells.append(None)
+        usage: dict[str, Any] = {}
+        for name, index in self._counts:
+            if (value := cells[index]).__class__ is str:
+                if value:
+                    usage[name] = int(value) if value.isascii() and value.isdigit() else self._count(name, value)
+            elif value is not None:
+                usage[name] = value
+        for name, index in self._served:
+            usage[name] = cells[index] or None
+        try:
+            names = _tidy_names(self._names(cells))
+        except TypeError:
+            raise ValueError(f"{', '.join(_NAMES)} must be text") from None
+        return Call(names, Usage(**usage), cells[self._at], file, line)
+
+
+_json_layout = lru_cache(maxsize=256)(_Layout)
+
+
+@lru_cache(maxsize=4096)
+def _tidy_names(written: tuple[object, ...]) -> tuple[str | None, ...]:
+    names = tuple(None if name is None else str(name).strip() or None for name in written)
     if not (names[0] or names[2] or names[3]):
         raise ValueError("the call has no model")
-    return Call(names, Usage(**fields), at, file, line)
+    return names
 
 
 def _json_calls(lines: Iterable[str], file: str) -> Iterator[Call]:
@@ -96,12 +126,9 @@ def _json_calls(lines: Iterable[str], file: str) -> Iterator[Call]:
             row = json.loads(text)
             if not isinstance(row, dict):
                 raise ValueError("expected one JSON object on each line")
-            if isinstance(nested := row.get("usage"), Mapping):
+            if isinstance(nested := row.get("usage"), dict):
                 row |= nested
-            fields = list(map(_field, row))
-            if POSITION.keys().isdisjoint(fields):
-                raise ValueError("the call has no usage field, such as input_tokens")
-            yield _call(zip(fields, row.values(), strict=True), False, file, line)
+            yield _json_layout(tuple(row)).call([*row.values()], file, line)
         except json.JSONDecodeError as error:
             raise ToolError(f"{file}:{line}:{error.colno}: not one JSON object on a line: {error.msg}") from None
         except (ValueError, RecursionError) as error:
@@ -127,18 +154,16 @@ def _csv_calls(lines: Iterator[str], file: str) -> Iterator[Call]:
         else:
             raise ValueError("expected JSON Lines, or CSV whose header has `model` and usage columns")
         delimiter, header = found
-        fields = list(map(_field, header))
-        if POSITION.keys().isdisjoint(fields):
-            raise ValueError("the header has no usage column, such as input_tokens")
-        if twice := next((name for name in fields if name and fields.count(name) > 1), None):
-            raise ValueError(f"the header has {twice} twice")
+        layout = _Layout(header, decimal_comma=delimiter == ";")
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
         line += 1
         for cells in reader:
             if "".join(cells).strip(" \t\x1a") and cells != header:
-                if "".join(cells[len(fields) :]).strip():
-                    raise ValueError(f"the row has more cells than the header; quote cells that hold {delimiter!r}")
-                yield _call(zip(fields, cells, strict=False), delimiter == ";", file, line)
+                if len(cells) != len(header):
+                    if "".join(cells[len(header) :]).strip():
+                        raise ValueError(f"the row has more cells than the header; quote cells that hold {delimiter!r}")
+                    cells += [""] * len(header)
+                yield layout.call(cells, file, line)
             line = above + reader.line_num + 1
     except (ValueError, csv.Error) as error:
         if isinstance(error, UnicodeError):
