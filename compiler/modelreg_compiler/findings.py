@@ -8,6 +8,7 @@ from .redact import redact
 from .rules import RULES
 
 Severity = Literal["error", "warning"]
+_LONGEST_EXCERPT = 1000
 
 
 class Finding(NamedTuple):
@@ -38,7 +39,8 @@ class Findings:
         self, rule: str, place: Place, message: str, help: str | None = None, *, about: str = "", secret: bool = False
     ) -> None:
         """`about` tells apart findings that share a place. `secret` masks the line from the place on."""
-        excerpt = place.file.line(place.line)
+        # A minified file is one line, which every finding would otherwise repeat.
+        excerpt = place.file.line(place.line)[: 2 * _LONGEST_EXCERPT] if place.column < _LONGEST_EXCERPT else ""
         if secret:
             excerpt = excerpt[: place.column - 1].ljust(len(excerpt), "*")
         finding = Finding(
@@ -49,7 +51,7 @@ class Findings:
             column=place.column,
             message=redact(message),
             help=redact(help or RULES[rule].fix),
-            excerpt=redact(excerpt, assignments=True),
+            excerpt=redact(excerpt, assignments=True)[:_LONGEST_EXCERPT],
             width=place.width,
         )
         self._found.setdefault((rule, finding.file, finding.line, finding.column, about), finding)

@@ -2,10 +2,12 @@
 
 import codecs
 import json
+import sys
 from decimal import Decimal
 from typing import Any
 
 from .errors import ToolError
+from .redact import printable
 
 LEGACY_ENCODING = "cp1252"
 _MARKS = (
@@ -38,10 +40,18 @@ def decode(content: bytes) -> tuple[str, str, bytes]:
         return content.decode(LEGACY_ENCODING), LEGACY_ENCODING, b""
 
 
+def warn_of_guess(place: str) -> None:
+    """For inputs that have no findings to say it in."""
+    print(f"warning: {printable(place)} is not UTF-8, and was read as Windows-1252", file=sys.stderr)
+
+
 def parse_json(content: bytes, name: str) -> Any:
     """A JSON document, with fractions as exact decimals."""
     try:
-        return json.loads(decode(content)[0], parse_float=Decimal)
+        text, encoding, _ = decode(content)
+        if encoding == LEGACY_ENCODING:
+            warn_of_guess(name)
+        return json.loads(text, parse_float=Decimal)
     except UnicodeDecodeError as error:
         raise ToolError(f"{name} is not text: byte {error.start} is not valid {error.encoding}") from None
     except json.JSONDecodeError as error:

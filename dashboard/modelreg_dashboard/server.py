@@ -4,6 +4,7 @@ import os
 import secrets
 import socket
 from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 import uvicorn
@@ -31,7 +32,7 @@ def serve(sources: Sequence[str], out: str, host: str, port: int, ledger: str | 
         app = create_app(ModelStore(sources, out, read_only=read_only), admin or generated, reader, ledger)
     except LedgerError as error:
         raise ToolError(str(error)) from None
-    with _listen(host, port) as listener:
+    with _listen(host, port) as listener, suppress(KeyboardInterrupt):
         click.echo(f"Serving on http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}")
         if generated:
             click.echo(f"Token for this run: {generated}")

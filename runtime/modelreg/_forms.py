@@ -60,8 +60,12 @@ def region_names(region: str | None) -> tuple[str, ...]:
 
 
 def fold(identifier: str) -> str:
-    """One spelling for letter case, outer spaces and dates."""
+    """One spelling for letter case, outer spaces, accents and dates."""
     text = identifier.strip().lower()
+    if not text.isascii():
+        from unicodedata import normalize as compose
+
+        text = compose("NFC", text)
     return re.sub(_DASHED_DATE, r"\1\2\3", text) if "-" in text and "20" in text else text
 
 

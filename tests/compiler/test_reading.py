@@ -84,6 +84,15 @@ def test_colons_in_flow_scalars_and_json_escapes_are_read():
     assert registry.model("vendor.x-v1:0").title == "😀"
 
 
+def test_colons_in_flow_scalars_do_not_need_the_slow_parser(monkeypatch):
+    monkeypatch.delattr("modelreg_compiler.read.events.YAML")
+    registry = registry_with(
+        'models: {local/x: {aliases: [arn:a::b, "é:1"], "title":"a:b", description: http://h/?q=1}}'
+    )
+    model = registry.model("x")
+    assert (model.aliases, model.title, model.description) == (("arn:a::b", "é:1"), "a:b", "http://h/?q=1")
+
+
 def test_free_form_parameters_keep_their_types():
     registry = registry_with("configurations: {c: {parameters: {a: 1, b: '1', c: true, d: no, e: [0.5, null]}}}")
     assert registry.configuration("c").parameters == {"a": 1, "b": "1", "c": True, "d": "no", "e": (0.5, None)}

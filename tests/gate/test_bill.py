@@ -101,7 +101,10 @@ SAVED = {
 
 @pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
 def test_csv_as_spreadsheets_save_it(bill, content):
-    impact = bill(content).json["impact"]
+    result = bill(content)
+    impact = result.json["impact"]
+    assert ("calls:2 is not UTF-8" in result.err) == (content is SAVED["legacy code page"])
+    assert impact["unknown_names"] == ["tenant café"]
     assert (*sides(impact), list(impact["by_tenant"])) == ("0.424", "0.256", ["café"])
 
 

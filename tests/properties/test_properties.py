@@ -2,17 +2,20 @@
 
 import json
 import random
+from copy import deepcopy
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import pytest
+from ruamel.yaml import YAML
 
 import modelreg
 from modelreg import Usage
 from modelreg._forms import normalize
 from modelreg._rates import RATES
 from modelreg_compiler import build
+from modelreg_compiler.diff import compare, render
 from modelreg_compiler.edit import Editor
 from modelreg_compiler.findings import Findings
 from modelreg_compiler.formatter import formatted
@@ -266,3 +269,66 @@ def test_a_damaged_file_gives_findings_and_never_an_exception(seed):
             )
         compilation = compile_text(*(content.encode() for content in damaged), fixture=False, today=NOW.date())
         assert compilation.errors or compilation.registry.digest
+
+
+def test_a_wrong_value_anywhere_gives_findings_and_never_an_exception(seed):
+    dice = random.Random(seed)
+    yaml = YAML(typ="base", pure=True)
+    whole = {
+        section: entries
+        for path in sorted((FIXTURES / "registry.d").iterdir())
+        for section, entries in yaml.load(path).items()
+    }
+    whole |= {
+        "overrides": {
+            "openai/gpt-mini": {
+                "limits": {"output": 9},
+                "reasoning": {"mode": "x"},
+                "betas": {"b": {"header": "h"}},
+                "drop": False,
+            }
+        },
+        "removed": {"old": {"reason": "r"}},
+        "policy": {
+            "allowed_providers": list(whole["providers"]),
+            "price_ceiling": {"input_mtok": 99},
+            "max_verified_age_days": 999,
+            "rules": {"stale-price": "off"},
+            "assertions": [{"configuration": "support", "resolves_to": "anthropic/claude-large"}],
+        },
+    }
+
+    def slots(node):
+        for key in list(node) if isinstance(node, dict) else range(len(node)) if isinstance(node, list) else ():
+            yield node, key
+            yield from slots(node[key])
+
+    for _ in range(12):
+        document = deepcopy(whole)
+        for parent, key in dice.sample(list(slots(document)), dice.choice([1, 1, 6])):
+            parent[key] = dice.choice(
+                [
+                    None,
+                    None,
+                    "",
+                    "x",
+                    "0",
+                    0,
+                    -1,
+                    1.5,
+                    True,
+                    [],
+                    [None],
+                    [[]],
+                    {},
+                    {"x": None},
+                    "openai/gpt-mini",
+                    "9999-12-31",
+                    "0001-01-01",
+                ]
+            )
+        compilation = compile_text(json.dumps(document).encode(), fixture=False, today=NOW.date())
+        if compilation.ok:
+            assert compilation._artifact_files()
+            report = compare(compile_text().registry, compilation, NOW.date())
+            assert render.as_markdown(report).startswith("## ")

@@ -72,6 +72,10 @@ def test_nothing_is_found_by_prefix_or_substring(registry, identifier):
     assert registry.identify(identifier) is None
 
 
+def test_both_encodings_of_an_accent_are_one_name():
+    assert registry_with("models: {local/caf\u00e9: {}}").model("cafe\u0301").key == "local/caf\u00e9"
+
+
 def test_a_provider_restricts_the_search(registry):
     assert registry.model("gpt-main", provider="azure").key == "azure/gpt-main"
     assert registry.model("claude-large", provider="VERTEX_AI").key == "vertex/claude-large"

@@ -57,6 +57,12 @@ def money(impact: Impact) -> str:
     return text
 
 
+def _strangers(impact: Impact, quote: Callable[[str], str]) -> list[str]:
+    names = sorted(impact.unknown_names)
+    listed = ", ".join(quote(name[:80]) for name in names[:5]) + (f" and {len(names) - 5:,} more" if names[5:] else "")
+    return [f"Not in the registry, so priced as recorded: {listed}"] if names else []
+
+
 def bill_rows(impact: Impact) -> list[tuple[str, str, Bill]]:
     """The largest movements first."""
     rows = [(group, name, bill) for group, bills in impact.groups.items() for name, bill in bills.items()]
@@ -114,6 +120,7 @@ def as_text(report: Report) -> Iterator[str]:
             yield f"  {group} {name}: {_movement(bill)}"
         for model, count in report.impact.unpriced.most_common(5):
             yield f"  unpriced {model}: {plural(count, 'call')}"
+        yield from (f"  {line}" for line in _strangers(report.impact, str))
     for level, changes in groupby(report.changes, lambda change: change.level):
         yield from ("", TITLES[level])
         for change in changes:
@@ -174,6 +181,7 @@ def as_markdown(
     lines = [f"## {'❌' if errors or (report and report.breaking) else '✅'} modelreg: {headline}"]
     if report and report.impact:
         lines += ["", f"**{money(report.impact)}**", *_bill_table(report.impact)]
+        lines += [f"\n{line}" for line in _strangers(report.impact, code)]
     lines += ["", code(note)] if note else []
 
     def finding_items(found: list[Finding]) -> list[str]:

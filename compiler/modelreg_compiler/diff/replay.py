@@ -57,6 +57,8 @@ class Impact:
     """Calls left out of the totals, by recorded model."""
     unpriced_before: int = 0
     unpriced_after: int = 0
+    unknown_names: set[str] = field(default_factory=set)
+    """Configurations, roles and tenants that neither side has. Their calls keep their model and its list price."""
 
     def as_json(self) -> dict[str, Any]:
         groups = {
@@ -69,7 +71,7 @@ class Impact:
             "after": self.unpriced_after,
             "by_model": dict(self.unpriced.most_common()),
         }
-        return self.total.as_json() | groups | {"unpriced": unpriced}
+        return self.total.as_json() | groups | {"unpriced": unpriced, "unknown_names": sorted(self.unknown_names)}
 
 
 @lru_cache(maxsize=4096)
@@ -155,6 +157,9 @@ def replay(before: Registry, after: Registry, calls: Iterable[Call]) -> Impact:
             bill.before += was.total
             bill.after += now.total
         _settle(impact, pending)
+    for group, bills in impact.groups.items():
+        known = {_OTHERS, *before._store.keys(f"{group}s"), *after._store.keys(f"{group}s")}
+        impact.unknown_names.update(f"{group} {name}" for name in bills.keys() - known)
     return impact
 
 

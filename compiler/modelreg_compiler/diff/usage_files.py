@@ -1,6 +1,5 @@
 """Recorded calls from JSON Lines or CSV, one at a time."""
 
-import codecs
 import csv
 import gzip
 import io
@@ -19,7 +18,7 @@ from modelreg._rates import POSITION
 
 from ..errors import ToolError
 from ..findings import closest
-from ..text import LEGACY_ENCODING, sniff
+from ..text import LEGACY_ENCODING, sniff, warn_of_guess
 from .cells import number
 
 MAX_LINE_CHARACTERS = 2**24
@@ -34,14 +33,6 @@ _OTHER_NAMES = {
 }
 _BLANKS = frozenset({"", "-", "null", "none", "n/a", "na", "nan", "\\n"})
 _LINES_ABOVE_HEADER = 50
-
-
-def _as_legacy(error: Any) -> tuple[str, int]:
-    """Falls back byte by byte, since a stream cannot be decoded twice."""
-    return error.object[error.start : error.end].decode(LEGACY_ENCODING), error.end
-
-
-codecs.register_error("modelreg-legacy", _as_legacy)
 
 
 class Call(NamedTuple):
@@ -152,6 +143,7 @@ def _csv_calls(lines: Iterator[str], file: str) -> Iterator[Call]:
             if found := _header(text):
                 break
         else:
+            line = 1
             raise ValueError("expected JSON Lines, or CSV whose header has `model` and usage columns")
         delimiter, header = found
         layout = _Layout(header, decimal_comma=delimiter == ";")
@@ -172,9 +164,16 @@ def _csv_calls(lines: Iterator[str], file: str) -> Iterator[Call]:
 
 
 def _lines(stream: io.TextIOWrapper, file: str) -> Iterator[str]:
-    while text := stream.readline(MAX_LINE_CHARACTERS):
+    """A stream cannot be decoded twice, so each line that is not UTF-8 is read again as the legacy encoding."""
+    warned = False
+    for line, text in enumerate(iter(lambda: stream.readline(MAX_LINE_CHARACTERS), ""), 1):
         if len(text) == MAX_LINE_CHARACTERS:
-            raise ToolError(f"{file} has a line of over {MAX_LINE_CHARACTERS:,} characters")
+            raise ToolError(f"{file}:{line}: the line has over {MAX_LINE_CHARACTERS:,} characters")
+        if not text.isascii() and re.search("[\udc80-\udcff]", text):
+            text = text.encode(errors="surrogateescape").decode(LEGACY_ENCODING)
+            if not warned:
+                warn_of_guess(f"{file}:{line}")
+                warned = True
         yield text
 
 
@@ -187,7 +186,7 @@ def read_calls(file: str) -> Iterator[Call]:
                 raise ToolError(f"{file} is a workbook or a zip file; save it as CSV")
             encoding, mark = sniff(binary.peek(4)[:4])
             binary.read(len(mark))
-            errors = "modelreg-legacy" if encoding == "utf-8" else "strict"
+            errors = "surrogateescape" if encoding == "utf-8" else "strict"
             lines = _lines(io.TextIOWrapper(binary, encoding, errors, newline=""), file)
             head: list[str] = []
             for text in lines:

@@ -1,12 +1,9 @@
 """Where each value of a YAML file starts and ends."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from _ruamel_yaml import CParser
-from ruamel.yaml.error import YAMLError
 from ruamel.yaml.events import (
     CollectionEndEvent,
     CollectionStartEvent,
@@ -15,8 +12,8 @@ from ruamel.yaml.events import (
     StreamEndEvent,
 )
 
+from ..read.events import NextEvent, consume_events
 from ..read.nodes import LINE_BREAK, SourceFile
-from ..read.parse import pure_events
 
 
 @dataclass
@@ -33,7 +30,7 @@ class Span:
     items: list["Span"] = field(default_factory=list)
 
 
-def _documents(text: str, next_event: Callable[[], Any]) -> list[Span]:
+def _documents(text: str, next_event: NextEvent) -> list[Span]:
     line_starts = [0, *(found.end() for found in re.finditer(LINE_BREAK, text)), len(text)]
 
     def offset(mark: Any) -> int:
@@ -71,7 +68,4 @@ def _documents(text: str, next_event: Callable[[], Any]) -> list[Span]:
 
 def spans_of(file: SourceFile) -> list[Span]:
     """One for each document of a file that has already been read without error."""
-    try:
-        return _documents(file.text, CParser(file.text).get_event)
-    except YAMLError:
-        return _documents(file.text, pure_events(file))
+    return consume_events(file.text, lambda next_event: _documents(file.text, next_event))

@@ -78,7 +78,8 @@ def read_source(request: ImportRequest) -> tuple[Source, list[Imported]]:
     request.progress(f"Folding {len(source.rows):,} rows into models")
     models = fold_rows(source)
     if not models:
-        raise ToolError(f"{request.location} has no models; nothing was changed")
+        reasons = "".join(f"; {len(rows):,} left out as {reason}" for reason, rows in source.left_out.items())
+        raise ToolError(f"{request.location} has no usable models, so nothing was changed{reasons}")
     selected = [
         model
         for model in models

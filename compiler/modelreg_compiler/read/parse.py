@@ -4,11 +4,8 @@ Trees are built straight from the parser's events, which is ten times faster tha
 Scalars stay text: the schema decides what is a number, so `no` and `1.10` are names wherever a name is expected.
 """
 
-from collections.abc import Callable
 from typing import Any
 
-from _ruamel_yaml import CParser
-from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 from ruamel.yaml.events import (
     AliasEvent,
@@ -22,6 +19,7 @@ from ruamel.yaml.events import (
 
 from ..findings import Findings, quoted
 from ..text import LEGACY_ENCODING, decode
+from .events import NextEvent, consume_events
 from .files import MAX_FILE_BYTES
 from .nodes import Map, Mark, Place, Seq, SourceFile, key_place, value_place
 
@@ -40,7 +38,7 @@ class _UnreadableError(Exception):
 
 
 class _Builder:
-    def __init__(self, file: SourceFile, next_event: Callable[[], Any]) -> None:
+    def __init__(self, file: SourceFile, next_event: NextEvent) -> None:
         self.file = file
         self.next_event = next_event
         self.duplicates: list[tuple[str, Place, Place]] = []
@@ -159,26 +157,6 @@ class _Builder:
         return mapping
 
 
-def pure_events(file: SourceFile) -> Callable[[], Any]:
-    """The slow parser reads what the C one wrongly refuses, such as `[claude-v1:0]`, and words errors better."""
-    events = YAML(typ="safe", pure=True).parse(file.text)
-
-    def next_event() -> Any:
-        try:
-            event = next(events)
-        except (ValueError, OverflowError, AssertionError) as error:  # Its word for a bad escape or %YAML version.
-            raise YAMLError(str(error)) from None
-        if event.__class__ is ScalarEvent and not event.value.isascii():
-            try:  # JSON writes an emoji as two \u escapes.
-                event.value = event.value.encode("utf-16", "surrogatepass").decode("utf-16")
-            except UnicodeDecodeError:
-                place = Place(file, event.start_mark.line + 1, event.start_mark.column + 1, 1)
-                raise _UnreadableError("yaml-syntax", place, "an escape gives half of a character") from None
-        return event
-
-    return next_event
-
-
 def _syntax_error(file: SourceFile, error: YAMLError) -> _UnreadableError:
     if hasattr(error, "character"):
         message = f"the character U+{getattr(error, 'character', 0):04X} is not allowed in YAML"
@@ -213,14 +191,12 @@ def _decode(file: SourceFile, findings: Findings) -> None:
 
 
 def _build(file: SourceFile) -> tuple[_Builder, Seq]:
-    try:
-        builder = _Builder(file, CParser(file.text).get_event)
+    def attempt(next_event: NextEvent) -> tuple[_Builder, Seq]:
+        builder = _Builder(file, next_event)
         return builder, builder.documents()
-    except (YAMLError, UnicodeDecodeError):
-        pass
+
     try:
-        builder = _Builder(file, pure_events(file))
-        return builder, builder.documents()
+        return consume_events(file.text, attempt)
     except YAMLError as error:
         raise _syntax_error(file, error) from None
 

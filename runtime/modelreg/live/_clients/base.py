@@ -57,15 +57,18 @@ class Exchange:
                 self.usage = Usage(**self._known)
 
     def feed(self, event: Any) -> str:
-        """Take in one event of a stream, and return its text."""
-        raise NotImplementedError
+        """Take in one event of a stream, and return its text. Only the exchanges that stream have any."""
+        return ""
 
     def finish(self, response: Any) -> Output:
         assert self._read is not None
         if isinstance(response, str):  # What the SDKs make of a proxy's HTML page.
             raise UnusableReplyError("the reply is not JSON")
         self.note_usage(response)
-        return self._read(response)
+        try:
+            return self._read(response)
+        except (AttributeError, TypeError, KeyError) as error:
+            raise UnusableReplyError(f"the reply has an unexpected shape ({error})") from None
 
 
 class Adapter(Protocol):
