@@ -30,7 +30,7 @@ models:
             rates: {input_mtok: 0.165, output_mtok: 0.66, cache_read_mtok: 0.083, per_web_search: 0.014}
           - when: {region: us-gov}
             rates: {input_mtok: 0.207, output_mtok: 0.825, cache_read_mtok: 0.104}
-          - when: {service_tier: batch}
+          - when: {region: other, service_tier: batch}
             rates: {input_mtok: 0.075, output_mtok: 0.3}
           - when: {region: [eu, us], service_tier: batch}
             rates: {input_mtok: 0.083}

@@ -11,8 +11,9 @@ MAX_IDENTIFIER_LENGTH = 512
 
 # Forms that only one host uses. Gemini's `models/` is a preference and no more, since Vertex returns it too.
 HOSTED_APIS = ("bedrock", "vertex")
-# In a price variant, any region but `global` that no other variant names.
+# Catch-alls for a price variant, where no variant names the region: any but `global`; and any or none.
 ANY_REGION = "regional"
+OTHER_REGION = "other"
 GEOGRAPHIES = frozenset({"us", "us-gov", "eu", "apac", "au", "jp", "ca", "in", "kr", "uk", "global"})
 BEDROCK_VENDORS = frozenset(
     "ai21 amazon anthropic cohere deepseek google luma meta minimax mistral moonshot moonshotai nvidia openai qwen "

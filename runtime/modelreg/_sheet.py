@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from decimal import Context, Decimal
 from typing import Literal, NamedTuple
 
+from ._forms import OTHER_REGION
 from ._rates import MILLION, POSITION, RATES, Rate
 from ._records import Model, PricePeriod, PriceVariant, Terms
 from ._usage import STANDARD_TIER, Usage
@@ -64,7 +65,7 @@ def _in_window(window: str, moment: datetime) -> bool:
 def _matching(period: PricePeriod, usage: Usage, moment: datetime, regions: Sequence[str]) -> list[PriceVariant]:
     listed = {region for variant in period.variants for region in variant.when.get("region", ())}
     facts = dict(zip(("service_tier", "quality", "size"), usage._served, strict=True))
-    facts["region"] = next((region for region in regions if region in listed), None)
+    facts["region"] = next((region for region in (*regions, OTHER_REGION) if region in listed), None)
     facts["weekdays"] = WEEKDAYS[moment.weekday()]
 
     def holds(variant: PriceVariant, condition: str) -> bool:

@@ -46,6 +46,10 @@ def test_litellm_prices(importing, imported):
     ]:
         assert total(registry, identifier, usage) == Decimal(expected), identifier
     assert total(registry, "deepseek/night", Usage(M), at=datetime(2026, 7, 16, 12, tzinfo=UTC)) == 2
+    batch = [
+        total(registry, f"{prefix}vendor.big-v1:0", Usage(M, service_tier="batch")) for prefix in ("", "jp.", "us.")
+    ]
+    assert batch == [1, 1, None]  # A region with rates of its own does not borrow a tier's.
     assert total(registry, "eu.meta.only", Usage(M)) is None
 
 

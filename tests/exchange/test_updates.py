@@ -3,6 +3,8 @@
 import difflib
 import gzip
 import json
+import os
+import subprocess
 from copy import deepcopy
 from datetime import datetime
 from pathlib import Path
@@ -11,7 +13,7 @@ import pytest
 
 from modelreg import Usage
 from support.catalogs import GENAI_PRICES, LITELLM, MODELS_DEV, row
-from support.registries import contents, priced, replace_in
+from support.registries import MODELREG, contents, priced, replace_in
 
 FILE = Path("registry.d/imported/openai.litellm.yaml")
 TEN = {f"m{n}": row() for n in range(10)}
@@ -142,6 +144,21 @@ def test_a_file_of_the_imports_name_that_it_did_not_write_is_safe(importing):
     FILE.parent.mkdir(parents=True)
     FILE.write_text("# mine\n")
     assert (importing(TEN).code, FILE.read_text()) == (2, "# mine\n")
+
+
+def test_a_renamed_file_is_hand_written_from_then_on(importing):
+    importing(TEN)
+    adopted = FILE.rename(FILE.with_name("ours.yaml"))
+    before = adopted.read_bytes()
+    assert importing(TEN | {"m0": row(price=1e-06), "new": row()}).json["added"] == ["openai/new"]
+    assert adopted.read_bytes() == before
+
+
+def test_progress_goes_to_a_terminal_only(importing):
+    assert importing(TEN).err == ""
+    reader, terminal = os.openpty()
+    subprocess.run([MODELREG, "import", "litellm", "catalog.json", "--into", "other"], stderr=terminal, check=True)
+    assert b"Checking 10 models" in os.read(reader, 4096)
 
 
 def test_compare_lists_differences_and_writes_nothing(importing):

@@ -33,7 +33,7 @@ LITELLM = {
     "gpt-latest": {"alias_of": "gpt-b"},
     "azure/gpt-a": row("azure", 3e-06),
     "azure/eu/gpt-a": row("azure", 3.3e-06),
-    "vendor.big-v1:0": row("bedrock_converse", cache_read_input_token_cost=1e-07),
+    "vendor.big-v1:0": row("bedrock_converse", cache_read_input_token_cost=1e-07, input_cost_per_token_batches=1e-06),
     "us.vendor.big-v1:0": row("bedrock_converse", 3e-06),
     "bedrock/eu-west-1/vendor.big-v1:0": row("bedrock", 5e-06),
     "global.meta.only": row("bedrock", 7e-06),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from modelreg._forms import fold
 
 from ..validate.schema import accepts
-from .regions import borrows_variants, join_prices, split_region
+from .regions import join_prices, split_region
 from .rows import Json, Row, Source
 
 _FIELD_ORDER = (
@@ -54,8 +54,6 @@ def _model(source: Source, rows: list[Row]) -> Imported:
             row.fields.get(field, main.fields.get(field)) != main.fields.get(field) for field in ("limits", "retires")
         ):
             source.leave_out("limits or retirement date of one region", row)
-        if row.prices and main.prices and borrows_variants(main.prices[-1], row.prices[-1]):
-            source.leave_out("region that lacks a tier or long-context price (the model's general one applies)", row)
     entry = main.fields | {
         "aliases": sorted(spellings - {name}),
         "prices": join_prices({region: row.prices for region, row in by_region.items() if row.prices}),

@@ -1,4 +1,4 @@
-"""The files that an import owns: one for each provider, known by their first line."""
+"""The files that an import owns: one for each provider, known by their name and first line."""
 
 import re
 from dataclasses import dataclass, field
@@ -33,8 +33,10 @@ def file_name(kind: str, provider: str) -> str:
 
 def is_generated(file: SourceFile, kind: str = "") -> bool:
     """Whether an import wrote the file; with `kind`, an import of that catalog."""
-    pattern = f"# Written by `modelreg import {re.escape(kind) or '[a-z-]+'}`"
-    return re.search(pattern.encode(), file.content[:300].replace(b"\0", b"")) is not None
+    found = re.search(rb"# Written by `modelreg import ([a-z-]+)`", file.content[:300].replace(b"\0", b""))
+    writer = found[1].decode() if found else None
+    # A copy under another name is its owner's, whatever its first line still says.
+    return writer is not None and kind in ("", writer) and file.path.endswith(file_name(writer, ""))
 
 
 def is_own(file: SourceFile, kind: str, folder: Path) -> bool:

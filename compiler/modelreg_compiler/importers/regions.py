@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from modelreg._forms import GEOGRAPHIES, is_cloud_region, region_names
+from modelreg._forms import GEOGRAPHIES, OTHER_REGION, is_cloud_region, region_names
 from modelreg._rates import BY_NAME
 from modelreg._sheet import nearest_rate
 
@@ -45,10 +45,13 @@ def _factor(base: Json, regional: Json) -> Decimal | None:
     return factor if not factors and factor == round(factor, 4) and factor <= 10 else None
 
 
-def borrows_variants(base: Json, regional: Json) -> bool:
-    """Whether one of the base's variants will apply, unscaled, in a region whose own rates differ."""
-    stated = [variant["when"] for variant in _own_variants(regional)]
-    return _factor(base, regional) is None and any(variant["when"] not in stated for variant in _own_variants(base))
+def _would_borrow(base: Json, regional: Json) -> bool:
+    """Whether one of the base's variants would lend its rates to a region that has rates of its own."""
+    stated = {str(variant["when"]): variant.get("rates", {}) for variant in _own_variants(regional)}
+    return _factor(base, regional) is None and any(
+        str(variant["when"]) not in stated or variant.get("rates", {}).keys() - stated[str(variant["when"])].keys()
+        for variant in _own_variants(base)
+    )
 
 
 def _difference(base: Json, regional: Json) -> tuple[list[Json], list[Json]]:
@@ -81,6 +84,10 @@ def _joined(periods: dict[str, Json]) -> Json:
     own = [variant for variant in base.get("variants", ()) if variant["when"].get("region") not in differences]
     before = [variant for regions in groups.values() for variant in _in_region(differences[regions[0]][0], regions)]
     after = [variant for regions in groups.values() for variant in _in_region(differences[regions[0]][1], regions)]
+    if apart := {region for region in differences if _would_borrow(base, periods[region])}:
+        named = {variant["when"]["region"] for variant in own if "region" in variant["when"]}.union(*groups.values())
+        rest = [OTHER_REGION, *sorted(named - apart)]
+        own = [variant if "region" in variant["when"] else _in_region([variant], rest)[0] for variant in own]
     provenance = base or periods[min(periods)]
     return present(provenance | {"rates": base.get("rates"), "variants": before + own + after})
 
