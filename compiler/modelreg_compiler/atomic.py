@@ -69,7 +69,8 @@ def _write_draft(path: Path, content: bytes) -> None:
     if path.is_dir():
         raise IsADirectoryError(0, "it is a folder")
     path.parent.mkdir(parents=True, exist_ok=True)
-    with open(_draft(path), "wb") as stream:
+    _draft(path).unlink(missing_ok=True)
+    with open(_draft(path), "xb") as stream:
         stream.write(content)
         stream.flush()
         os.fsync(stream.fileno())

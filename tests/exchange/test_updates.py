@@ -146,6 +146,15 @@ def test_a_file_of_the_imports_name_that_it_did_not_write_is_safe(importing):
     assert (importing(TEN).code, FILE.read_text()) == (2, "# mine\n")
 
 
+def test_an_import_does_not_take_over_the_upstream_name_of_a_hand_priced_model(importing, imported):
+    Path("registry.d").mkdir()
+    Path("registry.d/ours.yaml").write_text(
+        f"models: {{openai/main: {{upstream: m0, prices: {priced('input_mtok: 9')}}}, openai/nick: {{upstream: m1, extends: openai/m1}}}}"
+    )
+    importing(TEN)
+    assert [price(imported(), name, "2026-07-15") for name in ("m0", "m1")] == [9, 2]
+
+
 def test_a_renamed_file_is_hand_written_from_then_on(importing):
     importing(TEN)
     adopted = FILE.rename(FILE.with_name("ours.yaml"))

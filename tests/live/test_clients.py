@@ -184,6 +184,7 @@ def test_gemini_media(router, call):
         ("local", [{"role": "user", "content": [PICTURE]}], {}, "lacks image_input"),
         ("anthropic", [{"role": "tool", "content": "x"}], {}, "tool_call_id"),
         ("anthropic", HELLO, {"system": ["a", CacheBreakpoint()] * 5}, "at most 4"),
+        ("openai", HELLO, {"model": "something-dearer"}, "the route decides"),
         ("openai", "Hello", {}, "must be a list"),
     ],
 )

@@ -146,13 +146,22 @@ def test_an_overload_inside_a_stream_fails_over_only_before_the_first_piece(rout
     assert [(row.status, row.usage.input_tokens) for row in router.ledger.rows()] == [(status, 30)]
 
 
+def test_an_unusable_reply_that_was_paid_for_keeps_its_row(router, providers):
+    providers.faults["openai"] = Answer({"choices": [], "usage": OPENAI_USAGE})
+    with pytest.raises(ProviderError, match="no choices"):
+        ask(router, "openai", failover=True)
+    assert [(row.provider, row.usage.input_tokens, row.charged_tokens) for row in router.ledger.rows()] == [
+        ("openai", 30, 40)
+    ]
+
+
 def test_a_stream_that_is_cut_off_is_an_error_and_not_a_short_reply(router, providers):
     providers.faults["openai"] = events(openai_chunks()[:1])
     with pytest.raises(ProviderError, match="ended before"):
         list(router.client(router.resolve(None, "planner", "openai")).stream(HELLO))
 
 
-@pytest.mark.parametrize("usage", [None, OPENAI_USAGE | {"prompt_tokens": 1}])
+@pytest.mark.parametrize("usage", [None, OPENAI_USAGE | {"prompt_tokens": 1}, OPENAI_USAGE | {"prompt_tokens": 2**64}])
 def test_a_reply_whose_usage_cannot_be_read_is_kept_and_unpriced(router, providers, usage):
     providers.faults["openai"] = Answer(
         {"choices": [{"message": {"content": "Paid for"}, "finish_reason": "stop"}], "usage": usage}

@@ -15,7 +15,8 @@ from modelreg import Usage
 from modelreg._forms import normalize
 from modelreg._rates import RATES
 from modelreg_compiler import build
-from modelreg_compiler.diff import compare, render
+from modelreg_compiler.diff import compare
+from modelreg_compiler.diff.markdown import as_markdown
 from modelreg_compiler.edit import Editor
 from modelreg_compiler.findings import Findings
 from modelreg_compiler.formatter import formatted
@@ -331,4 +332,4 @@ def test_a_wrong_value_anywhere_gives_findings_and_never_an_exception(seed):
         if compilation.ok:
             assert compilation._artifact_files()
             report = compare(compile_text().registry, compilation, NOW.date())
-            assert render.as_markdown(report).startswith("## ")
+            assert as_markdown(report).startswith("## ")

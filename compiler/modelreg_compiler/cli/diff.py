@@ -7,6 +7,7 @@ import click
 from ..diff import compare, render
 from ..diff.base import load_base
 from ..diff.calls import recorded_calls
+from ..diff.markdown import as_markdown
 from ..pipeline import compile_files
 from ..read.files import find_files
 from . import options
@@ -26,7 +27,7 @@ def diff_command(sources: tuple[str, ...], against: str, usage: str | None, toda
     if not head._unsound:
         report = compare(load_base(against, sources), head, today, recorded_calls(usage) if usage else None)
     if output == "markdown":
-        click.echo(render.as_markdown(report, head.errors), nl=False)
+        click.echo(as_markdown(report, head.errors), nl=False)
     elif output == "json":
         changes = [change.as_json() for change in report.changes] if report else []
         impact = report.impact.as_json() if report and report.impact else None

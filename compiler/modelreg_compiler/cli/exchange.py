@@ -15,7 +15,9 @@ from ..atomic import write_files
 from ..exporters import litellm, plain_json
 from ..importers import READERS
 from ..importers.compare import Comparison, compare
-from ..importers.update import ImportReport, ImportRequest, import_catalog
+from ..importers.merge import ImportReport
+from ..importers.request import ImportRequest
+from ..importers.update import import_catalog
 from ..jsonable import jsonable
 from ..redact import printable, redact
 from ..report import plural

@@ -1,23 +1,17 @@
-"""A report as text, as Markdown and as GitHub annotations. Each leads with the verdict and the money."""
+"""A report in words, as text and as GitHub annotations. It leads with the verdict and the money."""
 
 import json
-import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import groupby
 
 from ..describe import dollars
-from ..findings import Finding
 from ..jsonable import jsonable
-from ..redact import printable
-from ..report import annotation, plural, tally
+from ..report import annotation, plural
 from . import Report
 from .change import KINDS, Change, Level
 from .replay import Bill, Impact
 from .waivers import how_to_accept
-
-COMMENT_LIMIT = 65_000
-SUMMARY_LIMIT = 1_000_000
 
 TITLES: dict[Level, str] = {
     "breaking": "Breaking",
@@ -26,7 +20,7 @@ TITLES: dict[Level, str] = {
     "price": "Prices",
     "other": "Other changes",
 }
-_VALUE_WIDTH = 160
+VALUE_WIDTH = 160
 _MOST_BILL_ROWS = 25
 
 
@@ -57,7 +51,7 @@ def money(impact: Impact) -> str:
     return text
 
 
-def _strangers(impact: Impact, quote: Callable[[str], str]) -> list[str]:
+def strangers(impact: Impact, quote: Callable[[str], str]) -> list[str]:
     names = sorted(impact.unknown_names)
     listed = ", ".join(quote(name[:80]) for name in names[:5]) + (f" and {len(names) - 5:,} more" if names[5:] else "")
     return [f"Not in the registry, so priced as recorded: {listed}"] if names else []
@@ -88,12 +82,12 @@ def values(change: Change) -> list[str]:
         only = change.before or change.after
         return [] if only in (change.subject, change.field) else [text(only)]
     both = text(change.before), text(change.after)
-    if max(map(len, both)) <= _VALUE_WIDTH:
+    if max(map(len, both)) <= VALUE_WIDTH:
         return list(both)
     first = next((n for n, pair in enumerate(zip(*both, strict=False)) if pair[0] != pair[1]), min(map(len, both)))
     start = max(first - 30, 0)
     return [
-        ("…" if start else "") + value[start : start + _VALUE_WIDTH] + "…" * bool(value[start + _VALUE_WIDTH :])
+        ("…" if start else "") + value[start : start + VALUE_WIDTH] + "…" * bool(value[start + VALUE_WIDTH :])
         for value in both
     ]
 
@@ -109,7 +103,7 @@ def describe(change: Change, quote: Callable[[str], str] = str) -> str:
         text += f" for tenant {quote(change.tenant)}"
     if shown := values(change):
         text += f": {' → '.join(map(quote, shown))}{_percent(change.percent)}"
-    return text + (f"; accepted: {quote(change.accepted[:_VALUE_WIDTH])}" if change.accepted else "")
+    return text + (f"; accepted: {quote(change.accepted[:VALUE_WIDTH])}" if change.accepted else "")
 
 
 def as_text(report: Report) -> Iterator[str]:
@@ -120,7 +114,7 @@ def as_text(report: Report) -> Iterator[str]:
             yield f"  {group} {name}: {_movement(bill)}"
         for model, count in report.impact.unpriced.most_common(5):
             yield f"  unpriced {model}: {plural(count, 'call')}"
-        yield from (f"  {line}" for line in _strangers(report.impact, str))
+        yield from (f"  {line}" for line in strangers(report.impact, str))
     for level, changes in groupby(report.changes, lambda change: change.level):
         yield from ("", TITLES[level])
         for change in changes:
@@ -146,64 +140,3 @@ def as_annotations(report: Report) -> Iterator[str]:
     yield annotation(
         "notice", verdict(report) + (f". {money(report.impact)}" if report.impact else ""), title="modelreg"
     )
-
-
-def code(text: str) -> str:
-    """A code span: no markup, link or mention inside it is live."""
-    text = printable(text)[: 4 * _VALUE_WIDTH]
-    fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
-    return f"{fence} {text} {fence}" if "`" in text or not text.strip() else f"`{text}`"
-
-
-def _change_item(change: Change) -> str:
-    item = f"- **{change.kind}** {describe(change, code)}"
-    if change.breaking:
-        return f"{item}\n  - To accept it: {code(how_to_accept(change))}"
-    return f"{item}\n  - {KINDS[change.kind].meaning}" if change.level == "notice" and not change.accepted else item
-
-
-def _bill_table(impact: Impact) -> Iterator[str]:
-    if rows := bill_rows(impact):
-        yield from ("", "| | Calls | Before | After | Change |", "|---|--:|--:|--:|--:|")
-    for group, name, bill in rows:
-        label = code(name[:80].replace("\\", "\u29f5")).replace("|", "\\|")
-        cells = (f"{group} {label}", f"{bill.calls:,}", dollars(bill.before), dollars(bill.after), difference(bill))
-        yield f"| {' | '.join(cells)} |"
-
-
-def as_markdown(
-    report: Report | None, findings: Sequence[Finding] = (), limit: int = COMMENT_LIMIT, note: str = ""
-) -> str:
-    """At most `limit` bytes: each section gets a share, and says how many items it left out."""
-    errors = [finding for finding in findings if finding.severity == "error"]
-    warnings = [finding for finding in findings if finding.severity == "warning"]
-    headline = tally(findings) if errors or report is None else verdict(report)
-    lines = [f"## {'❌' if errors or (report and report.breaking) else '✅'} modelreg: {headline}"]
-    if report and report.impact:
-        lines += ["", f"**{money(report.impact)}**", *_bill_table(report.impact)]
-        lines += [f"\n{line}" for line in _strangers(report.impact, code)]
-    lines += ["", code(note)] if note else []
-
-    def finding_items(found: list[Finding]) -> list[str]:
-        return [
-            f"- **{item.rule}** {code(f'{item.file}:{item.line}')} {code(item.message)}\n  - {code(item.help)}"
-            for item in found
-        ]
-
-    by_level = groupby(report.changes if report else (), lambda change: change.level)
-    sections = [
-        ("Errors", finding_items(errors)),
-        *((TITLES[level], list(map(_change_item, changes))) for level, changes in by_level),
-    ]
-    sections = [section for section in (*sections, ("Warnings", finding_items(warnings))) if section[1]]
-    room = limit - len("\n".join(lines).encode()) - 200 * len(sections)
-    for position, (title, items) in enumerate(sections, 1):
-        share = room if position == len(sections) else room * 2 // 3
-        lines += ["", f"### {title} ({len(items):,})", ""]
-        for shown, item in enumerate(items):
-            if (size := len(item.encode()) + 1) > share:
-                lines.append(f"- … and {len(items) - shown:,} more; `modelreg diff` and `modelreg check` list them all")
-                break
-            lines.append(item)
-            share, room = share - size, room - size
-    return "\n".join(lines) + "\n"

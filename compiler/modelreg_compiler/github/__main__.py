@@ -16,6 +16,7 @@ from modelreg import ArtifactError
 from ..diff import Report, compare, render
 from ..diff.base import BrokenBaseError, load_base
 from ..diff.calls import recorded_calls
+from ..diff.markdown import COMMENT_LIMIT, SUMMARY_LIMIT, as_markdown, code
 from ..errors import ToolError
 from ..findings import Finding
 from ..git import GitError, commit_id, git, git_text, is_shallow, work_tree
@@ -106,13 +107,13 @@ def main() -> int:
 
     def markdown(limit: int) -> str:
         if status == 2:
-            return f"## ❌ modelreg could not finish\n\n{render.code(note)}\n"
-        return render.as_markdown(report, findings, limit, note)
+            return f"## ❌ modelreg could not finish\n\n{code(note)}\n"
+        return as_markdown(report, findings, limit, note)
 
-    _append("GITHUB_STEP_SUMMARY", markdown(render.SUMMARY_LIMIT))
+    _append("GITHUB_STEP_SUMMARY", markdown(SUMMARY_LIMIT))
     if report:
         _append("GITHUB_OUTPUT", f"changes={len(report.changes)}\nbreaking={len(report.breaking)}\n")
-    _comment(event, sources, markdown(render.COMMENT_LIMIT), create=bool(status or not report or report.changes))
+    _comment(event, sources, markdown(COMMENT_LIMIT), create=bool(status or not report or report.changes))
     return status
 
 

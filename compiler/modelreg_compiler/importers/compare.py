@@ -13,7 +13,7 @@ from ..errors import ToolError
 from ..pipeline import compile_files
 from .fold import Imported
 from .known_providers import synonyms
-from .update import ImportRequest, read_source
+from .request import ImportRequest, read_source
 
 
 class Difference(NamedTuple):

@@ -12,7 +12,7 @@ from ._ledger.ledger import ByRole, Ledger
 from ._ledger.rows import Amount
 
 _NO_CAPS = Budget(None, None)
-_ANY_MONEY = Decimal("1e-18")
+ANY_MONEY = Decimal("1e-18")
 
 
 def month_of(timestamp: float) -> str:
@@ -45,7 +45,7 @@ class BudgetStatus:
         if usd is None:
             return f"it has no known price, and {self.name} has a budget in USD"
         if EXACT.add(self.usd, usd) > cap.usd:
-            need = f", and the call may cost ${EXACT.normalize(usd):f}" if usd > _ANY_MONEY else ""
+            need = f", and the call may cost ${EXACT.normalize(usd):f}" if usd > ANY_MONEY else ""
             return f"{self.name} has used ${EXACT.normalize(self.usd):f} of its ${cap.usd:f} this month{need}"
         return None
 
@@ -100,7 +100,7 @@ def least_cost(model: Model, tenant: Tenant | None, timestamp: float) -> Decimal
                 price for rates in (period.rates, *(v.rates for v in period.variants)) for price in rates.values()
             ]
             if prices:
-                return _ANY_MONEY if any(prices) and layer.discount != 1 else Decimal(0)
+                return ANY_MONEY if any(prices) and layer.discount != 1 else Decimal(0)
     return None
 
 

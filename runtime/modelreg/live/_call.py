@@ -1,23 +1,21 @@
 """One call from start to finish: its attempts, its reservation and its one row. Sync and async clients share this."""
 
 import time
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from datetime import UTC, datetime
-from decimal import Decimal
 from threading import Lock
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .._choices import Chooser
-from .._cost import Cost
-from .._usage import Usage
 from . import _tasks
-from ._budgets import Caps
-from ._clients import Exchange, Target, adapter_for
+from ._attempt import Attempt
+from ._budgets import ANY_MONEY, Caps
+from ._ceilings import text_bytes
+from ._clients import Target, adapter_for
 from ._clients.faults import provider_error
 from ._errors import BudgetExceeded, InvalidCall, KeyUnavailable, LiveError, ProviderError, UnsupportedProvider
 from ._keys import read_key
 from ._ledger import LedgerRow
-from ._recording import attribution, new_call_id, priced
+from ._recording import attribution, new_call_id
 from ._replies import Output, Reply
 from ._route import Endpoint, Route
 from ._tasks import Task
@@ -26,20 +24,6 @@ if TYPE_CHECKING:
     from ._router import Router
 
 DEFAULT_TIMEOUT_SECONDS = 600
-_BYTES_PER_TOKEN = 4
-_NO_USAGE = "the provider reported no usage"
-
-
-@dataclass(repr=False)
-class Attempt:
-    route: Route
-    chooser: Chooser
-    endpoint: Endpoint
-    key: str | None
-    task: Task
-    exchange: Exchange
-    ceiling_tokens: int = 0
-    ceiling_usd: Decimal | None = None
 
 
 class Call:
@@ -97,7 +81,7 @@ class Call:
         choices = self._router._judged(chooser)
         reasons = "; ".join(choice.reason() for choice in choices)
         caps = Caps.of(chooser.tenant, chooser.role)
-        if caps.refusal(self._router._accounts.settled(caps), 0, Decimal("1e-18")):
+        if caps.refusal(self._router._accounts.settled(caps), 0, ANY_MONEY):
             return BudgetExceeded(f"no route is left: {reasons}")
         return ProviderError(f"no route is left: {reasons}", self._first.provider, transient=True)
 
@@ -126,13 +110,9 @@ class Call:
             exchange = adapter.exchange(target, task)
         except (KeyError, TypeError, AttributeError) as error:
             raise InvalidCall(f"a message, tool or option is malformed ({type(error).__name__}: {error})") from None
-        attempt = Attempt(route, chooser, endpoint, endpoint.key and read_key(endpoint.key), task, exchange)
-        bounds = [(usage, self._cost(attempt, usage)) for usage in _tasks.ceilings(task, limits)]
-        known = [(usage, cost) for usage, cost in bounds if cost.priced]
-        attempt.ceiling_tokens = max(usage.input_tokens + usage.output_tokens for usage, _ in known or bounds)
-        # Media calls list alternative units, of which one must have a price; a chat must have one however it is served.
-        if known and (len(known) == len(bounds) or not task.is_chat):
-            attempt.ceiling_usd = max(cost.total for _, cost in known)
+        key = endpoint.key and read_key(endpoint.key)
+        attempt = Attempt(route, chooser, endpoint, key, task, exchange, datetime.fromtimestamp(self._started, UTC))
+        attempt.set_ceiling(limits)
         self._router._accounts.reserve(
             self._id, caps, self._started, attempt.ceiling_tokens, attempt.ceiling_usd, model.key
         )
@@ -141,13 +121,7 @@ class Call:
     @staticmethod
     def _default_output(task: Task, context: int, output: int) -> int:
         """The model's limit, leaving room for the prompt where the two share a small window."""
-        return min(output, max(context - _tasks.text_bytes(task), context // 4, 1))
-
-    def _cost(self, attempt: Attempt, usage: Usage) -> Cost:
-        route, at = attempt.route, datetime.fromtimestamp(self._started, UTC)
-        # An identifier from the environment may name a region or an unlisted fine-tune, and is priced as such.
-        identifier = route.model.key if route.upstream == route.model.upstream else route.upstream
-        return attempt.chooser.registry.cost(identifier, usage, route.provider, at, route.tenant)
+        return min(output, max(context - text_bytes(task), context // 4, 1))
 
     def failed(self, error: Exception) -> None:
         """Note an attempt's failure. Returns if another route may be tried, and raises otherwise."""
@@ -155,46 +129,14 @@ class Call:
             attempt = self._attempt
             assert attempt is not None
             own_timeout = "timeout" in self._task.options or "timeout" in attempt.route.parameters
-            self._error = provider_error(error, attempt.endpoint.provider, attempt.key, own_timeout)
-            transient = isinstance(self._error, ProviderError) and self._error.transient
-            if isinstance(self._error, ProviderError) and transient:
-                self._router._health.degrade(attempt.endpoint, attempt.route.tenant, self._error)
-            if not (transient and self._failover) or self.streamed:
-                raise self._error from None
-
-    def _accounting(self, attempt: Attempt) -> tuple[dict[str, Any], Cost]:
-        """The row's usage and cost. Budgets are charged an estimate for whatever was served and is not known."""
-        usage = attempt.exchange.usage
-        if usage is not None and self.output is not None:
-            cost = self._cost(attempt, usage)
-            values = priced(usage, cost)
-            if not cost.priced:
-                standard = self._cost(attempt, usage.replace(service_tier=None))
-                values["charged_usd"] = standard.total if standard.priced else max(cost.total, attempt.ceiling_usd or 0)
-            return values, cost
-        if self.output is None and not self.streamed and usage is None and not attempt.exchange.answered:
-            nothing = Usage(requests=0)
-            refused = (
-                isinstance(self._error, InvalidCall)
-                or getattr(self._error, "status", None)
-                or getattr(self._error, "transient", False)
-            )
-            cost = Cost(Decimal(0), () if refused else (_NO_USAGE,), attempt.route.model, None, nothing)
-            return priced(nothing, cost), cost
-        usage = usage or Usage()
-        cost = Cost(Decimal(0), (_NO_USAGE,), attempt.route.model, None, usage)
-        tokens, usd = attempt.ceiling_tokens, attempt.ceiling_usd or Decimal(0)
-        if attempt.task.is_chat:
-            written = max(self.streamed, len(self.output.content) if self.output else 0)
-            read = usage.input_tokens or _tasks.text_bytes(attempt.task) // _BYTES_PER_TOKEN
-            guess = usage.replace(
-                input_tokens=read, output_tokens=max(usage.output_tokens, written // _BYTES_PER_TOKEN + 1)
-            )
-            tokens, usd = (
-                min(tokens, guess.input_tokens + guess.output_tokens),
-                min(usd, self._cost(attempt, guess).total),
-            )
-        return priced(usage, cost) | {"charged_tokens": tokens, "charged_usd": usd}, cost
+            fault = self._error = provider_error(error, attempt.endpoint.provider, attempt.key, own_timeout)
+            if isinstance(fault, ProviderError) and fault.transient:
+                self._router._health.degrade(attempt.endpoint, attempt.route.tenant, fault)
+                # An unusable reply that reports usage was paid for, and the call's one row must be its.
+                paid = fault.status == 200 and attempt.exchange.usage is not None
+                if self._failover and not (self.streamed or paid):
+                    return
+            raise fault from None
 
     def close(self) -> None:
         """Write the call's one row, however it ended. A call that was never sent has none."""
@@ -203,7 +145,7 @@ class Call:
             if was_closed or attempt is None:
                 return
             route, registry = attempt.route, attempt.chooser.registry
-            values, cost = self._accounting(attempt)
+            values, cost = attempt.settlement(self.output, self.streamed, self._error)
             if self.output is not None:
                 output = {field.name: getattr(self.output, field.name) for field in fields(Output)}
                 self.reply = Reply(**output, usage=values["usage"], cost=cost, route=route, call_id=self._id)

@@ -14,6 +14,7 @@ from .._tasks import Task
 
 # Given None, the SDKs would send the environment's own key to whatever address this is.
 NO_KEY = "no-key"
+_LARGEST_COUNT = 10**9
 
 
 class UnusableReplyError(Exception):
@@ -51,6 +52,8 @@ class Exchange:
         """A reply that was paid for is kept even if its usage cannot be read."""
         try:
             usage = Usage.from_response(body)
+            if any(count > _LARGEST_COUNT for _, count in usage._parts):
+                raise ValueError("no call is that large")
             self.usage = Usage(**self._known | usage.as_dict()) if self._known else usage
         except ValueError:
             if {"characters", "audio_seconds"} & self._known.keys():

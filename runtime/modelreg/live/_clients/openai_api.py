@@ -7,10 +7,11 @@ from urllib.parse import urlsplit
 
 import openai
 
+from .._ceilings import audio_seconds
 from .._errors import InvalidCall, UnsupportedProvider
 from .._replies import Output, ToolCall
 from .._route import Endpoint
-from .._tasks import Task, audio_seconds
+from .._tasks import Task
 from .base import Exchange, Target, UnusableReplyError, given
 
 _DEFAULT_URL = "https://api.openai.com/v1"

@@ -1,0 +1,67 @@
+"""What the user asked to import, and the models that this selects."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from ..errors import ToolError
+from ..read.files import find_files
+from ..read.nodes import SourceFile
+from . import READERS
+from .fetch import fetch
+from .fold import Imported, fold_rows
+from .known_providers import synonyms
+from .rows import Source
+
+
+@dataclass(frozen=True)
+class ImportRequest:
+    kind: str
+    location: str
+    into: Path
+    today: date
+    sources: Sequence[str] = ()
+    providers: Sequence[str] = ()
+    models: Sequence[str] = ()
+    allow_shrink: bool = False
+    reverify: bool = False
+    progress: Callable[[str], None] = lambda step: None
+
+    def selects(self, provider_names: Sequence[str], model_names: Sequence[str] | None = None) -> bool:
+        def matches(patterns: Sequence[str], names: Sequence[str]) -> bool:
+            return not patterns or any(
+                fnmatchcase(name.lower(), pattern.lower()) for pattern in patterns for name in names
+            )
+
+        return matches(self.providers, provider_names) and (model_names is None or matches(self.models, model_names))
+
+    def registry_files(self) -> list[SourceFile]:
+        """The registry that the import is part of: the given sources, or the `registry.d` that it goes into."""
+        enclosing = [parent for parent in self.into.resolve().parents if parent.name == "registry.d"]
+        folders = [*(self.sources or map(os.path.relpath, enclosing[:1])), *([self.into] if self.into.exists() else [])]
+        return find_files([folder for folder in folders if self.sources or os.path.exists(folder)])
+
+
+def read_source(request: ImportRequest) -> tuple[Source, list[Imported]]:
+    """The source, and those of its models that the request selects."""
+    request.progress(f"Reading {request.location}")
+    source = Source(request.kind, request.location, request.today)
+    READERS[request.kind](fetch(request.location), source)
+    request.progress(f"Folding {len(source.rows):,} rows into models")
+    models = fold_rows(source)
+    if not models:
+        reasons = "".join(f"; {len(rows):,} left out as {reason}" for reason, rows in source.left_out.items())
+        raise ToolError(f"{request.location} has no usable models, so nothing was changed{reasons}")
+    selected = [
+        model
+        for model in models
+        if request.selects(
+            synonyms(model.provider), [model.name, f"{model.provider}/{model.name}", *(row.label for row in model.rows)]
+        )
+    ]
+    if not selected:
+        raise ToolError(f"--provider and --model select none of the {len(models):,} models in {request.location}")
+    return source, selected

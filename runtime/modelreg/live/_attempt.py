@@ -1,0 +1,80 @@
+"""One try at one route, and its money: the most that it can cost before, and what it did cost after."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from .._choices import Chooser
+from .._cost import Cost
+from .._records import Limits
+from .._usage import Usage
+from ._ceilings import ceilings, text_bytes
+from ._clients import Exchange
+from ._errors import LiveError, ProviderError
+from ._recording import priced
+from ._replies import Output
+from ._route import Endpoint, Route
+from ._tasks import Task
+
+_BYTES_PER_TOKEN = 4
+_NO_USAGE = ("the provider reported no usage",)
+
+
+@dataclass(repr=False)
+class Attempt:
+    route: Route
+    chooser: Chooser
+    endpoint: Endpoint
+    key: str | None
+    task: Task
+    exchange: Exchange
+    at: datetime
+    ceiling_tokens: int = 0
+    ceiling_usd: Decimal | None = None
+
+    def _cost(self, usage: Usage) -> Cost:
+        route = self.route
+        # An identifier from the environment may name a region or an unlisted fine-tune, and is priced as such.
+        identifier = route.model.key if route.upstream == route.model.upstream else route.upstream
+        return self.chooser.registry.cost(identifier, usage, route.provider, self.at, route.tenant)
+
+    def set_ceiling(self, limits: Limits) -> None:
+        bounds = [(usage, self._cost(usage)) for usage in ceilings(self.task, limits)]
+        known = [(usage, cost) for usage, cost in bounds if cost.priced]
+        self.ceiling_tokens = max(usage.input_tokens + usage.output_tokens for usage, _ in known or bounds)
+        # Media calls list alternative units, of which one must have a price; a chat must have one however it is served.
+        if known and (len(known) == len(bounds) or not self.task.is_chat):
+            self.ceiling_usd = max(cost.total for _, cost in known)
+
+    def settlement(self, output: Output | None, streamed: int, error: LiveError | None) -> tuple[dict[str, Any], Cost]:
+        """The row's usage and cost. Budgets are charged an estimate for whatever was served and is not known."""
+        usage = self.exchange.usage
+        if usage is not None and output is not None:
+            cost = self._cost(usage)
+            return priced(usage, cost) | ({} if cost.priced else {"charged_usd": self._stand_in(usage, cost)}), cost
+        if usage is None and output is None and not self.exchange.answered:
+            # A refusal or a failure is free. Of a call that its caller gave up on, nobody knows.
+            gave_up = error is None or (isinstance(error, ProviderError) and not (error.status or error.transient))
+            cost = Cost(Decimal(0), _NO_USAGE if gave_up else (), self.route.model, None, Usage(requests=0))
+            return priced(Usage(requests=0), cost), cost
+        usage = usage or Usage()
+        cost = Cost(Decimal(0), _NO_USAGE, self.route.model, None, usage)
+        tokens, usd = self._estimate(usage, max(streamed, len(output.content) if output else 0))
+        return priced(usage, cost) | {"charged_tokens": tokens, "charged_usd": usd}, cost
+
+    def _stand_in(self, usage: Usage, cost: Cost) -> Decimal:
+        """For known usage with no price: the standard tier's, or failing that what was reserved."""
+        standard = self._cost(usage.replace(service_tier=None))
+        return standard.total if standard.priced else max(cost.total, self.ceiling_usd or Decimal(0))
+
+    def _estimate(self, usage: Usage, characters: int) -> tuple[int, Decimal]:
+        """For unknown usage: from the length of a chat's text, and for other calls what was reserved."""
+        tokens, usd = self.ceiling_tokens, self.ceiling_usd or Decimal(0)
+        if not self.task.is_chat:
+            return tokens, usd
+        read = usage.input_tokens or text_bytes(self.task) // _BYTES_PER_TOKEN
+        written = max(usage.output_tokens, characters // _BYTES_PER_TOKEN + 1)
+        return min(tokens, read + written), min(
+            usd, self._cost(usage.replace(input_tokens=read, output_tokens=written)).total
+        )
