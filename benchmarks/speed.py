@@ -20,10 +20,10 @@ def start_up(folder: Path) -> None:
         [first_cost(MODEL), [sys.executable, "-c", module], [PEER_PYTHON, "-c", "; ".join(GENAI)]], 21, folder
     )
     peer = f"import litellm; litellm.cost_per_token({MODEL!r}, prompt_tokens=1000, completion_tokens=100)"
-    (litellm,) = race([[PEER_PYTHON, "-c", peer]], 3, folder)
+    beside, litellm = race([first_cost(MODEL), [PEER_PYTHON, "-c", peer]], 7, folder)
     for name, ours, rival, theirs, least in (
         ("SQLite", sqlite, "genai-prices", genai, 6),
-        ("SQLite", sqlite, "litellm", litellm, 100),
+        ("SQLite", beside, "litellm", litellm, 100),
         ("the module", generated, "genai-prices", genai, 4),
     ):
         detail = f"{ours.seconds * 1000:.0f} ms against {theirs.seconds * 1000:.0f} ms"

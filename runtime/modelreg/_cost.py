@@ -4,12 +4,12 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from decimal import Decimal
 from time import time
-from typing import NamedTuple
 
 from ._containers import remember
 from ._rates import POSITION, RATES
 from ._records import Model, PricePeriod
 from ._sheet import EXACT, Charge, Layer, Origin, Sheet, window_minutes
+from ._typing import NamedTuple
 from ._usage import Quantity, Usage
 
 _ZERO = Decimal(0)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, TypeVar
 
 from ._containers import FrozenDict, freeze
 from ._records import (
@@ -21,6 +20,7 @@ from ._records import (
     TenantRole,
     Terms,
 )
+from ._typing import Any, TypeVar
 
 T = TypeVar("T")
 Json = dict[str, Any]

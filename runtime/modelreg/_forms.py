@@ -5,7 +5,8 @@ A new form is one function in `_FORMS`. Each takes off one layer and keeps what 
 
 import re
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+
+from ._typing import NamedTuple
 
 MAX_IDENTIFIER_LENGTH = 512
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
 
 from ._forms import HOSTED_APIS, MAX_IDENTIFIER_LENGTH, Reading, base_of, fold, readings, without_snapshot
 from ._records import Identity, Match, Model, Provider
 from ._store import Store
+from ._typing import NamedTuple
 
 
 class Candidate(NamedTuple):

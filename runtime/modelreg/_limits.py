@@ -1,9 +1,9 @@
 """Token limits and beta headers."""
 
 from collections.abc import Iterable
-from typing import Literal
 
 from ._records import Beta, Limits, Model, Provider
+from ._typing import Literal
 
 FALLBACK_CONTEXT = 100_000
 FALLBACK_OUTPUT = 4_096

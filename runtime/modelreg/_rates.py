@@ -3,7 +3,7 @@
 A new unit is a row here, an argument of `Usage` and a property in `schemas/price.schema.json`.
 """
 
-from typing import NamedTuple
+from ._typing import NamedTuple
 
 MILLION = 1_000_000
 

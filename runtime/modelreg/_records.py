@@ -7,7 +7,8 @@ later releases may add fields.
 from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, Literal, NamedTuple
+
+from ._typing import Any, Literal, NamedTuple
 
 Match = Literal["exact", "normalized", "snapshot", "base"]
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
-from typing import Any
 
 from ._containers import FrozenDict, remember
 from ._cost import UNKNOWN_MODEL, Cost, Pricer
@@ -13,6 +12,7 @@ from ._limits import headers_of, limits_of
 from ._records import Configuration, Identity, Limits, Model, Provider, Role, Tenant
 from ._sheet import Layer, layers_of
 from ._store import Store
+from ._typing import Any
 from ._usage import Usage
 
 _ANSWERS_KEPT = 4_096

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from decimal import Context, Decimal
-from typing import Literal, NamedTuple
 
 from ._forms import OTHER_REGION
 from ._rates import MILLION, POSITION, RATES, Rate
 from ._records import Model, PricePeriod, PriceVariant, Terms
+from ._typing import Literal, NamedTuple
 from ._usage import STANDARD_TIER, Usage
 
 # Our own context, so that an application's `decimal` settings cannot round a bill.

@@ -9,10 +9,10 @@ import os
 import sqlite3
 from _thread import RLock
 from collections.abc import Iterable
-from typing import Any
 
 from ._errors import ArtifactError
 from ._store import Store, require_known_format
+from ._typing import Any
 
 APPLICATION_ID = 0x4D524547  # "MREG"
 _MAGIC = b"SQLite format 3\0"

@@ -7,11 +7,11 @@ tables, so everything above this module serves both.
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from ._containers import remember
 from ._decode import DECODERS
 from ._errors import ArtifactError
+from ._typing import Any
 
 FORMAT_VERSION = 1
 TABLES = tuple(sorted(DECODERS))

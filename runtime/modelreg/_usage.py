@@ -3,9 +3,9 @@
 from decimal import Decimal
 from itertools import compress
 from operator import index
-from typing import Any
 
 from ._rates import POSITION, RATES
+from ._typing import Any
 
 Quantity = int | Decimal
 Served = tuple[str, str | None, str | None]

@@ -45,6 +45,11 @@ def test_the_runtime_loads_no_third_party_package_and_no_network_code(compiled):
     assert not loaded & {"socket", "ssl", "urllib", "http"}
 
 
+def test_a_first_answer_does_without_the_slow_parts_of_the_standard_library(compiled):
+    loaded = modules_loaded_by(f"import modelreg; modelreg.load({str(compiled)!r}).cost('gpt-main', modelreg.Usage(1))")
+    assert not loaded & {"typing", "dataclasses", "logging", "pathlib", "hashlib"}
+
+
 def test_a_command_loads_only_what_it_needs(project):
     loaded = modules_loaded_by(
         "from modelreg_compiler.cli import run; assert run(['check', '--today', '2026-07-15']) == 0"
