@@ -1,0 +1,123 @@
+"""Every page's examples run in order, in a fresh git repository that holds the starter registry.
+
+`yaml` blocks that start with a comment naming a file are written to it. `console`, `pycon`, `python` and `sql`
+blocks are run, and their output compared; `...` matches anything. Providers are stand-ins on loopback.
+"""
+
+import doctest
+import os
+import re
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from ruamel.yaml import YAML
+
+from modelreg._rates import RATES
+from modelreg._store import TABLES
+from modelreg_compiler import build
+from modelreg_compiler.diff.change import KINDS
+from modelreg_compiler.rules import RULES
+from support.loopback import serving
+from support.providers import Providers
+from support.registries import ROOT, commit_all, git
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def examples(page):
+    return re.findall(r"(?ms)^```(yaml|console|pycon|python|sql)\n(.*?)^```", page.read_text("utf-8"))
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    for name in ("registry.d", "examples"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.syspath_prepend(tmp_path)
+    for name in ("ANTHROPIC_API_KEY", "OPENAI_API_KEY", "GEMINI_API_KEY", "EXAMPLE_OPENAI_KEY"):
+        monkeypatch.setenv(name, "test")
+    with serving(Providers()) as (url, _):
+        file = Path("registry.d/providers.yaml")
+        text = re.sub(r"    base_url: .*\n", "", file.read_text())
+        file.write_text(re.sub(r"(?m)^  (\w+):\n(?=    name:)", rf"\g<0>    base_url: {url}/\1\n", text))
+        git("init", "-q")
+        commit_all()
+        build()
+        yield
+
+
+def run_console(block):
+    for command, expected in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", block):
+        done = subprocess.run(command, shell=True, capture_output=True, text=True)
+        assert done.returncode < 2, done.stderr
+        assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), f"{command}\n{done.stdout}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_the_examples_run(page, checkout):
+    names = {}
+    for language, block in examples(page):
+        if language == "yaml":
+            assert YAML(typ="safe", pure=True).load(block)
+            if file := re.match(r"# (registry\.d/\S+)", block):
+                Path(file[1]).write_text(block, "utf-8")
+                assert build().findings == []
+        elif language == "console":
+            run_console(block)
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            assert doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed == 0
+            names = test.globs
+        elif language == "python":
+            exec(block, names)
+        else:
+            with closing(sqlite3.connect("compiled/registry.sqlite")) as database:
+                assert database.execute(block).fetchall()
+
+
+@pytest.mark.parametrize(
+    ("page", "rows"),
+    [
+        (
+            "rules.md",
+            [
+                f"| `{rule.name}` | {rule.severity}{'' if rule.adjustable else ', fixed'} | {rule.summary} |"
+                for rule in RULES.values()
+            ],
+        ),
+        ("gate.md", [f"| `{name}` | {kind.meaning} |" for name, kind in KINDS.items() if kind.level != "other"]),
+        ("pricing.md", [f"| `{rate.name}` | `{rate.field}` |" for rate in RATES]),
+        ("artifact.md", [f"`{table}`" for table in TABLES]),
+    ],
+)
+def test_the_tables_match_the_code(page, rows):
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    assert [row for row in rows if row not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("script", "says"),
+    [("demo.py", "bedrock/claude-sonnet-5-5 (normalized)"), ("live_routing.py", "ledger: backup/small, 3 requests")],
+)
+def test_the_example_scripts_run(checkout, script, says):
+    assert (
+        says
+        in subprocess.run([sys.executable, f"examples/{script}"], capture_output=True, text=True, check=True).stdout
+    )
+
+
+def test_every_link_leads_somewhere():
+    targets = {
+        (page.parent / link).resolve()
+        for page in PAGES
+        for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
+    }
+    assert [target for target in targets if not target.exists()] == []
+    assert set(PAGES[1:]) <= targets
