@@ -1,7 +1,6 @@
 """Which model an identifier means."""
 
 from collections.abc import Iterable
-from functools import cached_property
 
 from ._forms import HOSTED_APIS, MAX_IDENTIFIER_LENGTH, Reading, base_of, fold, readings, without_snapshot
 from ._records import Identity, Match, Model, Provider
@@ -53,7 +52,7 @@ class Identifier:
     def __init__(self, store: Store) -> None:
         self._store = store
 
-    @cached_property
+    @property  # Not `cached_property`, whose lock a fork can leave held for ever.
     def _providers(self) -> dict[str, tuple[str, str]]:
         """Each lower-case provider id and alias, with the provider's id and api."""
         return self._store.record("lookups", "provider_names") or {}

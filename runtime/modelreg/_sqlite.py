@@ -30,8 +30,9 @@ class SqliteStore(Store):
     def __init__(self, path: str) -> None:
         super().__init__(path, "")
         try:
-            while not self._open(path):
-                self._close()
+            with _LOCK:
+                while not self._open(path):
+                    self._close()
         except FileNotFoundError:
             raise ArtifactError(f"{path} does not exist; run `modelreg build` to make it") from None
         except OSError as error:
@@ -106,7 +107,8 @@ class SqliteStore(Store):
 
     def _close(self) -> None:
         if self._connection is not None:
-            self._connection.close()
+            with _LOCK:
+                self._connection.close()
         if self._descriptor is not None:
             os.close(self._descriptor)
         self._connection = self._descriptor = None

@@ -104,7 +104,8 @@ def test_forked_workers_keep_the_registry_that_they_inherited(project):
     with ThreadPoolExecutor(1) as pool:
         pool.submit(keep_querying)
         workers = [
-            get_context("fork").Process(target=lambda n=n: sys.exit(prices(registry, n) != {1})) for n in range(6)
+            get_context("fork").Process(target=lambda n=n: sys.exit(prices(registry, n) != {1}), daemon=True)
+            for n in range(6)
         ]
         for worker in workers:
             worker.start()
@@ -112,3 +113,26 @@ def test_forked_workers_keep_the_registry_that_they_inherited(project):
     for worker in workers:
         worker.join(60)
     assert [worker.exitcode for worker in workers] == [0] * 6
+
+
+@pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork")
+def test_a_fork_in_the_middle_of_another_threads_first_question(project):
+    publish(1)
+    registry, inside, release = modelreg.load("compiled"), Event(), Event()
+    read = registry._store.text
+
+    def pause_once(table, key):
+        if not inside.is_set():
+            inside.set()
+            release.wait(60)
+        return read(table, key)
+
+    registry._store.text = pause_once
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(registry.model, "m0")
+        inside.wait(60)
+        worker = get_context("fork").Process(target=lambda: sys.exit(prices(registry) != {1}), daemon=True)
+        worker.start()
+        release.set()
+    worker.join(60)
+    assert worker.exitcode == 0
