@@ -85,6 +85,12 @@ def test_a_vanished_model_is_kept_and_reported(importing, imported):
     assert FILE.read_text() == before
 
 
+def test_a_respelt_model_keeps_its_history(importing, imported):
+    importing({"model": row()})
+    importing({"MODEL": row(price=1e-06)}, today="2026-07-09")
+    assert [price(imported(), "model", day) for day in ("2026-07-08", "2026-07-09")] == [2, 1]
+
+
 def test_a_selection_leaves_the_rest_alone(importing, imported):
     importing(TEN)
     report = importing({key: row(price=1e-06) for key in TEN}, "--model", "m1", today="2026-07-09").json

@@ -26,6 +26,15 @@ class ImportReport:
     left_out: dict[str, list[str]] = field(default_factory=dict)
 
 
+def _name(key: str) -> tuple[str, str]:
+    provider, _, name = key.partition("/")
+    return provider, fold(name)
+
+
+def _undated(entry: Json) -> list[Json]:
+    return [period | {"verified": ""} for period in entry.get("prices", ())]
+
+
 class Merger:
     def __init__(self, request: ImportRequest, source: Source, others: Catalog, files: dict[str, ProviderFile]) -> None:
         self.request = request
@@ -33,6 +42,8 @@ class Merger:
         self.others = others
         self.files = files
         """By provider."""
+        self.last = {_name(key): entry for file in files.values() for key, entry in file.models.items()}
+        """By folded name, so that a model keeps its history when the source respells it."""
         self.report = ImportReport()
         self.keys: dict[str, Imported] = {}
         self.provider_ids = {
@@ -47,7 +58,8 @@ class Merger:
         self.sent = {
             (key.partition("/")[0], fold(model["upstream"]))
             for key, model in others.written["models"].items()
-            if {"upstream", "prices"} <= model.keys() and "extends" not in model
+            if {"upstream", "prices"} <= model.keys()
+            and model.get("extends") != f"{key.partition('/')[0]}/{model['upstream']}"
         }
         """Responses carry these names, and a new model of one would take them from their own prices."""
 
@@ -60,12 +72,12 @@ class Merger:
         file = self.files.setdefault(provider, ProviderFile())
         file.providers = {} if provider in self.others.providers else {provider: self.source.providers[model.provider]}
         key = f"{provider}/{model.name}"
-        name = (provider, fold(model.name))
+        name = _name(key)
         if name in self.taken or (name in self.sent and key not in file.models):
             file.models.pop(key, None)
             self.source.leave_out("model that another file already defines", model.rows[0])
             return
-        old = file.models.get(key)
+        old = self.last.get(name)
         old_prices = [dict(period) for period in (old or {}).get("prices", ())]
         aliases = [alias for alias in model.entry["aliases"] if (provider, fold(alias)) not in self.taken]
         if aliases != model.entry["aliases"]:
@@ -83,9 +95,8 @@ class Merger:
     def settle(self, before: dict[str, Json]) -> None:
         """Mark what has vanished, and drop references that no longer hold."""
         for provider, file in self.files.items():
-            names = [name for name in self.source.providers if self.provider_id(name) == provider] + [
-                *synonyms(provider)
-            ]
+            in_source = [name for name in self.source.providers if self.provider_id(name) == provider]
+            names = [*in_source, *synonyms(provider)]
             current = {
                 fold(name)
                 for key in file.models
@@ -119,7 +130,4 @@ class Merger:
         if old is None:
             self.report.added.append(key)
         elif old != new:
-            same = [period | {"verified": ""} for period in old.get("prices", ())] == [
-                period | {"verified": ""} for period in new.get("prices", ())
-            ]
-            (self.report.changed if same else self.report.repriced).append(key)
+            (self.report.changed if _undated(old) == _undated(new) else self.report.repriced).append(key)
