@@ -332,12 +332,12 @@ models:
       - source: https://developers.openai.com/api/docs/pricing
         verified: 2026-12-20
         via: genai-prices
-        rates: {input_mtok: 10, output_mtok: 40, cache_read_mtok: 0.5}
+        rates: {input_mtok: 10, output_mtok: 40, cache_read_mtok: 0.5, per_web_search: 0.01}
       - from: 2025-06-10
         source: https://developers.openai.com/api/docs/pricing
         verified: 2026-12-20
         via: genai-prices
-        rates: {input_mtok: 2, output_mtok: 8, cache_read_mtok: 0.5}
+        rates: {input_mtok: 2, output_mtok: 8, cache_read_mtok: 0.5, per_web_search: 0.01}
 
   openai/text-embedding-3-small:
     title: text embedding 3
