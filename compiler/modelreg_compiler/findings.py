@@ -91,7 +91,7 @@ def did_you_mean(name: str, known: Iterable[str]) -> str | None:
     names = sorted(known)
     if match := closest(name, names):
         return f"did you mean {match}?"
-    return f"choose from {', '.join(names)}" if 0 < len(names) <= 30 else None
+    return f"the choices are: {', '.join(names)}" if 0 < len(names) <= 30 else None
 
 
 def quoted(value: object) -> str:

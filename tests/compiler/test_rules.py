@@ -23,6 +23,9 @@ def period(*fields):
 
 
 MISTAKES = [
+    ("unknown-model", "azure/gpt-main or openai/gpt-main", configuration("model: gpt-main # <-")),
+    ("unknown-key", "under `rates`", period("input_mtok: 3 # <-")),
+    ("invalid-value", "with `- `", model("prices: # <-", "  source: s")),
     ("yaml-syntax", "tab", "models:\n\tlocal/new: {} # <-"),
     ("yaml-syntax", "conflict", "models:\n<<<<<<< ours # <-\n  local/a: {}\n=======\n  local/b: {}\n>>>>>>> theirs"),
     ("yaml-syntax", "anchor", "models:\n  local/new: *missing # <-"),

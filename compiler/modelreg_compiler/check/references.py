@@ -43,7 +43,11 @@ class _Checker:
         if kind == "model" and (removal := self.catalog.written["removed"].get(name)):
             return f"it was removed; use {removal['successor']}" if "successor" in removal else "it was removed"
         self.suggestions += 1
-        return did_you_mean(name, self.known[kind]) if self.suggestions <= _MOST_SUGGESTIONS else None
+        if self.suggestions > _MOST_SUGGESTIONS:
+            return None
+        if kind == "model" and (keys := [key for key in self.catalog.models if _name(key) == name]):
+            return f"a reference is a full key; did you mean {' or '.join(sorted(keys)[:5])}?"
+        return did_you_mean(name, self.known[kind])
 
     def model_providers(self) -> None:
         """One finding for each unknown provider, however many models it has."""

@@ -73,6 +73,8 @@ def _help(error: ValidationError, value: Any) -> str:
             return _NUMBER_HELP
         if error.validator == "type" and schema["type"] == "array":
             return f"write a list, as in [{value[:40]}]"
+    if isinstance(value, Map) and error.validator == "type" and schema["type"] == "array":
+        return "start each item of the list with `- `"
     return str(schema.get("description", f"write {_expected(error)}"))
 
 
@@ -84,7 +86,9 @@ def _unknown_keys(node: Map, schema: Any) -> list[str]:
 
 def _report_unknown(key: str, path: Path, node: Map, schema: Any, findings: Findings) -> None:
     help = did_you_mean(key, schema["properties"])
-    if key.isdigit() and node[key] is None:
+    if homes := [name for name, child in schema["properties"].items() if key in child.get("properties", ())]:
+        help = f"it belongs under `{homes[0]}`"
+    elif key.isdigit() and node[key] is None:
         help = f"the comma before it ends the value; {_NUMBER_HELP}"
     elif ":" in key and node[key] is None:
         help = "put a space after the colon"
