@@ -63,6 +63,8 @@ class Journal:
             return
         entries = self._entries()
         discard_drafts(entries)
+        if self._repository:
+            self._repository.wait_for_commit()
         written = all(_content(path) == new for path, (_, new) in entries.items())
         if written and (self._repository is None or self._repository.has_committed(list(entries))):
             self.close()

@@ -1,12 +1,14 @@
 """Commits that hold the dashboard's change and nothing else."""
 
 import os
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
 from modelreg_compiler.git import GitError, commit_id, git, git_text, work_tree
 from modelreg_compiler.redact import printable
 
+_LONGEST_COMMIT_SECONDS = 30
 _FALLBACK_IDENTITY = {
     f"GIT_{role}_{part}": value
     for role in ("AUTHOR", "COMMITTER")
@@ -34,6 +36,13 @@ class Repository:
 
     def head(self) -> str | None:
         return commit_id(self.top, "HEAD")
+
+    def wait_for_commit(self) -> None:
+        """git may outlive a server that was killed. It holds the index's lock until its commit is made."""
+        lock = self.top / git_text(self.top, "rev-parse", "--git-path", "index.lock")
+        deadline = time.monotonic() + _LONGEST_COMMIT_SECONDS
+        while lock.exists() and time.monotonic() < deadline:
+            time.sleep(0.05)
 
     def has_committed(self, paths: Sequence[Path]) -> bool:
         """Whether HEAD holds those files as they are on disk."""

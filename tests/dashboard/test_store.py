@@ -1,6 +1,8 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -214,3 +216,14 @@ def test_a_kill_at_any_step_leaves_all_of_a_change_or_none(repository, in_git):
         if name == "renamed":
             store.update_model(record.id, {"logical_model": "gpt-main"})
     assert outcomes == {"gpt-main", "renamed"}
+
+
+def test_a_commit_that_outlives_its_killed_server_stands(repository):
+    hook = Path(".git/hooks/pre-commit")
+    hook.parent.mkdir(exist_ok=True)
+    hook.write_text('#!/bin/sh\nkill -9 "$SERVER"\nsleep 1\n')
+    hook.chmod(0o755)
+    script = "import os; from modelreg_dashboard import ModelStore; os.environ['SERVER'] = str(os.getpid())\n"
+    assert subprocess.run([sys.executable, "-c", f"{script}ModelStore().create_model({new_model()})"]).returncode == -9
+    assert ModelStore().registry.model("fresh")
+    assert (git("log", "-1", "--format=%s"), git("status", "--porcelain"), verify()) == ("Add openai/fresh", "", [])
