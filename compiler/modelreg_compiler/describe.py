@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from modelreg import Model, PricePeriod, PriceVariant, Terms
-from modelreg._choices import Choice, Chooser, explained
+from modelreg._choices import Choice, Chooser, explained, first_open
 from modelreg._sheet import EXACT, layers_of, period_at
 
 from .text import plain_number
@@ -113,9 +113,9 @@ def price_summary(model: Model, moment: datetime) -> str:
 
 def resolution(chooser: Chooser, choices: list[Choice]) -> dict[str, Any]:
     """What was chosen and why, as JSON."""
-    taken = next((choice for choice in choices if not choice.refusal), None)
+    taken = first_open(choices)
     model = taken.model if taken else None
-    entry = chooser.configuration if chooser.configuration and chooser.configuration.enabled else None
+    entry = chooser.enabled_configuration
     return {
         "model": model and model.key,
         "provider": model and model.provider,

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Header, Query, Response
 
 from modelreg import Usage
-from modelreg._choices import Request
+from modelreg._choices import Request, first_open
 from modelreg._responses import model_name
 from modelreg.live._route import Endpoint
 from modelreg_compiler.describe import resolution
@@ -87,7 +87,7 @@ def resolve(
     chooser, choices = service.choices(
         Request(tenant, role, configuration, capability, preferred_provider), os.environ, live=True
     )
-    taken = next((choice for choice in choices if not choice.refusal), None)
+    taken = first_open(choices)
     endpoint = Endpoint.of(chooser, taken.model) if taken and taken.model else None
     where = {name: getattr(endpoint, name, None) for name in ("api", "base_url", "api_version")}
     return AsciiJSON(resolution(chooser, choices) | where)

@@ -95,7 +95,13 @@ class Chooser:
         return list(found.values())
 
     def first(self) -> Model | None:
-        return next((choice.model for choice in self.choices() if not choice.refusal), None)
+        choice = first_open(self.choices())
+        return choice.model if choice else None
+
+    @property
+    def enabled_configuration(self) -> Configuration | None:
+        """The configuration whose models, prompt and parameters apply."""
+        return self.configuration if self.configuration and self.configuration.enabled else None
 
     def refusal(self, model: Model) -> str | None:
         tenant = self.tenant
@@ -194,6 +200,11 @@ class Chooser:
                 if suits:
                     return
         yield Choice(capability, "the capability", refusal="no active model that is allowed has it")
+
+
+def first_open(choices: list[Choice]) -> Choice | None:
+    """The choice that is taken."""
+    return next((choice for choice in choices if not choice.refusal), None)
 
 
 def explained(choices: list[Choice], taken: Choice | None) -> tuple[str, ...]:

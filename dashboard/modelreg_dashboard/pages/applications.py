@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from modelreg import Model
-from modelreg._choices import Choice
+from modelreg._choices import Choice, first_open
 from modelreg._choices import Request as Wanted
 
 from ..errors import NotFound
@@ -13,22 +13,28 @@ from .rendering import page
 router = APIRouter()
 
 
-def _resolver(service: Service) -> object:
+def _listing(request: Request, service: Service, template: str) -> Response:
     def resolve(**names: str) -> tuple[Model | None, list[Choice]]:
         choices = service.choices(Wanted(**names))[1]
-        return next((choice.model for choice in choices if not choice.refusal), None), choices
+        taken = first_open(choices)
+        return taken.model if taken else None, choices
 
-    return resolve
-
-
-def _listing(name: str) -> None:
-    @router.get(f"/{name}")
-    def listing(request: Request, service: Current) -> Response:
-        return page(request, name, service=service, resolve=_resolver(service))
+    return page(request, template, service=service, resolve=resolve)
 
 
-for _name in ("configurations", "roles", "tenants"):
-    _listing(_name)
+@router.get("/configurations")
+def configurations(request: Request, service: Current) -> Response:
+    return _listing(request, service, "configurations")
+
+
+@router.get("/roles")
+def roles(request: Request, service: Current) -> Response:
+    return _listing(request, service, "roles")
+
+
+@router.get("/tenants")
+def tenants(request: Request, service: Current) -> Response:
+    return _listing(request, service, "tenants")
 
 
 def _suggestions(service: Service, wanted: Wanted) -> list[str]:

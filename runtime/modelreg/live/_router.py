@@ -13,7 +13,7 @@ from typing import Literal, Self
 
 from prometheus_client import CollectorRegistry
 
-from .._choices import Choice, Chooser, Request, explained
+from .._choices import Choice, Chooser, Request, explained, first_open
 from .._containers import FrozenDict
 from .._registry import Registry, _timestamp
 from .._usage import Usage
@@ -169,7 +169,7 @@ class Router:
     def _routes(self, request: Request, project: str | None, most: int | None = None) -> list[Route]:
         chooser = self._chooser(request)
         choices = self._judged(chooser)
-        entry = chooser.configuration if chooser.configuration and chooser.configuration.enabled else None
+        entry = chooser.enabled_configuration
         return [
             Route(
                 model=choice.model,
@@ -230,7 +230,7 @@ class Router:
     ) -> tuple[str, ...]:
         """The reasons that `resolve` would give, also when it gives no route."""
         choices = self._judged(self._chooser(Request(tenant, role, configuration, capability, preferred_provider)))
-        return explained(choices, next((choice for choice in choices if not choice.refusal), None))
+        return explained(choices, first_open(choices))
 
     # Calls
 
