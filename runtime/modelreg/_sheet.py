@@ -8,7 +8,7 @@ from ._forms import OTHER_REGION
 from ._rates import MILLION, POSITION, RATES, Rate
 from ._records import Model, PricePeriod, PriceVariant, Terms
 from ._typing import Literal, NamedTuple
-from ._usage import STANDARD_TIER, Usage
+from ._usage import SERVED_FIELDS, STANDARD_TIER, Usage
 
 # Our own context, so that an application's `decimal` settings cannot round a bill.
 EXACT = Context(prec=200)
@@ -64,7 +64,7 @@ def _in_window(window: str, moment: datetime) -> bool:
 
 def _matching(period: PricePeriod, usage: Usage, moment: datetime, regions: Sequence[str]) -> list[PriceVariant]:
     listed = {region for variant in period.variants for region in variant.when.get("region", ())}
-    facts = dict(zip(("service_tier", "quality", "size"), usage._served, strict=True))
+    facts = dict(zip(SERVED_FIELDS, usage._served, strict=True))
     facts["region"] = next((region for region in (*regions, OTHER_REGION) if region in listed), None)
     facts["weekdays"] = WEEKDAYS[moment.weekday()]
 

@@ -13,7 +13,8 @@ Served = tuple[str, str | None, str | None]
 STANDARD_TIER = "standard"
 _STANDARD_SPELLINGS = frozenset({STANDARD_TIER, "", "auto", "default", "on_demand", "standard_only"})
 _ORDINARY: Served = (STANDARD_TIER, None, None)
-_LABELS = ("service_tier", "quality", "size")
+SERVED_FIELDS = ("service_tier", "quality", "size")
+"""How a call was served, in the order of `Served`."""
 # Every call is a request, so requests are billed only where they have a rate. They come last in the table.
 _METERED = range(POSITION["requests"])
 _WHOLES = tuple(tuple(POSITION[field] for field in rate.within) for rate in RATES)
@@ -28,7 +29,7 @@ class Usage:
 
     __slots__ = ("_parts", "_served", "_values")
 
-    FIELDS = (*POSITION, *_LABELS)
+    FIELDS = (*POSITION, *SERVED_FIELDS)
 
     input_tokens: int
     output_tokens: int
@@ -226,4 +227,4 @@ def _field(position: int, empty: int | None) -> property:
 
 
 for _position, _name in enumerate(Usage.FIELDS):
-    setattr(Usage, _name, _field(_position, None if _name in _LABELS else 0))
+    setattr(Usage, _name, _field(_position, None if _name in SERVED_FIELDS else 0))

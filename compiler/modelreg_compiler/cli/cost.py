@@ -9,6 +9,7 @@ import click
 import modelreg
 from modelreg._rates import RATES
 from modelreg._responses import model_name
+from modelreg._usage import SERVED_FIELDS
 
 from ..describe import source_text
 from ..errors import ToolError
@@ -29,7 +30,7 @@ def _number(text: str) -> Decimal:
 
 def _usage_options(command: options.F) -> options.F:
     """An option for each `Usage` field; token counts also have a short name, such as --input."""
-    for name in ("size", "quality", "service_tier"):
+    for name in reversed(SERVED_FIELDS):
         command = click.option(f"--{name.replace('_', '-')}", name, help="How the call was served.")(command)
     for field in sorted((rate.field for rate in RATES), reverse=True):
         flags = dict.fromkeys(f"--{name.replace('_', '-')}" for name in (field, field.removesuffix("_tokens")))

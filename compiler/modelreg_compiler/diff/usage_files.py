@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from modelreg import Usage
 from modelreg._rates import POSITION
+from modelreg._usage import SERVED_FIELDS
 
 from ..errors import ToolError
 from ..findings import closest
@@ -25,7 +26,6 @@ MAX_LINE_CHARACTERS = 2**24
 
 _NAMES = ("model", "provider", "configuration", "role", "tenant", "region")
 _KNOWN = frozenset({*_NAMES, "at", *Usage.FIELDS})
-_SERVED = frozenset(Usage.FIELDS) - POSITION.keys()
 _OTHER_NAMES = {
     "prompt_tokens": "input_tokens",
     "completion_tokens": "output_tokens",
@@ -64,7 +64,7 @@ class _Layout:
         self._counts = [(name, index) for index, name in enumerate(fields) if name in POSITION]
         if not self._counts:
             raise ValueError("there is no usage column or key, such as input_tokens")
-        self._served = [(name, index) for index, name in enumerate(fields) if name in _SERVED]
+        self._served = [(name, index) for index, name in enumerate(fields) if name in SERVED_FIELDS]
         # A row ends with one added None, which absent fields point at.
         *names, self._at = (fields.index(name) if name in fields else -1 for name in (*_NAMES, "at"))
         self._names = itemgetter(*names)

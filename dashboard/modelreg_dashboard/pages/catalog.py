@@ -9,6 +9,7 @@ from fastapi import APIRouter, Query, Request, Response
 from modelreg import Cost, Model, Usage
 from modelreg._choices import TASKS
 from modelreg._rates import BY_NAME
+from modelreg._usage import SERVED_FIELDS
 from modelreg_compiler.describe import base_rates, periods_in_force, rate_order
 from modelreg_compiler.diff.cells import number
 
@@ -104,7 +105,7 @@ def _calculate(
         counts: dict[str, Any] = {
             name: number(asked[name], not name.endswith("_seconds"), False) for name in fields if asked.get(name)
         }
-        served: dict[str, Any] = {name: asked.get(name) or None for name in ("service_tier", "quality", "size")}
+        served: dict[str, Any] = {name: asked.get(name) or None for name in SERVED_FIELDS}
         usage = Usage(**counts, **served)
     except ValueError as error:
         return None, str(error)
