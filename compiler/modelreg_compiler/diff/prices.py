@@ -1,12 +1,15 @@
 """Changes to one model's prices: in force, past and to come."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from itertools import product
+from typing import Any
 
 from modelreg import Model, PricePeriod, Terms, Usage
 from modelreg._rates import RATES
 from modelreg._sheet import Sheet, layers_of
+from modelreg._usage import SERVED_FIELDS
 
 from ..describe import midnight, periods_in_force, price_facts, rates_text, source_text, when_text
 from .change import Change
@@ -33,21 +36,25 @@ class _Side:
         return set() if sheet.gap else {rate.name for rate, charge in zip(RATES, sheet.charges, strict=True) if charge}
 
 
+def _calls_meeting(when: Mapping[str, Any]) -> Iterator[tuple[Usage, str]]:
+    """A call and its region for each way of meeting a variant's conditions."""
+    tokens = when.get("input_tokens_over", 0) + 1
+    for *served, region in product(*(when.get(name, [None]) for name in SERVED_FIELDS), when.get("region", [""])):
+        yield Usage(tokens, **dict(zip(SERVED_FIELDS, served, strict=True))), region
+
+
 def _lost(old: _Side, new: _Side, now: datetime) -> Iterator[tuple[str, str]]:
     """What had a price and has none, found by trying a call for each of the old variants."""
-    seen: set[str] = set()
+    facts = old.facts(now)
+    lost_by_all: set[str] = set()
     for when in [{}, *(variant.when for period in old.periods(now) for variant in period.variants)]:
-        for tier in when.get("service_tier", [None]):
-            for quality, size in ((q, s) for q in when.get("quality", [None]) for s in when.get("size", [None])):
-                for region in when.get("region", [""]):
-                    usage = Usage(when.get("input_tokens_over", 0) + 1, service_tier=tier, quality=quality, size=size)
-                    gone = old.billable(usage, now, [region]) - new.billable(usage, now, [region]) - seen
-                    if stated := {
-                        name: price for name, price in old.facts(now).items() if name.partition(" ")[0] in gone
-                    }:
-                        label = f"prices when {when_text(when)}" if when else "prices"
-                        yield label, rates_text({name: stated[name] for name in stated if name in gone}) or "priced"
-                    seen |= set() if when else gone
+        for usage, region in _calls_meeting(when):
+            gone = old.billable(usage, now, [region]) - new.billable(usage, now, [region]) - lost_by_all
+            if any(label.partition(" ")[0] in gone for label in facts):
+                base_rates = {name: price for name, price in facts.items() if name in gone}
+                yield f"prices when {when_text(when)}" if when else "prices", rates_text(base_rates) or "priced"
+            if not when:
+                lost_by_all = gone
 
 
 def _figures(kind: str, old: _Side, new: _Side, moment: datetime, suffix: str = "") -> list[Change]:
