@@ -8,13 +8,15 @@ from datetime import date
 
 import atheris
 
+from modelreg_compiler.pipeline import artifact_of
+
 with atheris.instrument_imports(include=["modelreg", "modelreg_compiler"]):
     from modelreg import Usage
-    from modelreg._forms import normalize
+    from modelreg._identity import normalize
     from modelreg_compiler import check, compile_sources, link, validate  # noqa: F401
+    from modelreg_compiler.findings import as_annotation, as_text
     from modelreg_compiler.pipeline import compile_files
     from modelreg_compiler.read.nodes import SourceFile
-    from modelreg_compiler.report import as_annotation, as_text
     from modelreg_compiler.validate import repair  # noqa: F401
 
 from common import ROOT
@@ -28,7 +30,7 @@ def yaml(data: bytes) -> None:
     for finding in compilation.findings:
         (as_text(finding) + as_annotation(finding)).encode()
     if compilation.ok:
-        compilation._artifact_files()
+        artifact_of(compilation)
         for model in compilation.registry.models(include_inactive=True):
             assert compilation.registry.model(model.key) == model
             compilation.registry.cost(model.key, Usage(10, 10))

@@ -9,14 +9,14 @@ from functools import cached_property
 from pathlib import Path
 
 from modelreg import Registry
-from modelreg._store import MemoryStore
+from modelreg._artifact import MemoryStore
+from modelreg._registry import store_of
 
 from .errors import ToolError
-from .findings import Finding, Findings
+from .findings import RULES, Finding, Findings
 from .link.catalog import Catalog
 from .read.files import PathLike, find_files
 from .read.nodes import Map, SourceFile
-from .rules import RULES
 
 DEFAULT_SOURCES = ("registry.d",)
 
@@ -53,31 +53,35 @@ class Compilation:
         return not self.errors
 
     @cached_property
-    def _unsound(self) -> list[Finding]:
-        """The errors that leave nothing to build a registry from."""
-        return [finding for finding in self.errors if not RULES[finding.rule].adjustable]
-
-    @cached_property
-    def _store(self) -> MemoryStore:
+    def registry(self) -> Registry:
+        """The registry that `build` would write. Raises `ToolError` if errors leave nothing sound to answer from."""
         from .emit.tables import tables_of
 
-        for first in self._unsound:
+        if errors := unsound_errors(self):
+            first = errors[0]
             raise ToolError(f"the registry has errors, the first at {first.file}:{first.line}: {first.message}")
         with collector_paused():
             store = MemoryStore("the compiled registry", "", tables_of(self._catalog))
         store.digest = store.content_digest()
-        return store
+        return Registry(store)
 
-    @cached_property
-    def registry(self) -> Registry:
-        """The registry that `build` would write. Raises `ToolError` if errors leave nothing sound to answer from."""
-        return Registry(self._store)
 
-    def _artifact_files(self) -> dict[str, bytes]:
-        from .emit.artifact import artifact_files
+def catalog_of(compilation: Compilation) -> Catalog:
+    """The linked YAML, where every value knows its place."""
+    return compilation._catalog  # noqa: SLF001 - this is the door
 
-        with collector_paused():
-            return artifact_files(self._catalog, self._store)
+
+def unsound_errors(compilation: Compilation) -> list[Finding]:
+    """The errors that leave nothing to build a registry from."""
+    return [finding for finding in compilation.errors if not RULES[finding.rule].adjustable]
+
+
+def artifact_of(compilation: Compilation) -> dict[str, bytes]:
+    """The files that `build` writes, by name."""
+    from .emit.artifact import artifact_files
+
+    with collector_paused():
+        return artifact_files(catalog_of(compilation), store_of(compilation.registry))
 
 
 def compile_files(files: list[SourceFile], today: date | None = None) -> Compilation:
@@ -104,7 +108,7 @@ def compile_files(files: list[SourceFile], today: date | None = None) -> Compila
             for clock_check in CLOCK_CHECKS:
                 clock_check(catalog, findings, today)
     compilation = Compilation(catalog, findings)
-    if catalog.policy.get("assertions") and not compilation._unsound:
+    if catalog.policy.get("assertions") and not unsound_errors(compilation):
         check_assertions(catalog, findings, compilation.registry)
     return compilation
 
@@ -128,7 +132,7 @@ def build(sources: PathLike | Iterable[PathLike] = DEFAULT_SOURCES, out: PathLik
 
     compilation = compile_sources(sources)
     if compilation.ok:
-        write_artifact(compilation._artifact_files(), Path(out))
+        write_artifact(artifact_of(compilation), Path(out))
     return compilation
 
 
@@ -139,4 +143,4 @@ def verify(sources: PathLike | Iterable[PathLike] = DEFAULT_SOURCES, out: PathLi
     compilation = compile_sources(sources)
     if not compilation.ok:
         return [f"{error.file}:{error.line}: {error.message}" for error in compilation.errors]
-    return artifact_problems(compilation._catalog, compilation.registry.digest, Path(out))
+    return artifact_problems(catalog_of(compilation), compilation.registry.digest, Path(out))

@@ -9,13 +9,13 @@ from starlette.exceptions import HTTPException
 from modelreg import __version__
 from modelreg.live import Ledger, LedgerError
 from modelreg_compiler import ToolError
-from modelreg_compiler.redact import redact
+from modelreg_compiler.text import redact
 
 from . import admin_api, monitoring, runtime_api
 from .guard import Access, Guard
 from .pages import applications, catalog, changes, rendering, session, spend
 from .service import AsciiJSON
-from .store import ModelStore
+from .store import ModelStore, workspace_of
 
 
 def _problem(request: Request, error: Exception) -> Response:
@@ -53,7 +53,7 @@ def create_app(
     )
     app.state.store = store
     app.state.ledger = Ledger(ledger) if ledger else None
-    app.state.access = Access(admin_token, read_token, store._workspace.read_only)
+    app.state.access = Access(admin_token, read_token, workspace_of(store).read_only)
     for module in (admin_api, runtime_api, monitoring):
         app.include_router(module.router)
     for pages in (session, catalog, applications, changes, spend):

@@ -111,7 +111,10 @@ def _rename(draft: Draft, model: Model, key: str) -> None:
     old, catalog = model.key, draft.catalog
     _require_free(draft, key)
     for path, value in list(_references(draft, old)):
-        draft.set(path, key if value == old else [key if item == old else item for item in value])
+        if value == old:
+            draft.set(path, key)
+        else:
+            draft.set(path, [key if item == old else item for item in value])
     for name, tenant in catalog.tenants.items():
         if old in tenant.get("overrides", ()):
             draft.editor("tenants", name).rename(("tenants", name, "overrides", old), key)

@@ -10,6 +10,7 @@ from modelreg.live import Ledger, LedgerError
 from modelreg.live._budgets import budget_statuses
 
 from .service import Current, Service
+from .store import workspace_of
 
 router = APIRouter(tags=["monitoring"])
 
@@ -49,7 +50,7 @@ class _Figures:
         service = self._service
         yield _gauge("registry_info", "The registry that is served.", "digest", [(service.registry.digest, 1)])
         yield _gauge("registry_models", "Models, active or not.", "", [(len(service.snapshot.catalog.models),)])
-        is_current = int(service.store._workspace.problem is None)
+        is_current = int(workspace_of(service.store).problem is None)
         yield _gauge("registry_current", "0 while the YAML on disk does not compile.", "", [(is_current,)])
         if service.ledger:
             try:

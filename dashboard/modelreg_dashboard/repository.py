@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from modelreg_compiler.git import GitError, commit_id, git, git_text, work_tree
-from modelreg_compiler.redact import printable
+from modelreg_compiler.text import printable
 
 _LONGEST_COMMIT_SECONDS = 30
 _FALLBACK_IDENTITY = {

@@ -8,11 +8,10 @@ from fastapi import APIRouter, Header, Query, Response
 
 from modelreg import Usage
 from modelreg._choices import Request, first_open
-from modelreg._responses import model_name
+from modelreg._readers import model_name
 from modelreg.live._route import Endpoint
-from modelreg_compiler.describe import resolution
+from modelreg_compiler.display import jsonable, resolution
 from modelreg_compiler.emit import SQLITE_FILE
-from modelreg_compiler.jsonable import jsonable
 
 from .admin_api import problems
 from .errors import NotFound, StoreError

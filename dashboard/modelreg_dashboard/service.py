@@ -17,7 +17,7 @@ from modelreg.live._standing import judged_by
 
 from .errors import NotFound
 from .snapshot import Snapshot
-from .store import ModelStore
+from .store import ModelStore, workspace_of
 
 
 class AsciiJSON(JSONResponse):
@@ -58,8 +58,8 @@ class Service:
 
 def _service(request: Request) -> Service:
     store: ModelStore = request.app.state.store
-    now = datetime.fromtimestamp(store._workspace.clock(), UTC)
-    return Service(store, request.app.state.ledger, store._workspace.current(), now)
+    now = datetime.fromtimestamp(workspace_of(store).clock(), UTC)
+    return Service(store, request.app.state.ledger, workspace_of(store).current(), now)
 
 
 Current = Annotated[Service, Depends(_service)]

@@ -4,9 +4,11 @@ from functools import cached_property
 from hashlib import sha256
 
 from modelreg import Model
-from modelreg._forms import normalize
+from modelreg._identity import normalize
+from modelreg._registry import store_of
 from modelreg_compiler import Compilation
 from modelreg_compiler.emit import SQLITE_FILE
+from modelreg_compiler.pipeline import artifact_of, catalog_of
 
 from .errors import NotFound
 
@@ -14,13 +16,13 @@ from .errors import NotFound
 class Snapshot:
     def __init__(self, compilation: Compilation) -> None:
         self.compilation = compilation
-        self.catalog = compilation._catalog
+        self.catalog = catalog_of(compilation)
         self.registry = compilation.registry
 
     @cached_property
     def models(self) -> dict[str, Model]:
         """By id, in the order of their keys; disabled and retired ones too."""
-        return {model.id: model for model in self.registry._all("models")}
+        return {model.id: model for model in store_of(self.registry).records("models")}
 
     @cached_property
     def bare_names(self) -> dict[str, str]:
@@ -34,7 +36,7 @@ class Snapshot:
 
     @cached_property
     def artifact_files(self) -> dict[str, bytes]:
-        return self.compilation._artifact_files()
+        return artifact_of(self.compilation)
 
     @cached_property
     def etag(self) -> str:

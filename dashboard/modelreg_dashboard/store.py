@@ -71,3 +71,8 @@ class ModelStore:
 
     def delete_model(self, model_id: str) -> None:
         self._workspace.change(lambda draft: edits.delete_model(draft, model_id))
+
+
+def workspace_of(store: ModelStore) -> Workspace:
+    """The checkout behind a store, for the routes. It is no part of the promised API."""
+    return store._workspace  # noqa: SLF001 - this is the door

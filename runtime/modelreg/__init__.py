@@ -3,9 +3,9 @@
 This package uses the standard library only and never touches the network. `modelreg.live` adds routing.
 """
 
-from ._cost import Cost, CostLine
 from ._errors import ArtifactError
 from ._load import from_tables, load
+from ._pricing import Cost, CostLine, Usage
 from ._records import (
     Beta,
     Budget,
@@ -24,7 +24,6 @@ from ._records import (
     Terms,
 )
 from ._registry import Registry
-from ._usage import Usage
 
 __version__ = "0.1.0"
 

@@ -10,7 +10,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ._records import Configuration, Model, Role, Tenant
-from ._registry import Registry
+from ._registry import Registry, defaults_of
 
 # What a model is for, as opposed to how it does it.
 TASKS = (
@@ -89,7 +89,8 @@ class Chooser:
     def choices(self) -> list[Choice]:
         """Each candidate once, best first, with a refusal if the YAML rules it out."""
         found: dict[str, Choice] = {}
-        for choice in self._for_role(self.role) if self.role and not self._request.configuration else self._named():
+        candidates = self._for_role(self.role) if self.role and not self._request.configuration else self._named()
+        for choice in candidates:
             refusal = choice.refusal or (choice.model and self.refusal(choice.model))
             found.setdefault(choice.subject, choice._replace(refusal=refusal))
         return list(found.values())
@@ -190,8 +191,8 @@ class Chooser:
     def _default(self, capability: str, preferred: str | None) -> Iterator[Choice]:
         """One model only: failing over to whatever else has the capability would be nobody's decision."""
         for provider in filter(None, (preferred, self.tenant and self.tenant.default_provider, "*")):
-            for model, declared in self.registry._defaults(
-                capability, None if provider == "*" else provider, self._today
+            for model, declared in defaults_of(
+                self.registry, capability, None if provider == "*" else provider, self._today
             ):
                 why = f"{'the default for' if declared else 'the first by priority and key with'} {capability}"
                 suits = self.refusal(model) is None

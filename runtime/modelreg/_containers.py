@@ -1,6 +1,6 @@
 """A mapping that cannot change, and a cache that cannot grow without bound."""
 
-from ._typing import Any, NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 K = TypeVar("K")
 V = TypeVar("V")

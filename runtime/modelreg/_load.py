@@ -2,9 +2,9 @@
 
 import os
 
+from ._artifact import MemoryStore, Tables, open_sqlite, require_known_format
 from ._errors import ArtifactError, warn
 from ._registry import Registry
-from ._store import MemoryStore, Tables, require_known_format
 
 
 def load(
@@ -15,13 +15,11 @@ def load(
     Raises `ArtifactError` if it is missing, damaged or too new; with `required=False`, logs that and answers as an
     empty registry. Records are read on first use; `verify=True` checks them all against the digest first.
     """
-    from ._sqlite import SqliteStore  # The generated module does without `sqlite3`.
-
     file = os.fspath(path)
     if os.path.isdir(file):
         file = os.path.join(file, "registry.sqlite")
     try:
-        store = SqliteStore(file)
+        store = open_sqlite(file)
         if verify:
             store.verify()
     except ArtifactError as error:

@@ -7,8 +7,7 @@ later releases may add fields.
 from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
-
-from ._typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 Match = Literal["exact", "normalized", "snapshot", "base"]
 

@@ -3,22 +3,17 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
 
+from ._artifact import Store
 from ._containers import FrozenDict, remember
-from ._cost import UNKNOWN_MODEL, Cost, Pricer
 from ._errors import warn
-from ._forms import MAX_IDENTIFIER_LENGTH, region_names
-from ._identify import Identifier
-from ._limits import headers_of, limits_of
+from ._identity import MAX_IDENTIFIER_LENGTH, Identifier, headers_of, limits_of, region_names
+from ._pricing import UNKNOWN_MODEL, Cost, Layer, Pricer, Usage, layers_of
 from ._records import Configuration, Identity, Limits, Model, Provider, Role, Tenant
-from ._sheet import Layer, layers_of
-from ._store import Store
-from ._typing import Any
-from ._usage import Usage
 
 _ANSWERS_KEPT = 4_096
 
 
-def _timestamp(moment: date) -> float:
+def timestamp_of(moment: date) -> float:
     """A date is its first instant, and a time without a zone is UTC."""
     if not isinstance(moment, datetime):
         moment = datetime(moment.year, moment.month, moment.day)
@@ -47,7 +42,7 @@ class Registry:
 
     def as_of(self, moment: date | datetime) -> "Registry":
         """The same registry with its clock stopped, for retirements and for costs without `at`."""
-        return Registry(self._store, _timestamp(moment))
+        return Registry(self._store, timestamp_of(moment))
 
     def __repr__(self) -> str:
         return f"<Registry {self.digest or 'empty'}>"
@@ -102,15 +97,9 @@ class Registry:
             if identity is None:
                 pricer = UNKNOWN_MODEL
             else:
-                pricer = Pricer(identity.model, *self._terms(identity, tenant, region), identity.unpriced)
+                pricer = Pricer(identity.model, *terms_of(self, identity, tenant, region), identity.unpriced)
                 remember(self._pricers, key, pricer, _ANSWERS_KEPT)
-        return pricer.cost(usage, self._now if at is None else _timestamp(at))
-
-    def _terms(self, identity: Identity, tenant: str | None, region: str | None) -> tuple[list[Layer], Sequence[str]]:
-        """The price lists that apply to a tenant's call, and the names of its region."""
-        customer = None if tenant is None else self.tenant(tenant)
-        terms = customer.overrides.get(identity.model.key) if customer else None
-        return layers_of(identity.model, terms), region_names(region.strip().lower()) if region else identity.regions
+        return pricer.cost(usage, self._now if at is None else timestamp_of(at))
 
     # Choosing a model
 
@@ -124,33 +113,18 @@ class Registry:
     ) -> tuple[Model, ...]:
         """The active models, by priority and then key."""
         listing = "ranking" if capability is None else f"ranking:{capability}"
-        return tuple(self._listed(listing, provider, name, None if include_inactive else self.today))
-
-    def _listed(self, listing: str, provider: str | None, name: str | None, active_on: date | None) -> Iterator[Model]:
-        if provider is not None and (provider := self._identifier.provider_id(provider)) is None:
-            return
-        for key in self._store.record("lookups", listing) or ():
-            key_provider, _, key_name = key.partition("/")
-            if provider in (None, key_provider) and name in (None, key_name):
-                model: Model = self._store.linked("models", key)
-                if active_on is None or model.is_active(active_on):
-                    yield model
+        return tuple(_listed(self, listing, provider, name, None if include_inactive else self.today))
 
     def default_for(self, capability: str, provider: str | None = None) -> Model | None:
         """The active model that is the capability's default, else the first with it by priority and key."""
-        return next((model for model, _ in self._defaults(capability, provider, self.today)), None)
-
-    def _defaults(self, capability: str, provider: str | None, today: date) -> Iterator[tuple[Model, bool]]:
-        """Active models in the order that they become the default, and whether each is declared to be."""
-        for listing, declared in (("default", True), ("ranking", False)):
-            for model in self._listed(f"{listing}:{capability}", provider, None, today):
-                yield model, declared
+        return next((model for model, _ in defaults_of(self, capability, provider, self.today)), None)
 
     def model_for(self, configuration: str, capability: str | None = None) -> Model | None:
         """The first active model of a configuration that has the capability, else the capability's default."""
         entry = self.configuration(configuration)
         today = self.today
-        for key in entry.models if entry and entry.enabled else ():
+        keys = entry.models if entry and entry.enabled else ()
+        for key in keys:
             model: Model = self._store.linked("models", key)
             if model.is_active(today) and (capability is None or capability in model.capabilities):
                 return model
@@ -202,22 +176,60 @@ class Registry:
         record: Tenant | None = self._store.record("tenants", tenant)
         return record
 
-    def _all(self, table: str) -> tuple[Any, ...]:
-        return tuple(self._store.linked(table, key) for key in self._store.keys(table))
-
     def configurations(self) -> tuple[Configuration, ...]:
-        return self._all("configurations")
+        return self._store.records("configurations")
 
     def providers(self) -> tuple[Provider, ...]:
-        return self._all("providers")
+        return self._store.records("providers")
 
     def roles(self) -> tuple[Role, ...]:
-        return self._all("roles")
+        return self._store.records("roles")
 
     def tenants(self) -> tuple[Tenant, ...]:
-        return self._all("tenants")
+        return self._store.records("tenants")
 
     def capabilities(self) -> Mapping[str, str]:
         """Every capability, built in or declared, with its description."""
         names = self._store.keys("capabilities")
         return FrozenDict({name: self._store.linked("capabilities", name).get("description", "") for name in names})
+
+
+# For the rest of modelreg. These are no part of the promised API.
+
+
+def store_of(registry: Registry) -> Store:
+    """The rows behind a registry."""
+    return registry._store  # noqa: SLF001 - this is the door
+
+
+def terms_of(
+    registry: Registry, identity: Identity, tenant: str | None, region: str | None
+) -> tuple[list[Layer], Sequence[str]]:
+    """The price lists that apply to a tenant's call, and the names of its region."""
+    customer = None if tenant is None else registry.tenant(tenant)
+    terms = customer.overrides.get(identity.model.key) if customer else None
+    return layers_of(identity.model, terms), region_names(region.strip().lower()) if region else identity.regions
+
+
+def defaults_of(registry: Registry, capability: str, provider: str | None, today: date) -> Iterator[tuple[Model, bool]]:
+    """Active models in the order that they become the default, and whether each is declared to be."""
+    for listing, declared in (("default", True), ("ranking", False)):
+        for model in _listed(registry, f"{listing}:{capability}", provider, None, today):
+            yield model, declared
+
+
+def _listed(
+    registry: Registry, listing: str, provider: str | None, name: str | None, active_on: date | None
+) -> Iterator[Model]:
+    if provider is not None:
+        entry = registry.provider(provider)
+        if entry is None:
+            return
+        provider = entry.id
+    store = store_of(registry)
+    for key in store.record("lookups", listing) or ():
+        key_provider, _, key_name = key.partition("/")
+        if provider in (None, key_provider) and name in (None, key_name):
+            model: Model = store.linked("models", key)
+            if active_on is None or model.is_active(active_on):
+                yield model

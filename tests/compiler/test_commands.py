@@ -5,7 +5,7 @@ import pytest
 
 import modelreg
 from modelreg_compiler import build
-from modelreg_compiler.rules import RULES
+from modelreg_compiler.findings import RULES
 
 DAY = ("--today", "2026-07-15")
 

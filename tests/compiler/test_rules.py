@@ -4,7 +4,7 @@ from textwrap import dedent
 
 import pytest
 
-from modelreg_compiler.rules import RULES
+from modelreg_compiler.findings import RULES
 from support.registries import TODAY, compile_text, priced
 
 KEY = "sk-" + "a1B2" * 8

@@ -17,11 +17,11 @@ from pathlib import Path
 import pytest
 from ruamel.yaml import YAML
 
-from modelreg._rates import RATES
-from modelreg._store import TABLES
+from modelreg._artifact import TABLES
+from modelreg._pricing import RATES
 from modelreg_compiler import build
 from modelreg_compiler.diff.change import KINDS
-from modelreg_compiler.rules import RULES
+from modelreg_compiler.findings import RULES
 from support.loopback import serving
 from support.providers import Providers
 from support.registries import ROOT, commit_all, git

@@ -12,16 +12,15 @@ from ruamel.yaml import YAML
 
 import modelreg
 from modelreg import Usage
-from modelreg._forms import normalize
-from modelreg._rates import RATES
+from modelreg._identity import normalize
+from modelreg._pricing import RATES
 from modelreg_compiler import build
 from modelreg_compiler.diff import compare
 from modelreg_compiler.diff.markdown import as_markdown
-from modelreg_compiler.edit import Editor
+from modelreg_compiler.edit import Editor, entry, formatted
 from modelreg_compiler.findings import Findings
-from modelreg_compiler.formatter import formatted
+from modelreg_compiler.pipeline import artifact_of
 from modelreg_compiler.read.nodes import SourceFile
-from modelreg_compiler.yaml_writer import entry
 from support.registries import FIXTURES, NOW, compile_text, import_file
 
 pytestmark = pytest.mark.parametrize("seed", range(12))
@@ -330,6 +329,6 @@ def test_a_wrong_value_anywhere_gives_findings_and_never_an_exception(seed):
             )
         compilation = compile_text(json.dumps(document).encode(), fixture=False, today=NOW.date())
         if compilation.ok:
-            assert compilation._artifact_files()
+            assert artifact_of(compilation)
             report = compare(compile_text().registry, compilation, NOW.date())
             assert as_markdown(report).startswith("## ")

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from modelreg import Usage
-from modelreg._rates import RATES
+from modelreg._pricing import RATES
 from modelreg_compiler.validate.schema import schema
 from support.registries import priced, registry_with
 

@@ -57,11 +57,13 @@ def check_configurations(catalog: Catalog, findings: Findings) -> None:
             _check_choice(catalog, findings, owner, entry, key, place)
         betas = {beta for model in models.values() for beta in model.get("betas", ())}
         unknown = [use for use in named(parameters, "betas") if use[0] not in betas]
-        for beta, place in unknown if models and all(key in models for key, _ in uses) else ():
-            message = f"{owner} turns on the beta {quoted(beta)}, which none of its models has"
-            findings.add("unsuitable-parameter", place, message, did_you_mean(beta, betas))
-        for key, model in () if unknown else models.items():
-            _check_parameters(findings, owner, parameters, key, model)
+        if not unknown:
+            for key, model in models.items():
+                _check_parameters(findings, owner, parameters, key, model)
+        elif models and all(key in models for key, _ in uses):
+            for beta, place in unknown:
+                message = f"{owner} turns on the beta {quoted(beta)}, which none of its models has"
+                findings.add("unsuitable-parameter", place, message, did_you_mean(beta, betas))
         _check_parameter_names(findings, owner, parameters, list(models.values()))
 
 

@@ -1,10 +1,10 @@
 """No two things may answer to one name."""
 
-from modelreg._forms import fold
+from modelreg._identity import fold
 
 from ..findings import Findings, quoted
-from ..identifiers import derived, record_id
 from ..link.catalog import Catalog
+from ..link.identifiers import derived, record_id
 from ..read.nodes import Place, named
 
 

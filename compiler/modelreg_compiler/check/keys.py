@@ -5,7 +5,7 @@ from itertools import islice
 
 from ..findings import Findings
 from ..link.catalog import Catalog
-from ..redact import KEY_PREFIXES, KEY_SHAPES, URL_SECRET
+from ..text import KEY_PREFIXES, KEY_SHAPES, URL_SECRET
 
 _MOST_IN_A_FILE = 100
 

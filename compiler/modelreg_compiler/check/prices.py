@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import pairwise
 
-from modelreg._rates import RATES
+from modelreg._pricing import RATES
 
 from ..findings import Findings
 from ..link.catalog import Catalog

@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from ..findings import Findings, did_you_mean, quoted
+from ..findings import RULES, Findings, did_you_mean, quoted
 from ..link.catalog import BUILT_IN_CAPABILITIES, Catalog
 from ..read.nodes import Map, Place, named
-from ..rules import RULES
 
 # Searching thousands of names for each of thousands of mistakes would take minutes.
 _MOST_SUGGESTIONS = 100

@@ -10,7 +10,7 @@ import click
 from modelreg import ArtifactError, __version__
 
 from ..errors import ToolError
-from ..redact import printable, redact
+from ..text import printable, redact
 
 # Each command's module, imported only when it runs, and its line in `modelreg --help`.
 _COMMANDS = {

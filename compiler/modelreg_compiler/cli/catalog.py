@@ -6,10 +6,10 @@ import click
 
 import modelreg
 
-from .. import describe
+from .. import display
+from ..display import lineage, where
 from ..errors import ToolError
 from ..findings import did_you_mean
-from ..provenance import lineage, where
 from . import options
 from .output import print_json, print_table, say
 
@@ -63,9 +63,9 @@ def list_command(
     rows: list[list[object]] = [["MODEL", "CONTEXT", "OUTPUT", "PRICE", "STATUS", "DEFINED AT" if explain else ""]]
     for model in models:
         limits = [f"{model.limits[limit]:,}" if limit in model.limits else "-" for limit in ("context", "output")]
-        price = describe.price_summary(model, describe.midnight(today))
+        price = display.price_summary(model, display.midnight(today))
         place = where(registry, "models", model.key) if explain else ""
-        rows.append([model.key, *limits, price, describe.status(model, today), place])
+        rows.append([model.key, *limits, price, display.status(model, today), place])
     print_table(rows, right=(1, 2))
 
 
@@ -73,9 +73,9 @@ def _price_rows(model: modelreg.Model) -> list[tuple[str, object]]:
     rows: list[tuple[str, object]] = []
     for label, periods in (("override", model.override.prices if model.override else ()), ("price", model.prices)):
         for period in periods:
-            rows.append((label, f"from {describe.start_text(period)}: {describe.rates_text(period.rates)}"))
-            rows += [("", f"  when {describe.when_text(v.when)}: {describe.effect_text(v)}") for v in period.variants]
-            rows.append(("", f"  source: {describe.source_text(period)}"))
+            rows.append((label, f"from {display.start_text(period)}: {display.rates_text(period.rates)}"))
+            rows += [("", f"  when {display.when_text(v.when)}: {display.effect_text(v)}") for v in period.variants]
+            rows.append(("", f"  source: {display.source_text(period)}"))
     if model.override and model.override.discount:
         rows.append(("discount", f"{model.override.discount:%}"))
     return rows or [("price", "unknown")]
@@ -120,7 +120,7 @@ def show_command(
             ("region", identity.region),
             ("upstream", model.upstream),
             ("aliases", ", ".join(model.aliases)),
-            ("status", describe.status(model, today)),
+            ("status", display.status(model, today)),
             ("successor", model.successor),
             ("capabilities", ", ".join(sorted(model.capabilities))),
             ("default for", ", ".join(model.default_for)),

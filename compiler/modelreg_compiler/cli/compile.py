@@ -4,8 +4,9 @@ from datetime import date
 
 import click
 
-from ..pipeline import build, compile_sources, verify
-from ..report import plural, tally
+from ..findings import tally
+from ..pipeline import build, catalog_of, compile_sources, verify
+from ..text import plural
 from . import options
 from .output import print_findings, print_json, say
 
@@ -20,7 +21,7 @@ def check_command(sources: tuple[str, ...], output: str, today: date) -> int:
     findings = compilation.findings
     print_findings(findings, output)
     if output != "json":
-        say(f"Checked {plural(len(compilation._catalog.files), 'file')}: {tally(findings)}")
+        say(f"Checked {plural(len(catalog_of(compilation).files), 'file')}: {tally(findings)}")
     return int(not compilation.ok)
 
 
@@ -35,7 +36,7 @@ def build_command(sources: tuple[str, ...], out: str, output: str) -> int:
     digest = compilation.registry.digest if compilation.ok else None
     print_findings(findings, output, digest=digest)
     if output != "json":
-        models = plural(len(compilation._catalog.models), "model")
+        models = plural(len(catalog_of(compilation).models), "model")
         say(f"Built {models} into {out} ({digest})" if digest else f"Nothing was built: {tally(findings)}")
     return int(digest is None)
 

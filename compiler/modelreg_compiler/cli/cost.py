@@ -7,14 +7,11 @@ from typing import Any, BinaryIO
 import click
 
 import modelreg
-from modelreg._rates import RATES
-from modelreg._responses import model_name
-from modelreg._usage import SERVED_FIELDS
+from modelreg._pricing import RATES, SERVED_FIELDS
+from modelreg._readers import model_name
 
-from ..describe import source_text
+from ..display import jsonable, price_origin, source_text
 from ..errors import ToolError
-from ..jsonable import jsonable
-from ..provenance import price_origin
 from ..text import parse_json, plain_number
 from . import options
 from .catalog import require_known, require_provider, unknown_model

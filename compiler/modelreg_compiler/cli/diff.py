@@ -8,7 +8,7 @@ from ..diff import compare, render
 from ..diff.base import load_base
 from ..diff.calls import recorded_calls
 from ..diff.markdown import as_markdown
-from ..pipeline import compile_files
+from ..pipeline import compile_files, unsound_errors
 from ..read.files import find_files
 from . import options
 from .output import print_findings, print_json, say
@@ -24,7 +24,7 @@ def diff_command(sources: tuple[str, ...], against: str, usage: str | None, toda
     """Say what the YAML in SRC (default: registry.d) changes. Exits with 1 for a breaking change or an error."""
     head = compile_files(find_files(sources))
     report = None
-    if not head._unsound:
+    if not unsound_errors(head):
         report = compare(load_base(against, sources), head, today, recorded_calls(usage) if usage else None)
     if output == "markdown":
         click.echo(as_markdown(report, head.errors), nl=False)
@@ -34,8 +34,10 @@ def diff_command(sources: tuple[str, ...], against: str, usage: str | None, toda
         print_json({"changes": changes, "impact": impact, "findings": [error.as_json() for error in head.errors]})
     else:
         print_findings(head.errors, output)
-        for line in render.as_text(report) if report and output == "text" else ():
-            say(line)
-        for line in render.as_annotations(report) if report and output == "github" else ():
-            click.echo(line)
+        if report and output == "text":
+            for line in render.as_text(report):
+                say(line)
+        if report and output == "github":
+            for line in render.as_annotations(report):
+                click.echo(line)
     return int(not head.ok or bool(report and report.breaking))

@@ -12,15 +12,14 @@ import click
 import modelreg
 
 from ..atomic import write_files
+from ..display import jsonable
 from ..exporters import litellm, plain_json
 from ..importers import READERS
 from ..importers.compare import Comparison, compare
 from ..importers.merge import ImportReport
 from ..importers.request import ImportRequest
 from ..importers.update import import_catalog
-from ..jsonable import jsonable
-from ..redact import printable, redact
-from ..report import plural
+from ..text import plural, printable, redact
 from . import options
 from .output import print_json, print_table, say
 

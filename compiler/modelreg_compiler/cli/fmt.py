@@ -5,11 +5,11 @@ from pathlib import Path
 import click
 
 from ..atomic import write_files
+from ..edit import formatted
 from ..findings import Findings
-from ..formatter import formatted
 from ..importers.generated import is_generated
 from ..read.files import find_files
-from ..report import plural
+from ..text import plural
 from . import options
 from .output import print_findings, say
 

@@ -5,10 +5,9 @@ from collections.abc import Container, Iterable, Sequence
 
 import click
 
-from ..findings import Finding
-from ..jsonable import jsonable
-from ..redact import printable
-from ..report import as_annotation, as_text
+from ..display import jsonable
+from ..findings import Finding, as_annotation, as_text
+from ..text import printable
 
 
 def say(line: str = "") -> None:

@@ -9,10 +9,9 @@ import click
 import modelreg
 from modelreg._choices import Choice, Chooser, Request
 
-from ..describe import midnight, resolution
+from ..display import lineage, midnight, resolution, where
 from ..errors import ToolError
 from ..extras import open_ledger
-from ..provenance import lineage, where
 from . import options
 from .catalog import require_known, require_provider
 from .output import print_json, say

@@ -3,8 +3,7 @@
 import click
 
 from ..errors import ToolError
-from ..findings import did_you_mean
-from ..rules import RULES
+from ..findings import RULES, did_you_mean
 from . import options
 from .output import print_json, print_table, say
 

@@ -8,9 +8,8 @@ from decimal import Decimal
 
 import click
 
-from ..describe import dollars
+from ..display import dollars, jsonable
 from ..extras import open_ledger
-from ..jsonable import jsonable
 from . import options
 from .output import print_json, print_table
 

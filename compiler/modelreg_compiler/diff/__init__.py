@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from modelreg import Registry
 
-from ..pipeline import Compilation, collector_paused
+from ..pipeline import Compilation, catalog_of, collector_paused
 from . import applications, identifiers, models
 from .change import Change
 from .replay import Impact, replay
@@ -32,5 +32,5 @@ def compare(base: Registry, head: Compilation, today: date, calls: Iterable[Call
             renames = models.renames(before, after)
             for find in (models.changes, identifiers.changes, applications.changes):
                 changes += find(before, after, renames)
-            changes = settle(changes, head._catalog)
+            changes = settle(changes, catalog_of(head))
     return Report(changes, None if calls is None else replay(before, after, calls))

@@ -6,6 +6,7 @@ from typing import Any
 
 from modelreg import KeyReference, Provider, Registry, Tenant, TenantProvider
 from modelreg._choices import Chooser, Request
+from modelreg._registry import store_of
 
 from .change import Change, Renames, field_changes
 from .prices import price_changes
@@ -41,17 +42,18 @@ def _tenant_details(before: Registry, after: Registry, old: Tenant | None, new: 
         yield from _access(
             provider, old_access.get(provider, _NO_ACCESS), new.providers.get(provider, _NO_ACCESS), new.id
         )
-    for key in {*old_terms, *new.overrides} if old else ():
-        was, now = before.model(key), after.model(key)
-        if was and now and old_terms.get(key) != new.overrides.get(key):
-            for change in price_changes(was, now, after.today, old_terms.get(key), new.overrides.get(key)):
-                yield change._replace(tenant=new.id)
+    if old:
+        for key in {*old_terms, *new.overrides}:
+            was, now = before.model(key), after.model(key)
+            if was and now and old_terms.get(key) != new.overrides.get(key):
+                for change in price_changes(was, now, after.today, old_terms.get(key), new.overrides.get(key)):
+                    yield change._replace(tenant=new.id)
 
 
 def _entries(before: Registry, after: Registry) -> Iterator[Change]:
     for noun, skip in _COMPARED_APART.items():
-        old: dict[str, Any] = {entry.id: entry for entry in before._all(f"{noun}s")}
-        new: dict[str, Any] = {entry.id: entry for entry in after._all(f"{noun}s")}
+        old: dict[str, Any] = {entry.id: entry for entry in store_of(before).records(f"{noun}s")}
+        new: dict[str, Any] = {entry.id: entry for entry in store_of(after).records(f"{noun}s")}
         yield from (Change(f"{noun}-removed", name, name) for name in old.keys() - new.keys())
         for name, entry in new.items():
             if name in old:
@@ -72,7 +74,7 @@ def _rerouted(before: Registry, after: Registry, renamed: Renames) -> Iterator[C
         return old and renamed.get(old.key, old.key), new and new.key
 
     def shared(table: str) -> list[str]:
-        return sorted(set(before._store.keys(table)).intersection(after._store.keys(table)))
+        return sorted(set(store_of(before).keys(table)).intersection(store_of(after).keys(table)))
 
     tenants = shared("tenants")
     for noun in ("configuration", "role"):
@@ -98,6 +100,7 @@ def changes(before: Registry, after: Registry, renamed: Renames) -> Iterator[Cha
     told = [change._replace(kind="configuration-changed", field="model") for change in rerouted]
     yield from (change for change in _entries(before, after) if change not in told)
     old, new = before.capabilities(), after.capabilities()
-    for name in {*old, *new} if old else ():
-        if old.get(name) != new.get(name):
-            yield Change("capability-changed", name, old.get(name), new.get(name))
+    if old:
+        for name in {*old, *new}:
+            if old.get(name) != new.get(name):
+                yield Change("capability-changed", name, old.get(name), new.get(name))

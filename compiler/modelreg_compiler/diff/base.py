@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import modelreg
-from modelreg._store import MemoryStore
+from modelreg._artifact import MemoryStore
 
 from ..emit import SQLITE_FILE
 from ..errors import ToolError
 from ..git import commit_id, git, is_shallow, work_tree
-from ..pipeline import compile_files
+from ..pipeline import compile_files, unsound_errors
 from ..read.files import find_files, is_source
 from ..read.nodes import SourceFile
 
@@ -105,6 +105,7 @@ def load_base(against: str, sources: Sequence[str]) -> modelreg.Registry:
     if not files:
         return modelreg.Registry(MemoryStore(against, "", {}))
     base = compile_files(files)
-    for error in base._unsound:
+    if errors := unsound_errors(base):
+        error = errors[0]
         raise BrokenBaseError(f"the registry at {against} does not compile: {error.file}:{error.line}: {error.message}")
     return base.registry

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
-from ..jsonable import jsonable
+from ..display import jsonable
 
 Level = Literal["breaking", "notice", "routing", "price", "other"]
 LEVELS: tuple[Level, ...] = ("breaking", "notice", "routing", "price", "other")

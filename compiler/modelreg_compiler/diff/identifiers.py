@@ -3,21 +3,22 @@
 from collections.abc import Iterator
 
 from modelreg import Identity, Registry
-from modelreg._identify import Candidate
+from modelreg._identity import Candidate
+from modelreg._registry import store_of
 
 from .change import Change, Renames
 
 
 def _affected(before: Registry, after: Registry) -> set[tuple[str, str | None]]:
     """Each spelling whose row in the index differs, alone and at its provider; and keys that came or went."""
-    old, new = dict(before._store.rows("identifiers")), dict(after._store.rows("identifiers"))
+    old, new = dict(store_of(before).rows("identifiers")), dict(store_of(after).rows("identifiers"))
     found: set[tuple[str, str | None]] = set()
     for form in {form for form in old.keys() | new.keys() if old.get(form) != new.get(form)}:
         for registry in (before, after):
-            for candidate in map(Candidate._make, registry._store.record("identifiers", form) or ()):
+            for candidate in map(Candidate._make, store_of(registry).record("identifiers", form) or ()):
                 if candidate.spelling:
                     found |= {(candidate.spelling, None), (candidate.spelling, candidate.provider)}
-    return found | {(key, None) for key in set(before._store.keys("models")) ^ set(after._store.keys("models"))}
+    return found | {(key, None) for key in set(store_of(before).keys("models")) ^ set(store_of(after).keys("models"))}
 
 
 def _kind(old: Identity, new: Identity | None, renamed: Renames, gone: bool) -> str | None:
@@ -30,11 +31,11 @@ def _kind(old: Identity, new: Identity | None, renamed: Renames, gone: bool) -> 
 
 
 def changes(before: Registry, after: Registry, renamed: Renames) -> Iterator[Change]:
-    remaining = {*after._store.keys("models"), *renamed}
+    if not before.digest:  # An empty base answered to nothing.
+        return
+    remaining = {*store_of(after).keys("models"), *renamed}
     reported: set[tuple[str, str, str | None]] = set()
-    for identifier, provider in (
-        sorted(_affected(before, after), key=lambda pair: (pair[1] or "", pair[0])) if before.digest else ()
-    ):
+    for identifier, provider in sorted(_affected(before, after), key=lambda pair: (pair[1] or "", pair[0])):
         if (old := before.identify(identifier, provider)) is None:
             continue
         new = after.identify(identifier, provider)
@@ -46,12 +47,13 @@ def changes(before: Registry, after: Registry, renamed: Renames) -> Iterator[Cha
             now = new and (new.unpriced if kind == "identifier-unpriced" else new.model.key)
             yield Change(kind, identifier, old.model.key, now, field, model=old.model.key)
     for entry in before.providers():
-        for alias in entry.aliases if after.provider(entry.id) else ():
-            owner = after.provider(alias)
-            if owner is None or owner.id != entry.id:
-                yield Change(
-                    "identifier-redirected" if owner else "identifier-removed",
-                    f"{alias}/",
-                    entry.id,
-                    owner and owner.id,
-                )
+        if after.provider(entry.id):
+            for alias in entry.aliases:
+                owner = after.provider(alias)
+                if owner is None or owner.id != entry.id:
+                    yield Change(
+                        "identifier-redirected" if owner else "identifier-removed",
+                        f"{alias}/",
+                        entry.id,
+                        owner and owner.id,
+                    )

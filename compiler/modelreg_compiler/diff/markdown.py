@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from ..describe import dollars
-from ..findings import Finding
-from ..redact import printable
-from ..report import tally
+from ..display import dollars
+from ..findings import Finding, tally
+from ..text import printable
 from . import Report
 from .change import KINDS, Change
 from .render import TITLES, VALUE_WIDTH, bill_rows, describe, difference, money, strangers, verdict

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from modelreg import Model, Registry
+from modelreg._registry import store_of
 
-from ..describe import midnight, price_summary
+from ..display import midnight, price_summary
 from .change import Change, Renames, field_changes
 from .prices import price_changes
 
@@ -14,7 +15,7 @@ _WINDOWS = ("context", "input", "output")
 
 def renames(before: Registry, after: Registry) -> Renames:
     found = {}
-    for key in set(before._store.keys("models")).difference(after._store.keys("models")):
+    for key in set(store_of(before).keys("models")).difference(store_of(after).keys("models")):
         old, new = before.model(key), after.model(key)
         if old and new and old.id == new.id:
             found[key] = new.key
@@ -67,7 +68,7 @@ def _model_changes(before: Registry, after: Registry, old: Model, new: Model) ->
 
 
 def changes(before: Registry, after: Registry, renamed: Renames) -> Iterator[Change]:
-    old_rows, new_rows = dict(before._store.rows("models")), dict(after._store.rows("models"))
+    old_rows, new_rows = dict(store_of(before).rows("models")), dict(store_of(after).rows("models"))
     old_defaults = {provider.id: provider.default_limits for provider in before.providers()}
     new_defaults = {entry.id for entry in after.providers() if entry.default_limits != old_defaults.get(entry.id)}
     for key, row in old_rows.items():
@@ -78,7 +79,9 @@ def changes(before: Registry, after: Registry, renamed: Renames) -> Iterator[Cha
             if key != new_key:
                 yield Change("model-renamed", new_key, key, new_key)
             yield from _model_changes(
-                before, after, before._store.linked("models", key), after._store.linked("models", new_key)
+                before, after, store_of(before).linked("models", key), store_of(after).linked("models", new_key)
             )
     for key in new_rows.keys() - old_rows.keys() - set(renamed.values()):
-        yield Change("model-added", key, None, price_summary(after._store.linked("models", key), midnight(after.today)))
+        yield Change(
+            "model-added", key, None, price_summary(store_of(after).linked("models", key), midnight(after.today))
+        )

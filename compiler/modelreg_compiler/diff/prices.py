@@ -7,11 +7,9 @@ from itertools import product
 from typing import Any
 
 from modelreg import Model, PricePeriod, Terms, Usage
-from modelreg._rates import RATES
-from modelreg._sheet import Sheet, layers_of
-from modelreg._usage import SERVED_FIELDS
+from modelreg._pricing import RATES, SERVED_FIELDS, Sheet, layers_of
 
-from ..describe import midnight, periods_in_force, price_facts, rates_text, source_text, when_text
+from ..display import midnight, periods_in_force, price_facts, rates_text, source_text, when_text
 from .change import Change
 
 _BEGINNING = datetime(1970, 1, 2, tzinfo=UTC)
@@ -94,8 +92,12 @@ def price_changes(
         ):
             found.append(past[0])
             rewritten = True
-        for change in _figures("price-scheduled", old, new, start) if start > now else ():
-            if not isinstance(change.after, Decimal | None) or (change.field, change.before, change.after) not in known:
-                found.append(change._replace(field=f"{change.field} from {day}"))
+        if start > now:
+            for change in _figures("price-scheduled", old, new, start):
+                if (
+                    not isinstance(change.after, Decimal | None)
+                    or (change.field, change.before, change.after) not in known
+                ):
+                    found.append(change._replace(field=f"{change.field} from {day}"))
     sources = [[source_text(period) for layer in side.layers for period in layer.periods] for side in (old, new)]
     yield from found or [Change("model-changed", key, sources[0], sources[1], "price periods")]

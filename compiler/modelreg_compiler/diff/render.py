@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import groupby
 
-from ..describe import dollars
-from ..jsonable import jsonable
-from ..report import annotation, plural
+from ..display import dollars, jsonable
+from ..findings import annotation
+from ..text import plural
 from . import Report
 from .change import KINDS, Change, Level
 from .replay import Bill, Impact
@@ -69,14 +69,10 @@ def values(change: Change) -> list[str]:
     def text(value: object) -> str:
         if isinstance(value, int) and not isinstance(value, bool):
             return f"{value:,}"
+        if value is None:
+            return "none"
         plain = jsonable(value)
-        return (
-            "none"
-            if value is None
-            else plain
-            if isinstance(plain, str) and plain
-            else json.dumps(plain, ensure_ascii=False)
-        )
+        return plain if isinstance(plain, str) and plain else json.dumps(plain, ensure_ascii=False)
 
     if change.kind.endswith(("-added", "-removed")) or change.kind == "capability-lost":
         only = change.before or change.after

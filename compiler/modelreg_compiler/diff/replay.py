@@ -9,15 +9,14 @@ from typing import Any
 
 from modelreg import Registry
 from modelreg._choices import Chooser, Request
-from modelreg._cost import UNKNOWN_MODEL, Pricer
-from modelreg._sheet import EXACT, Layer, period_at
+from modelreg._pricing import EXACT, UNKNOWN_MODEL, Layer, Pricer, period_at
+from modelreg._registry import store_of, terms_of
 
-from ..describe import midnight
+from ..display import jsonable, midnight
 from ..errors import ToolError
-from ..jsonable import jsonable
 from .cells import timestamp
 from .change import percent_change
-from .usage_files import Call
+from .usage_files import Call, Names
 
 GROUPS = ("configuration", "role", "tenant")
 _MOST_GROUPS = 10_000
@@ -87,7 +86,7 @@ def _pricer(
     identity = registry.identify(identifier, provider) if identifier else None
     if identity is None:
         return UNKNOWN_MODEL
-    layers, regions = registry._terms(identity, tenant, region)
+    layers, regions = terms_of(registry, identity, tenant, region)
     periods = [(layer, period_at(layer.periods, midnight(registry.today))) for layer in layers]
     frozen = [layer._replace(periods=(period._replace(start=None),)) for layer, period in periods if period]
     return _shared_pricer(tuple(frozen), tuple(regions), identity.unpriced)
@@ -110,9 +109,12 @@ def _followed(recorded: str | None, old: list[str], new: list[str]) -> tuple[str
     if not old or not new or (old == new and recorded):
         return None, None
     if recorded in old[1:]:  # A fallback's or a council member's call stays there, or takes its replacement.
-        added = [key for key in new if key not in old]
+        if recorded in new:
+            return None, None
         position = old.index(recorded)
-        return None, None if recorded in new else new[position] if new[position:] and new[position] in added else new[0]
+        if position < len(new) and new[position] not in old:
+            return None, new[position]
+        return None, new[0]
     if old[0] == new[0] and recorded:
         return None, None
     return None if recorded == old[0] else old[0], new[0]
@@ -120,7 +122,7 @@ def _followed(recorded: str | None, old: list[str], new: list[str]) -> tuple[str
 
 def replay(before: Registry, after: Registry, calls: Iterable[Call]) -> Impact:
     @lru_cache(maxsize=_MOST_GROUPS)
-    def pricers(names: tuple[str | None, ...]) -> tuple[Pricer, Pricer]:
+    def pricers(names: Names) -> tuple[Pricer, Pricer]:
         model, provider, configuration, role, tenant, region = names
         identity = model and before.identify(model, provider)
         targets: tuple[str | None, str | None] = (None, None)
@@ -137,7 +139,7 @@ def replay(before: Registry, after: Registry, calls: Iterable[Call]) -> Impact:
         return old, new
 
     impact = Impact()
-    pending: dict[tuple[str | None, ...], Bill] = {}
+    pending: dict[Names, Bill] = {}
     noon = midnight(after.today).timestamp() + 12 * 3600
     with localcontext(EXACT):
         for call in calls:
@@ -148,17 +150,17 @@ def replay(before: Registry, after: Registry, calls: Iterable[Call]) -> Impact:
             if was.unpriced or now.unpriced:
                 impact.unpriced_before += not was.priced
                 impact.unpriced_after += not now.priced
-                impact.unpriced[_bounded(impact.unpriced, call.names[0] or "(no model)")] += 1
+                impact.unpriced[_bounded(impact.unpriced, call.names.model or "(no model)")] += 1
                 continue
             if len(pending) >= _MOST_GROUPS:
                 _settle(impact, pending)
-            bill = pending.get(call.names[2:5]) or pending.setdefault(call.names[2:5], Bill())
+            bill = pending.get(call.names) or pending.setdefault(call.names, Bill())
             bill.calls += 1
             bill.before += was.total
             bill.after += now.total
         _settle(impact, pending)
     for group, bills in impact.groups.items():
-        known = {_OTHERS, *before._store.keys(f"{group}s"), *after._store.keys(f"{group}s")}
+        known = {_OTHERS, *store_of(before).keys(f"{group}s"), *store_of(after).keys(f"{group}s")}
         impact.unknown_names.update(f"{group} {name}" for name in bills.keys() - known)
     return impact
 
@@ -175,10 +177,10 @@ def _bounded(groups: dict[str, Any], name: str) -> str:
     return name[:512] if name in groups or len(groups) < _MOST_GROUPS else _OTHERS
 
 
-def _settle(impact: Impact, pending: dict[tuple[str | None, ...], Bill]) -> None:
+def _settle(impact: Impact, pending: dict[Names, Bill]) -> None:
     for names, bill in pending.items():
         impact.total.add(bill)
-        for bills, name in zip(impact.groups.values(), names, strict=True):
-            if name:
+        for group, bills in impact.groups.items():
+            if name := getattr(names, group):
                 bills.setdefault(_bounded(bills, name), Bill()).add(bill)
     pending.clear()

@@ -14,8 +14,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from modelreg import Usage
-from modelreg._rates import POSITION
-from modelreg._usage import SERVED_FIELDS
+from modelreg._pricing import POSITION, SERVED_FIELDS
 
 from ..errors import ToolError
 from ..findings import closest
@@ -35,9 +34,19 @@ _BLANKS = frozenset({"", "-", "null", "none", "n/a", "na", "nan", "\\n"})
 _LINES_ABOVE_HEADER = 50
 
 
+class Names(NamedTuple):
+    """What served a call, and whom it was for."""
+
+    model: str | None
+    provider: str | None
+    configuration: str | None
+    role: str | None
+    tenant: str | None
+    region: str | None
+
+
 class Call(NamedTuple):
-    names: tuple[str | None, ...]
-    """Its model, provider, configuration, role, tenant and region."""
+    names: Names
     usage: Usage
     at: object
     """As written. It is read only for a model whose price depends on the time of day."""
@@ -102,9 +111,9 @@ _json_layout = lru_cache(maxsize=256)(_Layout)
 
 
 @lru_cache(maxsize=4096)
-def _tidy_names(written: tuple[object, ...]) -> tuple[str | None, ...]:
-    names = tuple(None if name is None else str(name).strip() or None for name in written)
-    if not (names[0] or names[2] or names[3]):
+def _tidy_names(written: tuple[object, ...]) -> Names:
+    names = Names._make(None if name is None else str(name).strip() or None for name in written)
+    if not (names.model or names.configuration or names.role):
         raise ValueError("the call has no model")
     return names
 

@@ -3,9 +3,9 @@
 import json
 from collections.abc import Iterable
 
-from ..jsonable import jsonable
+from ..display import jsonable
+from ..edit import inline, scalar
 from ..link.catalog import Catalog
-from ..yaml_writer import inline, scalar
 from .change import KINDS, LEVELS, Change
 
 _REMOVALS = ("model-removed", "identifier-removed", "configuration-removed", "role-removed", "tenant-removed")

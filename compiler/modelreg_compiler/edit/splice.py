@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from ..yaml_writer import entry, inline, scalar
 from .spans import Span
+from .writer import entry, inline, scalar
 
 
 def _line_start(text: str, offset: int) -> int:

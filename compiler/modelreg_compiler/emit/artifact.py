@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from modelreg import ArtifactError
-from modelreg._sqlite import SqliteStore
-from modelreg._store import FORMAT_VERSION, Store, require_known_format
+from modelreg._artifact import FORMAT_VERSION, Store, open_sqlite, require_known_format
 
 from ..atomic import locked, staged
 from ..link.catalog import Catalog
@@ -70,7 +69,7 @@ def artifact_problems(catalog: Catalog, digest: str, out: Path) -> list[str]:
         for name, content in contents.items():
             if sha256(content).hexdigest() != manifest["hashes"][name]:
                 problems.append(f"{out / name} is not the file that the manifest describes")
-        store = SqliteStore(str(out / SQLITE_FILE))
+        store = open_sqlite(str(out / SQLITE_FILE))
         store.verify()
         if store.digest != manifest["digest"] or f'DIGEST = "{store.digest}"'.encode() not in contents[MODULE_FILE]:
             problems.append(f"the files in {out} come from different builds")

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from modelreg._decode import EPOCH
+from modelreg._artifact import EPOCH
 
-from ..identifiers import record_id
 from ..link.catalog import Catalog
+from ..link.identifiers import record_id
 from . import records
 from .tables import encode
 

@@ -1,8 +1,8 @@
 """The generated Python module."""
 
-from modelreg._store import FORMAT_VERSION, TABLES, Store
+from modelreg._artifact import FORMAT_VERSION, TABLES, Store
 
-from ..templating import render
+from ..templates import render
 
 _LITERALS = {"ModelKey": "models", "ConfigurationId": "configurations", "RoleId": "roles", "TenantId": "tenants"}
 

@@ -1,16 +1,16 @@
 """Each entry in its one canonical form, so that only a change of meaning changes the digest.
 
-Defaults are left out, sets are sorted, and money is text. `modelreg._decode` reads these back.
+Defaults are left out, sets are sorted, and money is text. `modelreg._artifact.decode` reads these back.
 """
 
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from modelreg._usage import tier_name
+from modelreg._pricing import tier_name
 
-from ..identifiers import record_id
 from ..link.catalog import Catalog
+from ..link.identifiers import record_id
 from ..read.nodes import Map
 from ..text import plain_number
 from ..validate.schema import parse_moment

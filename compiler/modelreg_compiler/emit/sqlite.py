@@ -3,8 +3,7 @@
 import sqlite3
 from contextlib import closing
 
-from modelreg._sqlite import APPLICATION_ID
-from modelreg._store import FORMAT_VERSION, TABLES, Store
+from modelreg._artifact import APPLICATION_ID, FORMAT_VERSION, TABLES, Store
 
 from ..link.catalog import Catalog
 from .locations import locations_of

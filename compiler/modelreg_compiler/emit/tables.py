@@ -7,11 +7,10 @@ from collections.abc import Callable, Iterator
 from fnmatch import translate
 from typing import Any
 
-from modelreg._forms import fold
-from modelreg._identify import Candidate
+from modelreg._identity import Candidate, fold
 
-from ..identifiers import declared, derived
 from ..link.catalog import BUILT_IN_CAPABILITIES, Catalog
+from ..link.identifiers import declared, derived
 from ..read.nodes import Map
 from . import records
 

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from modelreg import Model, PriceVariant, Provider, Registry, Usage
-from modelreg._forms import ANY_REGION, GEOGRAPHIES, is_cloud_region, region_names
-from modelreg._rates import BY_NAME, POSITION
-from modelreg._sheet import Layer, Sheet, layers_of
+from modelreg._identity import ANY_REGION, GEOGRAPHIES, is_cloud_region, region_names
+from modelreg._pricing import BY_NAME, POSITION, Layer, Sheet, layers_of
 
-from ..describe import midnight, periods_in_force
+from ..display import midnight, periods_in_force
 from ..importers.known_providers import KNOWN
+from ..importers.litellm_fields import FLAGS, MODES, TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIELDS
 from ..importers.regions import split_region
-from ..litellm_fields import FLAGS, MODES, TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIELDS
 
 Json = dict[str, Any]
 

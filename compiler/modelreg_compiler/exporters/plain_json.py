@@ -3,9 +3,9 @@
 from typing import Any
 
 from modelreg import Registry
-from modelreg._store import FORMAT_VERSION
+from modelreg._artifact import FORMAT_VERSION
 
-from ..jsonable import jsonable
+from ..display import jsonable
 
 
 def export(registry: Registry) -> dict[str, Any]:

@@ -18,12 +18,11 @@ from ..diff.base import BrokenBaseError, load_base
 from ..diff.calls import recorded_calls
 from ..diff.markdown import COMMENT_LIMIT, SUMMARY_LIMIT, as_markdown, code
 from ..errors import ToolError
-from ..findings import Finding
+from ..findings import Finding, annotation, as_annotation
 from ..git import GitError, commit_id, git, git_text, is_shallow, work_tree
-from ..pipeline import compile_files
+from ..pipeline import compile_files, unsound_errors
 from ..read.files import find_files
-from ..redact import redact
-from ..report import annotation, as_annotation
+from ..text import redact
 from .comment import PullRequest
 
 
@@ -55,7 +54,7 @@ def _judge(event: dict[str, Any], sources: list[str], findings: list[Finding]) -
         raise ToolError("the input `today` must be a date such as 2026-01-31") from None
     head = compile_files(find_files(sources), today)
     findings += head.findings
-    if head._unsound:
+    if unsound_errors(head):
         return None, ""
     top = work_tree(Path(sources[0]))
     against = _setting("MODELREG_AGAINST") or (top and _base_revision(event, top))

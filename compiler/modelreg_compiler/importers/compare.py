@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from modelreg import Model, Registry
-from modelreg._decode import model as decode_model
+from modelreg._artifact import decode_model
 
-from ..describe import midnight, price_facts
+from ..display import midnight, price_facts
 from ..emit.records import periods
 from ..errors import ToolError
 from ..pipeline import compile_files

@@ -4,7 +4,7 @@ import glob
 from collections import defaultdict
 from dataclasses import dataclass
 
-from modelreg._forms import fold
+from modelreg._identity import fold
 
 from ..validate.schema import accepts
 from .regions import join_prices, split_region

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
 
-from modelreg._rates import BY_NAME
+from modelreg._pricing import BY_NAME
 
 from .known_providers import KNOWN, provider_entry
 from .regions import split_region
@@ -87,7 +87,8 @@ def _periods(source: Source, row: Row, prices: Any, url: Any) -> list[Json]:
         source.leave_out("empty prices, which the source takes for free (the model is kept, unpriced)", row)
         return []
     periods: list[Json] = []
-    for offer in prices if isinstance(prices, list) else [{"prices": prices}]:
+    offers = prices if isinstance(prices, list) else [{"prices": prices}]
+    for offer in offers:
         constraint = offer.get("constraint") or {}
         steps = _rates(source, row, offer["prices"])
         if "start_time" in constraint and all(constraint[end].endswith("Z") for end in ("start_time", "end_time")):

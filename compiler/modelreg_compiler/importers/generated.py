@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..edit import entry
 from ..errors import ToolError
 from ..findings import Findings
 from ..read.nodes import SourceFile
 from ..read.parse import parse
 from ..validate import validate
-from ..yaml_writer import entry
 from .rows import Json
 
 _GONE = "  # No longer in the source; kept so that old calls are still priced."
@@ -46,14 +46,16 @@ def is_own(file: SourceFile, kind: str, folder: Path) -> bool:
 def read_generated(file: SourceFile) -> ProviderFile:
     findings, result = Findings(), ProviderFile()
     trees = parse(file, findings)
-    for document in validate(trees, findings)[0] if trees else ():
-        if extra := document.keys() - {"providers", "models"}:
-            raise ToolError(f"{file.path} is rewritten by imports; move its `{min(extra)}` to a file of your own")
-        result.providers |= document.get("providers", {})
-        models = document.get("models", {})
-        result.models |= models
-        result.gone |= {key for key in models if file.line(models.key_place(key).line - 1) == _GONE}
-    for error in (finding for finding in findings.sorted({}) if finding.severity == "error"):
+    if trees:
+        for document in validate(trees, findings)[0]:
+            if extra := document.keys() - {"providers", "models"}:
+                raise ToolError(f"{file.path} is rewritten by imports; move its `{min(extra)}` to a file of your own")
+            result.providers |= document.get("providers", {})
+            models = document.get("models", {})
+            result.models |= models
+            result.gone |= {key for key in models if file.line(models.key_place(key).line - 1) == _GONE}
+    if errors := [finding for finding in findings.sorted({}) if finding.severity == "error"]:
+        error = errors[0]
         raise ToolError(
             f"the last import cannot be read, and holds price history: {error.file}:{error.line}: {error.message}"
         )

@@ -5,8 +5,8 @@ from copy import deepcopy
 from decimal import Decimal
 from typing import Any
 
-from ..litellm_fields import FLAGS, MODES
 from .known_providers import provider_entry
+from .litellm_fields import FLAGS, MODES
 from .litellm_prices import read_prices
 from .regions import split_region
 from .rows import Json, Row, Source, is_date, present

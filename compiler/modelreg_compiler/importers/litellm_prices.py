@@ -6,11 +6,10 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, NamedTuple
 
-from modelreg._forms import ANY_REGION, GEOGRAPHIES
-from modelreg._rates import BY_NAME
-from modelreg._sheet import WEEKDAYS
+from modelreg._identity import ANY_REGION, GEOGRAPHIES
+from modelreg._pricing import BY_NAME, WEEKDAYS
 
-from ..litellm_fields import TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIELDS
+from .litellm_fields import TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIELDS
 from .rows import Json, Row, Source, present
 
 _FIELDS = TOKEN_FIELDS | UNIT_FIELDS

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from modelreg._forms import fold
+from modelreg._identity import fold
 
-from ..identifiers import declared
 from ..link.catalog import Catalog
+from ..link.identifiers import declared
 from .fold import Imported, in_order
 from .generated import ProviderFile
 from .history import merge_periods

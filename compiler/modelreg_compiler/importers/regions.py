@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from modelreg._forms import GEOGRAPHIES, OTHER_REGION, is_cloud_region, region_names
-from modelreg._rates import BY_NAME
-from modelreg._sheet import nearest_rate
+from modelreg._identity import GEOGRAPHIES, OTHER_REGION, is_cloud_region, region_names
+from modelreg._pricing import BY_NAME, nearest_rate
 
 from .rows import Json, present
 

@@ -8,10 +8,9 @@ from datetime import date
 from decimal import Context, Decimal
 from typing import Any
 
-from modelreg._rates import BY_NAME
-from modelreg._sheet import nearest_rate
+from modelreg._pricing import BY_NAME, nearest_rate
 
-from ..describe import rate_order
+from ..display import rate_order
 from ..emit.records import price_meaning
 from ..errors import ToolError
 from ..validate.schema import FORMATS

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..atomic import locked, write_files
 from ..errors import ToolError
-from ..pipeline import Compilation, collector_paused, compile_files
+from ..pipeline import Compilation, catalog_of, collector_paused, compile_files, unsound_errors
 from ..read.nodes import SourceFile
 from .fold import Imported
 from .generated import file_name, is_own, read_generated, render_generated
@@ -31,8 +31,8 @@ def _refuse_shrinkage(request: ImportRequest, report: ImportReport) -> None:
 
 def _refuse_new_errors(before: Compilation, after: Compilation) -> None:
     """Errors that leave a registry to judge, such as a policy's, are for `check` and `diff` to report."""
-    known = {(error.rule, error.file, error.line) for error in before._unsound}
-    for error in after._unsound:
+    known = {(error.rule, error.file, error.line) for error in unsound_errors(before)}
+    for error in unsound_errors(after):
         if (error.rule, error.file, error.line) not in known:
             raise ToolError(
                 f"the import would not compile, so nothing was changed: {error.file}:{error.line}: {error.message}"
@@ -40,10 +40,12 @@ def _refuse_new_errors(before: Compilation, after: Compilation) -> None:
 
 
 def _check_identifiers(merger: Merger, after: Compilation) -> None:
-    for key, model in merger.keys.items() if not after._unsound else ():
+    if unsound_errors(after):
+        return
+    for key, model in merger.keys.items():
         for row in model.rows:
             identity = after.registry.identify(row.label)
-            if key in after._catalog.models and (not identity or identity.model.key != key or identity.unpriced):
+            if key in catalog_of(after).models and (not identity or identity.model.key != key or identity.unpriced):
                 merger.source.leave_out("identifier that finds this model only together with its provider", row)
 
 
@@ -74,7 +76,7 @@ def _update(request: ImportRequest, source: Source, models: list[Imported]) -> I
     by_provider = {min(content.models).partition("/")[0]: content for content in last.values() if content.models}
     before = {key: entry for content in by_provider.values() for key, entry in content.models.items()}
 
-    merger = Merger(request, source, others._catalog, by_provider)
+    merger = Merger(request, source, catalog_of(others), by_provider)
     for model in models:
         merger.add(model)
     merger.settle(before)

@@ -85,8 +85,9 @@ class Catalog:
         """Each place that makes applications call a model: who does, and the model's key."""
         for kind, entries in (("configuration", self.configurations), ("role", self.roles)):
             for name, entry in entries.items():
-                for key, place in named(entry, "model", "fallbacks", "models") if entry.get("enabled", True) else ():
-                    yield f'{kind} "{name}"', key, place
+                if entry.get("enabled", True):
+                    for key, place in named(entry, "model", "fallbacks", "models"):
+                        yield f'{kind} "{name}"', key, place
         for name, tenant in self.tenants.items():
             for choice in tenant.get("roles", {}).values():
                 for key, place in named(choice, "model"):
@@ -95,8 +96,9 @@ class Catalog:
             if "default_model" in provider and provider.get("enabled", True):
                 yield f'provider "{name}"', self.default_model_key(name), provider.place("default_model")
         for key, model in self.models.items():
-            for capability, place in named(model, "default_for") if self.is_enabled(key) else ():
-                yield f"the default for {capability}", key, place
+            if self.is_enabled(key):
+                for capability, place in named(model, "default_for"):
+                    yield f"the default for {capability}", key, place
 
     def default_model_key(self, provider_id: str) -> str:
         """`default_model` may be a name or a key."""

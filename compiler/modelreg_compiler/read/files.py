@@ -62,7 +62,8 @@ def find_paths(sources: Iterable[PathLike]) -> list[tuple[str, str]]:
             raise ToolError(f"{source} does not exist; name a source folder, or run `modelreg init` to make one")
         with _reading(source):
             folder = source if os.path.isdir(source) else os.path.dirname(source) or "."
-            for path in _walk(source, seen) if folder == source else [source]:
+            found = _walk(source, seen) if folder == source else [source]
+            for path in found:
                 paths.setdefault(os.path.realpath(path), (os.path.normpath(path), os.path.relpath(path, folder)))
     return list(paths.values())
 

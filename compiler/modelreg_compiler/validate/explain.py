@@ -7,7 +7,7 @@ from jsonschema import ValidationError
 
 from ..findings import Findings, closest, did_you_mean, quoted
 from ..read.nodes import Map, Mark, Seq, key_place, value_place
-from ..redact import SECRET_NAME
+from ..text import SECRET_NAME
 
 Path = tuple[str | int, ...]
 

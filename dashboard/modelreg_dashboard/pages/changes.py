@@ -19,6 +19,7 @@ from ..draft import Draft
 from ..errors import NotFound, StoreError
 from ..records import Patch
 from ..service import Current, Service
+from ..store import workspace_of
 from ..workspace import Outcome
 from .rendering import Fields, Form, link, page
 
@@ -111,7 +112,7 @@ def new_model(request: Request, service: Current) -> Response:
 def change(request: Request, service: Current, action: str, form: Form) -> Response:
     if action not in _ACTIONS:
         raise NotFound(f"there is no change called {action!r}")
-    workspace, previewed = service.store._workspace, form.pop("previewed", None)
+    workspace, previewed = workspace_of(service.store), form.pop("previewed", None)
     outcome = workspace.change(
         lambda draft: _ACTIONS[action](draft, form), preview=not previewed, expected_digest=previewed or None
     )

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from modelreg import Model
-from modelreg_compiler.describe import base_rates, rate_order
+from modelreg_compiler.display import base_rates, rate_order
 from modelreg_compiler.text import plain_number
 
 WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 960, 220, 64, 24, 14, 28

@@ -11,10 +11,11 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from modelreg_compiler import describe
-from modelreg_compiler.jsonable import jsonable
+from modelreg_compiler import display
+from modelreg_compiler.display import jsonable
 
 from ..guard import same
+from ..store import workspace_of
 
 _FOLDER = Path(__file__).parent.parent / "templates"
 # Inline, so that the sign-in page has it too without a second route that needs no token.
@@ -34,12 +35,12 @@ def link(path: str, **query: object) -> str:
 _TEMPLATES = Environment(
     loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
-_TEMPLATES.globals.update(style=Markup(_STYLE), link=link, describe=describe)
-_TEMPLATES.filters.update(plain=jsonable, dollars=describe.dollars, grouped="{:,}".format)
+_TEMPLATES.globals.update(style=Markup(_STYLE), link=link, describe=display)
+_TEMPLATES.filters.update(plain=jsonable, dollars=display.dollars, grouped="{:,}".format)
 
 
 def page(request: Request, template: str, status: int = 200, /, **values: object) -> HTMLResponse:
-    workspace = request.app.state.store._workspace
+    workspace = workspace_of(request.app.state.store)
     html = _TEMPLATES.get_template(f"{template}.html").render(
         values,
         visitor=request.state.visitor,

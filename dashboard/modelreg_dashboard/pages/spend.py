@@ -8,7 +8,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from modelreg.live._budgets import budget_statuses
-from modelreg_compiler.describe import midnight
+from modelreg_compiler.display import midnight
 
 from ..service import Current
 from . import charts

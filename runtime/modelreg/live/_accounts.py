@@ -7,9 +7,7 @@ from pathlib import Path
 
 from ._budgets import Caps, month_of
 from ._errors import BudgetExceeded, LedgerError, LedgerUnavailable
-from ._ledger import Amount, Ledger, LedgerRow
-from ._ledger.ledger import ByRole
-from ._ledger.spool import Spool
+from ._ledger import Amount, ByRole, Ledger, LedgerRow, Scope, Spool, books_of
 from ._telemetry import Telemetry
 
 _log = logging.getLogger("modelreg.live")
@@ -20,6 +18,7 @@ class Accounts:
         self, ledger: Ledger, spool: Path, telemetry: Telemetry, clock: Callable[[], float], lease: float, go_on: bool
     ) -> None:
         self.ledger = ledger
+        self.books = books_of(ledger)
         self.spool = Spool(spool)
         self.held: set[str] = set()
         """The reservations of this process's calls in progress."""
@@ -43,12 +42,12 @@ class Accounts:
 
     def _catch_up(self) -> None:
         if self.spool.pending:
-            self.spool.deliver(self.ledger._write)
+            self.spool.deliver(self.books.write)
 
     def settled(self, caps: Caps) -> ByRole:
         try:
             self._catch_up()
-            return self.ledger._settled(month_of(self._clock()), caps.tenant or "") if caps.exist else {}
+            return self.books.settled(month_of(self._clock()), caps.tenant or "") if caps.exist else {}
         except LedgerUnavailable as error:
             self.bear(error)
             return {}
@@ -61,10 +60,10 @@ class Accounts:
                 raise BudgetExceeded(f"the call to {model} was not made: {refusal}")
 
         now = self._clock()
-        scope = (month_of(started), caps.tenant or "", caps.role or "")
+        scope = Scope(month_of(started), caps.tenant or "", caps.role or "")
         try:
             self._catch_up()
-            self.ledger._reserve(
+            self.books.reserve(
                 call_id, scope, Amount(tokens, usd or Decimal(0)), now, now + self._lease, admit if caps.exist else None
             )
             self.held.add(call_id)
@@ -77,7 +76,7 @@ class Accounts:
         """Never loses the row. False if the ledger already had its id."""
         columns = row.columns()
         try:
-            is_new = self.ledger._write(columns)
+            is_new = self.books.write(columns)
         except LedgerError as error:
             self.note_outage(error)
             self.spool.add(columns)
@@ -92,6 +91,6 @@ class Accounts:
         """Deliver spooled rows, other processes' too, and keep our reservations from expiring."""
         now = self._clock()
         if self.held and abs(now - self._renewed) >= self._lease / 4:
-            self.ledger._renew(list(self.held), now + self._lease, now - self._lease)
+            self.books.renew(list(self.held), now + self._lease, now - self._lease)
             self._renewed = now
-        self.spool.deliver(self.ledger._write)
+        self.spool.deliver(self.books.write)

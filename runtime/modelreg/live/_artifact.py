@@ -12,10 +12,10 @@ from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import Request, urlopen
 
+from .._artifact import TABLES, MemoryStore
 from .._errors import ArtifactError
 from .._load import load
-from .._registry import Registry
-from .._store import TABLES, MemoryStore
+from .._registry import Registry, store_of
 
 POLL_SECONDS = 15
 MAX_DOWNLOAD_BYTES = 2**30
@@ -27,7 +27,7 @@ _log = logging.getLogger("modelreg.live")
 def _in_memory(path: Path, name: str) -> Registry:
     """A verified copy, which nothing that later happens to the file can harm."""
     try:
-        source = load(path)._store
+        source = store_of(load(path))
         copy = MemoryStore(str(path), source.digest, {table: dict(source.rows(table)) for table in TABLES})
         copy.verify()
     except ArtifactError as error:

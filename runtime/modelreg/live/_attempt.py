@@ -6,9 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from .._choices import Chooser
-from .._cost import Cost
+from .._pricing import Cost, Usage
 from .._records import Limits
-from .._usage import Usage
 from ._ceilings import ceilings, text_bytes
 from ._clients import Exchange
 from ._errors import LiveError, ProviderError

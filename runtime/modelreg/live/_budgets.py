@@ -5,11 +5,10 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from .._pricing import EXACT, layers_of, period_at
 from .._records import Budget, Model, Role, Tenant
 from .._registry import Registry
-from .._sheet import EXACT, layers_of, period_at
-from ._ledger.ledger import ByRole, Ledger
-from ._ledger.rows import Amount
+from ._ledger import Amount, ByRole, Ledger, books_of
 
 _NO_CAPS = Budget(None, None)
 ANY_MONEY = Decimal("1e-18")
@@ -108,7 +107,7 @@ def budget_statuses(registry: Registry, ledger: Ledger, timestamp: float) -> lis
     """Every budget of every tenant in that month. A role's budget for calls with no tenant shows once it is used."""
     statuses: dict[tuple[str | None, str | None], BudgetStatus] = {}
     for tenant in (*registry.tenants(), None):
-        used = ledger._settled(month_of(timestamp), tenant.id if tenant else "")
+        used = books_of(ledger).settled(month_of(timestamp), tenant.id if tenant else "")
         for role in (None, *registry.roles()):
             if tenant or not registry.tenants() or (role and role.id in used):
                 statuses |= {(status.tenant, status.role): status for status in Caps.of(tenant, role).statuses(used)}

@@ -1,42 +1,53 @@
 """One call from start to finish: its attempts, its reservation and its one row. Sync and async clients share this."""
 
 import time
+from collections.abc import Callable
 from dataclasses import fields, replace
 from datetime import UTC, datetime
 from threading import Lock
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from . import _tasks
+from ._accounts import Accounts
 from ._attempt import Attempt
 from ._budgets import ANY_MONEY, Caps
 from ._ceilings import text_bytes
-from ._clients import Target, adapter_for
+from ._clients import SdkPool, Target, adapter_for
 from ._clients.faults import provider_error
 from ._errors import BudgetExceeded, InvalidCall, KeyUnavailable, LiveError, ProviderError, UnsupportedProvider
+from ._health import Health
 from ._keys import read_key
 from ._ledger import LedgerRow
 from ._recording import attribution, new_call_id
 from ._replies import Output, Reply
-from ._route import Endpoint, Route
+from ._route import Endpoint, Route, request_of
+from ._routing import Routing
 from ._tasks import Task
 
-if TYPE_CHECKING:
-    from ._router import Router
-
 DEFAULT_TIMEOUT_SECONDS = 600
+
+
+class Services(NamedTuple):
+    """All that a call needs of its router."""
+
+    routing: Routing
+    accounts: Accounts
+    health: Health
+    sdks: SdkPool
+    clock: Callable[[], float]
 
 
 class Call:
     """`begin` an attempt; then set `output`, or tell `failed` and begin again; and always `close`."""
 
-    def __init__(self, router: "Router", route: Route, failover: bool, task: Task) -> None:
+    def __init__(self, services: Services, route: Route, failover: bool, task: Task) -> None:
         if route is None:
             raise InvalidCall("there is no route: resolve() gave None, and explain() says why")
-        self._router = router
+        self._services = services
         self._first = route
         self._failover = failover
         self._task = task
-        self._started = router._clock()
+        self._started = services.clock()
         self._stopwatch = time.perf_counter()
         self._id = new_call_id(self._started)
         self._tried: set[tuple[str, str]] = set()
@@ -53,7 +64,7 @@ class Call:
     def _next_route(self) -> Route | None:
         if not self._failover:
             return None if self._tried else self._first
-        routes = self._router._routes(self._first._request, self._first.project)
+        routes = self._services.routing.routes(request_of(self._first), self._first.project)
         if self._task.operation == "embed":  # Another model's vectors would not match those already stored.
             routes = [route for route in routes if route.model.name == self._first.model.name]
         routes.sort(key=lambda route: route.model.key != self._first.model.key)
@@ -77,17 +88,17 @@ class Call:
             raise self._error or self._no_route()
 
     def _no_route(self) -> LiveError:
-        chooser = self._router._chooser(self._first._request)
-        choices = self._router._judged(chooser)
+        chooser = self._services.routing.chooser(request_of(self._first))
+        choices = self._services.routing.judged(chooser)
         reasons = "; ".join(choice.reason() for choice in choices)
         caps = Caps.of(chooser.tenant, chooser.role)
-        if caps.refusal(self._router._accounts.settled(caps), 0, ANY_MONEY):
+        if caps.refusal(self._services.accounts.settled(caps), 0, ANY_MONEY):
             return BudgetExceeded(f"no route is left: {reasons}")
         return ProviderError(f"no route is left: {reasons}", self._first.provider, transient=True)
 
     def _prepare(self, route: Route) -> Attempt:
         # A route may be older than the registry, whose rules and prices are the ones that hold.
-        chooser = self._router._chooser(route._request)
+        chooser = self._services.routing.chooser(request_of(route))
         registry, model = chooser.registry, chooser.registry.model(route.model.key)
         if model is None or model.id != route.model.id:
             raise InvalidCall(f"{route.model.key} is no longer in the registry; resolve again")
@@ -113,7 +124,7 @@ class Call:
         key = endpoint.key and read_key(endpoint.key)
         attempt = Attempt(route, chooser, endpoint, key, task, exchange, datetime.fromtimestamp(self._started, UTC))
         attempt.set_ceiling(limits)
-        self._router._accounts.reserve(
+        self._services.accounts.reserve(
             self._id, caps, self._started, attempt.ceiling_tokens, attempt.ceiling_usd, model.key
         )
         return attempt
@@ -131,12 +142,17 @@ class Call:
             own_timeout = "timeout" in self._task.options or "timeout" in attempt.route.parameters
             fault = self._error = provider_error(error, attempt.endpoint.provider, attempt.key, own_timeout)
             if isinstance(fault, ProviderError) and fault.transient:
-                self._router._health.degrade(attempt.endpoint, attempt.route.tenant, fault)
+                self._services.health.degrade(attempt.endpoint, attempt.route.tenant, fault)
                 # An unusable reply that reports usage was paid for, and the call's one row must be its.
                 paid = fault.status == 200 and attempt.exchange.usage is not None
                 if self._failover and not (self.streamed or paid):
                     return
             raise fault from None
+
+    def _status(self) -> str:
+        if self.output:
+            return "ok"
+        return "error" if self._error else "cancelled"
 
     def close(self) -> None:
         """Write the call's one row, however it ended. A call that was never sent has none."""
@@ -153,14 +169,14 @@ class Call:
             row = LedgerRow(
                 id=self._id,
                 operation=self._task.operation,
-                status="ok" if self.output else "error" if self._error else "cancelled",
+                status=self._status(),
                 model=route.upstream if identity and identity.match == "base" else route.model.key,
                 provider=route.provider,
                 model_id=route.model.id,
                 region=identity.region if identity else None,
                 attempts=self._attempts,
                 seconds=time.perf_counter() - self._stopwatch,
-                **attribution(registry, route._request, route.project, self._started),
+                **attribution(registry, request_of(route), route.project, self._started),
                 **values,
             )
-            self._router._accounts.write(row)
+            self._services.accounts.write(row)

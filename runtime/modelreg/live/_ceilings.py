@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from io import BytesIO
 from typing import Any
 
+from .._pricing import Usage
 from .._records import Limits
-from .._usage import Usage
 from ._tasks import Task, parts_of
 
 # A token is at least a byte; the rest are generous allowances.

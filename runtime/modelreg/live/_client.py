@@ -5,16 +5,13 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, Awaitable, Callable, Coroutine, Generator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
-from ._call import Call
+from ._call import Call, Services
 from ._errors import InvalidCall
 from ._replies import Reply
 from ._route import Route
 from ._tasks import Message, SystemPrompt, Task, chat_task
-
-if TYPE_CHECKING:
-    from ._router import Router
 
 R = TypeVar("R")
 S = TypeVar("S")
@@ -89,13 +86,13 @@ class _Operations(ABC, Generic[R, S]):
     Every call takes `timeout` in seconds and `betas`. Options that this interface does not know go to the provider.
     """
 
-    def __init__(self, router: "Router", route: Route, failover: bool) -> None:
-        self._router = router
+    def __init__(self, services: Services, route: Route, failover: bool) -> None:
+        self._services = services
         self._route = route
         self._failover = failover
 
     def _call(self, task: Task) -> Call:
-        return Call(self._router, self._route, self._failover, task)
+        return Call(self._services, self._route, self._failover, task)
 
     @abstractmethod
     def _run(self, task: Task) -> R: ...
@@ -154,7 +151,7 @@ class Client(_Operations[Reply, Stream]):
                 attempt = call.begin()
                 exchange = attempt.exchange
                 try:
-                    response = exchange.send(self._router._sdks.sync(attempt.endpoint, attempt.key))
+                    response = exchange.send(self._services.sdks.sync(attempt.endpoint, attempt.key))
                     if attempt.task.operation == "stream":
                         try:
                             for event in response:
@@ -193,7 +190,7 @@ class AsyncClient(_Operations[Coroutine[Any, Any, Reply], AsyncStream]):
                 attempt = await _off_the_loop(call.begin)
                 exchange = attempt.exchange
                 try:
-                    response = await exchange.send(self._router._sdks.asynchronous(attempt.endpoint, attempt.key))
+                    response = await exchange.send(self._services.sdks.asynchronous(attempt.endpoint, attempt.key))
                     if attempt.task.operation == "stream":
                         try:
                             async for event in response:

@@ -54,7 +54,7 @@ class Health:
             reason,
         )
         try:
-            self._ledger._degrade(mark)
+            self._accounts.books.degrade(mark)
         except LedgerUnavailable as outage:
             self._accounts.note_outage(outage)
             earlier = self._unshared.get((mark.provider, mark.tenant), mark)
@@ -69,8 +69,8 @@ class Health:
             now = self._clock()
             held = replace(mark, until=now + COOLDOWN_SECONDS)
             # Prolonging the mark first makes this the only process that probes.
-            if mark.until <= now and self._ledger._replace_mark(mark, held.until):
+            if mark.until <= now and self._accounts.books.replace_mark(mark, held.until):
                 if not answers(mark):
                     _log.warning("provider %s failed its probe, and stays degraded", mark.provider)
-                elif self._ledger._replace_mark(held, None):
+                elif self._accounts.books.replace_mark(held, None):
                     _log.info("provider %s is healthy again", mark.provider)

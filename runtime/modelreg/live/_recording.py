@@ -9,10 +9,8 @@ from typing import Any
 from uuid import uuid4
 
 from .._choices import Request
-from .._cost import Cost
+from .._pricing import EXACT, Cost, Usage
 from .._registry import Registry
-from .._sheet import EXACT
-from .._usage import Usage
 from ._ledger import LedgerRow
 
 _TOKEN_FIELDS = [field for field in Usage.FIELDS if field.endswith("_tokens")]

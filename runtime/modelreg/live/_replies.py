@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from .._cost import Cost
-from .._usage import Usage
+from .._pricing import Cost, Usage
 from ._route import Route
 
 

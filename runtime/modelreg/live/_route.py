@@ -6,6 +6,7 @@ from typing import Any
 
 from .._choices import Chooser, Request
 from .._records import KeyReference, Model, Provider, Tenant
+from .._registry import store_of
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Endpoint:
 
     @classmethod
     def of(cls, chooser: Chooser, model: Model) -> "Endpoint":
-        return cls.at(chooser.registry._store.linked("providers", model.provider), chooser.tenant)
+        return cls.at(store_of(chooser.registry).linked("providers", model.provider), chooser.tenant)
 
     @classmethod
     def at(cls, provider: Provider, tenant: Tenant | None) -> "Endpoint":
@@ -76,3 +77,8 @@ class Route:
     def __repr__(self) -> str:
         names = f"tenant={self.tenant!r}, role={self.role!r}, configuration={self.configuration!r}"
         return f"Route({self.model.key!r}, {names})"
+
+
+def request_of(route: Route) -> Request:
+    """What was asked for when the route was resolved."""
+    return route._request  # noqa: SLF001 - this is the door

@@ -1,52 +1,36 @@
 """The router: the artifact's choices, filtered by health and budgets."""
 
-import logging
 import os
 import time
-import weakref
 from collections.abc import Callable
-from datetime import UTC, datetime
+from datetime import datetime
 from hashlib import sha256
 from pathlib import Path
-from threading import Event, Lock, Thread
 from typing import Literal, Self
 
 from prometheus_client import CollectorRegistry
 
-from .._choices import Choice, Chooser, Request, explained, first_open
-from .._containers import FrozenDict
-from .._registry import Registry, _timestamp
-from .._usage import Usage
+from .._choices import Request, explained, first_open
+from .._pricing import Usage
+from .._registry import Registry, timestamp_of
 from ._accounts import Accounts
-from ._artifact import POLL_SECONDS, Artifact
-from ._budgets import BudgetStatus, Caps, budget_statuses
+from ._artifact import Artifact
+from ._budgets import BudgetStatus, budget_statuses
+from ._call import Services
 from ._client import AsyncClient, Client
 from ._clients import SdkPool
-from ._errors import LedgerError, LedgerUnavailable, LiveError
+from ._errors import LedgerError, LedgerUnavailable
 from ._health import Health
-from ._ledger import Degraded, Ledger, LedgerRow
+from ._ledger import Degraded, Ledger, LedgerRow, books_of
 from ._recording import recorded_row
-from ._route import Endpoint, Route
-from ._standing import judged
+from ._route import Route
+from ._routing import Routing
 from ._telemetry import telemetry_for
-
-_log = logging.getLogger("modelreg.live")
+from ._upkeep import Upkeep
 
 
 def _state_folder() -> Path:
     return Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"), "modelreg")
-
-
-def _keep_up(reference: "weakref.ref[Router]", job: Callable[["Router"], object], stop: Event, pause: float) -> None:
-    """Holds the router only while it works, so that one which is dropped takes its threads with it."""
-    while not stop.wait(pause) and (router := reference()):
-        try:
-            job(router)
-        except LedgerError as error:
-            router._accounts.note_outage(error)
-        except Exception:
-            _log.exception("background upkeep failed")
-        del router
 
 
 class Router:
@@ -77,43 +61,28 @@ class Router:
         self._clock = clock
         self._artifact = Artifact(artifact, artifact_token, state / "artifacts", clock)
         self.ledger = Ledger(ledger)
-        spool = state / "spool" / sha256(str(self.ledger._database.url).encode()).hexdigest()[:24]
+        spool = state / "spool" / sha256(str(books_of(self.ledger).url).encode()).hexdigest()[:24]
         self._accounts = Accounts(
             self.ledger, spool, telemetry_for(metrics), clock, reservation_seconds, on_outage == "allow"
         )
         self._health = Health(self._accounts, clock)
         self._sdks = SdkPool()
-        self._background = background
-        self._pause = min(1.0, reservation_seconds / 8)
-        self._stop = Event()
-        self._process = os.getpid()
         try:
             self.ledger.degraded()  # Migrates now, and refuses a ledger that is too new before any call is made.
         except LedgerUnavailable as error:
             self._accounts.note_outage(error)
-        self._start_threads()
-
-    def _jobs(self) -> tuple[Callable[["Router"], object], ...]:
-        """A thread each, so that a slow probe or download cannot let a reservation expire."""
-        return (
-            lambda router: router._artifact.refresh(),
-            lambda router: router._accounts.maintain(),
-            lambda router: router._health.probe_due(router._answers),
-        )
-
-    def _start_threads(self) -> None:
-        for job in self._jobs() if self._background else ():
-            arguments = (weakref.ref(self), job, self._stop, self._pause)
-            Thread(target=_keep_up, args=arguments, name="modelreg-upkeep", daemon=True).start()
+        pause = min(1.0, reservation_seconds / 8) if background else None
+        self._upkeep = Upkeep(self._artifact, self._accounts, self._health, self._sdks, clock, pause)
+        self._routing = Routing(self._upkeep.current_registry, self._accounts, self._health, clock)
+        self._services = Services(self._routing, self._accounts, self._health, self._sdks, clock)
 
     def maintain(self) -> None:
         """What the background threads do: poll the artifact, deliver spooled rows, renew reservations and probe."""
-        for job in self._jobs():
-            job(self)
+        self._upkeep.maintain()
 
     def close(self) -> None:
         """Stop the threads and close the connections. Rows that still wait are delivered by the next router."""
-        self._stop.set()
+        self._upkeep.stop()
         try:
             self._accounts.maintain()
         except LedgerError as error:
@@ -135,14 +104,7 @@ class Router:
     @property
     def registry(self) -> Registry:
         """The current registry. It never changes; a reload puts another in its place."""
-        if self._process != os.getpid():  # Threads, locks, sockets and calls in progress stay with the parent.
-            self._process = os.getpid()
-            self._artifact.lock, self._stop, self._sdks = Lock(), Event(), SdkPool()
-            self._accounts.held.clear()
-            self._start_threads()
-        if abs(self._clock() - self._artifact.checked) >= 2 * POLL_SECONDS:
-            self._artifact.refresh()
-        return self._artifact.registry
+        return self._upkeep.current_registry()
 
     @property
     def digest(self) -> str:
@@ -159,33 +121,6 @@ class Router:
 
     # Resolution
 
-    def _chooser(self, request: Request) -> Chooser:
-        return Chooser(self.registry, request, os.environ, datetime.fromtimestamp(self._clock(), UTC).date())
-
-    def _judged(self, chooser: Chooser) -> list[Choice]:
-        used = self._accounts.settled(Caps.of(chooser.tenant, chooser.role))
-        return judged(chooser, self._health.marks(), used, self._clock())
-
-    def _routes(self, request: Request, project: str | None, most: int | None = None) -> list[Route]:
-        chooser = self._chooser(request)
-        choices = self._judged(chooser)
-        entry = chooser.enabled_configuration
-        return [
-            Route(
-                model=choice.model,
-                upstream=choice.upstream or choice.model.upstream,
-                base_url=Endpoint.of(chooser, choice.model).base_url,
-                reasons=explained(choices, choice),
-                system_prompt=entry.full_prompt if entry else "",
-                parameters=entry.parameters if entry else FrozenDict(),
-                project=project,
-                digest=chooser.registry.digest,
-                _request=request,
-            )
-            for choice in [choice for choice in choices if not choice.refusal][:most]
-            if choice.model
-        ]
-
     def resolve(
         self,
         tenant: str | None = None,
@@ -200,7 +135,9 @@ class Router:
 
         An unknown tenant, role or configuration is a `ValueError`.
         """
-        routes = self._routes(Request(tenant, role, configuration, capability, preferred_provider), project, most=1)
+        routes = self._routing.routes(
+            Request(tenant, role, configuration, capability, preferred_provider), project, most=1
+        )
         return routes[0] if routes else None
 
     def council(
@@ -213,7 +150,7 @@ class Router:
     ) -> list[Route]:
         """A route for each healthy provider, in the order of the role's list. Their calls share one budget."""
         routes: dict[str, Route] = {}
-        for route in self._routes(Request(tenant, role, configuration), project):
+        for route in self._routing.routes(Request(tenant, role, configuration), project):
             routes.setdefault(route.provider, route)
         entry = self.registry.role(role) if role and not configuration else None
         seats = [key.partition("/")[0] for key in entry.models] if entry else []
@@ -229,17 +166,19 @@ class Router:
         capability: str | None = None,
     ) -> tuple[str, ...]:
         """The reasons that `resolve` would give, also when it gives no route."""
-        choices = self._judged(self._chooser(Request(tenant, role, configuration, capability, preferred_provider)))
+        choices = self._routing.judged(
+            self._routing.chooser(Request(tenant, role, configuration, capability, preferred_provider))
+        )
         return explained(choices, first_open(choices))
 
     # Calls
 
     def client(self, route: Route, *, failover: bool = False) -> Client:
         """With `failover`, a call that one route cannot serve goes on to the next."""
-        return Client(self, route, failover)
+        return Client(self._services, route, failover)
 
     def async_client(self, route: Route, *, failover: bool = False) -> AsyncClient:
-        return AsyncClient(self, route, failover)
+        return AsyncClient(self._services, route, failover)
 
     def record(
         self,
@@ -269,7 +208,7 @@ class Router:
             provider=provider,
             project=project,
             region=region,
-            started=self._clock() if at is None else _timestamp(at),
+            started=self._clock() if at is None else timestamp_of(at),
             idempotency_key=idempotency_key,
             part_of=part_of,
         )
@@ -284,11 +223,3 @@ class Router:
     def budgets(self) -> list[BudgetStatus]:
         """Every budget, with what this UTC month has used of it."""
         return budget_statuses(self.registry, self.ledger, self._clock())
-
-    def _answers(self, mark: Degraded) -> bool:
-        registry = self.registry
-        provider = registry.provider(mark.provider)
-        try:
-            return provider is None or self._sdks.probe(Endpoint.at(provider, registry.tenant(mark.tenant)))
-        except LiveError:  # With no client or key there is nothing to ask, so real calls will tell.
-            return True

@@ -127,7 +127,8 @@ def check(task: Task, model: Model, limits: Limits, allowed: frozenset[str] | No
         if name in task.options and (task.options[name].__class__ is not int or task.options[name] < 1):
             raise InvalidCall(f"{name} must be a whole number of at least 1")
     stated = {**model.limits, **({"output": limits.output} if "output" in model.limits else {})}
-    for name, accepted in unsuitable(task.options, stated, model.options, model.reasoning):
+    if refused := next(unsuitable(task.options, stated, model.options, model.reasoning), None):
+        name, accepted = refused
         raise InvalidCall(f"{name} is {task.options[name]!r}, but {model.key} accepts {accepted}")
     for kind, limit in (("image_url", "images"), ("file", "files")):
         if limit in model.limits and task.media().count(kind) > model.limits[limit]:

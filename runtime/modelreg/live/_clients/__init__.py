@@ -67,6 +67,10 @@ class SdkPool:
             return not (isinstance(fault, ProviderError) and fault.transient)
         return True
 
+    def forget(self) -> None:
+        """For a forked child, whose parent owns the connections."""
+        self._clients = {}
+
     def close(self) -> None:
         clients, self._clients = self._clients, {}
         for (_, _, loop), client in clients.items():

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any, Protocol
 
+from ..._pricing import POSITION, Usage
 from ..._records import Model
-from ..._usage import Usage
 from .._errors import InvalidCall
 from .._replies import Output
 from .._route import Endpoint
@@ -52,7 +52,7 @@ class Exchange:
         """A reply that was paid for is kept even if its usage cannot be read."""
         try:
             usage = Usage.from_response(body)
-            if any(count > _LARGEST_COUNT for _, count in usage._parts):
+            if any(count > _LARGEST_COUNT for field, count in usage.as_dict().items() if field in POSITION):
                 raise ValueError("no call is that large")
             self.usage = Usage(**self._known | usage.as_dict()) if self._known else usage
         except ValueError:

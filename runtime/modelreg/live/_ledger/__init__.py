@@ -1,6 +1,8 @@
 """The usage ledger: calls, running totals, reservations and provider health."""
 
-from .ledger import GROUPS, Ledger
+from .books import ByRole, Scope
+from .ledger import GROUPS, Ledger, books_of
 from .rows import Amount, Degraded, LedgerRow, Spend
+from .spool import Spool
 
-__all__ = ["GROUPS", "Amount", "Degraded", "Ledger", "LedgerRow", "Spend"]
+__all__ = ["GROUPS", "Amount", "ByRole", "Degraded", "Ledger", "LedgerRow", "Scope", "Spend", "Spool", "books_of"]

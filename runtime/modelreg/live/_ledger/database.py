@@ -13,7 +13,7 @@ from zlib import crc32
 from sqlalchemy import URL, Connection, Engine, PoolProxiedConnection, QueuePool, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
-from ..._sqlite import APPLICATION_ID
+from ..._artifact import APPLICATION_ID
 from .._errors import LedgerError, LedgerUnavailable, LiveError
 from .migrations import STEPS, migrate, version_of
 
@@ -193,8 +193,9 @@ class Database:
                 cursor.execute(self._for_driver(statement), parameters)
                 return cursor.fetchall() if cursor.description else []
 
-            for statement in self._opening(lock) if write else ():
-                cursor.execute(statement)
+            if write:
+                for statement in self._opening(lock):
+                    cursor.execute(statement)
             yield run
             connection.commit()
 
@@ -206,6 +207,14 @@ class Database:
                 connection.close()
             self._engine.dispose(close=self._is_file or self._process == os.getpid())
 
+    def suspend(self) -> None:
+        """Close, and keep other threads out until `resume`."""
+        self._turn.acquire()
+        self.close()
+
+    def resume(self) -> None:
+        self._turn.release()
+
 
 # A child inherits SQLite's belief that it holds a file's locks, but not the locks, and would lose what it wrote.
 # So every ledger file is closed for a fork.
@@ -216,13 +225,12 @@ _FORKING = local()
 def _before_fork() -> None:
     _FORKING.held = sorted(_FILES, key=id)
     for database in _FORKING.held:
-        database._turn.acquire()
-        database.close()
+        database.suspend()
 
 
 def _after_fork() -> None:
     while _FORKING.held:
-        _FORKING.held.pop()._turn.release()
+        _FORKING.held.pop().resume()
 
 
 if hasattr(os, "register_at_fork"):

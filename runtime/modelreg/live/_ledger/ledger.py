@@ -1,65 +1,18 @@
-"""Every statement that the ledger runs. They are the same for SQLite and PostgreSQL."""
+"""Reading the ledger. The statements are the same for SQLite and PostgreSQL."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date
-from functools import cache
 from typing import Any, Self
 
 from sqlalchemy import text
 
-from .database import Database, Run
-from .rows import COUNTED, Amount, Degraded, LedgerRow, Spend, join_usd, split_usd
+from .books import Books
+from .database import Database
+from .rows import COUNTED, Degraded, LedgerRow, Spend, join_usd
 
 GROUPS = "model", "provider", "role", "tenant", "project", "configuration", "day"
 
-ByRole = dict[str, Amount]
-"""One tenant's month. Calls with no tenant, or no role, are under the empty name."""
-
-_SPENT = "SELECT role, tokens, nano, atto FROM modelreg_spend WHERE month = :month AND tenant = :tenant"
-# One statement, so that a call that settles meanwhile is seen exactly once.
-_COMMITTED = (
-    f"{_SPENT} UNION ALL SELECT role, sum(tokens), sum(nano), sum(atto) FROM modelreg_reservations "
-    "WHERE month = :month AND tenant = :tenant AND expires > :now AND id != :id GROUP BY role"
-)
-_RESERVE = (
-    "INSERT INTO modelreg_reservations (id, month, tenant, role, tokens, nano, atto, expires) "
-    "VALUES (:id, :month, :tenant, :role, :tokens, :nano, :atto, :expires) ON CONFLICT (id) DO UPDATE SET "
-    "month = excluded.month, tokens = excluded.tokens, nano = excluded.nano, atto = excluded.atto, "
-    "expires = excluded.expires"
-)
-_RELEASE = "DELETE FROM modelreg_reservations WHERE id = :id"
-_RENEW = "UPDATE modelreg_reservations SET expires = :expires WHERE id = :id"
-_SWEEP = "DELETE FROM modelreg_reservations WHERE expires < :before"
-_CHARGE = (
-    "INSERT INTO modelreg_spend AS spend (month, tenant, role, tokens, nano, atto) "
-    "VALUES (:month, :tenant, :role, :tokens, :nano, :atto) ON CONFLICT (month, tenant, role) DO UPDATE SET "
-    "tokens = spend.tokens + excluded.tokens, nano = spend.nano + excluded.nano, atto = spend.atto + excluded.atto"
-)
 _HEALTH = "SELECT provider, tenant, until, reason FROM modelreg_health"
-_DEGRADE = (
-    "INSERT INTO modelreg_health AS health (provider, tenant, until, reason) "
-    "VALUES (:provider, :tenant, :until, :reason) ON CONFLICT (provider, tenant) DO UPDATE SET "
-    "until = excluded.until, reason = excluded.reason WHERE excluded.until > health.until"
-)
-_THIS_MARK = "WHERE provider = :provider AND tenant = :tenant AND until = :until"
-_PROLONG = f"UPDATE modelreg_health SET until = :later {_THIS_MARK} RETURNING 1"
-_RESTORE = f"DELETE FROM modelreg_health {_THIS_MARK} RETURNING 1"
-
-
-@cache
-def _insert(columns: tuple[str, ...]) -> str:
-    values = ", ".join(f":{name}" for name in columns)
-    return (
-        f"INSERT INTO modelreg_calls ({', '.join(columns)}) VALUES ({values}) ON CONFLICT (id) DO NOTHING RETURNING id"
-    )
-
-
-def _by_role(run: Run, statement: str, parameters: Mapping[str, Any]) -> ByRole:
-    totals: ByRole = {}
-    for role, tokens, nano, atto in run(statement, parameters):
-        amount = Amount(int(tokens), join_usd(nano, atto))
-        totals[role] = totals[role] + amount if role in totals else amount
-    return totals
 
 
 def _where(since: date | None, until: date | None, tenant: str | None) -> tuple[str, dict[str, Any]]:
@@ -134,51 +87,7 @@ class Ledger:
         with self._database.transaction() as run:
             return [Degraded(*row) for row in run(_HEALTH, {})]
 
-    # The router's side.
 
-    def _settled(self, month: str, tenant: str) -> ByRole:
-        with self._database.transaction() as run:
-            return _by_role(run, _SPENT, {"month": month, "tenant": tenant})
-
-    def _reserve(
-        self,
-        call_id: str,
-        scope: tuple[str, str, str],
-        amount: Amount,
-        now: float,
-        expires: float,
-        admit: Callable[[ByRole], None] | None,
-    ) -> None:
-        """Hold `amount` in a month, tenant and role, unless `admit` raises on seeing what is already spent or held."""
-        nano, atto = split_usd(amount.usd)
-        values = dict(zip(("month", "tenant", "role"), scope, strict=True), id=call_id, now=now, expires=expires)
-        with self._database.transaction(write=True, lock=admit and f"tenant {scope[1]}") as run:
-            if admit:
-                admit(_by_role(run, _COMMITTED, values))
-            run(_RESERVE, values | {"tokens": amount.tokens, "nano": nano, "atto": atto})
-
-    def _renew(self, call_ids: Collection[str], expires: float, sweep_before: float) -> None:
-        with self._database.transaction(write=True) as run:
-            for call_id in sorted(call_ids):
-                run(_RENEW, {"id": call_id, "expires": expires})
-            run(_SWEEP, {"before": sweep_before})
-
-    def _write(self, columns: Mapping[str, Any]) -> bool:
-        """Add a call, charge it and release its reservation, all at once. False if its id is already there."""
-        with self._database.transaction(write=True) as run:
-            is_new = bool(run(_insert(tuple(columns)), columns))
-            if is_new:
-                scope = {"month": columns["day"][:7], "tenant": columns["tenant"] or "", "role": columns["role"] or ""}
-                run(_CHARGE, scope | {name: columns[f"charged_{name}"] for name in ("tokens", "nano", "atto")})
-            run(_RELEASE, {"id": columns["id"]})
-        return is_new
-
-    def _degrade(self, mark: Degraded) -> None:
-        """A mark only ever moves later."""
-        with self._database.transaction(write=True) as run:
-            run(_DEGRADE, vars(mark))
-
-    def _replace_mark(self, mark: Degraded, later: float | None) -> bool:
-        """Prolong or, with None, remove a mark; false if someone else has changed it since it was read."""
-        with self._database.transaction(write=True) as run:
-            return bool(run(_RESTORE if later is None else _PROLONG, vars(mark) | {"later": later}))
+def books_of(ledger: Ledger) -> Books:
+    """The router's side of a ledger. It is no part of the promised API."""
+    return Books(ledger._database)  # noqa: SLF001 - this is the door

@@ -7,8 +7,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
-from ..._sheet import EXACT
-from ..._usage import Usage
+from ..._pricing import EXACT, Usage
 
 COUNTED = ("input_tokens", "output_tokens", "cache_read_tokens", "cache_write_tokens", "requests")
 _TEXTS = ("model", "provider", "model_id", "region", "configuration", "tenant", "project", "role", "part_of")

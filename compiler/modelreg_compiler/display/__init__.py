@@ -1,0 +1,41 @@
+"""The artifact's records for people: in words, as JSON, and by the line that they come from."""
+
+from .as_json import jsonable
+from .describe import (
+    base_rates,
+    dollars,
+    effect_text,
+    midnight,
+    periods_in_force,
+    price_facts,
+    price_summary,
+    rate_order,
+    rates_text,
+    resolution,
+    source_text,
+    start_text,
+    status,
+    when_text,
+)
+from .provenance import lineage, price_origin, where
+
+__all__ = [
+    "base_rates",
+    "dollars",
+    "effect_text",
+    "jsonable",
+    "lineage",
+    "midnight",
+    "periods_in_force",
+    "price_facts",
+    "price_origin",
+    "price_summary",
+    "rate_order",
+    "rates_text",
+    "resolution",
+    "source_text",
+    "start_text",
+    "status",
+    "when_text",
+    "where",
+]

@@ -1,0 +1,33 @@
+"""Which model an identifier means, and that model's limits."""
+
+from .forms import (
+    ANY_REGION,
+    GEOGRAPHIES,
+    HOSTED_APIS,
+    MAX_IDENTIFIER_LENGTH,
+    OTHER_REGION,
+    fold,
+    is_cloud_region,
+    normalize,
+    readings,
+    region_names,
+)
+from .identify import Candidate, Identifier
+from .limits import headers_of, limits_of
+
+__all__ = [
+    "ANY_REGION",
+    "GEOGRAPHIES",
+    "HOSTED_APIS",
+    "MAX_IDENTIFIER_LENGTH",
+    "OTHER_REGION",
+    "Candidate",
+    "Identifier",
+    "fold",
+    "headers_of",
+    "is_cloud_region",
+    "limits_of",
+    "normalize",
+    "readings",
+    "region_names",
+]

@@ -1,0 +1,151 @@
+"""Which model an identifier means."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .._artifact import Store
+from .._records import Identity, Match, Model, Provider
+from .forms import HOSTED_APIS, MAX_IDENTIFIER_LENGTH, Reading, base_of, fold, readings, without_snapshot
+
+
+class Candidate(NamedTuple):
+    """One entry in a row of the `identifiers` table."""
+
+    key: str
+    kind: str
+    """`name` (or alias), `upstream`, or `derived`: what is left of one with its host's wrapping off."""
+    spelling: str | None
+    """As declared; None when derived."""
+    priority: int
+    claimed: bool
+    extends: bool
+
+    @property
+    def provider(self) -> str:
+        return self.key.partition("/")[0]
+
+    @property
+    def rank(self) -> tuple[bool, int, bool, bool]:
+        return self.kind == "derived", -self.priority, not self.claimed, self.extends
+
+
+class _Found(NamedTuple):
+    key: str
+    match: Match
+    unpriced: str | None = None
+
+
+def _choose(candidates: list[Candidate], match: Match) -> _Found:
+    named = {candidate.provider for candidate in candidates if candidate.kind == "name"}
+    eligible = [c for c in candidates if c.kind == "name" or c.provider not in named]
+    best = min(candidate.rank for candidate in eligible)
+    tied = sorted({candidate.key for candidate in eligible if candidate.rank == best})
+    if len(tied) == 1:
+        return _Found(tied[0], match)
+    listed = ", ".join(tied[:4]) + (", ..." if len(tied) > 4 else "")
+    return _Found(tied[0], match, f"several models answer to this identifier ({listed}); give a provider or a key")
+
+
+class Identifier:
+    """Searches one artifact's identifiers."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    @property  # Not `cached_property`, whose lock a fork can leave held for ever.
+    def _providers(self) -> dict[str, tuple[str, str]]:
+        """Each lower-case provider id and alias, with the provider's id and api."""
+        return self._store.record("lookups", "provider_names") or {}
+
+    def provider_id(self, name: str) -> str | None:
+        entry = self._providers.get(name.strip().lower())
+        return entry[0] if entry else None
+
+    def identify(self, identifier: str, provider: str | None) -> Identity | None:
+        if len(identifier) > MAX_IDENTIFIER_LENGTH:
+            return None
+        providers, api = self._providers, None
+        if provider is not None:
+            if (provider := self.provider_id(provider)) is None:
+                return None
+            api = providers[provider.lower()][1]
+            providers = {name: entry for name, entry in providers.items() if entry[0] == provider}
+        layers = readings(identifier, providers, api)
+        found = self._exact(identifier, provider) or self._loose(layers, provider) or self._base(layers[-1], provider)
+        if found is None:
+            return None
+        model: Model = self._store.linked("models", found.key)
+        place = layers[-1]
+        unprefixed = layers[1] if layers[1:] and layers[1].provider else layers[0]
+        if not place.regions and unprefixed.name in map(fold, (model.name, *model.aliases)):
+            place = readings(model.upstream, {})[-1]  # What is sent in the name's place may pin a region.
+        return Identity(model, found.match, place.geography or place.location, place.regions, found.unpriced)
+
+    def _candidates(self, name: str | None, provider: str | None) -> list[Candidate]:
+        row = self._store.record("identifiers", name) if name else None
+        return [c for c in map(Candidate._make, row or ()) if provider in (None, c.provider)]
+
+    def _exact(self, identifier: str, provider: str | None) -> _Found | None:
+        head, slash, _ = identifier.partition("/")
+        if slash and provider in (None, head) and self._store.record("models", identifier):
+            return _Found(identifier, "exact")
+        spelt_so = [c for c in self._candidates(fold(identifier), provider) if c.spelling == identifier]
+        return _choose(spelt_so, "exact") if spelt_so else None
+
+    def _loose(self, layers: list[Reading], provider: str | None) -> _Found | None:
+        stems = [layer._replace(name=stem) for layer in layers if (stem := without_snapshot(layer.name))]
+        steps: tuple[tuple[Match, list[Reading]], ...] = (("normalized", layers), ("snapshot", stems))
+        host = layers[-1]._replace(provider=provider or layers[-1].provider)
+        # A host's derived names come last for other forms: `name-DATE` is the maker's snapshot before it is Bedrock's.
+        for derived in (False, True):
+            for match, names in steps:
+                found = self._at_host(names, host, match)
+                if found is None and provider is None:
+                    found = self._anywhere(names, host, match, derived)
+                if found:
+                    return found
+        return None
+
+    def _at_host(self, layers: Iterable[Reading], host: Reading, match: Match) -> _Found | None:
+        if not (host.provider or host.api):
+            return None
+        for layer in layers:
+            candidates = self._candidates(layer.name, host.provider)
+            if host.provider is None:
+                candidates = [c for c in candidates if self._providers[c.provider.lower()][1] == host.api]
+            if candidates:
+                return _choose(candidates, match)
+        return None
+
+    def _anywhere(self, layers: Iterable[Reading], host: Reading, match: Match, derived: bool) -> _Found | None:
+        for layer in layers:
+            candidates = [c for c in self._candidates(layer.name, None) if derived or c.kind != "derived"]
+            if not candidates:
+                continue
+            found = _choose(candidates, match)
+            if layer.provider is None and layer.api not in HOSTED_APIS:
+                return found
+            # The host may list the same logical model without this spelling of it.
+            twin = self._at_host([Reading(fold(found.key.partition("/")[2]))], host, match)
+            cause = f"{host.provider or host.api} does not list this model, and the prices of {found.key} are not its"
+            return twin or found._replace(unpriced=cause)
+        return None
+
+    def _base(self, bare: Reading, provider: str | None) -> _Found | None:
+        while name := base_of(bare.name):
+            layers = [layer._replace(provider=bare.provider) for layer in readings(name, {}, bare.api)]
+            if found := self._loose(layers, provider):
+                return _Found(found.key, "base", f"an unlisted fine-tune or variant of {found.key} has no price")
+            bare = layers[-1]
+        return None
+
+    def presumed_providers(self, identifier: str, provider: str | None) -> list[Provider]:
+        """Who may serve an unknown identifier: the provider given, the one it starts with, those that claim it."""
+        from fnmatch import fnmatchcase
+
+        layers = readings(identifier[:MAX_IDENTIFIER_LENGTH], self._providers)
+        names = [identifier[:MAX_IDENTIFIER_LENGTH].strip().lower(), *(layer.name for layer in layers)]
+        claims: dict[str, list[str]] = self._store.record("lookups", "claims") or {}
+        ids = [provider and self.provider_id(provider), layers[-1].provider]
+        ids += [id_ for id_, globs in claims.items() if any(fnmatchcase(n, glob) for glob in globs for n in names)]
+        return [self._store.linked("providers", id_) for id_ in ids if id_]

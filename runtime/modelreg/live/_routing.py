@@ -1,0 +1,51 @@
+"""From a request to its routes, as the registry, health and budgets now stand."""
+
+import os
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+from .._choices import Choice, Chooser, Request, explained
+from .._containers import FrozenDict
+from .._registry import Registry
+from ._accounts import Accounts
+from ._budgets import Caps
+from ._health import Health
+from ._route import Endpoint, Route
+from ._standing import judged
+
+
+class Routing:
+    def __init__(
+        self, registry: Callable[[], Registry], accounts: Accounts, health: Health, clock: Callable[[], float]
+    ) -> None:
+        self._registry = registry
+        self._accounts = accounts
+        self._health = health
+        self._clock = clock
+
+    def chooser(self, request: Request) -> Chooser:
+        return Chooser(self._registry(), request, os.environ, datetime.fromtimestamp(self._clock(), UTC).date())
+
+    def judged(self, chooser: Chooser) -> list[Choice]:
+        used = self._accounts.settled(Caps.of(chooser.tenant, chooser.role))
+        return judged(chooser, self._health.marks(), used, self._clock())
+
+    def routes(self, request: Request, project: str | None, most: int | None = None) -> list[Route]:
+        chooser = self.chooser(request)
+        choices = self.judged(chooser)
+        entry = chooser.enabled_configuration
+        return [
+            Route(
+                model=choice.model,
+                upstream=choice.upstream or choice.model.upstream,
+                base_url=Endpoint.of(chooser, choice.model).base_url,
+                reasons=explained(choices, choice),
+                system_prompt=entry.full_prompt if entry else "",
+                parameters=entry.parameters if entry else FrozenDict(),
+                project=project,
+                digest=chooser.registry.digest,
+                _request=request,
+            )
+            for choice in [choice for choice in choices if not choice.refusal][:most]
+            if choice.model
+        ]

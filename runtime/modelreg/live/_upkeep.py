@@ -1,0 +1,98 @@
+"""The work that keeps a router current, and the threads that do it."""
+
+import logging
+import os
+import weakref
+from collections.abc import Callable
+from threading import Event, Lock, Thread
+
+from .._registry import Registry
+from ._accounts import Accounts
+from ._artifact import POLL_SECONDS, Artifact
+from ._clients import SdkPool
+from ._errors import LedgerError, LiveError
+from ._health import Health
+from ._ledger import Degraded
+from ._route import Endpoint
+
+_log = logging.getLogger("modelreg.live")
+
+
+class Upkeep:
+    """Runs each job every `pause` seconds; with None, only when `maintain` is called."""
+
+    def __init__(
+        self,
+        artifact: Artifact,
+        accounts: Accounts,
+        health: Health,
+        sdks: SdkPool,
+        clock: Callable[[], float],
+        pause: float | None,
+    ) -> None:
+        self.accounts = accounts
+        self._artifact = artifact
+        self._health = health
+        self._sdks = sdks
+        self._clock = clock
+        self._pause = pause
+        self._start_threads()
+
+    def _start_threads(self) -> None:
+        self._process, self._stop = os.getpid(), Event()
+        if self._pause is None:
+            return
+        for job in _JOBS:
+            arguments = (weakref.ref(self), job, self._stop, self._pause)
+            Thread(target=_keep_up, args=arguments, name="modelreg-upkeep", daemon=True).start()
+
+    def stop(self) -> None:
+        self._stop.set()
+
+    def maintain(self) -> None:
+        for job in _JOBS:
+            job(self)
+
+    def current_registry(self) -> Registry:
+        """Every use of a router starts here, so this is also where a fork is noticed."""
+        if self._process != os.getpid():  # Threads, locks, sockets and calls in progress stay with the parent.
+            self._artifact.lock = Lock()
+            self._sdks.forget()
+            self.accounts.held.clear()
+            self._start_threads()
+        if abs(self._clock() - self._artifact.checked) >= 2 * POLL_SECONDS:
+            self._artifact.refresh()
+        return self._artifact.registry
+
+    def poll_artifact(self) -> None:
+        self._artifact.refresh()
+
+    def keep_accounts(self) -> None:
+        self.accounts.maintain()
+
+    def probe_providers(self) -> None:
+        self._health.probe_due(self._answers)
+
+    def _answers(self, mark: Degraded) -> bool:
+        registry = self.current_registry()
+        provider = registry.provider(mark.provider)
+        try:
+            return provider is None or self._sdks.probe(Endpoint.at(provider, registry.tenant(mark.tenant)))
+        except LiveError:  # With no client or key there is nothing to ask, so real calls will tell.
+            return True
+
+
+# A thread each, so that a slow probe or download cannot let a reservation expire.
+_JOBS = (Upkeep.poll_artifact, Upkeep.keep_accounts, Upkeep.probe_providers)
+
+
+def _keep_up(reference: "weakref.ref[Upkeep]", job: Callable[[Upkeep], None], stop: Event, pause: float) -> None:
+    """Holds the upkeep only while it works, so that a router which is dropped takes its threads with it."""
+    while not stop.wait(pause) and (upkeep := reference()):
+        try:
+            job(upkeep)
+        except LedgerError as error:
+            upkeep.accounts.note_outage(error)
+        except Exception:
+            _log.exception("background upkeep failed")
+        del upkeep
