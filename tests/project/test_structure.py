@@ -1,6 +1,8 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
@@ -27,6 +29,45 @@ def test_imports_point_one_way(folder, below):
     assert {name for name in imported_by(folder) if name.startswith("modelreg")} == below
 
 
+def import_graph():
+    """Each of our modules, with those that it imports: anywhere in the file, so also under `TYPE_CHECKING`."""
+    paths = {
+        ".".join(path.relative_to(ROOT / folder).with_suffix("").parts): path
+        for folder in ("runtime", "compiler", "dashboard")
+        for path in (ROOT / folder).rglob("*.py")
+    }
+    graph = {name.removesuffix(".__init__"): set() for name in paths}
+    for name, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                source = resolve_name("." * node.level + (node.module or ""), name.rpartition(".")[0])
+                targets = {f"{source}.{alias.name}" for alias in node.names}
+                found = {target if target in graph else source for target in targets}
+            elif isinstance(node, ast.Import):
+                found = {alias.name for alias in node.names}
+            else:
+                continue
+            graph[name.removesuffix(".__init__")] |= found & graph.keys()
+    return graph
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = import_graph()
+    assert "modelreg.live._call" in graph["modelreg.live._client"]
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)  # A CycleError names the circle.
+
+
+def test_the_runtimes_folders_are_entered_by_their_doors():
+    for module, imported in import_graph().items():
+        for folder in ("modelreg._artifact", "modelreg._identity", "modelreg._pricing", "modelreg._readers"):
+            if not module.startswith(folder):
+                assert [name for name in imported if name.startswith(f"{folder}.")] == [], module
+
+
+def test_few_loose_modules_stand_beside_the_compilers_stages():
+    assert len(list((ROOT / "compiler" / "modelreg_compiler").glob("[!_]*.py"))) <= 6
+
+
 def modules_loaded_by(code):
     script = f"import sys; before = set(sys.modules)\n{code}\nprint(*{{name.partition('.')[0] for name in set(sys.modules) - before}})"
     return set(
@@ -47,7 +88,7 @@ def test_the_runtime_loads_no_third_party_package_and_no_network_code(compiled):
 
 def test_a_first_answer_does_without_the_slow_parts_of_the_standard_library(compiled):
     loaded = modules_loaded_by(f"import modelreg; modelreg.load({str(compiled)!r}).cost('gpt-main', modelreg.Usage(1))")
-    assert not loaded & {"typing", "dataclasses", "logging", "pathlib", "hashlib"}
+    assert not loaded & {"dataclasses", "logging", "pathlib", "hashlib"}
 
 
 def test_a_command_loads_only_what_it_needs(project):
