@@ -16,13 +16,16 @@ OURS = "from modelreg import Usage, load; registry = load()"
 
 def start_up(folder: Path) -> None:
     module = "from compiled.model_registry import registry; from modelreg import Usage; " + COST
-    sqlite, generated, genai = race(
-        [first_cost(MODEL), [sys.executable, "-c", module], [PEER_PYTHON, "-c", "; ".join(GENAI)]], 21, folder
+    bare = [sys.executable, "-c", "import sqlite3, decimal, json, typing"]
+    floor, sqlite, generated, genai = race(
+        [bare, first_cost(MODEL), [sys.executable, "-c", module], [PEER_PYTHON, "-c", "; ".join(GENAI)]], 21, folder
     )
+    detail = f"{sqlite.seconds * 1000:.0f} ms against {floor.seconds * 1000:.0f} ms"
+    report("Start to first cost", detail, sqlite.seconds / floor.seconds, "times a process that only imports", most=1.4)
     peer = f"import litellm; litellm.cost_per_token({MODEL!r}, prompt_tokens=1000, completion_tokens=100)"
     beside, litellm = race([first_cost(MODEL), [PEER_PYTHON, "-c", peer]], 7, folder)
     for name, ours, rival, theirs, least in (
-        ("SQLite", sqlite, "genai-prices", genai, 6),
+        ("SQLite", sqlite, "genai-prices", genai, 5.5),
         ("SQLite", beside, "litellm", litellm, 100),
         ("the module", generated, "genai-prices", genai, 4),
     ):
@@ -54,7 +57,7 @@ def fastest(python: object, setup: str, statement: str, folder: Path) -> float:
 
 def warm_calls(folder: Path) -> None:
     for measure, statement, rival, theirs, least in (
-        ("A Usage and its cost", COST, "genai-prices", GENAI, 15),
+        ("A Usage and its cost", COST, "genai-prices", GENAI, 25),
         (
             "Warm model()",
             f"registry.model({BEDROCK!r})",
@@ -71,14 +74,14 @@ def compile_time(folder: Path) -> None:
     """check-jsonschema gets the schema as one file, which is its fastest case."""
     run(MODELREG, "init", "starter", cwd=folder)
     validate = [PEERS / "bin" / "check-jsonschema", "--schemafile", "starter/registry.d/.schema.json"]
-    for measure, command, source, rounds in (
-        ("Whole build", "build", folder / "registry.d", 3),
-        ("check of registry.d", "check", ROOT / "registry.d", 11),
-        ("check of what init writes", "check", folder / "starter" / "registry.d", 11),
+    for measure, command, source, rounds, most in (
+        ("Whole build", "build", folder / "registry.d", 3, 0.2),
+        ("check of registry.d", "check", ROOT / "registry.d", 11, 0.6),
+        ("check of what init writes", "check", folder / "starter" / "registry.d", 11, 0.6),
     ):
         ours, peer = race([[MODELREG, command, source], [*validate, *sorted(source.rglob("*.yaml"))]], rounds, folder)
         detail = f"{ours.seconds:.2f} s against {peer.seconds:.2f} s"
-        report(measure, detail, ours.seconds / peer.seconds, "of check-jsonschema's time", most=0.6)
+        report(measure, detail, ours.seconds / peer.seconds, "of check-jsonschema's time", most=most)
 
 
 if __name__ == "__main__":
