@@ -5,7 +5,7 @@ This package uses the standard library only and never touches the network. `mode
 
 from ._errors import ArtifactError
 from ._load import from_tables, load
-from ._pricing import Cost, CostLine, Usage
+from ._pricing import Cost, CostLine, Step, Usage
 from ._records import (
     Beta,
     Budget,
@@ -43,6 +43,7 @@ __all__ = [
     "Provider",
     "Registry",
     "Role",
+    "Step",
     "Tenant",
     "TenantProvider",
     "TenantRole",

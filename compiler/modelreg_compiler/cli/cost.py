@@ -54,6 +54,7 @@ def _print_lines(registry: modelreg.Registry, cost: modelreg.Cost, tenant: str |
 @click.option(
     "--response", type=click.File("rb"), help="A provider's JSON response to take the usage from; - is standard input."
 )
+@click.option("--ignore", multiple=True, metavar="FIELD", help="A field of the response that costs nothing.")
 @options.provider
 @options.tenant
 @click.option("--region", metavar="NAME", help="Replaces the region in the identifier.")
@@ -65,6 +66,7 @@ def _print_lines(registry: modelreg.Registry, cost: modelreg.Cost, tenant: str |
 def cost_command(
     identifier: str | None,
     response: BinaryIO | None,
+    ignore: tuple[str, ...],
     provider: str | None,
     tenant: str | None,
     region: str | None,
@@ -89,7 +91,7 @@ def cost_command(
     name = getattr(response, "name", "the response")
     body = parse_json(response.read(), name) if response else None
     try:
-        usage = modelreg.Usage.from_response(body, **given) if response else modelreg.Usage(**given)
+        usage = modelreg.Usage.from_response(body, ignore=ignore, **given) if response else modelreg.Usage(**given)
     except ValueError as error:
         raise ToolError(f"{name}: {error}" if response else str(error)) from None
     identifier = identifier or model_name(body)

@@ -1,13 +1,16 @@
 """What a call used, the rates in force for it, and its cost."""
 
-from .cost import UNKNOWN_MODEL, Cost, CostLine, Pricer
+from .cost import Cost, CostLine, own_lines, sum_of
+from .pricer import UNKNOWN_MODEL, Pricer
 from .rates import BY_NAME, POSITION, RATES
-from .sheet import EXACT, WEEKDAYS, Layer, Sheet, layers_of, nearest_rate, period_at
-from .usage import SERVED_FIELDS, Usage, tier_name
+from .sheet import EXACT, WEEKDAYS, Layer, Sheet, layers_of, mean_call, nearest_rate, period_at
+from .usage import EXTRA_FIELDS, SERVED_FIELDS, Step, Usage, count_with_steps
+from .values import tier_name
 
 __all__ = [
     "BY_NAME",
     "EXACT",
+    "EXTRA_FIELDS",
     "POSITION",
     "RATES",
     "SERVED_FIELDS",
@@ -18,9 +21,14 @@ __all__ = [
     "Layer",
     "Pricer",
     "Sheet",
+    "Step",
     "Usage",
+    "count_with_steps",
     "layers_of",
+    "mean_call",
     "nearest_rate",
+    "own_lines",
     "period_at",
+    "sum_of",
     "tier_name",
 ]

@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 from .._identity import OTHER_REGION
 from .._records import Model, PricePeriod, PriceVariant, Terms
 from .rates import MILLION, POSITION, RATES, Rate
-from .usage import SERVED_FIELDS, STANDARD_TIER, Usage, tier_name
+from .usage import SERVED_FIELDS, Usage
+from .values import STANDARD_TIER, tier_name
 
 # Our own context, so that an application's `decimal` settings cannot round a bill.
 EXACT = Context(prec=200)
@@ -62,7 +63,14 @@ def _in_window(window: str, moment: datetime) -> bool:
     return start <= minute < end if start < end else minute >= start or minute < end
 
 
-def _matching(period: PricePeriod, usage: Usage, moment: datetime, regions: Sequence[str]) -> list[PriceVariant]:
+def mean_call(usage: Usage) -> int:
+    """The input of one of the calls that a usage sums. Rounding up keeps it on its side of every threshold."""
+    return -(-int(usage.input_tokens) // (int(usage.requests) or 1))
+
+
+def _matching(
+    period: PricePeriod, usage: Usage, call_size: int, moment: datetime, regions: Sequence[str]
+) -> list[PriceVariant]:
     listed = {region for variant in period.variants for region in variant.when.get("region", ())}
     facts = dict(zip(SERVED_FIELDS, usage._served, strict=True))
     facts["region"] = next((region for region in (*regions, OTHER_REGION) if region in listed), None)
@@ -71,7 +79,7 @@ def _matching(period: PricePeriod, usage: Usage, moment: datetime, regions: Sequ
     def holds(variant: PriceVariant, condition: str) -> bool:
         wanted = variant.when[condition]
         if condition == "input_tokens_over":
-            return bool(usage.input_tokens > wanted)
+            return bool(call_size > wanted)
         if condition == "utc_hours":
             return any(_in_window(window, moment) for window in wanted)
         return facts.get(condition) in wanted
@@ -101,19 +109,31 @@ def nearest_rate(rate: Rate, rates: Mapping[str, Decimal]) -> Rate | None:
 class Sheet:
     """A charge, or None, for each row of the rate table."""
 
-    __slots__ = ("charges", "gap", "unit_prices")
+    __slots__ = ("charges", "gap", "knows_region", "unit_prices")
 
-    def __init__(self, layers: Sequence[Layer], usage: Usage, timestamp: float, regions: Sequence[str]) -> None:
+    def __init__(
+        self,
+        layers: Sequence[Layer],
+        usage: Usage,
+        timestamp: float,
+        regions: Sequence[str],
+        call_size: int | None = None,
+    ) -> None:
+        if call_size is None:
+            call_size = mean_call(usage)
         moment = datetime.fromtimestamp(timestamp, UTC)
         tier = tier_name(usage.service_tier)
         self.charges: list[Charge | None] = [None] * len(RATES)
+        self.knows_region = False
+        """Whether a variant for the call's region applies."""
         in_force = tier_known = False
         for layer in layers:
             period = period_at(layer.periods, moment)
             if period is None:
                 continue
             in_force = True
-            variants = _matching(period, usage, moment, regions)
+            variants = _matching(period, usage, call_size, moment, regions)
+            self.knows_region |= any("region" in variant.when for variant in variants)
             rates = _rates(period, variants, layer.discount)
             if tier == STANDARD_TIER or any("service_tier" in variant.when for variant in variants):
                 tier_known = True

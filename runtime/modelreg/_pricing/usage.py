@@ -1,35 +1,55 @@
 """What one call used."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import compress
-from operator import index
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from .rates import POSITION, RATES
+from .values import STANDARD_TIER, Quantity, label, money, names, quantity, tier_name
 
-Quantity = int | Decimal
 Served = tuple[str, str | None, str | None]
 
-STANDARD_TIER = "standard"
-_STANDARD_SPELLINGS = frozenset({STANDARD_TIER, "", "auto", "default", "on_demand", "standard_only"})
 _ORDINARY: Served = (STANDARD_TIER, None, None)
 SERVED_FIELDS = ("service_tier", "quality", "size")
 """How a call was served, in the order of `Served`."""
+EXTRA_FIELDS = ("steps", "region", "unexplained", "reported_cost")
+"""What few calls have, in the order of `Extras`."""
 # Every call is a request, so requests are billed only where they have a rate. They come last in the table.
 _METERED = range(POSITION["requests"])
 _WHOLES = tuple(tuple(POSITION[field] for field in rate.within) for rate in RATES)
+
+
+class Step(NamedTuple):
+    """Work inside a call that is billed by itself, such as an advisor's turn or a compaction."""
+
+    kind: str
+    model: str | None
+    """None is the call's own model. Any other is looked up at the call's provider."""
+    usage: "Usage"
+
+
+class Extras(NamedTuple):
+    steps: tuple[Step, ...] = ()
+    region: str | None = None
+    unexplained: tuple[str, ...] = ()
+    reported_cost: Decimal | None = None
+
+
+NO_EXTRAS = Extras()
 
 
 class Usage:
     """The units that a call used, and how it was served. Immutable.
 
     `input_tokens` includes cached, audio, image and video input; `output_tokens` includes reasoning, audio, image
-    and video output; `cache_write_tokens` includes the one-hour writes.
+    and video output; `cache_write_tokens` includes the one-hour writes. The counts leave out those of `steps`.
     """
 
-    __slots__ = ("_parts", "_served", "_values")
+    __slots__ = ("_extras", "_parts", "_served", "_values")
 
-    FIELDS = (*POSITION, *SERVED_FIELDS)
+    FIELDS = (*POSITION, *SERVED_FIELDS, *EXTRA_FIELDS)
 
     input_tokens: int
     output_tokens: int
@@ -58,6 +78,13 @@ class Usage:
     service_tier: str | None
     quality: str | None
     size: str | None
+    steps: tuple[Step, ...]
+    region: str | None
+    """Where the provider says that it served the call."""
+    unexplained: tuple[str, ...]
+    """What the response had that may be billed and is in no count here. Any makes the cost unpriced."""
+    reported_cost: Decimal | None
+    """The provider's own figure in USD. It is kept beside ours, and never used in its place."""
 
     def __init__(
         self,
@@ -89,6 +116,10 @@ class Usage:
         service_tier: str | None = None,
         quality: str | None = None,
         size: str | None = None,
+        steps: Sequence[Step | Mapping[str, Any]] = (),
+        region: str | None = None,
+        unexplained: Sequence[str] = (),
+        reported_cost: Decimal | float | str | None = None,
     ) -> None:
         # In the order of FIELDS.
         self._values: tuple[Any, ...] = (
@@ -134,19 +165,27 @@ class Usage:
                 parts.append((position, count))
         except TypeError:
             for field, position in POSITION.items():
-                _quantity(field, self._values[position])
+                quantity(field, self._values[position])
             raise
         if requests != 1:
-            _quantity("requests", requests)
+            quantity("requests", requests)
         self._parts = parts
         if service_tier is None and quality is None and size is None:
             self._served = _ORDINARY
         else:
-            self._served = (tier_name(service_tier), _label("quality", quality), _label("size", size))
+            self._served = (tier_name(service_tier), label("quality", quality), label("size", size))
+        self._extras = NO_EXTRAS
+        if steps or region or unexplained or reported_cost is not None:
+            self._extras = Extras(
+                _steps(steps or ()),
+                label("region", region) or None,
+                names("unexplained", unexplained or ()),
+                money("reported_cost", reported_cost),
+            )
 
     def _checked(self, position: int, left: Any) -> Quantity:
         field = RATES[position].field
-        given = _quantity(field, self._values[position])
+        given = quantity(field, self._values[position])
         if left < 0:
             parts = ", ".join(
                 f"{rate.field}={count}"
@@ -154,71 +193,74 @@ class Usage:
                 if count and field in rate.within
             )
             raise ValueError(f"{field}={given} is less than the parts that it includes: {parts}")
-        return _quantity(field, left)
+        return quantity(field, left)
 
     @staticmethod
-    def from_response(body: object, **fields: Any) -> "Usage":
-        """The usage in a provider's response: its JSON as a dict, or its SDK object. The format is recognised.
+    def from_response(body: object, *, ignore: Iterable[str] = (), **fields: Any) -> "Usage":
+        """The usage in a provider's response: its JSON, its SDK object, or the list of a stream's events.
 
+        The format is recognised. A count that it does not know goes in `unexplained`, unless `ignore` names it.
         `fields` add what a response does not say, such as a DALL-E image's size. Raises `ValueError` if the body
         has no usage.
         """
         from .._readers import read_usage
 
-        return Usage(**read_usage(body) | fields)
+        return Usage(**read_usage(body, names("ignore", ignore)) | fields)
 
     def as_dict(self) -> dict[str, Any]:
-        """The fields that differ from their defaults."""
-        values = dict(compress(zip(self.FIELDS, self._values, strict=True), self._values))
+        """The fields that differ from their defaults. Steps are dicts too, and the reported cost is text."""
+        values = dict(compress(zip(self.FIELDS, self._values, strict=False), self._values))
         if values.setdefault("requests", 0) == 1:
             del values["requests"]
-        return values
+        if self._extras is NO_EXTRAS:
+            return values
+        extras = {
+            "steps": [step._asdict() | {"usage": step.usage.as_dict()} for step in self.steps],
+            "region": self.region,
+            "unexplained": list(self.unexplained),
+            "reported_cost": None if self.reported_cost is None else str(self.reported_cost),
+        }
+        return values | {field: value for field, value in extras.items() if value}
 
     def replace(self, **changes: Any) -> "Usage":
         """A copy with some fields changed."""
         return Usage(**self.as_dict() | changes)
 
+    def _value(self) -> tuple[object, ...]:
+        return tuple(value or None for value in self._values), self._extras
+
     def __eq__(self, other: object) -> bool:
-        return self.as_dict() == other.as_dict() if isinstance(other, Usage) else NotImplemented
+        return self._value() == other._value() if isinstance(other, Usage) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(tuple(self.as_dict().items()))
+        return hash(self._value())
 
     def __repr__(self) -> str:
-        return f"Usage({', '.join(f'{field}={value!r}' for field, value in self.as_dict().items())})"
+        return f"Usage({', '.join(f'{field}={getattr(self, field)!r}' for field in self.as_dict())})"
 
 
-def tier_name(tier: str | None) -> str:
-    """A service tier in lower case, with every provider's word for the ordinary one as `standard`."""
-    name = _label("service_tier", tier)
-    return STANDARD_TIER if name is None or name in _STANDARD_SPELLINGS else name
+def _steps(given: object) -> tuple[Step, ...]:
+    if not isinstance(given, list | tuple):
+        raise ValueError(f"steps must be a list, not {given!r:.40}")
+    return tuple(map(_step, given))
 
 
-def _label(field: str, value: object) -> str | None:
-    if value is None:
-        return None
-    if not isinstance(value, str):
-        raise ValueError(f"{field} must be text, not {value!r}")
-    return value.strip().lower()
+def _step(given: object) -> Step:
+    """A step, or what `as_dict` makes of one."""
+    if isinstance(given, Mapping) and isinstance(counts := given.get("usage"), Mapping):
+        if unknown := counts.keys() - set(Usage.FIELDS):
+            raise ValueError(f"a step's usage has no field {min(unknown)!r}")
+        given = Step(given.get("kind", ""), given.get("model"), Usage(**counts))
+    if not (isinstance(given, Step) and isinstance(given.usage, Usage)):
+        raise ValueError(f"each of steps must have a kind, a model or None, and a usage, not {given!r:.40}")
+    if not (given.kind and isinstance(given.kind, str) and isinstance(given.model, str | None)):
+        raise ValueError(f"the kind and the model of steps must be text, not {given.kind!r:.40}, {given.model!r:.40}")
+    return given
 
 
-def _quantity(field: str, value: Any) -> Quantity:
-    """A count as an exact number. Only durations may have a fraction."""
-    if isinstance(value, float | Decimal):
-        number: Quantity = Decimal(str(value))
-        if not Decimal(number).is_finite():
-            raise ValueError(f"{field} must be a finite number, not {value}")
-        if number == int(number):
-            number = int(number)
-        elif not field.endswith("_seconds"):
-            raise ValueError(f"{field} must be a whole number, not {value}")
-    elif isinstance(value, bool) or not hasattr(value, "__index__"):
-        raise ValueError(f"{field} must be a number, not {value!r}")
-    else:
-        number = index(value)
-    if number < 0:
-        raise ValueError(f"{field} cannot be negative: {value}")
-    return number
+def count_with_steps(usage: Usage, field: str) -> int:
+    """A count over the call and all its steps, whatever their models."""
+    return int(getattr(usage, field)) + sum(count_with_steps(step.usage, field) for step in usage.steps)
 
 
 def _field(position: int, empty: int | None) -> property:
@@ -226,5 +268,7 @@ def _field(position: int, empty: int | None) -> property:
     return property(lambda usage: usage._values[position] or empty)
 
 
-for _position, _name in enumerate(Usage.FIELDS):
+for _position, _name in enumerate((*POSITION, *SERVED_FIELDS)):
     setattr(Usage, _name, _field(_position, None if _name in SERVED_FIELDS else 0))
+for _name in EXTRA_FIELDS:
+    setattr(Usage, _name, property(attrgetter(f"_extras.{_name}")))

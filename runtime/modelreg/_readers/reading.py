@@ -3,7 +3,7 @@
 Providers disagree on whether cached and reasoning tokens are inside their totals; here they always are.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from .access import Fields, get, has, unwrapped, word
@@ -25,8 +25,8 @@ _FORMATS: tuple[Callable[[Any], Fields | None], ...] = (
 )
 
 
-def read_usage(body: Any) -> Fields:
-    """Arguments for `Usage`."""
+def read_usage(body: Any, ignore: Collection[str] = ()) -> Fields:
+    """Arguments for `Usage`. `ignore` names fields that are not to count as unexplained."""
     if isinstance(body, str | bytes | list | int | float | None):
         raise ValueError(f"the response has no usage: expected a dict or an SDK object, not {type(body).__name__}")
     for part in unwrapped(body):
