@@ -11,7 +11,7 @@ demo: $(VENV)/.base
 	@echo
 	$(BIN)/modelreg resolve planner --tenant example
 
-test: $(VENV)/.dev
+test: $(VENV)/.dev peers
 	$(BIN)/pytest -n auto
 
 lint: $(VENV)/.dev
