@@ -9,21 +9,11 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
+from ._candidates import TASKS, Choice, Demand, configured, defaults, first_model, first_open, task_of
 from ._records import Configuration, Model, Role, Tenant
-from ._registry import Registry, defaults_of
+from ._registry import Registry, store_of
 
-# What a model is for, as opposed to how it does it.
-TASKS = (
-    "chat",
-    "completion",
-    "embeddings",
-    "rerank",
-    "moderation",
-    "image_generation",
-    "video_generation",
-    "text_to_speech",
-    "transcription",
-)
+__all__ = ["TASKS", "Choice", "Chooser", "Request", "explained", "first_open"]
 
 
 class Request(NamedTuple):
@@ -32,27 +22,6 @@ class Request(NamedTuple):
     configuration: str | None = None
     capability: str | None = None
     preferred_provider: str | None = None
-
-
-class Choice(NamedTuple):
-    subject: str
-    """The model's key, or whatever was named in its place."""
-    why: str
-    model: Model | None = None
-    refusal: str | None = None
-    upstream: str | None = None
-    """What to send, where that is not the model's own upstream name."""
-
-    def reason(self, verdict: str = "taken") -> str:
-        return f"{self.subject} ({self.why}): {f'passed over, {self.refusal}' if self.refusal else verdict}"
-
-
-def task_of(registry: Registry, configuration: str) -> str | None:
-    """What a configuration is for, which is the capability that applications would fall back on."""
-    entry = registry.configuration(configuration)
-    first = registry.model(entry.models[0]) if entry and entry.models else None
-    stated = (*(entry.requires if entry else ()), *(task for task in TASKS if first and task in first.capabilities))
-    return next((capability for capability in stated if capability in TASKS), None)
 
 
 def override_variable(role: str, provider: str) -> str:
@@ -68,7 +37,6 @@ class Chooser:
         self.registry = registry
         self._request = request
         self._environ = environ or {}
-        self._today = today or registry.today
         if request.role is None and request.configuration is None and request.capability is None:
             raise ValueError("name a role, a configuration or a capability")
         self.tenant: Tenant | None = None if request.tenant is None else registry.tenant(request.tenant)
@@ -83,8 +51,10 @@ class Chooser:
         ):
             if name is not None and not found:
                 raise ValueError(f"the registry has no {kind} {name!r}")
-        self.requires = {name for entry in (self.role, self.configuration) if entry for name in entry.requires}
-        self.requires |= {request.capability} if request.capability else set()
+        requires = {name for entry in (self.role, self.configuration) if entry for name in entry.requires}
+        if request.capability:
+            requires.add(request.capability)
+        self._demand = Demand(frozenset(requires), today or registry.today, self.tenant)
 
     def choices(self) -> list[Choice]:
         """Each candidate once, best first, with a refusal if the YAML rules it out."""
@@ -96,8 +66,7 @@ class Chooser:
         return list(found.values())
 
     def first(self) -> Model | None:
-        choice = first_open(self.choices())
-        return choice.model if choice else None
+        return first_model(self.choices())
 
     @property
     def enabled_configuration(self) -> Configuration | None:
@@ -105,22 +74,7 @@ class Chooser:
         return self.configuration if self.configuration and self.configuration.enabled else None
 
     def refusal(self, model: Model) -> str | None:
-        tenant = self.tenant
-        if tenant and tenant.allowed_providers is not None and model.provider not in tenant.allowed_providers:
-            return f"tenant {tenant.id} is not allowed provider {model.provider}"
-        if (
-            tenant
-            and tenant.allowed_capabilities is not None
-            and (barred := self.requires - tenant.allowed_capabilities)
-        ):
-            return f"tenant {tenant.id} is not allowed {', '.join(sorted(barred))}"
-        if not (model.enabled and model.provider_enabled):
-            return "it is disabled" if model.provider_enabled else "its provider is disabled"
-        if not model.is_active(self._today):
-            return f"it retired on {model.retires}"
-        if lacking := self.requires - model.capabilities:
-            return f"it lacks {', '.join(sorted(lacking))}"
-        return None
+        return self._demand.refusal(model)
 
     def _choice(self, key: str, why: str) -> Choice:
         return Choice(key, why, self.registry.model(key))
@@ -171,41 +125,19 @@ class Chooser:
 
     def _named(self) -> Iterator[Choice]:
         """A configuration's models, then the capability's default."""
-        entry, preferred = self.configuration, self._preferred()
-        keys = entry.models if entry and entry.enabled else ()
-        if self._request.configuration and not (entry and entry.enabled):
-            yield Choice(
-                self._request.configuration, "the configuration", refusal="it is off" if entry else "it is unknown"
-            )
-        for key in sorted(keys, key=lambda key: key.partition("/")[0] != preferred):
-            yield self._choice(key, "the configuration's model" if entry and key == entry.model else "a fallback")
+        entry, preferred, store = self.configuration, self._preferred(), store_of(self.registry)
         capability = self._request.capability
-        if capability is None and entry and not self._has_active(keys):
-            capability = task_of(self.registry, entry.id)
+        if entry:
+            own = list(configured(store, entry, self._demand, preferred))
+            yield from own
+            has_active = any(choice.model and choice.model.is_active(self._demand.today) for choice in own)
+            if capability is None and not has_active:
+                capability = task_of(store, entry)
+        elif self._request.configuration:
+            yield Choice(self._request.configuration, "the configuration", refusal="it is unknown")
         if capability is not None:
-            yield from self._default(capability, preferred)
-
-    def _has_active(self, keys: tuple[str, ...]) -> bool:
-        return any(model and model.is_active(self._today) for model in map(self.registry.model, keys))
-
-    def _default(self, capability: str, preferred: str | None) -> Iterator[Choice]:
-        """One model only: failing over to whatever else has the capability would be nobody's decision."""
-        for provider in filter(None, (preferred, self.tenant and self.tenant.default_provider, "*")):
-            for model, declared in defaults_of(
-                self.registry, capability, None if provider == "*" else provider, self._today
-            ):
-                why = f"{'the default for' if declared else 'the first by priority and key with'} {capability}"
-                suits = self.refusal(model) is None
-                if suits or declared:
-                    yield Choice(model.key, why if provider == "*" else f"{why} at {provider}", model)
-                if suits:
-                    return
-        yield Choice(capability, "the capability", refusal="no active model that is allowed has it")
-
-
-def first_open(choices: list[Choice]) -> Choice | None:
-    """The choice that is taken."""
-    return next((choice for choice in choices if not choice.refusal), None)
+            wanted = filter(None, (preferred, self.tenant and self.tenant.default_provider))
+            yield from defaults(store, capability, self._demand, (*wanted, None))
 
 
 def explained(choices: list[Choice], taken: Choice | None) -> tuple[str, ...]:

@@ -1,9 +1,10 @@
 """The questions that a registry answers."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime
 
 from ._artifact import Store
+from ._candidates import Demand, configured, defaults, first_model, listed
 from ._containers import FrozenDict, remember
 from ._errors import warn
 from ._identity import MAX_IDENTIFIER_LENGTH, Identifier, headers_of, limits_of, region_names
@@ -112,23 +113,35 @@ class Registry:
         include_inactive: bool = False,
     ) -> tuple[Model, ...]:
         """The active models, by priority and then key."""
-        listing = "ranking" if capability is None else f"ranking:{capability}"
-        return tuple(_listed(self, listing, provider, name, None if include_inactive else self.today))
+        provider_id = None if provider is None else self._identifier.provider_id(provider)
+        if provider is not None and provider_id is None:
+            return ()
+        listing, today = "ranking" if capability is None else f"ranking:{capability}", self.today
+        found = listed(self._store, listing, provider_id, name)
+        return tuple(model for model in found if include_inactive or model.is_active(today))
 
     def default_for(self, capability: str, provider: str | None = None) -> Model | None:
         """The active model that is the capability's default, else the first with it by priority and key."""
-        return next((model for model, _ in defaults_of(self, capability, provider, self.today)), None)
+        provider_id = None if provider is None else self._identifier.provider_id(provider)
+        if provider is not None and provider_id is None:
+            return None
+        demand = Demand(frozenset([capability]), self.today)
+        return first_model(defaults(self._store, capability, demand, [provider_id]))
 
     def model_for(self, configuration: str, capability: str | None = None) -> Model | None:
-        """The first active model of a configuration that has the capability, else the capability's default."""
+        """A configuration's first active model that has the capability, else the capability's default.
+
+        Whichever it is has all that the configuration `requires`. With no capability there is no default.
+        """
         entry = self.configuration(configuration)
-        today = self.today
-        keys = entry.models if entry and entry.enabled else ()
-        for key in keys:
-            model: Model = self._store.linked("models", key)
-            if model.is_active(today) and (capability is None or capability in model.capabilities):
-                return model
-        return None if capability is None else self.default_for(capability)
+        requires = set(entry.requires if entry else ())
+        if capability is not None:
+            requires.add(capability)
+        demand = Demand(frozenset(requires), self.today)
+        model = first_model(configured(self._store, entry, demand)) if entry else None
+        if model is None and capability is not None:
+            return first_model(defaults(self._store, capability, demand, [None]))
+        return model
 
     def default_model(self, capability: str, fallback: str, provider: str | None = None) -> str:
         """The upstream name of the capability's default model, else `fallback`. Never raises."""
@@ -145,7 +158,7 @@ class Registry:
             model = self.model_for(configuration, capability)
         except Exception as error:
             warn("no model for configuration %r: %s", configuration, error)
-            return self.default_model(capability, fallback)
+            return fallback  # Not the default: what the configuration requires of it is not known.
         return model.upstream if model else fallback
 
     def system_prompt(self, configuration: str) -> str:
@@ -209,27 +222,3 @@ def terms_of(
     customer = None if tenant is None else registry.tenant(tenant)
     terms = customer.overrides.get(identity.model.key) if customer else None
     return layers_of(identity.model, terms), region_names(region.strip().lower()) if region else identity.regions
-
-
-def defaults_of(registry: Registry, capability: str, provider: str | None, today: date) -> Iterator[tuple[Model, bool]]:
-    """Active models in the order that they become the default, and whether each is declared to be."""
-    for listing, declared in (("default", True), ("ranking", False)):
-        for model in _listed(registry, f"{listing}:{capability}", provider, None, today):
-            yield model, declared
-
-
-def _listed(
-    registry: Registry, listing: str, provider: str | None, name: str | None, active_on: date | None
-) -> Iterator[Model]:
-    if provider is not None:
-        entry = registry.provider(provider)
-        if entry is None:
-            return
-        provider = entry.id
-    store = store_of(registry)
-    for key in store.record("lookups", listing) or ():
-        key_provider, _, key_name = key.partition("/")
-        if provider in (None, key_provider) and name in (None, key_name):
-            model: Model = store.linked("models", key)
-            if active_on is None or model.is_active(active_on):
-                yield model
