@@ -46,14 +46,16 @@ def changes(before: Registry, after: Registry, renamed: Renames) -> Iterator[Cha
             field = provider and f"at {provider}"
             now = new and (new.unpriced if kind == "identifier-unpriced" else new.model.key)
             yield Change(kind, identifier, old.model.key, now, field, model=old.model.key)
+    yield from _lost_prefixes(before, after)
+
+
+def _lost_prefixes(before: Registry, after: Registry) -> Iterator[Change]:
+    """An alias counts as gone even if this runtime knows the name anyway: older ones read the same artifact."""
+    owners = {name.lower(): entry.id for entry in after.providers() for name in (entry.id, *entry.aliases)}
     for entry in before.providers():
-        if after.provider(entry.id):
+        if entry.id.lower() in owners:
             for alias in entry.aliases:
-                owner = after.provider(alias)
-                if owner is None or owner.id != entry.id:
+                if (owner := owners.get(alias.lower())) != entry.id:
                     yield Change(
-                        "identifier-redirected" if owner else "identifier-removed",
-                        f"{alias}/",
-                        entry.id,
-                        owner and owner.id,
+                        "identifier-redirected" if owner else "identifier-removed", f"{alias}/", entry.id, owner
                     )

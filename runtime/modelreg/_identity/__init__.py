@@ -14,6 +14,7 @@ from .forms import (
 )
 from .identify import Candidate, Identifier
 from .limits import headers_of, limits_of
+from .provider_names import other_names, provider_called
 
 __all__ = [
     "ANY_REGION",
@@ -28,6 +29,8 @@ __all__ = [
     "is_cloud_region",
     "limits_of",
     "normalize",
+    "other_names",
+    "provider_called",
     "readings",
     "region_names",
 ]

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from .._artifact import Store
 from .._records import Identity, Match, Model, Provider
 from .forms import HOSTED_APIS, MAX_IDENTIFIER_LENGTH, Reading, base_of, fold, readings, without_snapshot
+from .provider_names import provider_called
+from .respelling import Spelling, respellings
 
 
 class Candidate(NamedTuple):
@@ -46,6 +48,10 @@ def _choose(candidates: list[Candidate], match: Match) -> _Found:
     return _Found(tied[0], match, f"several models answer to this identifier ({listed}); give a provider or a key")
 
 
+def _not_listed(host: str | None, key: str) -> str:
+    return f"{host} does not list this model, and the prices of {key} are not its"
+
+
 class Identifier:
     """Searches one artifact's identifiers."""
 
@@ -58,17 +64,40 @@ class Identifier:
         return self._store.record("lookups", "provider_names") or {}
 
     def provider_id(self, name: str) -> str | None:
-        entry = self._providers.get(name.strip().lower())
-        return entry[0] if entry else None
+        """The provider with that id or alias, or that other tools call so."""
+        name = name.strip().lower()
+        entry = self._providers.get(name)
+        return entry[0] if entry else provider_called(name, self._providers)
 
     def identify(self, identifier: str, provider: str | None) -> Identity | None:
         if len(identifier) > MAX_IDENTIFIER_LENGTH:
             return None
+        if provider is not None and (provider := self.provider_id(provider)) is None:
+            return None
+        identity = self._as_written(identifier, provider)
+        if identity and not identity.unpriced:
+            return identity
+        for spelling in respellings(identifier, provider, self._providers):
+            other = self._respelt(spelling, borrow=provider is None)
+            if other and not other.unpriced:
+                return other
+            identity = identity or other
+        return identity
+
+    def _respelt(self, spelling: Spelling, borrow: bool) -> Identity | None:
+        """With `borrow`, a model that the named provider lacks gives its limits and no price."""
+        identity = None
+        if spelling.provider is None or spelling.provider.lower() in self._providers:
+            identity = self._as_written(spelling.name, spelling.provider)
+        if identity is None and borrow and spelling.provider:
+            identity = self._as_written(spelling.name, None)
+            identity = identity and identity._replace(unpriced=_not_listed(spelling.provider, identity.model.key))
+        return identity._replace(match="normalized") if identity and identity.match == "exact" else identity
+
+    def _as_written(self, identifier: str, provider: str | None) -> Identity | None:
         providers, api = self._providers, None
         if provider is not None:
-            if (provider := self.provider_id(provider)) is None:
-                return None
-            api = providers[provider.lower()][1]
+            _, api = providers[provider.lower()]
             providers = {name: entry for name, entry in providers.items() if entry[0] == provider}
         layers = readings(identifier, providers, api)
         found = self._exact(identifier, provider) or self._loose(layers, provider) or self._base(layers[-1], provider)
@@ -127,8 +156,7 @@ class Identifier:
                 return found
             # The host may list the same logical model without this spelling of it.
             twin = self._at_host([Reading(fold(found.key.partition("/")[2]))], host, match)
-            cause = f"{host.provider or host.api} does not list this model, and the prices of {found.key} are not its"
-            return twin or found._replace(unpriced=cause)
+            return twin or found._replace(unpriced=_not_listed(host.provider or host.api, found.key))
         return None
 
     def _base(self, bare: Reading, provider: str | None) -> _Found | None:
@@ -143,9 +171,14 @@ class Identifier:
         """Who may serve an unknown identifier: the provider given, the one it starts with, those that claim it."""
         from fnmatch import fnmatchcase
 
-        layers = readings(identifier[:MAX_IDENTIFIER_LENGTH], self._providers)
-        names = [identifier[:MAX_IDENTIFIER_LENGTH].strip().lower(), *(layer.name for layer in layers)]
+        identifier = identifier[:MAX_IDENTIFIER_LENGTH]
+        layers = readings(identifier, self._providers)
+        names = [identifier.strip().lower(), *(layer.name for layer in layers)]
         claims: dict[str, list[str]] = self._store.record("lookups", "claims") or {}
         ids = [provider and self.provider_id(provider), layers[-1].provider]
+        for spelling in respellings(identifier, None, self._providers):
+            if not spelling.name.endswith(":latest"):
+                names.append(spelling.name)
+                ids.append(spelling.provider and self.provider_id(spelling.provider))
         ids += [id_ for id_, globs in claims.items() if any(fnmatchcase(n, glob) for glob in globs for n in names)]
         return [self._store.linked("providers", id_) for id_ in ids if id_]
