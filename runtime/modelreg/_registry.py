@@ -1,6 +1,6 @@
 """The questions that a registry answers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime
 
 from ._artifact import Store
@@ -100,7 +100,10 @@ class Registry:
             else:
                 pricer = Pricer(identity.model, *terms_of(self, identity, tenant, region), identity.unpriced)
                 remember(self._pricers, key, pricer, _ANSWERS_KEPT)
-        return pricer.cost(usage, self._now if at is None else timestamp_of(at))
+        timestamp = self._now if at is None else timestamp_of(at)
+        if usage.steps:
+            return pricer.cost(usage, timestamp, others=step_pricers(self, identifier, provider, tenant, region))
+        return pricer.cost(usage, timestamp)
 
     # Choosing a model
 
@@ -222,3 +225,19 @@ def terms_of(
     customer = None if tenant is None else registry.tenant(tenant)
     terms = customer.overrides.get(identity.model.key) if customer else None
     return layers_of(identity.model, terms), region_names(region.strip().lower()) if region else identity.regions
+
+
+def step_pricers(
+    registry: Registry, identifier: str, provider: str | None, tenant: str | None, region: str | None
+) -> Callable[[str], Pricer]:
+    """Finds the models of a call's steps: at the call's provider, in its region and on its tenant's terms."""
+    call = registry.identify(identifier, provider)
+
+    def pricer(name: str) -> Pricer:
+        step = registry.identify(name, call.model.provider) if call else None
+        if call is None or step is None:
+            return UNKNOWN_MODEL
+        layers, regions = terms_of(registry, step._replace(regions=call.regions), tenant, region)
+        return Pricer(step.model, layers, regions, step.unpriced)
+
+    return pricer

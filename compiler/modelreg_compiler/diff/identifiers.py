@@ -15,7 +15,7 @@ def _affected(before: Registry, after: Registry) -> set[tuple[str, str | None]]:
     found: set[tuple[str, str | None]] = set()
     for form in {form for form in old.keys() | new.keys() if old.get(form) != new.get(form)}:
         for registry in (before, after):
-            for candidate in map(Candidate._make, store_of(registry).record("identifiers", form) or ()):
+            for candidate in (Candidate(*row) for row in store_of(registry).record("identifiers", form) or ()):
                 if candidate.spelling:
                     found |= {(candidate.spelling, None), (candidate.spelling, candidate.provider)}
     return found | {(key, None) for key in set(store_of(before).keys("models")) ^ set(store_of(after).keys("models"))}
