@@ -13,7 +13,7 @@ from modelreg._artifact import MemoryStore
 from modelreg._registry import store_of
 
 from .errors import ToolError
-from .findings import RULES, Finding, Findings
+from .findings import RULES, Finding, Findings, did_you_mean, quoted
 from .link.catalog import Catalog
 from .read.files import PathLike, find_files
 from .read.nodes import Map, SourceFile
@@ -39,6 +39,7 @@ class Compilation:
     def __init__(self, catalog: Catalog, findings: Findings) -> None:
         self._catalog = catalog
         self._findings = findings
+        self._environments: dict[str, Compilation] = {}
 
     @property
     def findings(self) -> list[Finding]:
@@ -56,12 +57,13 @@ class Compilation:
     def registry(self) -> Registry:
         """The registry that `build` would write. Raises `ToolError` if errors leave nothing sound to answer from."""
         from .emit.tables import tables_of
+        from .emit.versions import format_needed
 
         if errors := unsound_errors(self):
             first = errors[0]
             raise ToolError(f"the registry has errors, the first at {first.file}:{first.line}: {first.message}")
         with collector_paused():
-            store = MemoryStore("the compiled registry", "", tables_of(self._catalog))
+            store = MemoryStore("the compiled registry", "", tables_of(self._catalog), format_needed(self._catalog))
         store.digest = store.content_digest()
         return Registry(store)
 
@@ -69,6 +71,22 @@ class Compilation:
 def catalog_of(compilation: Compilation) -> Catalog:
     """The linked YAML, where every value knows its place."""
     return compilation._catalog  # noqa: SLF001 - this is the door
+
+
+def environments_of(compilation: Compilation) -> dict[str, Compilation]:
+    """Each environment's compilation, by name. All have the same findings; an environment has no environments."""
+    return compilation._environments  # noqa: SLF001 - this is the door
+
+
+def in_environment(compilation: Compilation, env: str | None) -> Compilation:
+    """With errors there is nothing to build, and they may be why the name is unknown."""
+    environments = environments_of(compilation)
+    if env is None or (env not in environments and not compilation.ok):
+        return compilation
+    if env not in environments:
+        advice = did_you_mean(env, environments) or "define it under `environments`"
+        raise ToolError(f"the registry has no environment {quoted(env)}; {advice}")
+    return environments[env]
 
 
 def unsound_errors(compilation: Compilation) -> list[Finding]:
@@ -84,12 +102,27 @@ def artifact_of(compilation: Compilation) -> dict[str, bytes]:
         return artifact_files(catalog_of(compilation), store_of(compilation.registry))
 
 
+def _checked(catalog: Catalog, findings: Findings, today: date | None, sound: bool = True) -> Compilation:
+    from .check import CHECKS, CLOCK_CHECKS
+    from .check.policy import check_assertions
+
+    for check in CHECKS:
+        check(catalog, findings)
+    if today is not None:
+        for clock_check in CLOCK_CHECKS:
+            clock_check(catalog, findings, today)
+    compilation = Compilation(catalog, findings)
+    if catalog.policy.get("assertions") and sound and not unsound_errors(compilation):
+        check_assertions(catalog, findings, compilation.registry)
+    return compilation
+
+
 def compile_files(files: list[SourceFile], today: date | None = None) -> Compilation:
     """Compile files that are already in memory. Rules that read the clock run only when `today` is given."""
     # Imported here so that commands which only ask an artifact start without the parser and the validator.
-    from .check import CHECKS, CLOCK_CHECKS
-    from .check.policy import check_assertions
+    from .check.environments import add_environments_findings
     from .link import link
+    from .link.environments import environment_catalog
     from .read.parse import parse
     from .validate import validate
 
@@ -102,14 +135,15 @@ def compile_files(files: list[SourceFile], today: date | None = None) -> Compila
                 documents += valid
                 catalog.damaged |= damaged
         link(catalog, documents, findings)
-        for check in CHECKS:
-            check(catalog, findings)
-        if today is not None:
-            for clock_check in CLOCK_CHECKS:
-                clock_check(catalog, findings, today)
-    compilation = Compilation(catalog, findings)
-    if catalog.policy.get("assertions") and not unsound_errors(compilation):
-        check_assertions(catalog, findings, compilation.registry)
+        compilation = _checked(catalog, findings, today)
+
+        found = {name: Findings() for name in catalog.written["environments"]}
+        for name, own in found.items():
+            patched = environment_catalog(catalog, name, own)
+            _checked(patched, own, today, sound=not unsound_errors(compilation))
+            environments_of(compilation)[name] = Compilation(patched, findings)
+        if found:
+            add_environments_findings(catalog, findings, found)
     return compilation
 
 
@@ -117,30 +151,39 @@ def source_list(sources: PathLike | Iterable[PathLike]) -> list[PathLike]:
     return [sources] if isinstance(sources, str | os.PathLike) else list(sources)
 
 
-def compile_sources(sources: PathLike | Iterable[PathLike] = DEFAULT_SOURCES, today: date | None = None) -> Compilation:
-    """Compile one or several source folders. Rules that read the clock run only when `today` is given."""
+def compile_sources(
+    sources: PathLike | Iterable[PathLike] = DEFAULT_SOURCES, today: date | None = None, *, env: str | None = None
+) -> Compilation:
+    """Compile one or several source folders. Rules that read the clock run only when `today` is given.
+
+    The findings cover every environment; `env` says whose registry is wanted.
+    """
     folders = source_list(sources)
     files = find_files(folders)
     if not files:
         raise ToolError(f"there is no .yaml or .yml file in {', '.join(map(str, folders))}")
-    return compile_files(files, today)
+    return in_environment(compile_files(files, today), env)
 
 
-def build(sources: PathLike | Iterable[PathLike] = DEFAULT_SOURCES, out: PathLike = "compiled") -> Compilation:
+def build(
+    sources: PathLike | Iterable[PathLike] = DEFAULT_SOURCES, out: PathLike = "compiled", *, env: str | None = None
+) -> Compilation:
     """Compile, and replace the artifact in `out` unless there are errors."""
     from .emit.artifact import write_artifact
 
-    compilation = compile_sources(sources)
+    compilation = compile_sources(sources, env=env)
     if compilation.ok:
         write_artifact(artifact_of(compilation), Path(out))
     return compilation
 
 
-def verify(sources: PathLike | Iterable[PathLike] = DEFAULT_SOURCES, out: PathLike = "compiled") -> list[str]:
+def verify(
+    sources: PathLike | Iterable[PathLike] = DEFAULT_SOURCES, out: PathLike = "compiled", *, env: str | None = None
+) -> list[str]:
     """What is wrong with the artifact in `out`: nothing, if it is whole and matches the YAML."""
     from .emit.artifact import artifact_problems
 
-    compilation = compile_sources(sources)
+    compilation = compile_sources(sources, env=env)
     if not compilation.ok:
         return [f"{error.file}:{error.line}: {error.message}" for error in compilation.errors]
     return artifact_problems(catalog_of(compilation), compilation.registry.digest, Path(out))

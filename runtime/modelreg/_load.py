@@ -34,4 +34,4 @@ def from_tables(tables: Tables, *, digest: str, format_version: int) -> Registry
     """The registry that a generated module holds."""
     name = "the generated module"
     require_known_format(format_version, name)
-    return Registry(MemoryStore(name, digest, tables))
+    return Registry(MemoryStore(name, digest, tables, format_version))

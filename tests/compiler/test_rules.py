@@ -23,6 +23,16 @@ def period(*fields):
 
 
 MISTAKES = [
+    (
+        "unknown-entry",
+        "did you mean support",
+        "environments:\n  s:\n    configurations:\n      suport: {enabled: false} # <-",
+    ),
+    (
+        "unknown-entry",
+        "no environment",
+        "policy:\n  assertions:\n    - {configuration: support, resolves_to: anthropic/claude-large, except: [s]} # <-",
+    ),
     ("unknown-model", "azure/gpt-main or openai/gpt-main", configuration("model: gpt-main # <-")),
     ("unknown-key", "under `rates`", period("input_mtok: 3 # <-")),
     ("invalid-value", "with `- `", model("prices: # <-", "  source: s")),

@@ -31,7 +31,7 @@ def _check_choice(catalog: Catalog, findings: Findings, owner: str, entry: Map, 
 
 def _check_parameters(findings: Findings, owner: str, parameters: Map, key: str, model: Map) -> None:
     limits = dict(model.get("limits", {}))
-    for name in parameters.get("betas", ()):
+    for name in parameters.get("betas") or ():
         raised = model.get("betas", {}).get(name, {}).get("limits", {})
         limits |= {limit: max(value, limits.get(limit) or 0) for limit, value in raised.items() if value}
     for name, accepted in unsuitable(parameters, limits, model.get("options", {}), model.get("reasoning") or {}):

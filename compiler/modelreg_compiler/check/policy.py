@@ -64,6 +64,8 @@ def check_price_ceiling(catalog: Catalog, findings: Findings) -> None:
 def check_assertions(catalog: Catalog, findings: Findings, registry: Registry) -> None:
     timeless = registry.as_of(_BEFORE_ANY_RETIREMENT)
     for assertion in catalog.policy["assertions"]:
+        if catalog.environment in assertion.get("except", ()):
+            continue
         for field in assertion.keys() & {"identifier", "configuration"}:
             name, help = assertion[field], None
             if field == "identifier":

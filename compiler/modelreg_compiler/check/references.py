@@ -100,6 +100,11 @@ class _Checker:
         self.require("provider", "the policy", named(policy, "allowed_providers"))
         for assertion in policy.get("assertions", ()):
             self.require("model", "an assertion", named(assertion, "resolves_to"))
+            environments = self.catalog.written["environments"]
+            for name, place in named(assertion, "except"):
+                if name not in environments and not self.catalog.may_be_defined(name):
+                    message = f"there is no environment {quoted(name)}"
+                    self.findings.add("unknown-entry", place, message, did_you_mean(name, environments))
         for name, place in named(policy, "rules"):
             if name not in RULES:
                 self.findings.add("unknown-rule", place, f"there is no rule {quoted(name)}", did_you_mean(name, RULES))

@@ -28,10 +28,11 @@ def check_command(sources: tuple[str, ...], output: str, today: date) -> int:
 @click.command("build")
 @options.sources
 @options.out
+@options.env
 @options.formats("github")
-def build_command(sources: tuple[str, ...], out: str, output: str) -> int:
+def build_command(sources: tuple[str, ...], out: str, env: str | None, output: str) -> int:
     """Check the YAML in SRC (default: registry.d), then write the artifact. Errors leave the last one alone."""
-    compilation = build(sources, out)
+    compilation = build(sources, out, env=env)
     findings = compilation.findings
     digest = compilation.registry.digest if compilation.ok else None
     print_findings(findings, output, digest=digest)
@@ -44,10 +45,11 @@ def build_command(sources: tuple[str, ...], out: str, output: str) -> int:
 @click.command("verify")
 @options.sources
 @options.out
+@options.env
 @options.formats()
-def verify_command(sources: tuple[str, ...], out: str, output: str) -> int:
+def verify_command(sources: tuple[str, ...], out: str, env: str | None, output: str) -> int:
     """Confirm that the artifact is whole and matches the YAML in SRC (default: registry.d)."""
-    problems = verify(sources, out)
+    problems = verify(sources, out, env=env)
     if output == "json":
         print_json({"ok": not problems, "problems": problems})
     else:

@@ -35,6 +35,7 @@ sources = click.argument(
     "sources", metavar="[SRC]...", nargs=-1, callback=lambda _, __, given: given or DEFAULT_SOURCES
 )
 out = click.option("--out", default="compiled", metavar="DIR", show_default=True, help="The artifact's folder.")
+env = click.option("--env", metavar="NAME", help="The environment whose patches apply.")
 artifact = click.option(
     "--artifact",
     "--out",

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from modelreg import ArtifactError
-from modelreg._artifact import FORMAT_VERSION, Store, open_sqlite, require_known_format
+from modelreg._artifact import Store, open_sqlite, require_known_format
 
 from ..atomic import locked, staged
 from ..link.catalog import Catalog
@@ -23,8 +23,9 @@ def artifact_files(catalog: Catalog, store: Store) -> dict[str, bytes]:
 
     files = {SQLITE_FILE: sqlite_bytes(catalog, store), MODULE_FILE: module_bytes(store)}
     manifest = {
-        "format_version": FORMAT_VERSION,
+        "format_version": store.format_version,
         "digest": store.digest,
+        **({} if catalog.environment is None else {"environment": catalog.environment}),
         "counts": {
             table: len(store.keys(table)) for table in ("providers", "models", "configurations", "roles", "tenants")
         },
@@ -53,9 +54,13 @@ def _read_manifest(path: Path) -> dict[str, Any]:
         manifest: dict[str, Any] = json.loads(path.read_bytes())
         require_known_format(manifest["format_version"], str(path))
         hashes = {name: str(manifest["files"][name]["sha256"]) for name in (SQLITE_FILE, MODULE_FILE)}
-        return {"digest": str(manifest["digest"]), "hashes": hashes}
+        return {"digest": str(manifest["digest"]), "environment": manifest.get("environment"), "hashes": hashes}
     except (ValueError, KeyError, TypeError, RecursionError):
         raise ArtifactError(f"{path} is not a modelreg manifest") from None
+
+
+def _for(environment: object) -> str:
+    return "without --env" if environment is None else f"with --env {environment}"
 
 
 def artifact_problems(catalog: Catalog, digest: str, out: Path) -> list[str]:
@@ -73,7 +78,9 @@ def artifact_problems(catalog: Catalog, digest: str, out: Path) -> list[str]:
         store.verify()
         if store.digest != manifest["digest"] or f'DIGEST = "{store.digest}"'.encode() not in contents[MODULE_FILE]:
             problems.append(f"the files in {out} come from different builds")
-        if store.digest != digest:
+        if manifest["environment"] != catalog.environment:
+            problems.append(f"{out} was built {_for(manifest['environment'])}, not {_for(catalog.environment)}")
+        elif store.digest != digest:
             problems.append(f"{out} was built from other YAML: it has {store.digest}, and the sources give {digest}")
         elif set(store.query("SELECT * FROM model_registry_records")) != set(model_rows(catalog)):
             problems.append(f"model_registry_records in {out / SQLITE_FILE} does not match the sources")

@@ -1,6 +1,6 @@
 """The generated Python module."""
 
-from modelreg._artifact import FORMAT_VERSION, TABLES, Store
+from modelreg._artifact import TABLES, Store
 
 from ..templates import render
 
@@ -12,7 +12,7 @@ def module_bytes(store: Store) -> bytes:
     return render(
         "model_registry.py.jinja",
         digest=store.digest,
-        format_version=FORMAT_VERSION,
+        format_version=store.format_version,
         literals={name: list(map(ascii, store.keys(table))) for name, table in _LITERALS.items()},
         tables={table: [f"{key!a}: {text!a}" for key, text in store.rows(table)] for table in TABLES},
     ).encode("ascii")

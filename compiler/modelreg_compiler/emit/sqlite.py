@@ -3,7 +3,7 @@
 import sqlite3
 from contextlib import closing
 
-from modelreg._artifact import APPLICATION_ID, FORMAT_VERSION, TABLES, Store
+from modelreg._artifact import APPLICATION_ID, TABLES, Store
 
 from ..link.catalog import Catalog
 from .locations import locations_of
@@ -12,7 +12,6 @@ from .model_records import model_rows
 _SCHEMA = f"""
 PRAGMA page_size = 4096;
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
 CREATE TABLE model_registry_records (
     id TEXT PRIMARY KEY,
@@ -43,7 +42,8 @@ CREATE TABLE locations (
 def sqlite_bytes(catalog: Catalog, store: Store) -> bytes:
     with closing(sqlite3.connect(":memory:")) as database:
         database.executescript(_SCHEMA)
-        meta = [("digest", store.digest), ("format_version", str(FORMAT_VERSION))]
+        database.execute(f"PRAGMA user_version = {store.format_version}")
+        meta = [("digest", store.digest), ("format_version", str(store.format_version))]
         database.executemany("INSERT INTO meta VALUES (?, ?)", meta)
         for table in TABLES:
             database.execute(f"CREATE TABLE {table} (key TEXT PRIMARY KEY, json TEXT NOT NULL)")

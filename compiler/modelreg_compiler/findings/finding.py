@@ -24,6 +24,20 @@ class Finding(NamedTuple):
     width: int
     """How many of its characters are at fault."""
 
+    def moved_to(self, place: Place, secret: bool = False) -> "Finding":
+        """`secret` masks the line from the place on."""
+        # A minified file is one line, which every finding would otherwise repeat.
+        excerpt = place.file.line(place.line)[: 2 * _LONGEST_EXCERPT] if place.column < _LONGEST_EXCERPT else ""
+        if secret:
+            excerpt = excerpt[: place.column - 1].ljust(len(excerpt), "*")
+        return self._replace(
+            file=place.file.path,
+            line=place.line,
+            column=place.column,
+            excerpt=redact(excerpt, assignments=True)[:_LONGEST_EXCERPT],
+            width=place.width,
+        )
+
     def as_json(self) -> dict[str, Any]:
         return {name: value for name, value in self._asdict().items() if name != "width"}
 
@@ -39,23 +53,17 @@ class Findings:
         self, rule: str, place: Place, message: str, help: str | None = None, *, about: str = "", secret: bool = False
     ) -> None:
         """`about` tells apart findings that share a place. `secret` masks the line from the place on."""
-        # A minified file is one line, which every finding would otherwise repeat.
-        excerpt = place.file.line(place.line)[: 2 * _LONGEST_EXCERPT] if place.column < _LONGEST_EXCERPT else ""
-        if secret:
-            excerpt = excerpt[: place.column - 1].ljust(len(excerpt), "*")
-        finding = Finding(
-            rule=rule,
-            severity=RULES[rule].severity,
-            file=place.file.path,
-            line=place.line,
-            column=place.column,
-            message=redact(message),
-            help=redact(help or RULES[rule].fix),
-            excerpt=redact(excerpt, assignments=True)[:_LONGEST_EXCERPT],
-            width=place.width,
-        )
-        self._found.setdefault((rule, finding.file, finding.line, finding.column, about), finding)
-        self._lines.add((rule, finding.file, finding.line))
+        advice = redact(help or RULES[rule].fix)
+        unplaced = Finding(rule, RULES[rule].severity, "", 0, 0, redact(message), advice, excerpt="", width=0)
+        self._keep(unplaced.moved_to(place, secret), about)
+
+    def take(self, finding: Finding) -> None:
+        """Add a finding that was made elsewhere."""
+        self._keep(finding, finding.message)
+
+    def _keep(self, finding: Finding, about: str) -> None:
+        self._found.setdefault((finding.rule, finding.file, finding.line, finding.column, about), finding)
+        self._lines.add((finding.rule, finding.file, finding.line))
 
     def has(self, rule: str, place: Place) -> bool:
         """Whether the rule was already reported on that line."""

@@ -93,6 +93,12 @@ _RULES = (
         "see `modelreg rules`",
     ),
     Rule(
+        "unknown-entry",
+        "An environment patches an entry that is not defined, or an assertion names an environment that is not.",
+        "A patch never makes a new entry, so that a misspelt id cannot leave the real one unpatched.",
+        "define it first, outside `environments`",
+    ),
+    Rule(
         "extends-cycle",
         "Models extend each other in a circle.",
         "None of them has a base to start from.",

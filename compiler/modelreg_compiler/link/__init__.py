@@ -18,9 +18,20 @@ def _add(target: Map, section: str, entries: Map, findings: Findings) -> None:
             joined.marks += entry.marks
         elif section == "policy" and key in ("rules", "price_ceiling"):
             _add(target[key], f"policy.{key}", entry, findings)
+        elif section == "environments":
+            _add_environment(target[key], key, entry, findings)
         else:
             message = f"{quoted(key)} is defined twice in {section}; it is first at {target.key_place(key)}"
             findings.add("duplicate-key", entries.key_place(key), message)
+
+
+def _add_environment(target: Map, name: str, environment: Map, findings: Findings) -> None:
+    """An environment may be spread over files, each beside what it patches."""
+    for section, patches in environment.items():
+        if section in target and isinstance(patches, Map):
+            _add(target[section], f"environments.{name}.{section}", patches, findings)
+        else:
+            target.take(environment, section, patches)
 
 
 def link(catalog: Catalog, documents: Iterable[Map], findings: Findings) -> None:

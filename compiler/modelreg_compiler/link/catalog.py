@@ -15,6 +15,8 @@ SECTIONS = (
     "roles",
     "tenants",
     "removed",
+    "environments",
+    "imports",
     "policy",
 )
 
@@ -44,10 +46,13 @@ BUILT_IN_CAPABILITIES = {
 
 
 class Catalog:
-    def __init__(self, files: list[SourceFile]) -> None:
+    def __init__(
+        self, files: list[SourceFile], written: dict[str, Map] | None = None, environment: str | None = None
+    ) -> None:
         self.files = files
-        self.written = {section: Map() for section in SECTIONS}
-        """Each section as the files have it."""
+        self.environment = environment
+        self.written = written or {section: Map() for section in SECTIONS}
+        """Each section as the files have it, with the environment's patches applied."""
         self.providers = self.written["providers"]
         self.overrides = self.written["overrides"]
         self.configurations = self.written["configurations"]

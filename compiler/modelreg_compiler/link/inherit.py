@@ -8,6 +8,7 @@ from .catalog import Catalog
 
 INHERITED = frozenset("capabilities limits betas reasoning tokenizer options title description tier generation".split())
 _NOT_PATCHED = frozenset({"prices", "discount", "drop"})
+_WHOLE = frozenset({"api_key"})  # A mapping with one of several keys, which merging would give two.
 
 
 def overlay(base: Map, patch: Map, keep: Container[str] | None = None, skip: Container[str] = ()) -> Map:
@@ -19,9 +20,8 @@ def overlay(base: Map, patch: Map, keep: Container[str] | None = None, skip: Con
     for key, value in patch.items():
         if key not in skip:
             below = merged.get(key)
-            merged.take(
-                patch, key, overlay(below, value) if isinstance(below, Map) and isinstance(value, Map) else value
-            )
+            merges = isinstance(below, Map) and isinstance(value, Map) and key not in _WHOLE
+            merged.take(patch, key, overlay(base[key], value) if merges else value)
     return merged
 
 

@@ -71,9 +71,9 @@ def _help(error: ValidationError, value: Any) -> str:
             return hint
         if error.validator == "type" and {"integer", "number"} & set(re.findall(r"\w+", str(schema["type"]))):
             return _NUMBER_HELP
-        if error.validator == "type" and schema["type"] == "array":
+        if error.validator == "type" and "array" in schema["type"]:
             return f"write a list, as in [{value[:40]}]"
-    if isinstance(value, Map) and error.validator == "type" and schema["type"] == "array":
+    if isinstance(value, Map) and error.validator == "type" and "array" in schema["type"]:
         return "start each item of the list with `- `"
     return str(schema.get("description", f"write {_expected(error)}"))
 
@@ -123,9 +123,10 @@ def _report_key_reference(path: Path, mark: Mark, findings: Findings) -> None:
 def explain(error: ValidationError, path: Path, node: Any, mark: Mark, findings: Findings) -> list[Path]:
     """Report one error, and return the paths to cut."""
     schema: Any = error.schema
-    if path[:1] in (("providers",), ("tenants",)) and "api_key" in path[2:]:
+    section = 2 if path[:1] == ("environments",) else 0
+    if path[section : section + 1] in (("providers",), ("tenants",)) and "api_key" in path[section + 2 :]:
         _report_key_reference(path, mark, findings)
-        return [path[: path.index("api_key", 2) + 1]]
+        return [path[: path.index("api_key", section + 2) + 1]]
     if error.validator == "additionalProperties":
         for key in _unknown_keys(node, schema):
             _report_unknown(key, path, node, schema, findings)

@@ -56,7 +56,8 @@ class SqliteStore(Store):
 
         if not header.startswith(_MAGIC) or number(68) != APPLICATION_ID:
             raise ArtifactError(f"{self.name} is not a modelreg artifact; run `modelreg build` to make one")
-        require_known_format(number(60), self.name)
+        self.format_version = number(60)
+        require_known_format(self.format_version, self.name)
         page_size = 65_536 if number(16, 2) == 1 else number(16, 2)
         if size != (expected := page_size * number(28)):
             raise self.damaged(f"it has {size} bytes and should have {expected}")

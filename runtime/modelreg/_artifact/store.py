@@ -13,7 +13,7 @@ from .._containers import remember
 from .._errors import ArtifactError
 from .decode import DECODERS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # The newest that this runtime reads. It adds fields to format 1, and changes none.
 APPLICATION_ID = 0x4D524547  # "MREG", in the SQLite header
 TABLES = tuple(sorted(DECODERS))
 _RECORDS_KEPT = 16_384
@@ -31,8 +31,9 @@ def require_known_format(version: int, name: str) -> None:
 class Store(ABC):
     """One artifact's tables."""
 
-    def __init__(self, name: str, digest: str) -> None:
+    def __init__(self, name: str, digest: str, format_version: int = 1) -> None:
         self.name = name
+        self.format_version = format_version
         self.digest = digest
         self._records: dict[tuple[str, str], Any] = {}
 
@@ -96,8 +97,8 @@ class Store(ABC):
 class MemoryStore(Store):
     """Tables in memory: the generated module's, or the compiler's before they are written."""
 
-    def __init__(self, name: str, digest: str, tables: Tables) -> None:
-        super().__init__(name, digest)
+    def __init__(self, name: str, digest: str, tables: Tables, format_version: int = 1) -> None:
+        super().__init__(name, digest, format_version)
         self._tables = {table: tables.get(table, {}) for table in TABLES}
 
     def text(self, table: str, key: str) -> str | None:

@@ -28,7 +28,8 @@ def _in_memory(path: Path, name: str) -> Registry:
     """A verified copy, which nothing that later happens to the file can harm."""
     try:
         source = store_of(load(path))
-        copy = MemoryStore(str(path), source.digest, {table: dict(source.rows(table)) for table in TABLES})
+        tables = {table: dict(source.rows(table)) for table in TABLES}
+        copy = MemoryStore(str(path), source.digest, tables, source.format_version)
         copy.verify()
     except ArtifactError as error:
         raise ArtifactError(str(error).replace(str(path), name)) from None
