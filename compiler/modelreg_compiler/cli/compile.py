@@ -13,14 +13,14 @@ from .output import print_findings, print_json, say
 
 @click.command("check")
 @options.sources
-@options.formats("github")
+@options.formats("github", "sarif")
 @options.today
 def check_command(sources: tuple[str, ...], output: str, today: date) -> int:
     """Report everything that is wrong with the YAML in SRC (default: registry.d). Only errors exit with 1."""
     compilation = compile_sources(sources, today)
     findings = compilation.findings
     print_findings(findings, output)
-    if output != "json":
+    if output not in ("json", "sarif"):
         say(f"Checked {plural(len(catalog_of(compilation).files), 'file')}: {tally(findings)}")
     return int(not compilation.ok)
 

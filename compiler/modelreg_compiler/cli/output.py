@@ -31,6 +31,10 @@ def print_table(rows: Sequence[Sequence[object]], right: Container[int] = (), in
 def print_findings(findings: Iterable[Finding], output: str, **extra: object) -> None:
     if output == "json":
         print_json({"findings": [finding.as_json() for finding in findings], **extra})
+    elif output == "sarif":
+        from ..findings.sarif import as_sarif  # It runs git, which no other format needs.
+
+        print_json(as_sarif(list(findings)))
     else:
         for finding in findings:
             click.echo(as_annotation(finding) if output == "github" else as_text(finding))
