@@ -15,5 +15,8 @@ jobs:
       - uses: actions/checkout@v6
         with:
           fetch-depth: 2
-      # Add `with: {usage: FILE}` to see what a change does to the bill.
       - uses: ./
+        with:
+          sources: registry.d
+          # To see what a change does to the bill, commit the file that `modelreg usage --save` writes:
+          # usage: usage-profile.json

@@ -3,9 +3,12 @@
 import os
 import subprocess
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from .errors import ToolError
+
+_USUAL_BRANCHES = ("main", "master", "trunk", "develop")
 
 
 class GitError(ToolError):
@@ -49,3 +52,16 @@ def commit_id(top: Path, revision: str) -> str | None:
 
 def is_shallow(top: Path) -> bool:
     return git_text(top, "rev-parse", "--is-shallow-repository") == "true"
+
+
+def default_branch(top: Path) -> str:
+    """As far as the clone knows it: the remote's, else a branch with a usual name, else the one that is checked out."""
+    for remote in sorted(git_text(top, "remote").split(), key=lambda name: name != "origin"):
+        with suppress(GitError):
+            head = git_text(top, "symbolic-ref", "--quiet", f"refs/remotes/{remote}/HEAD")
+            return head.removeprefix(f"refs/remotes/{remote}/")
+    for place in ("refs/remotes/origin", "refs/heads"):
+        for name in _USUAL_BRANCHES:
+            if commit_id(top, f"{place}/{name}"):
+                return name
+    return git_text(top, "branch", "--show-current") or _USUAL_BRANCHES[0]

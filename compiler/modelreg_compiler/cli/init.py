@@ -1,5 +1,6 @@
 """init."""
 
+import os
 import re
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def init_command(folder: Path, action: str | None, output: str) -> None:
         )
         return
     for name, written in files.items():
-        say(f"{'wrote' if written else 'kept '} {folder / name}")
-    if action == UNKNOWN_ACTION and any(written and name.startswith(".github") for name, written in files.items()):
+        say(f"{'wrote' if written else 'kept '} {os.path.normpath(folder / name)}")
+    if action == UNKNOWN_ACTION and any(written and ".github/" in name for name, written in files.items()):
         say(f"In the workflows, replace {UNKNOWN_ACTION} with the repository that holds modelreg.")
     say("Next: modelreg build && modelreg resolve assistant")
