@@ -104,7 +104,7 @@ def defaults(store: Store, capability: str, demand: Demand, providers: Iterable[
                 if not choice.refusal:
                     return
         for model in listed(store, f"ranking:{capability}", provider):
-            if not demand.refusal(model):
+            if (model.priority > 0 or not model.named_only) and not demand.refusal(model):
                 yield Choice(model.key, f"the first by priority and key with {capability}{place}", model)
                 return
     yield Choice(capability, "the capability", refusal="no active model that is allowed has it")

@@ -41,6 +41,8 @@ class PriceVariant(NamedTuple):
     """`input_tokens_over` is a number; every other condition is a tuple of lower-case alternatives."""
     rates: Mapping[str, Decimal]
     multiplier: Decimal | None
+    unpriced: tuple[str, ...] = ()
+    """The rates that are unknown for these calls, whatever the period says."""
 
 
 class PricePeriod(NamedTuple):
@@ -51,6 +53,8 @@ class PricePeriod(NamedTuple):
     via: str | None
     rates: Mapping[str, Decimal]
     variants: tuple[PriceVariant, ...]
+    unpriced: tuple[str, ...] = ()
+    """The rates that are unknown, and so are not taken from the rate that they are part of."""
 
 
 class Terms(NamedTuple):
@@ -96,6 +100,9 @@ class Model(NamedTuple):
     updated_at: str
     prices: tuple[PricePeriod, ...]
     override: Terms | None
+    maker: str | None = None
+    """The provider whose model this one resells."""
+    named_only: bool = False
 
     def is_active(self, today: date) -> bool:
         """Whether the model may be chosen on that day."""

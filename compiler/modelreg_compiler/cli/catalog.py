@@ -73,7 +73,8 @@ def _price_rows(model: modelreg.Model) -> list[tuple[str, object]]:
     rows: list[tuple[str, object]] = []
     for label, periods in (("override", model.override.prices if model.override else ()), ("price", model.prices)):
         for period in periods:
-            rows.append((label, f"from {display.start_text(period)}: {display.rates_text(period.rates)}"))
+            rates = display.rates_text(period.rates, period.unpriced)
+            rows.append((label, f"from {display.start_text(period)}: {rates}"))
             rows += [("", f"  when {display.when_text(v.when)}: {display.effect_text(v)}") for v in period.variants]
             rows.append(("", f"  source: {display.source_text(period)}"))
     if model.override and model.override.discount:

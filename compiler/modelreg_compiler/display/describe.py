@@ -1,6 +1,6 @@
 """Records in a few words, for the commands, the diff and the dashboard."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from typing import Any
@@ -74,8 +74,9 @@ def rate_order(name: str) -> tuple[int, str]:
     return (_HEADLINE_ORDER.index(name) if name in _HEADLINE_ORDER else len(_HEADLINE_ORDER)), name
 
 
-def rates_text(rates: Mapping[str, Decimal]) -> str:
-    return ", ".join(f"{name} {plain_number(rates[name])}" for name in sorted(rates, key=rate_order))
+def rates_text(rates: Mapping[str, Decimal], unpriced: Iterable[str] = ()) -> str:
+    words = {name: plain_number(price) for name, price in rates.items()} | dict.fromkeys(unpriced, "unknown")
+    return ", ".join(f"{name} {words[name]}" for name in sorted(words, key=rate_order))
 
 
 def when_text(when: Mapping[str, Any]) -> str:
@@ -87,7 +88,7 @@ def when_text(when: Mapping[str, Any]) -> str:
 
 def effect_text(variant: PriceVariant) -> str:
     multiplier = "" if variant.multiplier is None else f"tokens x{plain_number(variant.multiplier)}"
-    return ", ".join(filter(None, [rates_text(variant.rates), multiplier]))
+    return ", ".join(filter(None, [rates_text(variant.rates, variant.unpriced), multiplier]))
 
 
 def start_text(period: PricePeriod) -> str:

@@ -17,8 +17,10 @@ from ..validate.schema import parse_moment
 
 Json = dict[str, Any]
 
-_DEFAULTS = {"enabled": True, "provider_enabled": True, "legacy": False, "priority": 0}
-_SETS = frozenset("aliases capabilities default_for claims requires allowed_providers allowed_capabilities".split())
+_DEFAULTS = {"enabled": True, "provider_enabled": True, "legacy": False, "named_only": False, "priority": 0}
+_SETS = frozenset(
+    "aliases capabilities default_for claims requires allowed_providers allowed_capabilities unpriced".split()
+)
 # An empty allow-list allows nothing, which is not the same as having none.
 _KEPT_WHEN_EMPTY = frozenset({"allowed_providers", "allowed_capabilities"})
 
@@ -69,9 +71,10 @@ def periods(entry: Mapping[str, Any]) -> list[Json]:
     ]
 
 
-def price_meaning(period: Mapping[str, Any]) -> tuple[Json, list[Json]]:
+def price_meaning(period: Mapping[str, Any]) -> tuple[Json, list[Json], list[str]]:
     """What a period charges, whatever its dates and source."""
-    return _money(period.get("rates", {})), [variant(item) for item in period.get("variants", ())]
+    variants = [variant(item) for item in period.get("variants", ())]
+    return _money(period.get("rates", {})), variants, sorted(period.get("unpriced", ()))
 
 
 def _terms(entry: Mapping[str, Any]) -> Json:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from fnmatch import translate
 from typing import Any
 
-from modelreg._identity import Candidate, fold
+from modelreg._identity import HOSTED_APIS, Candidate, fold, provider_called, readings
 
 from ..link.catalog import BUILT_IN_CAPABILITIES, Catalog
 from ..link.identifiers import declared, derived
@@ -23,8 +23,24 @@ def _claimer(provider: Map) -> Callable[[str], object]:
     return re.compile("|".join(translate(glob.lower()) for glob in globs)).match if globs else lambda name: None
 
 
-def _identifiers(catalog: Catalog) -> dict[str, list[Candidate]]:
-    index: dict[str, list[Candidate]] = defaultdict(list)
+def _provider_names(catalog: Catalog) -> dict[str, tuple[str, str]]:
+    return {
+        name.lower(): (key, provider["api"])
+        for key, provider in catalog.providers.items()
+        for name in (key, *provider.get("aliases", ()))
+    }
+
+
+def _is_resold(provider: str, model: Map, provider_names: dict[str, tuple[str, str]]) -> bool:
+    """Whether its maker is another provider of this registry. A priority is somebody's choice of the reseller."""
+    if "maker" not in model or model.get("priority", 0) > 0:
+        return False
+    return provider_called(model["maker"].lower(), provider_names) not in (None, provider)
+
+
+def _identifiers(catalog: Catalog) -> dict[str, list[tuple[object, ...]]]:
+    index: dict[str, list[tuple[object, ...]]] = defaultdict(list)
+    provider_names = _provider_names(catalog)
     claims = {key: _claimer(provider) for key, provider in catalog.providers.items()}
     for key in sorted(catalog.models):
         model = catalog.models[key]
@@ -33,9 +49,12 @@ def _identifiers(catalog: Catalog) -> dict[str, list[Candidate]]:
         entries: list[tuple[str, str, str | None]] = [(fold(text), kind, text) for text, kind in spellings]
         bare = {name for text, _ in spellings for name in derived(text, catalog.providers[provider]["api"])}
         entries += [(name, "derived", None) for name in sorted(bare.difference(form for form, _, _ in entries))]
+        resold = _is_resold(provider, model, provider_names)
         for form, kind, spelling in entries:
             claimed = bool(claims[provider]((spelling or form).lower()))
-            index[form].append(Candidate(key, kind, spelling, model.get("priority", 0), claimed, "extends" in model))
+            makers = resold and not claimed and readings(form, {})[-1].api not in HOSTED_APIS
+            candidate = Candidate(key, kind, spelling, model.get("priority", 0), claimed, "extends" in model, makers)
+            index[form].append(candidate.row)
     return index
 
 
@@ -48,11 +67,7 @@ def _lookups(catalog: Catalog) -> dict[str, Any]:
             lists[f"ranking:{capability}"].append(key)
         for capability in models[key].get("default_for", ()):
             lists[f"default:{capability}"].append(key)
-    lists["provider_names"] = {
-        name.lower(): [key, provider["api"]]
-        for key, provider in providers.items()
-        for name in (key, *provider.get("aliases", ()))
-    }
+    lists["provider_names"] = _provider_names(catalog)
     lists["claims"] = {
         key: sorted(glob.lower() for glob in provider["claims"])
         for key, provider in providers.items()

@@ -3,7 +3,7 @@
 from typing import Any
 
 from modelreg import Registry
-from modelreg._artifact import FORMAT_VERSION
+from modelreg._registry import store_of
 
 from ..display import jsonable
 
@@ -11,7 +11,7 @@ from ..display import jsonable
 def export(registry: Registry) -> dict[str, Any]:
     models = sorted(registry.models(include_inactive=True), key=lambda model: model.key)
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": store_of(registry).format_version,
         "digest": registry.digest,
         "providers": {entry.id: entry for entry in registry.providers()},
         "capabilities": registry.capabilities(),

@@ -45,7 +45,12 @@ def _budget(data: Json) -> Budget:
 
 
 def _variant(data: Json) -> PriceVariant:
-    return PriceVariant(freeze(data["when"]), _each(Decimal, data, "rates"), _maybe(Decimal, data.get("multiplier")))
+    return PriceVariant(
+        when=freeze(data["when"]),
+        rates=_each(Decimal, data, "rates"),
+        multiplier=_maybe(Decimal, data.get("multiplier")),
+        unpriced=tuple(data.get("unpriced", ())),
+    )
 
 
 def _periods(data: Json) -> tuple[PricePeriod, ...]:
@@ -57,6 +62,7 @@ def _periods(data: Json) -> tuple[PricePeriod, ...]:
             via=period.get("via"),
             rates=_each(Decimal, period, "rates"),
             variants=tuple(map(_variant, period.get("variants", ()))),
+            unpriced=tuple(period.get("unpriced", ())),
         )
         for period in data.get("prices", ())
     )
@@ -102,6 +108,8 @@ def model(key: str, data: Json) -> Model:
         updated_at=data.get("updated_at", EPOCH),
         prices=_periods(data),
         override=_maybe(_terms, data.get("override")),
+        maker=data.get("maker"),
+        named_only=data.get("named_only", False),
     )
 
 

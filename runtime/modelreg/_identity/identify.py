@@ -1,6 +1,6 @@
 """Which model an identifier means."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from .._artifact import Store
@@ -21,6 +21,13 @@ class Candidate(NamedTuple):
     priority: int
     claimed: bool
     extends: bool
+    resold: bool = False
+    """The spelling is the maker's, and means this model only together with its provider."""
+
+    @property
+    def row(self) -> tuple[object, ...]:
+        """As stored. Leaving `resold` out where it is false keeps the digest of a registry that has no `maker`."""
+        return self if self.resold else self[:-1]
 
     @property
     def provider(self) -> str:
@@ -29,6 +36,15 @@ class Candidate(NamedTuple):
     @property
     def rank(self) -> tuple[bool, int, bool, bool]:
         return self.kind == "derived", -self.priority, not self.claimed, self.extends
+
+
+_Pass = Callable[[Candidate], bool]
+# Who may answer to a name with no host in it, in turn: `name-DATE` is the maker's snapshot before it is Bedrock's.
+_PASSES: tuple[_Pass, ...] = (
+    lambda candidate: candidate.kind != "derived" and not candidate.resold,
+    lambda candidate: not candidate.resold,
+    lambda candidate: candidate.resold,
+)
 
 
 class _Found(NamedTuple):
@@ -50,6 +66,11 @@ def _choose(candidates: list[Candidate], match: Match) -> _Found:
 
 def _not_listed(host: str | None, key: str) -> str:
     return f"{host} does not list this model, and the prices of {key} are not its"
+
+
+def _at_reseller(found: _Found) -> _Found:
+    cause = f"its maker does not list this model, and {found.key} has a reseller's prices; give a provider or a key"
+    return found._replace(unpriced=cause)
 
 
 class Identifier:
@@ -112,25 +133,27 @@ class Identifier:
 
     def _candidates(self, name: str | None, provider: str | None) -> list[Candidate]:
         row = self._store.record("identifiers", name) if name else None
-        return [c for c in map(Candidate._make, row or ()) if provider in (None, c.provider)]
+        candidates = (Candidate(*entry) for entry in row or ())
+        return [c for c in candidates if provider in (None, c.provider)]
 
     def _exact(self, identifier: str, provider: str | None) -> _Found | None:
         head, slash, _ = identifier.partition("/")
         if slash and provider in (None, head) and self._store.record("models", identifier):
             return _Found(identifier, "exact")
         spelt_so = [c for c in self._candidates(fold(identifier), provider) if c.spelling == identifier]
+        if provider is None:
+            spelt_so = [c for c in spelt_so if not c.resold]
         return _choose(spelt_so, "exact") if spelt_so else None
 
     def _loose(self, layers: list[Reading], provider: str | None) -> _Found | None:
         stems = [layer._replace(name=stem) for layer in layers if (stem := without_snapshot(layer.name))]
         steps: tuple[tuple[Match, list[Reading]], ...] = (("normalized", layers), ("snapshot", stems))
         host = layers[-1]._replace(provider=provider or layers[-1].provider)
-        # A host's derived names come last for other forms: `name-DATE` is the maker's snapshot before it is Bedrock's.
-        for derived in (False, True):
+        for admits in _PASSES:
             for match, names in steps:
                 found = self._at_host(names, host, match)
                 if found is None and provider is None:
-                    found = self._anywhere(names, host, match, derived)
+                    found = self._anywhere(names, host, match, admits)
                 if found:
                     return found
         return None
@@ -146,14 +169,14 @@ class Identifier:
                 return _choose(candidates, match)
         return None
 
-    def _anywhere(self, layers: Iterable[Reading], host: Reading, match: Match, derived: bool) -> _Found | None:
+    def _anywhere(self, layers: Iterable[Reading], host: Reading, match: Match, admits: _Pass) -> _Found | None:
         for layer in layers:
-            candidates = [c for c in self._candidates(layer.name, None) if derived or c.kind != "derived"]
+            candidates = [c for c in self._candidates(layer.name, None) if admits(c)]
             if not candidates:
                 continue
             found = _choose(candidates, match)
             if layer.provider is None and layer.api not in HOSTED_APIS:
-                return found
+                return _at_reseller(found) if candidates[0].resold else found
             # The host may list the same logical model without this spelling of it.
             twin = self._at_host([Reading(fold(found.key.partition("/")[2]))], host, match)
             return twin or found._replace(unpriced=_not_listed(host.provider or host.api, found.key))

@@ -1,6 +1,6 @@
 """The rates in force for one kind of call: periods, variants, overrides and discounts, all applied."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Sequence
 from datetime import UTC, datetime
 from decimal import Context, Decimal
 from typing import Literal, NamedTuple
@@ -100,7 +100,14 @@ def _rates(period: PricePeriod, variants: Sequence[PriceVariant], discount: Deci
     return rates
 
 
-def nearest_rate(rate: Rate, rates: Mapping[str, Decimal]) -> Rate | None:
+def _unpriced(period: PricePeriod, variants: Sequence[PriceVariant]) -> set[str]:
+    unpriced = set(period.unpriced)
+    for variant in variants:
+        unpriced = unpriced.difference(variant.rates).union(variant.unpriced)
+    return unpriced
+
+
+def nearest_rate(rate: Rate, rates: Container[str]) -> Rate | None:
     """The rate itself, or the first listed one among the wholes that include it."""
     family = (rate, *(RATES[POSITION[field]] for field in rate.within))
     return next((member for member in family if member.name in rates), None)
@@ -139,8 +146,11 @@ class Sheet:
                 tier_known = True
             else:  # Tiers change what tokens cost, so the standard token rates would be a guess.
                 rates = {name: price for name, price in rates.items() if not name.endswith("_mtok")}
+            unpriced = _unpriced(period, variants)
+            listed = rates.keys() | unpriced
             for position, rate in enumerate(RATES):
-                if self.charges[position] is None and (billed := nearest_rate(rate, rates)):
+                billed = nearest_rate(rate, listed)
+                if self.charges[position] is None and billed and billed.name not in unpriced:
                     self.charges[position] = Charge(billed, rates[billed.name], layer.origin, period)
 
         self.gap: str | None = None
