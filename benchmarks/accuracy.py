@@ -1,6 +1,7 @@
 """Import the peers' whole catalogs, and count the identifiers that cost what their own file says.
 
-The expected costs are worked out here from the raw rows, sharing no code with the importers.
+The expected costs are worked out here from the raw rows, or by genai-prices itself, and share no code with the
+importers. A maker's name at a reseller's price, or a tier that leaves a rate at the standard price, fails the run.
 """
 
 import gzip
@@ -14,7 +15,8 @@ from math import isclose
 from pathlib import Path
 from typing import Any
 
-from common import import_and_build, litellm_catalog, peer_file
+from common import PEER_PYTHON, ROOT, import_and_build, litellm_catalog, peer_file, run
+from import_guards import half_tiers, resold_names, sdk_names
 
 import modelreg
 from modelreg import Usage
@@ -71,6 +73,12 @@ def models_dev_calls(catalog: dict[str, Any]) -> Iterator[Call]:
                 )
 
 
+def genai_prices_calls(costs: list[dict[str, Any]]) -> Iterator[Call]:
+    for cost in costs:
+        name = cost["tier"] or ("plain" if cost["tokens"] == 1000 else "long context")
+        yield cost["key"], name, Usage(cost["tokens"], 500, service_tier=cost["tier"]), cost["usd"]
+
+
 def agreement(title: str, registry: modelreg.Registry, calls: Iterator[Call]) -> float:
     keys, made = set(), Counter[str]()
     wrong: dict[str, str] = {}
@@ -89,17 +97,41 @@ def agreement(title: str, registry: modelreg.Registry, calls: Iterator[Call]) ->
     return share
 
 
+def is_sound(kind: str, file: Path, rows: dict[str, Any], calls: Iterator[Call], folder: Path) -> bool:
+    """`rows` are the catalog's raw entries, by an identifier of each."""
+    registry = modelreg.load(import_and_build(kind, file, folder / kind))
+    share = agreement(kind, registry, calls)
+    resold, halves = list(resold_names(registry, AT)), list(half_tiers(registry, rows, AT))
+    print(f"  of {sum(map(len, sdk_names().values()))} names in the SDKs, at a reseller's price: {len(resold)}")
+    print(f"  calls with a rate left at the standard price: {len(halves)}")
+    for fault in (*resold, *halves):
+        print(f"    {fault}")
+    return share >= REQUIRED and not resold and not halves
+
+
 def main() -> int:
-    models_dev = peer_file("models_dev/data.json.gz")
-    with tempfile.TemporaryDirectory() as folder:
-        shares = [
-            agreement(kind, modelreg.load(import_and_build(kind, file, Path(folder, kind))), calls)
-            for kind, file, calls in (
-                ("litellm", litellm_catalog(), litellm_calls(json.loads(litellm_catalog().read_bytes()))),
-                ("models-dev", models_dev, models_dev_calls(json.loads(gzip.decompress(models_dev.read_bytes())))),
-            )
+    litellm = json.loads(litellm_catalog().read_bytes())
+    models_dev_file = peer_file("models_dev/data.json.gz")
+    models_dev = json.loads(gzip.decompress(models_dev_file.read_bytes()))
+    models_dev_rows = {
+        f"{id_}/{name}": row for id_, entry in models_dev.items() for name, row in entry["models"].items()
+    }
+    genai = json.loads(run(PEER_PYTHON, ROOT / "benchmarks" / "peer_genai_prices.py", AT.isoformat()))
+    genai_rows = {
+        f"{entry['id']}/{row['id'].replace('regional.', 'us.')}": row
+        for entry in genai["catalog"]["providers"]
+        for row in entry["models"]
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        genai_file = folder / "genai-prices.json"
+        genai_file.write_text(json.dumps(genai["catalog"]))
+        verdicts = [
+            is_sound("litellm", litellm_catalog(), litellm, litellm_calls(litellm), folder),
+            is_sound("models-dev", models_dev_file, models_dev_rows, models_dev_calls(models_dev), folder),
+            is_sound("genai-prices", genai_file, genai_rows, genai_prices_calls(genai["costs"]), folder),
         ]
-    return int(min(shares) < REQUIRED)
+    return int(not all(verdicts))
 
 
 if __name__ == "__main__":

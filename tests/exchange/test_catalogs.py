@@ -9,15 +9,10 @@ from pathlib import Path
 import pytest
 
 from modelreg import Usage
-from support.catalogs import GENAI_PRICES, LITELLM, MODELS_DEV
+from support.catalogs import GENAI_PRICES, LITELLM, MODELS_DEV, total
 from support.loopback import Answer, serving
 
 M = 1_000_000
-
-
-def total(registry, identifier, usage, **arguments):
-    cost = registry.cost(identifier, usage, **arguments)
-    return cost.total if cost.priced else None
 
 
 def test_litellm_prices(importing, imported):
@@ -33,7 +28,7 @@ def test_litellm_prices(importing, imported):
         ("azure/gpt-a", Usage(M), "3"),
         ("azure/eu/gpt-a", Usage(M), "3.3"),
         ("vendor.big-v1:0", Usage(M), "2"),
-        ("us.vendor.big-v1:0", Usage(M, cache_read_tokens=M), "3"),
+        ("us.vendor.big-v1:0", Usage(M), "3"),
         ("bedrock/eu-west-1/vendor.big-v1:0", Usage(M), "5"),
         ("global.meta.only", Usage(M), "7"),
         ("bedrock/only-latest", Usage(M), "7"),
@@ -50,6 +45,7 @@ def test_litellm_prices(importing, imported):
         total(registry, f"{prefix}vendor.big-v1:0", Usage(M, service_tier="batch")) for prefix in ("", "jp.", "us.")
     ]
     assert batch == [1, 1, None]  # A region with rates of its own does not borrow a tier's.
+    assert total(registry, "us.vendor.big-v1:0", Usage(M, cache_read_tokens=M)) is None
     assert total(registry, "eu.meta.only", Usage(M)) is None
 
 

@@ -1,6 +1,11 @@
 """Made-up catalogs in the public ones' formats."""
 
 
+def total(registry, identifier, usage, **arguments):
+    cost = registry.cost(identifier, usage, **arguments)
+    return cost.total if cost.priced else None
+
+
 def row(provider="openai", price=2e-06, **fields):
     return {
         "litellm_provider": provider,

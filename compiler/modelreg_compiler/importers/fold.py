@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from modelreg._identity import fold
 
 from ..validate.schema import accepts
+from .makers import is_makers_name, maker_of
+from .price_rules import rules_for
 from .regions import join_prices, split_region
 from .rows import Json, Row, Source
 
 _FIELD_ORDER = (
-    "title upstream aliases enabled capabilities limits reasoning released legacy retires successor prices".split()
-)
+    "title maker upstream aliases enabled capabilities limits reasoning released legacy retires successor prices"
+).split()
 
 
 @dataclass
@@ -54,12 +56,16 @@ def _model(source: Source, rows: list[Row]) -> Imported:
             row.fields.get(field, main.fields.get(field)) != main.fields.get(field) for field in ("limits", "retires")
         ):
             source.leave_out("limits or retirement date of one region", row)
+    prices = {region: row.prices for region, row in by_region.items() if row.prices}
     entry = main.fields | {
         "aliases": sorted(spellings - {name}),
-        "prices": join_prices({region: row.prices for region, row in by_region.items() if row.prices}),
+        "prices": join_prices(prices, rules_for(provider, api, name)),
     }
     if main.name != name and "/" not in main.name:  # It can only be called with its geography prefix.
         entry["upstream"] = main.name
+    # LiteLLM gives some bare names that look like a maker's, such as `glm-4-7-251222`, to the host that coined them.
+    if not (api == "other" and main.unqualified):
+        entry["maker"] = maker_of(provider, api, spellings)
     return Imported(provider, name, entry, rows)
 
 
@@ -96,6 +102,7 @@ def _claim_unqualified_names(source: Source, models: list[Imported]) -> None:
     for model in models:
         provider = source.providers[model.provider]
         names = {split_region(row.name, provider["api"])[0] for row in model.rows if row.unqualified}
+        names = {name for name in names if not (model.entry.get("maker") and is_makers_name(name))}
         if claims := {glob.escape(name.lower()) for name in names if len(holders[fold(name)]) > 1}:
             provider["claims"] = sorted(claims.union(provider.get("claims", ())))
 

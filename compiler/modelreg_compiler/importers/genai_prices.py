@@ -1,23 +1,15 @@
 """The genai-prices catalog: a list of providers, whose models are found by patterns and have dated prices."""
 
 import glob
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from decimal import Decimal
 from typing import Any
 
-from modelreg._pricing import BY_NAME
-
+from .genai_offers import read_prices
 from .known_providers import KNOWN, provider_entry
 from .regions import split_region
 from .rows import Json, Row, Source, present
 
-_PER_THOUSAND = Decimal("0.001")
-_RENAMED: dict[str, tuple[str, int | Decimal]] = {
-    "output_reasoning_mtok": ("reasoning_mtok", 1),
-    "web_searches_kcount": ("per_web_search", _PER_THOUSAND),
-    "requests_kcount": ("per_request", _PER_THOUSAND),
-}
+_READ = ("prices", "price_variants", "price_comments", "pricing_urls", "models", "extractors")
 _TESTS: dict[str, Callable[[str, str], bool]] = {
     "equals": str.__eq__,
     "starts_with": str.startswith,
@@ -53,61 +45,15 @@ def _aliases(source: Source, row: Row, entry: Json, earlier: list[tuple[str, str
     return sorted((names | {split_region(entry["id"], api)[0]}) - {"", row.name})
 
 
-def _rates(source: Source, row: Row, prices: Json) -> dict[int, Json]:
-    """Rates by the input size above which they apply."""
-    steps: dict[int, Json] = defaultdict(dict)
-    for field, value in prices.items():
-        name, scale = _RENAMED.get(field, (field, 1))
-        if name not in BY_NAME:
-            source.leave_out(f"price field {field}", row)
-            continue
-        tiers = (
-            [{"start": 0, "price": value["base"]}, *value["tiers"]]
-            if isinstance(value, dict)
-            else [{"start": 0, "price": value}]
-        )
-        for tier in tiers:
-            if (price := source.price(row, tier["price"], scale)) is not None:
-                steps[int(tier["start"])][name] = price
-    return steps
-
-
-def _variants(steps: dict[int, Json], when: Json) -> list[Json]:
-    conditions = {start: when | present({"input_tokens_over": start}) for start in sorted(steps)}
-    return [
-        {"when": conditions[start], "rates": steps[start]} for start in conditions if conditions[start] and steps[start]
-    ]
-
-
-def _periods(source: Source, row: Row, prices: Any, url: Any) -> list[Json]:
-    if not prices:
-        # The source reads no prices as free, also for routers such as `openrouter/auto`, which are not.
-        if "free" in row.name.lower():
-            return source.period(url, {"input_mtok": Decimal(0), "output_mtok": Decimal(0)}, [])
-        source.leave_out("empty prices, which the source takes for free (the model is kept, unpriced)", row)
-        return []
-    periods: list[Json] = []
-    offers = prices if isinstance(prices, list) else [{"prices": prices}]
-    for offer in offers:
-        constraint = offer.get("constraint") or {}
-        steps = _rates(source, row, offer["prices"])
-        if "start_time" in constraint and all(constraint[end].endswith("Z") for end in ("start_time", "end_time")):
-            window = f"{constraint['start_time'][:5]}-{constraint['end_time'][:5]}"
-            for period in periods:
-                period.setdefault("variants", []).extend(_variants(steps, {"utc_hours": window}))
-        elif constraint.keys() - {"start_date"}:
-            source.leave_out("price under an unknown constraint", row)
-        else:
-            start = present({"from": constraint.get("start_date")})
-            periods += [start | period for period in source.period(url, steps[0], _variants(steps, {}))]
-    return sorted(periods, key=lambda period: period.get("from", ""))
-
-
 def _capabilities(row: Row) -> list[str]:
     """The catalog states none; the rates tell a little."""
     rates = row.prices[-1].get("rates", {}) if row.prices else {}
     if "embed" in row.name.lower() or (rates.keys() == {"input_mtok"} and row.provider == "voyageai"):
         return ["embeddings"]
+    if "per_audio_minute" in rates and "output_mtok" not in rates:
+        return ["transcription"]
+    if rates.keys() == {"per_million_characters"}:
+        return ["text_to_speech"]
     implied = {"output_mtok": "chat", "cache_read_mtok": "prompt_caching", "per_web_search": "web_search"}
     return [capability for rate, capability in implied.items() if rate in rates]
 
@@ -118,6 +64,7 @@ def _provider(source: Source, entry: Json) -> None:
     claims = {_GLOBS[kind].format(glob.escape(text.lower())) for kind, text in clauses if kind in _GLOBS}
     claims.update(KNOWN[provider_id].claims if provider_id in KNOWN else ())
     source.providers[provider_id] = provider_entry(provider_id, entry.get("name")) | present({"claims": sorted(claims)})
+    source.list_unread_prices(Row(provider_id, provider_id, ""), entry, _READ)
     if entry.get("fallback_model_providers"):
         source.leave_out("prices borrowed from another provider", Row(provider_id, provider_id, ""))
 
@@ -126,18 +73,22 @@ def read(catalog: Any, source: Source) -> None:
     def is_provider(entry: Any) -> bool:
         return isinstance(entry, dict) and isinstance(entry.get("id"), str) and isinstance(entry.get("models"), list)
 
+    if isinstance(catalog, dict):  # From version 3 the list stands beside the definitions of its units.
+        source.list_unread_prices(Row("the catalog", "", ""), catalog, ("units", "providers"))
+        catalog = catalog.get("providers")
     if not isinstance(catalog, list) or not all(map(is_provider, catalog)):
         raise source.wrong_format("a list of providers that each have an id and a list of models")
     for provider in catalog:
         _provider(source, provider)
+        url = next(iter(provider.get("pricing_urls") or ()), None)
         earlier: list[tuple[str, str]] = []
         for entry in provider["models"]:
             name = str(entry.get("id") if isinstance(entry, dict) else entry)
             # `regional.` is the catalog's own mark for the row that is not the global one.
             with source.reading(Row(f"{provider['id']}/{name}", provider["id"], name.removeprefix("regional."))) as row:
-                row.prices = _periods(
-                    source, row, entry.get("prices"), next(iter(provider.get("pricing_urls") or ()), None)
-                )
+                by_region = read_prices(source, row, entry, url)
+                row.prices = by_region.pop("")
+                source.list_unread_prices(row, entry, _READ)
                 row.fields = present(
                     {
                         "title": entry.get("name"),
@@ -147,3 +98,6 @@ def read(catalog: Any, source: Source) -> None:
                         "legacy": entry.get("deprecated") is True,
                     }
                 )
+                for region, prices in by_region.items():
+                    label = f"{row.provider}/{region}/{row.name}"
+                    source.rows.append(Row(label, row.provider, f"{region}/{row.name}", prices=prices))

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from modelreg._identity import other_names
+
 from .rows import Json, present
 
 
@@ -45,7 +47,7 @@ KNOWN = {id_: known for known in _KNOWN for id_ in known.ids}
 
 def synonyms(provider: str) -> tuple[str, ...]:
     """The id, then what other catalogs call the same provider."""
-    return (provider, *(KNOWN[provider].ids if provider in KNOWN else ()))
+    return tuple(dict.fromkeys((provider, *other_names(provider))))
 
 
 def provider_entry(provider: str, name: object = None) -> Json:

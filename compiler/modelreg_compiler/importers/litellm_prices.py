@@ -10,7 +10,7 @@ from modelreg._identity import ANY_REGION, GEOGRAPHIES
 from modelreg._pricing import BY_NAME, WEEKDAYS
 
 from .litellm_fields import TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIELDS
-from .rows import Json, Row, Source, present
+from .rows import PRICE_LIKE, Json, Row, Source, present
 
 _FIELDS = TOKEN_FIELDS | UNIT_FIELDS
 _SYNONYMS = {
@@ -20,7 +20,6 @@ _SYNONYMS = {
     "input_cost_per_request": "per_request",
 }
 _CONDITIONS = rf"(.+?)(?:_above_(\d+)k_tokens)?(?:_({'|'.join(TIER_SUFFIXES)}))?(?:_(\d+p|[\d.]+[kK]))?"
-_PRICE_LIKE = r"cost|pric|multiplier"
 _UPLIFT = "regional_processing_uplift_multiplier_"
 _OTHER_UPLIFTS = {"fedramp_uplift_multiplier": "fedramp", "regional_endpoint_uplift_multiplier": ANY_REGION}
 _READ_ELSEWHERE = ("tiered_pricing", "off_peak_pricing", "search_context_cost_per_query", *_OTHER_UPLIFTS)
@@ -45,7 +44,7 @@ class _When(NamedTuple):
 def _parse(field: str) -> tuple[str, _When] | None:
     """The plain field inside a price field's name, and its conditions; None if it is no price."""
     found = re.fullmatch(_CONDITIONS, field)
-    if not found or not re.search(_PRICE_LIKE, field) or field in _READ_ELSEWHERE or field.startswith(_UPLIFT):
+    if not found or not PRICE_LIKE.search(field) or field in _READ_ELSEWHERE or field.startswith(_UPLIFT):
         return None
     return found[1], _When(int(found[2] or 0) * 1000, TIER_SUFFIXES.get(found[3], ""), (found[4] or "").lower())
 
@@ -113,11 +112,11 @@ def _off_peak(source: Source, row: Row, entry: Json) -> list[Json]:
 def _uplifts(source: Source, row: Row, entry: Json) -> list[Json]:
     factors = {field.removeprefix(_UPLIFT): value for field, value in entry.items() if field.startswith(_UPLIFT)}
     factors |= {region: entry[field] for field, region in _OTHER_UPLIFTS.items() if field in entry}
-    factors |= {
-        name: value
-        for name, value in (entry.get("provider_specific_entry") or {}).items()
-        if name in (*GEOGRAPHIES, "fast")
-    }
+    for name, value in (entry.get("provider_specific_entry") or {}).items():
+        if name in (*GEOGRAPHIES, "fast"):
+            factors[name] = value
+        elif isinstance(value, float | Decimal) and value != 1:  # Its switches are written as 1.
+            source.leave_out(f"price field provider_specific_entry.{name}", row)
     return [
         {"when": {"service_tier" if name == "fast" else "region": name}, "multiplier": factor}
         for name, value in sorted(factors.items())
@@ -147,5 +146,7 @@ def read_prices(source: Source, row: Row, entry: dict[str, Any]) -> list[Json]:
         for when in sorted(rates, key=lambda when: when.order)
         if rates[when]
     ]
+    # `metadata` holds its maintainers' notes and sums.
+    source.list_unread_prices(row, entry, read={"metadata", *filter(PRICE_LIKE.search, entry)})
     variants = [*conditional, *_off_peak(source, row, entry), *_uplifts(source, row, entry)]
     return source.period(entry.get("source"), base, variants)

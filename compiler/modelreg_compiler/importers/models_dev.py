@@ -18,6 +18,16 @@ _RATES = {
 _READ_ELSEWHERE = ("tier", "tiers", "context_over_200k")
 _FLAGS = {"tool_call": "tools", "structured_output": "structured_output", "reasoning": "reasoning"}
 _INPUTS = {"image": "image_input", "audio": "audio_input", "pdf": "file_input"}
+_PROTOCOLS = {
+    "@ai-sdk/openai": "openai",
+    "@ai-sdk/openai-compatible": "openai",
+    "@ai-sdk/azure": "azure",
+    "@ai-sdk/anthropic": "anthropic",
+    "@ai-sdk/google": "gemini",
+}
+_IMAGE_NAME = r"(?i)image|banana"
+# Text output costs up to about ten times the input, and image output sixty times or more.
+_IMAGE_RATE_RATIO = 20
 _MEDIA_TASKS = {"image": "image_generation", "video": "video_generation", "audio": "text_to_speech"}
 
 
@@ -42,6 +52,8 @@ def _capabilities(name: str, entry: Json) -> list[str]:
             return [task]
     if "text" not in outputs:
         return [task for kind, task in _MEDIA_TASKS.items() if kind in outputs]
+    if "image" in outputs and re.search(r"(?i)gpt-image|imagine-image", name):
+        return ["image_generation"]  # Listed with text output, but served by the images endpoint alone.
     if inputs == ["audio"]:
         return ["transcription"]
     return [
@@ -64,13 +76,47 @@ def _rates(source: Source, row: Row, cost: Json) -> Json:
 def _variants(source: Source, row: Row, entry: Json) -> list[Json]:
     cost = entry.get("cost") or {}
     # `context_over_200k` is the older form, and is also filled in for tiers that start elsewhere.
-    steps = {int(tier["tier"]["size"]): tier for tier in cost.get("tiers", ())}
+    steps = {}
+    for tier in cost.get("tiers", ()):
+        if tier["tier"].get("type", "context") == "context":
+            steps[int(tier["tier"]["size"])] = tier
+        else:
+            source.leave_out("price tiers by something other than input tokens", row)
     steps = steps or present({200_000: cost.get("context_over_200k")})
     offers: list[tuple[Json, Json]] = [({"input_tokens_over": size}, steps[size]) for size in sorted(steps)]
     for name, mode in (entry.get("experimental") or {}).get("modes", {}).items():
         tier = mode.get("provider", {}).get("body", {}).get("service_tier", name)
+        source.list_unread_prices(row, mode, read=("cost",), inside=f"experimental.modes.{name}.")
         offers.append(({"service_tier": tier}, mode.get("cost", {})))
     return [{"when": when, "rates": rates} for when, offer in offers if (rates := _rates(source, row, offer))]
+
+
+def _split_output(source: Source, row: Row, entry: Json) -> None:
+    """A model that draws has two output rates, and models.dev has room for one: the text's or the images'."""
+    outputs = (entry.get("modalities") or {}).get("output", ())
+    if not (row.prices and "image" in outputs and "text" in outputs and re.search(_IMAGE_NAME, row.name)):
+        return
+    period = row.prices[0]
+    rates = period.get("rates", {})
+    if not rates.get("output_mtok") or not rates.get("input_mtok"):
+        return
+    if rates["output_mtok"] < rates["input_mtok"] * _IMAGE_RATE_RATIO:
+        period["unpriced"] = ["output_image_mtok"]
+        source.leave_out("one output price for text and images (taken as the text's; images are unpriced)", row)
+        return
+    for offer in (period, *period.get("variants", ())):
+        if "output_mtok" in offer["rates"]:
+            offer["rates"]["output_image_mtok"] = offer["rates"].pop("output_mtok")
+    source.leave_out("one output price for text and images (taken as the images'; text is unpriced)", row)
+
+
+def _is_served_elsewhere(source: Source, row: Row, entry: Json) -> bool:
+    """Whether the model's own `provider` names a protocol or address that its provider's entry does not have."""
+    own, provider = entry.get("provider") or {}, source.providers[row.provider]
+    if provider["api"] not in _PROTOCOLS.values():
+        return False  # A cloud's client picks the protocol for each model, and `other` is never called.
+    protocol = _PROTOCOLS.get(own["npm"]) if "npm" in own else provider["api"]
+    return bool(protocol != provider["api"] or own.get("api") not in (None, provider.get("base_url")))
 
 
 def _fill(source: Source, row: Row, entry: Json, documentation: Any) -> None:
@@ -91,6 +137,12 @@ def _fill(source: Source, row: Row, entry: Json, documentation: Any) -> None:
     )
     rates = _rates(source, row, entry.get("cost") or {})
     row.prices = source.period(documentation, rates, _variants(source, row, entry), entry.get("last_updated"))
+    _split_output(source, row, entry)
+    source.list_unread_prices(row, entry, read=("cost", "experimental"))
+    source.list_unread_prices(row, entry.get("experimental") or {}, read=("modes",), inside="experimental.")
+    if _is_served_elsewhere(source, row, entry):
+        row.fields["enabled"] = False
+        source.leave_out("protocol or address of one model (it is priced, and disabled so that it is not called)", row)
 
 
 def read(catalog: Any, source: Source) -> None:
@@ -100,6 +152,7 @@ def read(catalog: Any, source: Source) -> None:
         raise source.wrong_format("a mapping of providers that each have a mapping of models")
     for provider_id, provider in catalog.items():
         source.providers[provider_id] = _provider(provider_id, provider)
+        source.list_unread_prices(Row(provider_id, provider_id, ""), provider, read=("models",))
         for name, entry in provider["models"].items():
             with source.reading(Row(f"{provider_id}/{name}", provider_id, name)) as row:
                 _fill(source, row, entry, provider.get("doc"))

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import NamedTuple
 
 from modelreg._identity import GEOGRAPHIES, OTHER_REGION, is_cloud_region, region_names
-from modelreg._pricing import BY_NAME, nearest_rate
 
+from .price_rules import Rules
 from .rows import Json, present
+from .tiers import FEES, complete, filled, is_tier, prices_of, written
 
 
 def split_region(name: str, api: str) -> tuple[str, str]:
@@ -33,7 +35,7 @@ def _factor(base: Json, regional: Json) -> Decimal | None:
     pairs += [(below.get(str(variant["when"]), {}), variant.get("rates", {})) for variant in _own_variants(regional)]
     factors = set()
     for theirs, ours in pairs:
-        if ours.keys() - theirs.keys() or any(name.endswith("_mtok") for name in theirs.keys() - ours.keys()):
+        if ours.keys() - theirs.keys() or theirs.keys() - ours.keys() - FEES:
             return None
         for name, price in ours.items():
             if name.endswith("_mtok") and theirs[name]:
@@ -44,25 +46,50 @@ def _factor(base: Json, regional: Json) -> Decimal | None:
     return factor if not factors and factor == round(factor, 4) and factor <= 10 else None
 
 
-def _would_borrow(base: Json, regional: Json) -> bool:
-    """Whether one of the base's variants would lend its rates to a region that has rates of its own."""
-    stated = {str(variant["when"]): variant.get("rates", {}) for variant in _own_variants(regional)}
-    return _factor(base, regional) is None and any(
-        str(variant["when"]) not in stated or variant.get("rates", {}).keys() - stated[str(variant["when"])].keys()
+class _Difference(NamedTuple):
+    """How a region's prices differ from the base's, as variants that still lack the region."""
+
+    before: list[Json]
+    """To go before the base's own variants."""
+    after: list[Json]
+    apart: bool = False
+    """One of the base's variants would lend its rates to this region, which has rates of its own."""
+
+
+def _multiple(factor: Decimal) -> _Difference:
+    return _Difference([], [{"when": {}, "multiplier": factor}])
+
+
+def _whole(period: Json, rules: Rules) -> Json:
+    return complete(rules.with_one_hour_write(period), rules)
+
+
+def _on_its_own(base: Json, regional: Json, rules: Rules) -> Json:
+    """The region's period, settling every rate and every size or hour that the base has a price for."""
+    base_prices = prices_of(base)
+    prices = filled(prices_of(rules.with_one_hour_write(regional)), base_prices.keys() - FEES, base_prices, rules)
+    # A service tier that no variant names is unpriced already.
+    unstated = [
+        {"when": variant["when"]}
+        for variant in _own_variants(base)
+        if is_tier(variant) and "service_tier" not in variant["when"]
+    ]
+    return complete(written(prices) | {"variants": [*unstated, *_own_variants(regional)]}, rules)
+
+
+def _difference(stated_base: Json, regional: Json, rules: Rules) -> _Difference:
+    base = _whole(stated_base, rules)
+    for pair in ((stated_base, regional), (base, _whole(regional, rules))):
+        if (factor := _factor(*pair)) is not None:
+            return _multiple(factor)
+    own = _on_its_own(base, regional, rules)
+    settled = {str(variant["when"]): prices_of(variant) for variant in own["variants"]}
+    apart = any(
+        str(variant["when"]) not in settled or prices_of(variant).keys() - settled[str(variant["when"])].keys()
         for variant in _own_variants(base)
     )
-
-
-def _difference(base: Json, regional: Json) -> tuple[list[Json], list[Json]]:
-    """The variants, still without a region, that go before the base's own and after them."""
-    if (factor := _factor(base, regional)) is not None:
-        return [], [{"when": {}, "multiplier": factor}]
-    rates = dict(regional.get("rates", {}))
-    for name in base.get("rates", ()):
-        # The region does not inherit a rate that its row lacks: such a part is billed at the region's parent rate.
-        if parent := nearest_rate(BY_NAME[name], regional.get("rates", {})):
-            rates.setdefault(name, rates[parent.name])
-    return [{"when": {}, "rates": rates}] if rates else [], _own_variants(regional)
+    prices = written(prices_of(own))
+    return _Difference([{"when": {}} | prices] if prices else [], own["variants"], apart)
 
 
 def _in_region(variants: Iterable[Json], regions: list[str]) -> list[Json]:
@@ -70,10 +97,11 @@ def _in_region(variants: Iterable[Json], regions: list[str]) -> list[Json]:
     return [variant | {"when": region | variant["when"]} for variant in variants]
 
 
-def _joined(periods: dict[str, Json]) -> Json:
-    base = periods.get("", {})
-    differences = {region: _difference(base, period) for region, period in sorted(periods.items()) if region}
-    same: object = ([], [{"when": {}, "multiplier": 1}]) if base else None
+def _joined(periods: dict[str, Json], rules: Rules) -> Json:
+    stated_base = periods.get("", {})
+    base = _whole(stated_base, rules)
+    differences = {region: _difference(stated_base, periods[region], rules) for region in sorted(periods) if region}
+    same = _multiple(Decimal(1)) if base else None
     groups: dict[str, list[str]] = {}
     for region, difference in differences.items():
         # A region priced like the base needs no variant, unless it would then fall under a wider region's.
@@ -81,20 +109,19 @@ def _joined(periods: dict[str, Json]) -> Json:
         if difference != same or any(differences.get(name, same) != same for name in wider):
             groups.setdefault(repr(difference), []).append(region)
     own = [variant for variant in base.get("variants", ()) if variant["when"].get("region") not in differences]
-    before = [variant for regions in groups.values() for variant in _in_region(differences[regions[0]][0], regions)]
-    after = [variant for regions in groups.values() for variant in _in_region(differences[regions[0]][1], regions)]
-    if apart := {region for region in differences if _would_borrow(base, periods[region])}:
+    before = [variant for names in groups.values() for variant in _in_region(differences[names[0]].before, names)]
+    after = [variant for names in groups.values() for variant in _in_region(differences[names[0]].after, names)]
+    if apart := {region for region, difference in differences.items() if difference.apart}:
         named = {variant["when"]["region"] for variant in own if "region" in variant["when"]}.union(*groups.values())
         rest = [OTHER_REGION, *sorted(named - apart)]
         own = [variant if "region" in variant["when"] else _in_region([variant], rest)[0] for variant in own]
     provenance = base or periods[min(periods)]
-    return present(provenance | {"rates": base.get("rates"), "variants": before + own + after})
+    facts = {name: value for name, value in provenance.items() if name in ("source", "verified", "via")}
+    return rules.with_us_only(facts | written(prices_of(base)) | present({"variants": before + own + after}))
 
 
-def join_prices(by_region: dict[str, list[Json]]) -> list[Json]:
-    """One list of periods from each region's. The empty region is the base."""
-    if by_region.keys() == {""}:
-        return by_region[""]
+def join_prices(by_region: dict[str, list[Json]], rules: Rules) -> list[Json]:
+    """One list of whole periods from each region's. The empty region is the base."""
     joined = []
     for start in sorted({period.get("from", "") for periods in by_region.values() for period in periods}):
         in_force = {
@@ -103,6 +130,5 @@ def join_prices(by_region: dict[str, list[Json]]) -> list[Json]:
             for period in periods
             if period.get("from", "") <= start
         }
-        period = {name: value for name, value in _joined(in_force).items() if name != "from"}
-        joined.append(present({"from": start}) | period)
+        joined.append(present({"from": start}) | _joined(in_force, rules))
     return joined

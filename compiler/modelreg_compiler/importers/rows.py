@@ -1,7 +1,8 @@
 """What every reader produces: rows in the registry's own vocabulary, and a list of what did not fit."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -20,6 +21,8 @@ Json = dict[str, Any]
 # Catalogs hold floats: 2.0000000000000002e-07 means 2e-07.
 _FLOAT_DIGITS = Context(prec=12)
 _HIGHEST_PRICE = 10**9
+_SMALLEST_PRICE = Decimal("1e-18")
+PRICE_LIKE = re.compile(r"(?i)cost|pric|multiplier|uplift|discount|surcharge|usd|(?:^|_)(?:fees?|rates|free)(?:_|$)")
 
 
 @dataclass
@@ -60,6 +63,16 @@ class Source:
         if (row.provider, row.label) not in self.left_out[reason][-1:]:
             self.left_out[reason].append((row.provider, row.label))
 
+    def list_unread_prices(self, row: Row, entry: Json, read: Collection[str] = (), inside: str = "") -> None:
+        """List each field, at any depth, that is named like a price and that the reader does not know."""
+        for name, value in entry.items():
+            if name in read or value is None:
+                continue
+            if PRICE_LIKE.search(name):
+                self.leave_out(f"price field {inside}{name}", row)
+            elif isinstance(value, dict):
+                self.list_unread_prices(row, value, inside=f"{inside}{name}.")
+
     def wrong_format(self, expected: str) -> ToolError:
         return ToolError(f"{self.location} is not a {self.kind} catalog: expected {expected}")
 
@@ -78,7 +91,7 @@ class Source:
         try:
             price = _FLOAT_DIGITS.multiply(Decimal(value), scale)
             if not isinstance(value, bool) and 0 <= price <= _HIGHEST_PRICE:
-                return price.quantize(Decimal("1e-18"))
+                return exact(price)
         except (TypeError, ValueError, ArithmeticError):
             pass
         self.leave_out("price that is negative or not a number", row)
@@ -96,8 +109,10 @@ class Source:
             "source": source if isinstance(source, str) and source.strip() else f"the {self.kind} catalog",
             "verified": verified if is_date(verified) else self.today.isoformat(),
             "via": self.kind,
-            "rates": _in_order(rates),
-            "variants": [item | {"rates": _in_order(item["rates"])} if "rates" in item else item for item in variants],
+            "rates": rates_in_order(rates),
+            "variants": [
+                item | {"rates": rates_in_order(item["rates"])} if "rates" in item else item for item in variants
+            ],
         }
         return [present(period)] if rates or variants else []
 
@@ -122,7 +137,12 @@ class Source:
         return limits
 
 
-def _in_order(rates: Json) -> Json:
+def exact(price: Decimal) -> Decimal:
+    """A worked-out price, to the digits that a catalog's own have."""
+    return _FLOAT_DIGITS.plus(price).quantize(_SMALLEST_PRICE)
+
+
+def rates_in_order(rates: Json) -> Json:
     return {name: rates[name] for name in sorted(rates, key=rate_order)}
 
 
