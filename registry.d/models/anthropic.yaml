@@ -13,6 +13,9 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    betas:
+      fast-mode-2026-02-01: {header: anthropic-beta}
+    tier: flagship
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
         verified: 2026-12-20
@@ -26,7 +29,7 @@ models:
           per_web_search: 0.01
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 2, output_mtok: 10, cache_read_mtok: 0.1, cache_write_mtok: 2.5}
+            rates: {input_mtok: 2, output_mtok: 10, cache_read_mtok: 0.1, cache_write_1h_mtok: 4, cache_write_mtok: 2.5}
           - when: {service_tier: fast}
             multiplier: 2
           - when: {region: us}
@@ -46,6 +49,7 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    tier: balanced
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
         verified: 2026-12-20
@@ -59,7 +63,12 @@ models:
           per_web_search: 0.01
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 1, output_mtok: 5, cache_read_mtok: 0.05, cache_write_mtok: 1.25}
+            rates:
+              input_mtok: 1
+              output_mtok: 5
+              cache_read_mtok: 0.05
+              cache_write_1h_mtok: 2
+              cache_write_mtok: 1.25
           - when: {region: us}
             multiplier: 1.1
 
@@ -76,6 +85,7 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    tier: fast
     prices:
       - source: https://platform.claude.com/docs/en/models/haiku-5-5/overview
         verified: 2026-12-20
@@ -89,7 +99,12 @@ models:
           per_web_search: 0.01
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 0.05, output_mtok: 0.25, cache_read_mtok: 0.005, cache_write_mtok: 0.0625}
+            rates:
+              input_mtok: 0.05
+              output_mtok: 0.25
+              cache_read_mtok: 0.005
+              cache_write_1h_mtok: 0.1
+              cache_write_mtok: 0.0625
           - when: {input_tokens_over: 100000}
             rates:
               input_mtok: 0.5
@@ -98,7 +113,12 @@ models:
               cache_write_1h_mtok: 1
               cache_write_mtok: 0.625
           - when: {service_tier: batch, input_tokens_over: 100000}
-            rates: {input_mtok: 0.25, output_mtok: 1.25, cache_read_mtok: 0.025, cache_write_mtok: 0.3125}
+            rates:
+              input_mtok: 0.25
+              output_mtok: 1.25
+              cache_read_mtok: 0.025
+              cache_write_1h_mtok: 0.5
+              cache_write_mtok: 0.3125
           - when: {region: us}
             multiplier: 1.1
 
@@ -115,6 +135,9 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    betas:
+      fast-mode-2026-02-01: {header: anthropic-beta}
+    tier: flagship
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
         verified: 2026-12-20
@@ -128,7 +151,7 @@ models:
           per_web_search: 0.01
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 4, output_mtok: 20, cache_read_mtok: 0.1, cache_write_mtok: 5}
+            rates: {input_mtok: 4, output_mtok: 20, cache_read_mtok: 0.1, cache_write_1h_mtok: 8, cache_write_mtok: 5}
           - when: {service_tier: fast}
             multiplier: 2
           - when: {region: us}
@@ -147,6 +170,9 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    betas:
+      fast-mode-2026-02-01: {header: anthropic-beta}
+    tier: flagship
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
         verified: 2026-12-20
@@ -160,7 +186,12 @@ models:
           per_web_search: 0.01
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 2.5, output_mtok: 12.5, cache_read_mtok: 0.25, cache_write_mtok: 3.125}
+            rates:
+              input_mtok: 2.5
+              output_mtok: 12.5
+              cache_read_mtok: 0.25
+              cache_write_1h_mtok: 5
+              cache_write_mtok: 3.125
           - when: {service_tier: fast}
             multiplier: 2
           - when: {region: us}
@@ -179,6 +210,7 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    tier: balanced
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
         verified: 2026-12-20
@@ -192,7 +224,7 @@ models:
           per_web_search: 0.01
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 1, output_mtok: 5, cache_read_mtok: 0.1, cache_write_mtok: 1.25}
+            rates: {input_mtok: 1, output_mtok: 5, cache_read_mtok: 0.1, cache_write_1h_mtok: 2, cache_write_mtok: 1.25}
           - when: {region: us}
             multiplier: 1.1
 
@@ -209,6 +241,9 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    betas:
+      fast-mode-2026-02-01: {header: anthropic-beta}
+    tier: flagship
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
         verified: 2026-12-20
@@ -222,7 +257,12 @@ models:
           per_web_search: 0.01
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 2.5, output_mtok: 12.5, cache_read_mtok: 0.25, cache_write_mtok: 3.125}
+            rates:
+              input_mtok: 2.5
+              output_mtok: 12.5
+              cache_read_mtok: 0.25
+              cache_write_1h_mtok: 5
+              cache_write_mtok: 3.125
           - when: {service_tier: fast}
             multiplier: 2
           - when: {region: us}
@@ -241,6 +281,9 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    betas:
+      output-300k-2026-03-24: {header: anthropic-beta, limits: {output: 300000}} # in batches only
+    tier: flagship
     prices:
       - source: https://www.anthropic.com/pricing#api
         verified: 2026-12-20
@@ -260,6 +303,8 @@ models:
               cache_read_mtok: 1
               cache_write_1h_mtok: 20
               cache_write_mtok: 12.5
+          - when: {region: us}
+            multiplier: 1.1
       - from: 2026-03-13
         source: https://www.anthropic.com/pricing#api
         verified: 2026-12-20
@@ -271,6 +316,30 @@ models:
           cache_write_1h_mtok: 10
           cache_write_mtok: 6.25
           per_web_search: 0.01
+        variants:
+          - when: {region: us}
+            multiplier: 1.1
+      - from: 2026-10-14
+        source: https://www.anthropic.com/pricing#api
+        verified: 2026-12-20
+        via: genai-prices
+        rates:
+          input_mtok: 5
+          output_mtok: 25
+          cache_read_mtok: 0.5
+          cache_write_1h_mtok: 10
+          cache_write_mtok: 6.25
+          per_web_search: 0.01
+        variants:
+          - when: {service_tier: batch}
+            rates:
+              input_mtok: 2.5
+              output_mtok: 12.5
+              cache_read_mtok: 0.25
+              cache_write_1h_mtok: 5
+              cache_write_mtok: 3.125
+          - when: {region: us}
+            multiplier: 1.1
 
   anthropic/claude-sonnet-4-6:
     title: Claude Sonnet 4.6
@@ -285,6 +354,9 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    betas:
+      output-300k-2026-03-24: {header: anthropic-beta, limits: {output: 300000}} # in batches only
+    tier: balanced
     prices:
       - source: https://www.anthropic.com/pricing#api
         verified: 2026-12-20
@@ -304,6 +376,8 @@ models:
               cache_read_mtok: 0.6
               cache_write_1h_mtok: 12
               cache_write_mtok: 7.5
+          - when: {region: us}
+            multiplier: 1.1
       - from: 2026-03-13
         source: https://www.anthropic.com/pricing#api
         verified: 2026-12-20
@@ -315,12 +389,37 @@ models:
           cache_write_1h_mtok: 6
           cache_write_mtok: 3.75
           per_web_search: 0.01
+        variants:
+          - when: {region: us}
+            multiplier: 1.1
+      - from: 2026-10-14
+        source: https://www.anthropic.com/pricing#api
+        verified: 2026-12-20
+        via: genai-prices
+        rates:
+          input_mtok: 3
+          output_mtok: 15
+          cache_read_mtok: 0.3
+          cache_write_1h_mtok: 6
+          cache_write_mtok: 3.75
+          per_web_search: 0.01
+        variants:
+          - when: {service_tier: batch}
+            rates:
+              input_mtok: 1.5
+              output_mtok: 7.5
+              cache_read_mtok: 0.15
+              cache_write_1h_mtok: 3
+              cache_write_mtok: 1.875
+          - when: {region: us}
+            multiplier: 1.1
 
   anthropic/claude-haiku-4-5:
     title: Claude Haiku 4.5
     upstream: claude-haiku-4-5-20251001
     capabilities: [chat, streaming, tools, structured_output, reasoning, prompt_caching, image_input, file_input]
     limits: {context: 200000, output: 64000}
+    tier: fast
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
         verified: 2026-12-20
@@ -328,13 +427,19 @@ models:
         rates: {input_mtok: 1, output_mtok: 5, cache_read_mtok: 0.1, cache_write_1h_mtok: 2, cache_write_mtok: 1.25}
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 0.5, output_mtok: 2.5, cache_read_mtok: 0.05, cache_write_mtok: 0.625}
+            rates:
+              input_mtok: 0.5
+              output_mtok: 2.5
+              cache_read_mtok: 0.05
+              cache_write_1h_mtok: 1
+              cache_write_mtok: 0.625
 
   anthropic/claude-sonnet-4-5:
     title: Claude Sonnet 4.5
     upstream: claude-sonnet-4-5-20250929
     capabilities: [chat, streaming, tools, structured_output, reasoning, prompt_caching, image_input, file_input]
     limits: {context: 200000, output: 64000}
+    tier: balanced
     retires: 2026-11-30
     successor: anthropic/claude-sonnet-5-5
     prices:
@@ -350,4 +455,9 @@ models:
           per_web_search: 0.01
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 1.5, output_mtok: 7.5, cache_read_mtok: 0.15, cache_write_mtok: 1.875}
+            rates:
+              input_mtok: 1.5
+              output_mtok: 7.5
+              cache_read_mtok: 0.15
+              cache_write_1h_mtok: 3
+              cache_write_mtok: 1.875

@@ -30,10 +30,12 @@ models:
             rates: {input_mtok: 0.165, output_mtok: 0.66, cache_read_mtok: 0.083, per_web_search: 0.014}
           - when: {region: us-gov}
             rates: {input_mtok: 0.207, output_mtok: 0.825, cache_read_mtok: 0.104}
-          - when: {region: other, service_tier: batch}
+          - when: {region: [other, eu, us], service_tier: batch}
             rates: {input_mtok: 0.075, output_mtok: 0.3}
+            unpriced: [cache_read_mtok]
           - when: {region: [eu, us], service_tier: batch}
             rates: {input_mtok: 0.083}
+            unpriced: [cache_read_mtok, output_mtok]
 
   azure/text-embedding-3-small:
     extends: openai/text-embedding-3-small
@@ -46,7 +48,7 @@ models:
         rates: {input_mtok: 0.022, output_mtok: 0}
         variants:
           - when: {region: [eu, us]}
-            rates: {input_mtok: 0.022}
+            rates: {input_mtok: 0.022, output_mtok: 0}
           - when: {region: us-gov}
             rates: {input_mtok: 0.025, output_mtok: 0}
 

@@ -51,18 +51,14 @@ models:
         via: litellm
         rates: {input_mtok: 1, output_mtok: 5, cache_read_mtok: 0.1, cache_write_1h_mtok: 2, cache_write_mtok: 1.25}
         variants:
-          - when: {region: apac}
-            rates:
-              input_mtok: 1.1
-              output_mtok: 5.5
-              cache_read_mtok: 0.11
-              cache_write_mtok: 1.375
-              cache_write_1h_mtok: 1.375
           - when: {service_tier: batch}
-            rates: {input_mtok: 0.5, output_mtok: 2.5}
-          - when: {region: apac, service_tier: batch}
-            rates: {input_mtok: 0.55, output_mtok: 2.75}
-          - when: {region: [au, eu, jp, us]}
+            rates:
+              input_mtok: 0.5
+              output_mtok: 2.5
+              cache_read_mtok: 0.05
+              cache_write_1h_mtok: 1
+              cache_write_mtok: 0.625
+          - when: {region: [apac, au, eu, jp, us]}
             multiplier: 1.1
           - when: {region: [us-gov-east-1, us-gov-west-1]}
             multiplier: 1.2
@@ -70,6 +66,8 @@ models:
   bedrock/claude-sonnet-4-5:
     extends: anthropic/claude-sonnet-4-5
     upstream: anthropic.claude-sonnet-4-5-20250929-v1:0
+    betas:
+      context-1m-2025-08-07: {header: anthropic-beta, limits: {context: 1000000}}
     retires: 2027-04-08
     successor: bedrock/claude-sonnet-5-5
     prices:
@@ -85,7 +83,12 @@ models:
           per_web_search: 0.01
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 1.5, output_mtok: 7.5}
+            rates:
+              input_mtok: 1.5
+              output_mtok: 7.5
+              cache_read_mtok: 0.15
+              cache_write_1h_mtok: 3
+              cache_write_mtok: 1.875
           - when: {input_tokens_over: 200000}
             rates:
               input_mtok: 6
@@ -93,6 +96,13 @@ models:
               cache_read_mtok: 0.6
               cache_write_1h_mtok: 12
               cache_write_mtok: 7.5
+          - when: {service_tier: batch, input_tokens_over: 200000}
+            rates:
+              input_mtok: 3
+              output_mtok: 11.25
+              cache_read_mtok: 0.3
+              cache_write_1h_mtok: 6
+              cache_write_mtok: 3.75
           - when: {region: [au, eu, jp, us]}
             multiplier: 1.1
           - when: {region: [us-gov, us-gov-east-1, us-gov-west-1]}

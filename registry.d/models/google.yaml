@@ -15,6 +15,7 @@ models:
       - audio_input
       - file_input
     limits: {context: 1048576, output: 65536}
+    tier: balanced
     prices:
       - source: https://ai.google.dev/gemini-api/docs/pricing
         verified: 2026-12-20
@@ -43,6 +44,7 @@ models:
       - audio_input
       - file_input
     limits: {context: 1048576, output: 65536}
+    tier: balanced
     prices:
       - source: https://ai.google.dev/gemini-api/docs/deprecations
         verified: 2026-12-20
@@ -50,9 +52,9 @@ models:
         rates: {input_mtok: 1.5, output_mtok: 9, cache_read_mtok: 0.15, input_audio_mtok: 1.5, per_web_search: 0.014}
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 0.75, output_mtok: 4.5, cache_read_mtok: 0.075}
+            rates: {input_mtok: 0.75, output_mtok: 4.5, cache_read_mtok: 0.075, input_audio_mtok: 0.75}
           - when: {service_tier: flex}
-            rates: {input_mtok: 0.75, output_mtok: 4.5, cache_read_mtok: 0.08}
+            rates: {input_mtok: 0.75, output_mtok: 4.5, cache_read_mtok: 0.08, input_audio_mtok: 0.75}
           - when: {service_tier: priority}
             rates: {input_mtok: 2.7, output_mtok: 16.2, cache_read_mtok: 0.27, input_audio_mtok: 2.7}
 
@@ -71,6 +73,7 @@ models:
       - audio_input
       - file_input
     limits: {context: 1048576, output: 65536}
+    tier: fast
     prices:
       - source: https://ai.google.dev/gemini-api/docs/pricing
         verified: 2026-12-20
@@ -98,6 +101,7 @@ models:
       - audio_input
       - file_input
     limits: {context: 1048576, output: 65536}
+    tier: flagship
     prices:
       - source: https://ai.google.dev/gemini-api/docs/pricing
         verified: 2026-12-20
@@ -130,12 +134,19 @@ models:
         rates: {input_mtok: 0.2, output_mtok: 0, input_audio_mtok: 6.5, input_image_mtok: 0.45, input_video_mtok: 12}
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 0.1, input_audio_mtok: 3.25, input_image_mtok: 0.225, input_video_mtok: 6}
+            rates:
+              input_mtok: 0.1
+              output_mtok: 0
+              input_audio_mtok: 3.25
+              input_image_mtok: 0.225
+              input_video_mtok: 6
 
   google/gemini-3.1-flash-image:
     capabilities: [image_generation, reasoning, web_search, image_input, file_input]
     limits: {context: 131072, output: 32768}
     reasoning: {mode: effort, effort_levels: [none, minimal, high]}
+    options:
+      size: ["512", 1K, 2K, 4K]
     prices:
       - source: https://ai.google.dev/gemini-api/docs/deprecations
         verified: 2026-12-20
@@ -144,6 +155,7 @@ models:
         variants:
           - when: {service_tier: batch}
             rates: {input_mtok: 0.25, output_mtok: 1.5, output_image_mtok: 30}
+            unpriced: [per_image]
 
   google/gemini-3.8-flash-tts:
     title: Gemini 3.8 Flash TTS

@@ -14,6 +14,7 @@ models:
       - image_input
       - file_input
     limits: {context: 1050000, input: 922000, output: 128000}
+    tier: flagship
     prices:
       - source: https://developers.openai.com/api/docs/pricing
         verified: 2026-12-20
@@ -36,6 +37,8 @@ models:
             rates: {input_mtok: 12, output_mtok: 45, cache_read_mtok: 0.6, cache_write_mtok: 15}
           - when: {region: eu}
             multiplier: 1.1
+          - when: {region: fedramp}
+            multiplier: 1.1
           - when: {region: us}
             multiplier: 1.1
 
@@ -53,6 +56,7 @@ models:
       - image_input
       - file_input
     limits: {context: 1050000, input: 922000, output: 128000}
+    tier: balanced
     prices:
       - source: https://developers.openai.com/api/docs/pricing
         verified: 2026-12-20
@@ -75,6 +79,8 @@ models:
             rates: {input_mtok: 4, output_mtok: 15, cache_read_mtok: 0.2, cache_write_mtok: 5}
           - when: {region: eu}
             multiplier: 1.1
+          - when: {region: fedramp}
+            multiplier: 1.1
           - when: {region: us}
             multiplier: 1.1
 
@@ -92,6 +98,7 @@ models:
       - image_input
       - file_input
     limits: {context: 1050000, input: 922000, output: 128000}
+    tier: fast
     prices:
       - source: https://developers.openai.com/api/docs/pricing
         verified: 2026-12-20
@@ -114,6 +121,8 @@ models:
             rates: {input_mtok: 0.4, output_mtok: 1.5, cache_read_mtok: 0.04, cache_write_mtok: 0.5}
           - when: {region: eu}
             multiplier: 1.1
+          - when: {region: fedramp}
+            multiplier: 1.1
           - when: {region: us}
             multiplier: 1.1
 
@@ -130,6 +139,7 @@ models:
       - image_input
       - file_input
     limits: {context: 1050000, output: 128000}
+    tier: flagship
     prices:
       - source: https://developers.openai.com/api/docs/pricing
         verified: 2026-12-20
@@ -148,7 +158,11 @@ models:
             rates: {input_mtok: 5, output_mtok: 22.5, cache_read_mtok: 0.5}
           - when: {service_tier: flex, input_tokens_over: 272000}
             rates: {input_mtok: 5, output_mtok: 22.5, cache_read_mtok: 0.5}
+          - when: {service_tier: priority, input_tokens_over: 272000}
+            unpriced: [cache_read_mtok, input_mtok, output_mtok]
           - when: {region: eu}
+            multiplier: 1.1
+          - when: {region: fedramp}
             multiplier: 1.1
           - when: {region: us}
             multiplier: 1.1
@@ -167,6 +181,7 @@ models:
       - image_input
       - file_input
     limits: {context: 400000, input: 272000, output: 128000}
+    tier: fast
     prices:
       - source: https://developers.openai.com/api/docs/pricing
         verified: 2026-12-20
@@ -180,6 +195,8 @@ models:
           - when: {service_tier: priority}
             rates: {input_mtok: 1.5, output_mtok: 9, cache_read_mtok: 0.15}
           - when: {region: eu}
+            multiplier: 1.1
+          - when: {region: fedramp}
             multiplier: 1.1
           - when: {region: us}
             multiplier: 1.1
@@ -197,6 +214,7 @@ models:
       - image_input
       - file_input
     limits: {context: 1047576, output: 32768}
+    tier: balanced
     retires: 2027-01-14
     successor: openai/gpt-6-luna
     prices:
@@ -207,8 +225,11 @@ models:
         variants:
           - when: {service_tier: batch}
             rates: {input_mtok: 1, output_mtok: 4}
+            unpriced: [cache_read_mtok]
           - when: {service_tier: priority}
             rates: {input_mtok: 3.5, output_mtok: 14, cache_read_mtok: 0.875}
+          - when: {region: fedramp}
+            multiplier: 1.1
 
   openai/gpt-4o:
     title: gpt 4o
@@ -222,6 +243,7 @@ models:
       - image_input
       - file_input
     limits: {context: 128000, output: 16384}
+    tier: balanced
     retires: 2027-01-14
     successor: openai/gpt-6-luna
     prices:
@@ -232,8 +254,11 @@ models:
         variants:
           - when: {service_tier: batch}
             rates: {input_mtok: 1.25, output_mtok: 5}
+            unpriced: [cache_read_mtok]
           - when: {service_tier: priority}
             rates: {input_mtok: 4.25, output_mtok: 17, cache_read_mtok: 2.125}
+          - when: {region: fedramp}
+            multiplier: 1.1
 
   openai/gpt-4o-mini:
     title: gpt 4o mini
@@ -247,6 +272,7 @@ models:
       - image_input
       - file_input
     limits: {context: 128000, output: 16384}
+    tier: fast
     retires: 2027-01-14
     successor: openai/gpt-6-luna
     prices:
@@ -257,8 +283,11 @@ models:
         variants:
           - when: {service_tier: batch}
             rates: {input_mtok: 0.075, output_mtok: 0.3}
+            unpriced: [cache_read_mtok]
           - when: {service_tier: priority}
             rates: {input_mtok: 0.25, output_mtok: 1, cache_read_mtok: 0.125}
+          - when: {region: fedramp}
+            multiplier: 1.1
 
   openai/text-embedding-3-large:
     title: text embedding 3
@@ -277,6 +306,8 @@ models:
     title: GPT Image 2.5 Flare
     default_for: [image_generation]
     capabilities: [image_generation, image_input, file_input]
+    options: # It takes custom sizes, so none are listed.
+      quality: [auto, low, medium, high, xhigh, max]
     prices:
       - source: https://developers.openai.com/api/docs/pricing
         verified: 2026-12-20
@@ -327,6 +358,7 @@ models:
       - image_input
       - file_input
     limits: {context: 200000, output: 100000}
+    tier: flagship
     retires: 2026-12-11
     prices:
       - source: https://developers.openai.com/api/docs/pricing
@@ -338,6 +370,33 @@ models:
         verified: 2026-12-20
         via: genai-prices
         rates: {input_mtok: 2, output_mtok: 8, cache_read_mtok: 0.5, per_web_search: 0.01}
+      - from: 2026-10-12
+        source: https://developers.openai.com/api/docs/pricing
+        verified: 2026-12-20
+        via: genai-prices
+        rates: {input_mtok: 2, output_mtok: 8, cache_read_mtok: 0.5, per_web_search: 0.01}
+        variants:
+          - when: {service_tier: fast}
+            rates: {input_mtok: 3.5, output_mtok: 14, cache_read_mtok: 0.875}
+          - when: {service_tier: flex}
+            rates: {input_mtok: 1, output_mtok: 4, cache_read_mtok: 0.25}
+          - when: {service_tier: priority}
+            rates: {input_mtok: 3.5, output_mtok: 14, cache_read_mtok: 0.875}
+      - from: 2026-10-14
+        source: https://developers.openai.com/api/docs/pricing
+        verified: 2026-12-20
+        via: genai-prices
+        rates: {input_mtok: 2, output_mtok: 8, cache_read_mtok: 0.5, per_web_search: 0.01}
+        variants:
+          - when: {service_tier: batch}
+            rates: {input_mtok: 1, output_mtok: 4}
+            unpriced: [cache_read_mtok]
+          - when: {service_tier: fast}
+            rates: {input_mtok: 3.5, output_mtok: 14, cache_read_mtok: 0.875}
+          - when: {service_tier: flex}
+            rates: {input_mtok: 1, output_mtok: 4, cache_read_mtok: 0.25}
+          - when: {service_tier: priority}
+            rates: {input_mtok: 3.5, output_mtok: 14, cache_read_mtok: 0.875}
 
   openai/text-embedding-3-small:
     title: text embedding 3
@@ -365,6 +424,8 @@ models:
   openai/gpt-image-2:
     title: GPT Image 2
     capabilities: [image_generation, image_input]
+    options:
+      quality: [auto, low, medium, high]
     retires: 2027-02-10
     prices:
       - source: https://github.com/netresearch/t3x-nr-llm

@@ -16,7 +16,12 @@ models:
           per_web_search: 0.01
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 2.5, output_mtok: 12.5, cache_read_mtok: 0.1, cache_write_mtok: 2.5}
+            rates:
+              input_mtok: 2.5
+              output_mtok: 12.5
+              cache_read_mtok: 0.1
+              cache_write_1h_mtok: 5
+              cache_write_mtok: 2.5
           - when: {region: regional}
             multiplier: 1.1
 
@@ -36,7 +41,12 @@ models:
           per_web_search: 0.01
         variants:
           - when: {service_tier: batch}
-            rates: {input_mtok: 1, output_mtok: 5, cache_read_mtok: 0.05, cache_write_mtok: 1.25}
+            rates:
+              input_mtok: 1
+              output_mtok: 5
+              cache_read_mtok: 0.05
+              cache_write_1h_mtok: 2
+              cache_write_mtok: 1.25
           - when: {region: regional}
             multiplier: 1.1
 
