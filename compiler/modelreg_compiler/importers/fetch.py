@@ -26,9 +26,13 @@ def _capped(stream: io.BufferedIOBase, location: str) -> bytes:
     return bytes(content)
 
 
+def is_url(location: str) -> bool:
+    return location.startswith(("http://", "https://"))
+
+
 def fetch(location: str) -> Any:
     try:
-        if location.startswith(("http://", "https://")):
+        if is_url(location):
             headers = {"User-Agent": f"modelreg/{__version__}", "Accept-Encoding": "gzip"}
             stream = urlopen(Request(location, headers=headers), timeout=_TIMEOUT_SECONDS)
         else:

@@ -26,6 +26,10 @@ class Imported:
     entry: Json
     rows: list[Row]
 
+    @property
+    def key(self) -> str:
+        return f"{self.provider}/{self.name}"
+
 
 def in_order(entry: Json) -> Json:
     return {name: entry[name] for name in _FIELD_ORDER if name in entry and (entry[name] or entry[name] is False)}
@@ -43,7 +47,7 @@ def _model(source: Source, rows: list[Row]) -> Imported:
         if row.alias_of:
             continue
         kept = by_region.setdefault(region, row)
-        if row.prices and row.charges != kept.charges:
+        if row is not kept and row.prices and row.charges != kept.charges:
             source.leave_out("second row for one identifier, with other prices (the first is kept)", row)
     main = (
         by_region.get("")

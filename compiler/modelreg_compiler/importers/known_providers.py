@@ -21,7 +21,7 @@ _KNOWN = (
     Known(
         ("openai",), "openai", "https://api.openai.com/v1", "OPENAI_API_KEY", ("gpt-*", "o[0-9]*", "text-embedding-3-*")
     ),
-    Known(("gemini", "google"), "gemini", None, "GEMINI_API_KEY", ("gemini-*",)),
+    Known(("gemini", "google"), "gemini", None, "GEMINI_API_KEY", ("gemini-*", "imagen-*", "veo-*")),
     Known(("vertex_ai", "vertex", "google-vertex"), "vertex"),
     Known(("google-vertex-anthropic",), "vertex"),
     Known(("bedrock", "aws", "amazon-bedrock"), "bedrock"),

@@ -10,9 +10,9 @@ from pathlib import Path
 from ..errors import ToolError
 from ..read.files import find_files
 from ..read.nodes import SourceFile
-from . import READERS
+from .catalogs import read_models
 from .fetch import fetch
-from .fold import Imported, fold_rows
+from .fold import Imported
 from .known_providers import synonyms
 from .rows import Source
 
@@ -49,12 +49,7 @@ def read_source(request: ImportRequest) -> tuple[Source, list[Imported]]:
     """The source, and those of its models that the request selects."""
     request.progress(f"Reading {request.location}")
     source = Source(request.kind, request.location, request.today)
-    READERS[request.kind](fetch(request.location), source)
-    request.progress(f"Folding {len(source.rows):,} rows into models")
-    models = fold_rows(source)
-    if not models:
-        reasons = "".join(f"; {len(rows):,} left out as {reason}" for reason, rows in source.left_out.items())
-        raise ToolError(f"{request.location} has no usable models, so nothing was changed{reasons}")
+    models = read_models(source, fetch(request.location), request.progress)
     selected = [
         model
         for model in models
