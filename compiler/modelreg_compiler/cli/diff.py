@@ -6,26 +6,43 @@ import click
 
 from ..diff import compare, render
 from ..diff.base import load_base
-from ..diff.calls import recorded_calls
 from ..diff.markdown import as_markdown
 from ..pipeline import compile_files, unsound_errors
 from ..read.files import find_files
+from ..usage import Columns, Locations
 from . import options
 from .output import print_findings, print_json, say
+from .usage import column_options
 
 
 @click.command("diff")
 @options.sources
 @click.option("--against", required=True, metavar="REV|DIR|ARTIFACT", help="The registry to compare with.")
-@click.option("--usage", metavar="FILE|URL", help="Recorded calls to replay: JSON Lines, CSV or a ledger's URL.")
+@click.option(
+    "--usage",
+    multiple=True,
+    metavar="FILE|DIR|URL",
+    help="Recorded calls to replay: usage files, a profile or a ledger's URL. May be repeated.",
+)
+@column_options
 @options.today
 @options.formats("markdown", "github")
-def diff_command(sources: tuple[str, ...], against: str, usage: str | None, today: date, output: str) -> int:
+def diff_command(
+    sources: tuple[str, ...],
+    against: str,
+    usage: tuple[str, ...],
+    column: tuple[str, ...],
+    ignore_column: tuple[str, ...],
+    today: date,
+    output: str,
+) -> int:
     """Say what the YAML in SRC (default: registry.d) changes. Exits with 1 for a breaking change or an error."""
     head = compile_files(find_files(sources))
     report = None
     if not unsound_errors(head):
-        report = compare(load_base(against, sources), head, today, recorded_calls(usage) if usage else None)
+        locations = list(filter(None, usage))
+        calls = Locations(locations, Columns.parse(column, ignore_column)) if locations else None
+        report = compare(load_base(against, sources), head, today, calls)
     if output == "markdown":
         click.echo(as_markdown(report, head.errors), nl=False)
     elif output == "json":

@@ -22,6 +22,13 @@ def _cell(text: str | None) -> str:
     return f"'{text}" if text and (text.lstrip()[:1] in ("=", "+", "-", "@") or text[0] in "\t\r") else text or ""
 
 
+def column_options(command: options.F) -> options.F:
+    mapping = "Take a field from this column of the usage files, as in tenant=team_id. May be repeated."
+    ignoring = "A count in the usage files that is not billed. May be repeated."
+    command = click.option("--ignore-column", multiple=True, metavar="COLUMN", help=ignoring)(command)
+    return click.option("--column", multiple=True, metavar="FIELD=COLUMN", help=mapping)(command)
+
+
 @click.command("usage")
 @click.option("--by", type=click.Choice(_GROUPS), default="model", show_default=True, help="What to group by.")
 @click.option("--ledger", default="sqlite:///usage.db", envvar="MODELREG_LEDGER", metavar="URL", show_default=True)

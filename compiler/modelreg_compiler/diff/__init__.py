@@ -7,10 +7,9 @@ from typing import NamedTuple
 from modelreg import Registry
 
 from ..pipeline import Compilation, catalog_of, collector_paused
+from ..usage import Calls, Impact, Source, record_for, replay
 from . import applications, identifiers, models
 from .change import Change
-from .replay import Impact, replay
-from .usage_files import Call
 from .waivers import settle
 
 
@@ -23,7 +22,7 @@ class Report(NamedTuple):
         return [change for change in self.changes if change.breaking]
 
 
-def compare(base: Registry, head: Compilation, today: date, calls: Iterable[Call] | None = None) -> Report:
+def compare(base: Registry, head: Compilation, today: date, calls: Source | Iterable[Calls] | None = None) -> Report:
     """The changes from `base` to `head`, most serious first, and the effect on the calls' bill."""
     before, after = base.as_of(today), head.registry.as_of(today)
     changes: list[Change] = []
@@ -33,4 +32,4 @@ def compare(base: Registry, head: Compilation, today: date, calls: Iterable[Call
             for find in (models.changes, identifiers.changes, applications.changes):
                 changes += find(before, after, renames)
             changes = settle(changes, catalog_of(head))
-    return Report(changes, None if calls is None else replay(before, after, calls))
+    return Report(changes, None if calls is None else replay(before, after, record_for((before, after), calls)))

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
 from ..display import jsonable
+from ..usage import percent_change
 
 Level = Literal["breaking", "notice", "routing", "price", "other"]
 LEVELS: tuple[Level, ...] = ("breaking", "notice", "routing", "price", "other")
@@ -86,12 +87,6 @@ class Change(NamedTuple):
     def as_json(self) -> dict[str, Any]:
         extra = {"breaking": self.breaking, "level": self.level, "percent": self.percent}
         return dict(jsonable(self._asdict() | extra))
-
-
-def percent_change(before: object, after: object) -> Decimal | None:
-    if isinstance(before, Decimal) and isinstance(after, Decimal) and before:
-        return Decimal(f"{(after - before) / before * 100:.1f}")
-    return None
 
 
 def field_changes(kind: str, subject: str, old: Any, new: Any, skip: Iterable[str] = ()) -> Iterator[Change]:

@@ -1,16 +1,15 @@
 """A report as Markdown that fits a pull request comment or a job summary."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
-from ..display import dollars
 from ..findings import Finding, tally
 from ..text import printable
+from ..usage.render import bill_as_markdown
 from . import Report
 from .change import KINDS, Change
-from .render import TITLES, VALUE_WIDTH, bill_rows, describe, difference, money, strangers, verdict
-from .replay import Impact
+from .render import TITLES, VALUE_WIDTH, describe, verdict
 from .waivers import how_to_accept
 
 COMMENT_LIMIT = 65_000
@@ -31,15 +30,6 @@ def _change_item(change: Change) -> str:
     return f"{item}\n  - {KINDS[change.kind].meaning}" if change.level == "notice" and not change.accepted else item
 
 
-def _bill_table(impact: Impact) -> Iterator[str]:
-    if rows := bill_rows(impact):
-        yield from ("", "| | Calls | Before | After | Change |", "|---|--:|--:|--:|--:|")
-    for group, name, bill in rows:
-        label = code(name[:80].replace("\\", "\u29f5")).replace("|", "\\|")
-        cells = (f"{group} {label}", f"{bill.calls:,}", dollars(bill.before), dollars(bill.after), difference(bill))
-        yield f"| {' | '.join(cells)} |"
-
-
 def as_markdown(
     report: Report | None, findings: Sequence[Finding] = (), limit: int = COMMENT_LIMIT, note: str = ""
 ) -> str:
@@ -49,8 +39,7 @@ def as_markdown(
     headline = tally(findings) if errors or report is None else verdict(report)
     lines = [f"## {'❌' if errors or (report and report.breaking) else '✅'} modelreg: {headline}"]
     if report and report.impact:
-        lines += ["", f"**{money(report.impact)}**", *_bill_table(report.impact)]
-        lines += [f"\n{line}" for line in strangers(report.impact, code)]
+        lines += ["", *bill_as_markdown(report.impact, code)]
     lines += ["", code(note)] if note else []
 
     def finding_items(found: list[Finding]) -> list[str]:

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import groupby
 
-from ..display import dollars, jsonable
+from ..display import jsonable
 from ..findings import annotation
 from ..text import plural
+from ..usage.render import bill_as_text, money
 from . import Report
 from .change import KINDS, Change, Level
-from .replay import Bill, Impact
 from .waivers import how_to_accept
 
 TITLES: dict[Level, str] = {
@@ -21,7 +21,6 @@ TITLES: dict[Level, str] = {
     "other": "Other changes",
 }
 VALUE_WIDTH = 160
-_MOST_BILL_ROWS = 25
 
 
 def verdict(report: Report) -> str:
@@ -29,38 +28,6 @@ def verdict(report: Report) -> str:
         return "No changes"
     total = plural(len(report.changes), "change")
     return f"{total}, {len(report.breaking):,} breaking" if report.breaking else f"{total}, none breaking"
-
-
-def difference(bill: Bill) -> str:
-    if not bill.change:
-        return "no change"
-    percent = "" if bill.percent is None else f", {bill.percent:+}%"
-    return f"{'+' if bill.change > 0 else '-'}{dollars(abs(bill.change))}{percent}"
-
-
-def _movement(bill: Bill) -> str:
-    return f"{dollars(bill.before)} → {dollars(bill.after)} ({difference(bill)})"
-
-
-def money(impact: Impact) -> str:
-    bill = impact.total
-    text = f"Bill for {plural(bill.calls, 'recorded call')}: {_movement(bill)}"
-    if left_out := impact.unpriced.total():
-        sides = f"{impact.unpriced_before:,} before, {impact.unpriced_after:,} after"
-        text += f". Not in it: {plural(left_out, 'call')} with no price ({sides})"
-    return text
-
-
-def strangers(impact: Impact, quote: Callable[[str], str]) -> list[str]:
-    names = sorted(impact.unknown_names)
-    listed = ", ".join(quote(name[:80]) for name in names[:5]) + (f" and {len(names) - 5:,} more" if names[5:] else "")
-    return [f"Not in the registry, so priced as recorded: {listed}"] if names else []
-
-
-def bill_rows(impact: Impact) -> list[tuple[str, str, Bill]]:
-    """The largest movements first."""
-    rows = [(group, name, bill) for group, bills in impact.groups.items() for name, bill in bills.items()]
-    return sorted(rows, key=lambda row: (-abs(row[2].change), -row[2].after, row[:2]))[:_MOST_BILL_ROWS]
 
 
 def values(change: Change) -> list[str]:
@@ -105,12 +72,7 @@ def describe(change: Change, quote: Callable[[str], str] = str) -> str:
 def as_text(report: Report) -> Iterator[str]:
     yield verdict(report)
     if report.impact:
-        yield money(report.impact)
-        for group, name, bill in bill_rows(report.impact):
-            yield f"  {group} {name}: {_movement(bill)}"
-        for model, count in report.impact.unpriced.most_common(5):
-            yield f"  unpriced {model}: {plural(count, 'call')}"
-        yield from (f"  {line}" for line in strangers(report.impact, str))
+        yield from bill_as_text(report.impact)
     for level, changes in groupby(report.changes, lambda change: change.level):
         yield from ("", TITLES[level])
         for change in changes:

@@ -15,7 +15,6 @@ from modelreg import ArtifactError
 
 from ..diff import Report, compare, render
 from ..diff.base import BrokenBaseError, load_base
-from ..diff.calls import recorded_calls
 from ..diff.markdown import COMMENT_LIMIT, SUMMARY_LIMIT, as_markdown, code
 from ..errors import ToolError
 from ..findings import Finding, annotation, as_annotation
@@ -23,6 +22,7 @@ from ..git import GitError, commit_id, git, git_text, is_shallow, work_tree
 from ..pipeline import compile_files, unsound_errors
 from ..read.files import find_files
 from ..text import redact
+from ..usage import Locations
 from .comment import PullRequest
 
 
@@ -65,7 +65,7 @@ def _judge(event: dict[str, Any], sources: list[str], findings: list[Finding]) -
     except BrokenBaseError as error:  # The pull request that repairs the base must be able to pass.
         return None, f"Nothing was compared: {error}"
     usage = _setting("MODELREG_USAGE")
-    return compare(base, head, today, recorded_calls(usage) if usage else None), ""
+    return compare(base, head, today, Locations([usage]) if usage else None), ""
 
 
 def _append(variable: str, text: str) -> None:

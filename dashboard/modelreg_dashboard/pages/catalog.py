@@ -9,8 +9,8 @@ from fastapi import APIRouter, Query, Request, Response
 from modelreg import Cost, Model, Usage
 from modelreg._choices import TASKS
 from modelreg._pricing import BY_NAME, SERVED_FIELDS
-from modelreg_compiler.diff.cells import number
 from modelreg_compiler.display import base_rates, periods_in_force, rate_order
+from modelreg_compiler.usage import number
 
 from ..service import Current, Service
 from . import charts

@@ -3,16 +3,16 @@
 import difflib
 from collections.abc import Callable, Iterator
 from datetime import timedelta
-from itertools import groupby, islice
+from itertools import groupby
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
 from modelreg.live import LedgerError
 from modelreg_compiler.diff import Report, compare, render
-from modelreg_compiler.diff.calls import ledger_calls
-from modelreg_compiler.diff.cells import number
 from modelreg_compiler.text import decode
+from modelreg_compiler.usage import LedgerCalls, Selection, number
+from modelreg_compiler.usage import render as billing
 
 from .. import edits
 from ..draft import Draft
@@ -24,7 +24,6 @@ from ..workspace import Outcome
 from .rendering import Fields, Form, link, page
 
 _REPLAYED_DAYS = 30
-_MOST_REPLAYED_CALLS = 50_000
 _MOST_CHANGES_SHOWN = 200
 
 router = APIRouter()
@@ -89,8 +88,8 @@ def _report(service: Service, outcome: Outcome[str]) -> Report:
     arguments = (outcome.before.registry, outcome.after.compilation, today)
     if service.ledger:
         try:
-            rows = service.ledger.rows(since=today - timedelta(days=_REPLAYED_DAYS))
-            return compare(*arguments, islice(ledger_calls(rows), _MOST_REPLAYED_CALLS))
+            recent = Selection(since=today - timedelta(days=_REPLAYED_DAYS))
+            return compare(*arguments, LedgerCalls(service.ledger, recent))
         except LedgerError:
             pass  # The change can still be judged without its bill.
     return compare(*arguments)
@@ -130,6 +129,7 @@ def change(request: Request, service: Current, action: str, form: Form) -> Respo
         summary=outcome.draft.summary,
         report=report,
         render=render,
+        billing=billing,
         sections=[
             (level, list(changes))
             for level, changes in groupby(report.changes[:_MOST_CHANGES_SHOWN], lambda c: c.level)

@@ -1,6 +1,6 @@
 """Reading the ledger. The statements are the same for SQLite and PostgreSQL."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any, Self
 
@@ -15,7 +15,8 @@ GROUPS = "model", "provider", "role", "tenant", "project", "configuration", "day
 _HEALTH = "SELECT provider, tenant, until, reason FROM modelreg_health"
 
 
-def _where(since: date | None, until: date | None, tenant: str | None) -> tuple[str, dict[str, Any]]:
+def where_of(since: date | None, until: date | None, tenant: str | None) -> tuple[str, dict[str, Any]]:
+    """The condition for those UTC days and that tenant, and its parameters."""
     given = {"since": since and since.isoformat(), "until": until and until.isoformat(), "tenant": tenant}
     tests = {"since": "day >= :since", "until": "day <= :until", "tenant": "tenant = :tenant"}
     parameters = {name: value for name, value in given.items() if value is not None}
@@ -44,7 +45,7 @@ class Ledger:
         self, since: date | None = None, until: date | None = None, tenant: str | None = None
     ) -> Iterator[LedgerRow]:
         """The calls of those UTC days, both included, oldest first. They are streamed."""
-        where, parameters = _where(since, until, tenant)
+        where, parameters = where_of(since, until, tenant)
         with self._database.connect() as connection:
             statement = text(f"SELECT * FROM modelreg_calls WHERE {where} ORDER BY day, at, id")
             for row in connection.execution_options(yield_per=2000).execute(statement, parameters).mappings():
@@ -65,7 +66,7 @@ class Ledger:
         """Exact totals for each model, provider, role, tenant, project, configuration or day."""
         if by not in GROUPS:
             raise ValueError(f"spend is grouped by one of {', '.join(GROUPS)}, not {by!r}")
-        where, parameters = _where(since, until, tenant)
+        where, parameters = where_of(since, until, tenant)
         sums = ", ".join(f"sum({name}) AS {name}" for name in (*COUNTED, "cost_nano", "cost_atto"))
         statement = text(
             f"SELECT {by} AS name, {sums}, count(*) - count(cost) AS unpriced, "
@@ -91,3 +92,9 @@ class Ledger:
 def books_of(ledger: Ledger) -> Books:
     """The router's side of a ledger. It is no part of the promised API."""
     return Books(ledger._database)  # noqa: SLF001 - this is the door
+
+
+def select(ledger: Ledger, statement: str, parameters: Mapping[str, Any]) -> Iterator[Mapping[Any, Any]]:
+    """The rows of a report that the compiler writes. It is no part of the promised API."""
+    with ledger._database.connect() as connection:  # noqa: SLF001 - this is the door
+        yield from connection.execution_options(yield_per=2000).execute(text(statement), parameters).mappings()

@@ -2,11 +2,18 @@
 
 import re
 from datetime import UTC, datetime
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
 _PLAIN = r"\+?(\d{1,20}\.?\d{0,20}|\.\d{1,20})([eE][-+]?\d\d?)?"
 _GROUP_SPACES = "[ _'\u2019\xa0\u202f\u2009]"
+BLANKS = frozenset({"", "-", "null", "none", "\\n"})
+_UNKNOWNS = frozenset({"n/a", "na", "nan", "#n/a", "<na>", "unknown", "?"})
+COST_PLACES = 12
 _LOCAL_TIME = r"(\d{1,4})([./-])(\d\d?)\2(\d{1,4})(?:,? +(\d\d?):(\d\d)(?::\d\d)? ?([ap]m)?)?"
+
+
+class UnknownCountError(ValueError):
+    """The cell says that the count is not known."""
 
 
 def number(text: str, whole: bool, decimal_comma: bool) -> int | Decimal:
@@ -27,13 +34,44 @@ def number(text: str, whole: bool, decimal_comma: bool) -> int | Decimal:
     return Decimal(digits)
 
 
+def count(cell: object, whole: bool, decimal_comma: bool) -> int | Decimal | None:
+    """None for a blank. Raises `UnknownCountError` for the likes of `N/A`."""
+    if isinstance(cell, bool) or not isinstance(cell, str | int | float | Decimal):
+        if cell is None:
+            return None
+        raise ValueError(f"{cell!r:.40} is not a count")
+    text = str(cell).strip()
+    if text.isascii() and text.isdigit():
+        return int(text)
+    if text.lower() in BLANKS:
+        return None
+    if text.lower() in _UNKNOWNS:
+        raise UnknownCountError(text)
+    value = number(text, whole, decimal_comma) if isinstance(cell, str) else Decimal(text)
+    if not Decimal(value).is_finite() or (whole and value != int(value)):
+        raise ValueError(f"{cell!r:.40} is not a whole number")
+    return int(value) if value == int(value) else value
+
+
+def money(cell: object, decimal_comma: bool) -> Decimal | None:
+    """A file's own cost, without the noise of floating point. It is only shown, so what is no amount is None."""
+    text = str(cell).strip().removeprefix("$")
+    text = text.replace(",", ".") if decimal_comma else text
+    if not re.fullmatch(r"(\d{1,12}\.?\d*|\.\d+)([eE]-\d\d?)?", text, re.ASCII):
+        return None
+    return Decimal(text).quantize(Decimal(1).scaleb(-COST_PLACES), ROUND_HALF_UP)
+
+
 def timestamp(value: object) -> float:
-    """ISO 8601, Unix seconds or milliseconds, or a local date whose order is clear. UTC unless it says otherwise."""
+    """ISO 8601, Unix seconds or their thousandths down to nanoseconds, or a local date whose order is clear.
+
+    It is UTC unless it says otherwise.
+    """
     if isinstance(value, datetime):
         return (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
     text = str(value).strip()
-    if text[:10].isdigit() and re.fullmatch(r"\d{10}(\d{3})?(\.\d+)?", text):
-        return float(text) / (1000 if float(text) > 1e11 else 1)
+    if text[:10].isdigit() and re.fullmatch(r"\d{10}(\d{3}){0,3}([.,]\d+)?", text):
+        return float(text[:10])
     try:
         return timestamp(datetime.fromisoformat(text.removesuffix(" UTC")))
     except ValueError:

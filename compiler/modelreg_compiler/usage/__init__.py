@@ -1,0 +1,43 @@
+"""Recorded calls: the formats that they come in, their groups, profiles, and the bill.
+
+A source (`Locations`, `LedgerCalls`) fills a `Recorded` with groups of `Calls`, and `replay` prices each group.
+"""
+
+from .calls import Calls, Names
+from .cells import number
+from .columns import Columns
+from .impact import Bill, Impact, percent_change
+from .ledger import LedgerCalls
+from .notes import Note
+from .reading import read_calls
+from .recorded import Period, Recorded, Selection
+from .replay import Adjust, record_for, replay
+from .routes import Route, Routes, Target
+from .sizes import Excess, Sizes
+from .sources import Locations, Source
+
+__all__ = [
+    "Adjust",
+    "Bill",
+    "Calls",
+    "Columns",
+    "Excess",
+    "Impact",
+    "LedgerCalls",
+    "Locations",
+    "Names",
+    "Note",
+    "Period",
+    "Recorded",
+    "Route",
+    "Routes",
+    "Selection",
+    "Sizes",
+    "Source",
+    "Target",
+    "number",
+    "percent_change",
+    "read_calls",
+    "record_for",
+    "replay",
+]

@@ -1,0 +1,54 @@
+"""DuckDB, with nothing loaded from the network and users' text kept as text."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+_SETTINGS = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "preserve_insertion_order": False,
+    "memory_limit": "320MiB",
+}
+_MOST_THREADS = 4  # Each has buffers of its own, which must fit the memory limit.
+
+
+class EngineError(Exception):
+    """DuckDB could not read or group a file."""
+
+
+@contextmanager
+def connection(ordered: bool = False) -> Iterator["DuckDBPyConnection"]:
+    import os
+
+    import duckdb
+
+    with tempfile.TemporaryDirectory(prefix="modelreg-") as spill:
+        threads = min(os.cpu_count() or 1, _MOST_THREADS)
+        settings = _SETTINGS | {"temp_directory": spill, "threads": threads, "preserve_insertion_order": ordered}
+        try:
+            with duckdb.connect(config=settings) as database:  # type: ignore[arg-type]
+                database.execute("SET TimeZone = 'UTC'; SET enable_progress_bar_print = false")
+                yield database
+        except duckdb.Error as error:
+            raise EngineError(str(error).partition("\n")[0]) from None
+
+
+def literal(text: str) -> str:
+    if "\0" in text or re.search("[\ud800-\udfff]", text):
+        raise EngineError(f"{text!r} cannot be written in SQL")
+    return "'" + text.replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def path_literal(absolute: str) -> str:
+    """DuckDB takes a file's name for a pattern."""
+    return literal(re.sub(r"[*?\[]", r"[\g<0>]", absolute))

@@ -1,0 +1,189 @@
+"""A file's rows, whatever holds them: CSV, JSON, JSON Lines or Parquet, gzipped or not, in any encoding."""
+
+import csv
+import gzip
+import io
+import json
+import os
+import re
+import shutil
+import sys
+import tempfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import chain, islice
+from typing import IO, Any, Literal, NamedTuple
+
+from ..errors import ToolError
+from ..text import LEGACY_ENCODING, sniff, warn_of_guess
+from .documents import json_values
+from .engine import EngineError, connection, path_literal
+from .formats import Row, rows_in
+
+MAX_LINE_CHARACTERS = 2**24
+_LINES_ABOVE_HEADER = 50
+_PARQUET = b"PAR1"
+csv.field_size_limit(MAX_LINE_CHARACTERS)  # Logs hold whole prompts.
+
+
+class NotUsageError(ToolError):
+    """The file is something else than usage, as opposed to usage with a fault in it."""
+
+
+class Shape(NamedTuple):
+    """How the rows are held. Files of one shape can be grouped together."""
+
+    kind: Literal["csv", "lines", "array", "parquet", "other"]
+    """`other` is whatever only Python reads."""
+    gzipped: bool = False
+    delimiter: str = ""
+    above: int = 0
+    header: tuple[str, ...] = ()
+
+
+class File:
+    """`shape` is known once a row has been read."""
+
+    def __init__(self, name: str, is_header: Callable[[list[str]], bool], cleanup: ExitStack) -> None:
+        self.name = name
+        self.shape = Shape("other")
+        self.decimal_comma = False
+        self.has_calls = False
+        self.more_pages: list[bool] = []
+        """What each page of an API's answer says in `has_more`."""
+        self._is_header = is_header
+        self._raw: IO[bytes] | None = None
+        self._warned = False
+        with self._explained():
+            self.path = self._rereadable(cleanup)
+            self.size = os.path.getsize(self.path)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except UnicodeError:
+            raise NotUsageError(f"{self.name} is not text in a known encoding; save it as UTF-8") from None
+        except (EOFError, zlib.error, gzip.BadGzipFile):
+            raise ToolError(f"{self.name} is a truncated or damaged gzip file") from None
+        except OSError as error:
+            raise ToolError(f"{self.name} cannot be read: {error.strerror}") from None
+        except EngineError as error:
+            raise ToolError(f"{self.name} cannot be read as Parquet: {error}") from None
+
+    def _rereadable(self, cleanup: ExitStack) -> str:
+        """A pipe is copied, as it can be read only once. So is gzipped Parquet, which is read from its end."""
+
+        def copy(stream: io.BufferedIOBase) -> str:
+            path = os.path.join(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="modelreg-")), "usage")
+            with open(path, "wb") as out:
+                shutil.copyfileobj(stream, out)
+            return path
+
+        path = os.path.abspath(self.name)
+        if self.name == "-" or not os.path.isfile(path):
+            with open(sys.stdin.fileno() if self.name == "-" else path, "rb", closefd=self.name != "-") as pipe:
+                path = copy(pipe)
+        with open(path, "rb") as raw:
+            if raw.peek(2).startswith(b"\x1f\x8b") and (inner := gzip.GzipFile(fileobj=raw)).peek(4)[:4] == _PARQUET:
+                return copy(inner)
+        return path
+
+    def fraction_read(self) -> float:
+        raw = self._raw
+        try:
+            return os.lseek(raw.fileno(), 0, os.SEEK_CUR) / (self.size or 1) if raw else 0
+        except (ValueError, OSError):  # It was closed meanwhile.
+            return 1
+
+    def rows(self) -> Iterator[tuple[int, Row]]:
+        """Each with its line, or with its number in Parquet."""
+        with self._explained(), open(self.path, "rb") as raw:
+            self._raw = raw
+            gzipped = raw.peek(2).startswith(b"\x1f\x8b")
+            binary: Any = gzip.GzipFile(fileobj=raw) if gzipped else raw
+            start = binary.peek(4)[:4]
+            if start == b"PK\x03\x04":
+                raise NotUsageError(f"{self.name} is a workbook or a zip file; save it as CSV")
+            if start == _PARQUET:
+                yield from self._parquet_rows()
+                return
+            encoding, mark = sniff(start)
+            binary.read(len(mark))
+            errors = "surrogateescape" if encoding == "utf-8" else "strict"
+            lines = self._lines(io.TextIOWrapper(binary, encoding, errors, newline=""))
+            head: list[str] = []
+            for text in lines:
+                head.append(text)
+                if text.strip():
+                    read = self._json_rows if re.match(r"[\s\ufeff]*(\{|\[\s*([{\[\]]|$))", text) else self._csv_rows
+                    yield from read(chain(head, lines), Shape("csv" if encoding == "utf-8" else "other", gzipped))
+
+    def _lines(self, stream: io.TextIOWrapper) -> Iterator[str]:
+        """A stream cannot be decoded twice, so each line that is not UTF-8 is read again as the legacy encoding."""
+        for line, text in enumerate(iter(lambda: stream.readline(MAX_LINE_CHARACTERS), ""), 1):
+            if len(text) == MAX_LINE_CHARACTERS:
+                if not text.startswith(("{", "[")):
+                    raise ToolError(f"{self.name}:{line}: the line has over {MAX_LINE_CHARACTERS:,} characters")
+                text += stream.readline()
+            if not text.isascii() and re.search("[\udc80-\udcff]", text):
+                text = text.encode(errors="surrogateescape").decode(LEGACY_ENCODING)
+                if not self._warned:
+                    warn_of_guess(f"{self.name}:{line}")
+                    self._warned = True
+            yield text
+
+    def _json_rows(self, lines: Iterator[str], shape: Shape) -> Iterator[tuple[int, Row]]:
+        is_plain = shape.kind != "other"
+        for line, value, kind in json_values(lines, self.name):
+            if isinstance(value, dict) and isinstance(value.get("has_more"), bool):
+                self.more_pages.append(value["has_more"])
+            try:
+                for row in rows_in(value):
+                    is_plain = is_plain and row is value
+                    self.shape = shape._replace(kind=kind if is_plain else "other")
+                    yield line, row
+            except (ValueError, RecursionError) as error:
+                raise ToolError(f"{self.name}:{line}: {error}") from None
+
+    def _header(self, lines: Iterator[str], shape: Shape) -> Shape:
+        """Spreadsheets put titles, blank rows or `sep=;` above it."""
+        for above, text in enumerate(islice(lines, _LINES_ABOVE_HEADER)):
+            for delimiter in ",;\t|":
+                cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
+                if len(cells) > 1 and self._is_header(cells):
+                    return shape._replace(delimiter=delimiter, above=above, header=tuple(cells))
+        raise NotUsageError(f"{self.name}:1: expected JSON Lines, or CSV whose header has `model` and usage columns")
+
+    def _csv_rows(self, lines: Iterator[str], shape: Shape) -> Iterator[tuple[int, Row]]:
+        line = 1
+        try:
+            self.shape = shape = self._header(lines, shape)
+            self.decimal_comma = shape.delimiter == ";"
+            header = list(shape.header)
+            reader = csv.reader(lines, delimiter=shape.delimiter, skipinitialspace=True, strict=True)
+            line = shape.above + 2
+            for cells in reader:
+                if "".join(cells).strip(" \t\x1a") and cells[1:] != header[1:]:
+                    if "".join(cells[len(header) :]).strip():
+                        advice = f"quote cells that hold {shape.delimiter!r}"
+                        raise ToolError(f"{self.name}:{line}: the row has more cells than the header; {advice}")
+                    yield line, dict(zip(header, cells + [""] * (len(header) - len(cells)), strict=False))
+                line = shape.above + reader.line_num + 2
+        except csv.Error as error:
+            raise ToolError(f"{self.name}:{line}: {error}") from None
+
+    def _parquet_rows(self) -> Iterator[tuple[int, Row]]:
+        with connection(ordered=True) as database:
+            table = f"read_parquet({path_literal(self.path)}, hive_partitioning = false)"
+            header = tuple(column[0] for column in database.execute(f"DESCRIBE FROM {table}").fetchall())
+            self.shape = Shape("parquet", header=header)
+            database.execute(f"SELECT to_json(modelreg_row) FROM {table} AS modelreg_row")
+            texts = chain.from_iterable(iter(lambda: database.fetchmany(256), []))
+            for number, (text,) in enumerate(texts, 1):
+                value = json.loads(text)
+                for row in rows_in(value):
+                    if row is not value:
+                        self.shape = Shape("other")
+                    yield number, row

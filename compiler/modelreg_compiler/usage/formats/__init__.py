@@ -1,0 +1,34 @@
+"""The formats that usage comes in. A new one is a `Format`, and a place in `FORMATS`."""
+
+from collections.abc import Collection
+
+from .declaration import WHOLE_ROW, Format, Labels, Row, column_name
+from .envelopes import is_stream, rows_in
+from .gateways import LANGFUSE, LITELLM, LITELLM_DAILY, OPENROUTER
+from .own import OWN, RESPONSES
+from .providers import ANTHROPIC, BEDROCK, CLAUDE_CODE, OPENAI, QUIET
+from .spans import SPANS
+
+FORMATS = (
+    *(QUIET, OPENAI, ANTHROPIC, BEDROCK, LITELLM_DAILY, LITELLM, OPENROUTER, LANGFUSE, SPANS, CLAUDE_CODE),
+    *(RESPONSES, OWN),
+)
+"""In the order they are tried."""
+
+
+def recognised(columns: Collection[str]) -> Format | None:
+    return next((entry for entry in FORMATS if entry.matches(columns)), None)
+
+
+__all__ = [
+    "FORMATS",
+    "OWN",
+    "WHOLE_ROW",
+    "Format",
+    "Labels",
+    "Row",
+    "column_name",
+    "is_stream",
+    "recognised",
+    "rows_in",
+]

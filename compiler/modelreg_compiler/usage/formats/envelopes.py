@@ -1,0 +1,78 @@
+"""The rows inside a JSON value: APIs and log services wrap them in pages, buckets and batches."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from .declaration import Row
+from .spans import attributes_of
+
+_BUCKET_TIMES = ("start_time", "end_time", "starting_at", "ending_at")
+_FIRST_EVENTS = ("message_start", "response.created", "chat.completion.chunk")
+_WRAPPING_KEYS = frozenset(
+    {"data", "results", "group", "breakdown", "resourceSpans", "resource_spans", "batches", "events", "logEvents"}
+)
+
+
+def _listed(value: Any, *names: str) -> list[Any]:
+    """The first list among the named fields."""
+    fields = value if isinstance(value, dict) else {}
+    return next((fields[name] for name in names if isinstance(fields.get(name), list)), [])
+
+
+def is_stream(first: Any) -> bool:
+    """Whether a list that begins so holds the events of one call."""
+    return isinstance(first, dict) and (first.get("type") or first.get("object")) in _FIRST_EVENTS
+
+
+def _spans(value: Row) -> Iterator[Row]:
+    for resource in _listed(value, "resourceSpans", "resource_spans", "batches"):
+        for scope in _listed(resource, "scopeSpans", "scope_spans", "instrumentationLibrarySpans"):
+            shared = attributes_of(resource.get("resource"))
+            for span in _listed(scope, "spans"):
+                yield _object(span) | {"attributes": shared | attributes_of(span)}
+
+
+def _object(value: Any) -> Row:
+    if not isinstance(value, dict):
+        raise ValueError("expected one JSON object on each line, or a list of them")
+    return value
+
+
+def rows_in(value: Any) -> Iterator[Row]:
+    """A value that wraps nothing is given back itself."""
+    if isinstance(value, list):
+        if value and is_stream(value[0]):
+            yield {"events": value}
+        else:
+            for item in value:
+                yield from rows_in(item)
+    elif _WRAPPING_KEYS.isdisjoint(_object(value)):
+        yield value
+    else:
+        yield from _unwrapped(value)
+
+
+def _unwrapped(value: Row) -> Iterator[Row]:
+    times = {name: value[name] for name in _BUCKET_TIMES if name in value}
+    events = _listed(value, "events", "logEvents")
+    if isinstance(value.get("group"), dict) and isinstance(value.get("usage"), dict):  # Anthropic's analytics.
+        yield times | value["group"] | value["usage"]
+    elif "model" in value or "usage" in value:  # A response, whose `data` are its vectors or images.
+        yield value
+    elif times and isinstance(value.get("results"), list):
+        for result in value["results"] or [{"empty_bucket": True}]:
+            yield times | _object(result)
+    elif isinstance(value.get("breakdown"), dict):  # LiteLLM's daily activity.
+        for model, entry in _object(value["breakdown"].get("models", {})).items():
+            yield {"date": value.get("date"), "model": model} | _object(_object(entry).get("metrics"))
+    elif events and all(isinstance(event, dict) and isinstance(event.get("message"), str) for event in events):
+        for event in events:  # CloudWatch.
+            yield from rows_in(json.loads(event["message"]))
+    elif isinstance(value.get("data", value.get("results")), list):
+        for item in _listed(value, "data", "results"):
+            yield from rows_in(item)
+    elif _listed(value, "resourceSpans", "resource_spans", "batches"):
+        yield from _spans(value)
+    else:
+        yield value

@@ -1,0 +1,125 @@
+"""A ledger's calls, grouped by its own database."""
+
+import json
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from modelreg import Usage
+from modelreg._pricing import POSITION
+
+from . import sql
+from .calls import LABELLED, Calls, Names, Size, When, counts_of, with_steps
+from .grid import DAY_MINUTES, Grid
+from .recorded import Recorded, Selection
+from .rows import NO_UNITS
+from .sizes import MEASURES, Bin
+
+if TYPE_CHECKING:
+    from modelreg.live import Ledger
+
+# The counts that vary from call to call. The rest of a usage is grouped as it is written.
+_SUMMED = (
+    *("input_tokens", "cache_read_tokens", "cache_write_tokens", "cache_write_1h_tokens"),
+    *("output_tokens", "reasoning_tokens", "characters"),
+)
+_NAMES = "model, provider, configuration, role, tenant, region, project, is_part"
+
+
+def _billed(is_sqlite: bool, where: str) -> str:
+    """The calls that used something, with their counts as columns. Failed calls have no bill to compare."""
+    if is_sqlite:
+        counts = [f"coalesce(json_extract(used, '$.{field}'), 0) AS {field}" for field in _SUMMED]
+        rest = f"json_remove(used, {', '.join(repr(f'$.{field}') for field in _SUMMED)})"
+        used, once = "usage_json", "LIMIT -1 OFFSET 0"
+    else:
+        counts = [f"CAST(coalesce(CAST(used ->> '{field}' AS NUMERIC), 0) AS BIGINT) AS {field}" for field in _SUMMED]
+        rest = f"CAST(used - ARRAY[{', '.join(map(repr, _SUMMED))}] AS TEXT)"
+        used, once = "CAST(usage_json AS JSONB)", "OFFSET 0"
+    # The offset keeps both planners from parsing the JSON again at each use of a count.
+    return f"""(
+        SELECT {_NAMES}, at, day, requests, usage_json, has_cost, {", ".join(counts)}, {rest} AS rest FROM (
+            SELECT *, {used} AS used, part_of IS NOT NULL AS is_part, cost IS NOT NULL AS has_cost FROM modelreg_calls
+            WHERE {where} AND (requests > 0 OR cost_nano > 0 OR cost_atto > 0) {once}
+        ) AS selected {once}
+    ) AS billed"""
+
+
+def _time_cuts(grid: Grid) -> Iterator[str]:
+    """`at` is ISO text in UTC. Days are kept apart in place of weekdays and periods, and merged later."""
+    minutes = {minute % DAY_MINUTES for minute in grid.week}
+    minutes.update(int(start // 60 % DAY_MINUTES) for start in grid.starts)
+    edges = [f"'{minute // 60:02}{minute % 60:02}'" for minute in sorted(minutes - {0})]
+    if edges:
+        yield sql.step_function("substr(at, 12, 2) || substr(at, 15, 2)", edges, test="<")
+    if grid.days or grid.weekdays or grid.starts:
+        yield "day"
+
+
+def _grouping(billed: str, grid: Grid) -> str:
+    """One pass gives both the groups and their sizes, as a second would cost more than the finer groups do."""
+    sizes = sql.measures("input_tokens", "output_tokens")
+    cuts = [
+        *(_NAMES, "rest", "has_cost", *_time_cuts(grid)),
+        sql.flags(f"{left} > 0" for left in sql.parts({field: field for field in _SUMMED}).values()),
+        # Other tokens are parts of the summed ones, so only equal usages have the same parts.
+        "CASE WHEN rest LIKE '%tokens%' OR requests > 1 THEN usage_json END",
+    ]
+    if grid.thresholds:
+        cuts.append(sql.step_function("input_tokens", grid.thresholds))
+    if grid.limits:
+        cuts += [sql.step_function(size, grid.limits) for size in sizes.values()]
+    figures = [f"sum({field}) AS {field}" for field in _SUMMED]
+    figures += [f"min({size}) AS least_{name}, max({size}) AS most_{name}" for name, size in sizes.items()]
+    return f"""
+        SELECT {_NAMES}, rest, has_cost, count(*) AS calls, min(at) AS earliest, max(at) AS latest, {", ".join(figures)}
+        FROM {billed} GROUP BY {", ".join(cuts)}"""
+
+
+def _names(row: Mapping[str, Any]) -> Names:
+    """The router writes down what a call went through, so one with no configuration had none."""
+    names = Names(**{field: row[field] for field in LABELLED}, direct=True)
+    # A part's own units were priced beside its parent's tokens, so they stay with their model.
+    return names._replace(configuration=None, role=None) if row["is_part"] else names
+
+
+def _second(at: str) -> float:
+    return datetime.fromisoformat(at).astimezone(UTC).timestamp() // 1
+
+
+def _group(row: Mapping[str, Any]) -> Calls:
+    rows = int(row["calls"])
+    fields = json.loads(row["rest"], parse_float=Decimal)
+    each = max(fields.setdefault("requests", 1), 1)
+    fields |= {field: count * rows for field, count in fields.items() if field in POSITION}
+    usage = Usage(**fields | {field: int(row[field]) for field in _SUMMED})
+    if not row["has_cost"] and counts_of(usage).keys() == {"requests"}:
+        usage = usage.replace(unexplained=[NO_UNITS])
+    size = Size(-(-usage.input_tokens // (rows * each)), int(row["least_input"]), int(row["most_input"]))
+    if each > 1:
+        size = size._replace(least=0, basis="mean")
+    return Calls(_names(row), usage, size, When(_second(row["earliest"]), _second(row["latest"]) + 1), rows * each)
+
+
+class LedgerCalls:
+    """A ledger as a source of calls. `selection` replaces that of the `Recorded`."""
+
+    def __init__(self, ledger: "Ledger", selection: Selection | None = None) -> None:
+        self._ledger = ledger
+        self._selection = selection
+
+    def read_into(self, recorded: Recorded) -> None:
+        from modelreg.live._ledger import books_of
+        from modelreg.live._ledger.ledger import select, where_of
+
+        where, parameters = where_of(*(self._selection or recorded.selection))
+        billed = _billed(books_of(self._ledger).url.get_backend_name() == "sqlite", where)
+        for row in select(self._ledger, _grouping(billed, recorded.grid), parameters):
+            group = _group(row)
+            for calls in with_steps(group):
+                recorded.add(calls)
+            if group.size.basis == "calls" and recorded.grid.limits:
+                for measure in MEASURES:
+                    entry = Bin(int(row[f"least_{measure}"]), int(row[f"most_{measure}"]), group.number)
+                    recorded.add_sizes(group.names, measure, entry)

@@ -1,0 +1,127 @@
+"""Files, read row by row. This way reads everything, names the line of a fault, and is what DuckDB's must equal."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import lru_cache
+from itertools import chain, islice
+
+from ..errors import ToolError
+from .calls import Calls
+from .columns import Columns
+from .files import File, NotUsageError
+from .formats import OWN, Format, Row, column_name, recognised
+from .layout import Cells, Layout, Plan
+from .repeats import Repeats
+from .rows import NamelessError, first, read_row
+
+TOTALS = "totals rows"
+_ROWS_TO_RECOGNISE = 50
+_TOTAL = re.compile(
+    r"(?i)\W*((.+ )?(sub-?)?totals?|totals? .*|sum|summe|gesamt\w*|ergebnis|totale|totaal|somme|suma)\W*"
+)
+
+
+def is_total(cell: object) -> bool:
+    return isinstance(cell, str) and len(cell) < 100 and _is_total(cell)
+
+
+@lru_cache(maxsize=1024)
+def _is_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(text))
+
+
+class Reading:
+    """One read of any number of files."""
+
+    def __init__(self, columns: Columns, left_out: Counter[str]) -> None:
+        self.columns = columns
+        self.left_out = left_out
+        self.repeats = Repeats(left_out)
+        self.columns_met: set[str] = set()
+        self._plan = lru_cache(maxsize=None)(lambda declared: Plan(declared, columns))
+        self._recognised = lru_cache(maxsize=1024)(self._recognise)
+        self._checked: set[Layout] = set()
+
+    def open(self, name: str, cleanup: ExitStack) -> File:
+        return File(name, self._is_header, cleanup)
+
+    def _is_header(self, cells: list[str]) -> bool:
+        names = set(map(column_name, cells))
+        has_model = dict(self.columns.mapped).get("model", "model") in names
+        return has_model or recognised(names) not in (None, OWN)
+
+    def _recognise(self, keys: tuple[str, ...]) -> Format | None:
+        names = set(map(column_name, keys))
+        return recognised(names | {field for field, column in self.columns.mapped if column in names})
+
+    def plan_for(self, keys: tuple[str, ...], usual: Format) -> Plan:
+        """`usual` is the file's format. JSON Lines may mix our own rows with responses."""
+        return self._plan(usual if usual.has_other_rows else self._recognised(keys) or usual)
+
+    def format_of(self, rows: list[Row]) -> Format:
+        found = [declared for row in rows if (declared := self._recognised(tuple(row)))]
+        return next((declared for declared in found if declared.has_other_rows), found[0] if found else OWN)
+
+    def layout_of(self, plan: Plan, present: tuple[str, ...]) -> Layout:
+        layout = plan.layout(present)
+        if layout not in self._checked and len(self._checked) < 1024:
+            layout.check()
+            self._checked.add(layout)
+            self.columns_met.update(present)
+        return layout
+
+    def calls(self, file: File) -> Iterator[Calls]:
+        """Those that no later row can replace. The rest come from `repeats.held()`."""
+        self.repeats.next_file()
+        rows = file.rows()
+        head = list(islice(rows, _ROWS_TO_RECOGNISE))
+        usual = self.format_of([row for _, row in head])
+        tokens = 0
+        for number, (line, row) in enumerate(chain(head, rows)):
+            place = f"{file.name}:{line}"
+            try:
+                plan = self.plan_for(tuple(row), usual)
+                if number == 0:
+                    plan.check_unique(file.shape.header)
+                row = plan.format.prepare(row) if plan.format.prepare else row
+                cells = plan.cells(row)
+                layout = self.layout_of(plan, tuple(cells))
+                if plan.format is OWN and not (layout.counts or layout.nested):
+                    fault = ToolError if number else NotUsageError
+                    raise fault(f"{place}: there is no usage column or key, such as input_tokens")
+                found = self._read(layout, cells, row, place, file, tokens)
+            except (ValueError, RecursionError) as error:
+                raise ToolError(f"{place}: {error}") from None
+            if isinstance(found, Calls):
+                tokens += found.usage.input_tokens + found.usage.output_tokens
+                file.has_calls = file.has_calls or bool(found.number or found.failed)
+            if not self.repeats.passes(layout, cells, found):
+                continue
+            if isinstance(found, Calls):
+                yield found
+            elif found:
+                self.left_out[found] += 1
+
+    def _read(self, layout: Layout, cells: Cells, row: Row, place: str, file: File, tokens: int) -> Calls | str:
+        """A totals row says so in place of a model, or has no name and equals the `tokens` above it."""
+        model = first(layout, cells, "model")
+        if is_total(model) or (model is None and file.shape.delimiter and any(map(is_total, cells.values()))):
+            return TOTALS
+        try:
+            return read_row(layout, cells, row, place, file.decimal_comma)
+        except NamelessError as error:
+            if tokens and error.tokens == tokens:
+                return TOTALS
+            if error.calls is None:
+                raise
+            return error.calls
+
+
+def read_calls(file: str, columns: Columns | None = None) -> Iterator[Calls]:
+    """One file's calls. The format, the encoding and gzip are recognised from the content. `-` is standard input."""
+    reading = Reading(columns or Columns(), Counter())
+    with ExitStack() as cleanup:
+        yield from reading.calls(reading.open(file, cleanup))
+    yield from reading.repeats.held()

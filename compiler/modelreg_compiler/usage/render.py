@@ -1,0 +1,74 @@
+"""The bill in words, as text and as Markdown."""
+
+from collections.abc import Callable, Iterator
+
+from ..display import dollars
+from ..text import plural
+from .impact import Bill, Impact
+from .notes import note_lines
+from .recorded import Period
+
+Quote = Callable[[str], str]
+_MOST_BILL_ROWS = 25
+
+
+def difference(bill: Bill) -> str:
+    if not bill.change:
+        return "cannot tell the change" if bill.unknown else "no change"
+    percent = "" if bill.percent is None else f", {bill.percent:+}%"
+    rest = f"; cannot tell for {plural(bill.unknown, 'call')}" if bill.unknown else ""
+    return f"{'+' if bill.change > 0 else '-'}{dollars(abs(bill.change))}{percent}{rest}"
+
+
+def _movement(bill: Bill) -> str:
+    return f"{dollars(bill.before)} → {dollars(bill.after)} ({difference(bill)})"
+
+
+def money(impact: Impact) -> str:
+    bill = impact.total
+    text = f"Bill for {plural(bill.calls, 'recorded call')}: {_movement(bill)}"
+    if left_out := impact.unpriced.total():
+        sides = f"{impact.unpriced_before:,} before, {impact.unpriced_after:,} after"
+        text += f". Not in it: {plural(left_out, 'call')} with no price ({sides})"
+    return text
+
+
+def period_text(period: Period) -> str:
+    return f"{plural(period.days, 'day')}, {period.first_day} to {period.last_day}"
+
+
+def bill_rows(impact: Impact) -> list[tuple[str, str, Bill]]:
+    """The largest movements first."""
+    rows = [(group, name, bill) for group, bills in impact.groups.items() for name, bill in bills.items()]
+    return sorted(rows, key=lambda row: (-abs(row[2].change), -row[2].after, row[:2]))[:_MOST_BILL_ROWS]
+
+
+def remarks(impact: Impact, quote: Quote = str) -> Iterator[str]:
+    """The figure for a month, and what the bill rests on or leaves out. Users' text passes through `quote`."""
+    period, monthly = impact.recorded.period, impact.monthly
+    if period and monthly and impact.total.change:
+        yield f"For a month, at the pace of {period_text(period)}: {_movement(monthly)}"
+    yield from note_lines(impact.notes, quote)
+    if names := sorted(impact.unknown_names):
+        more = f" and {len(names) - 5:,} more" if names[5:] else ""
+        yield f"Not in the registry: {', '.join(quote(name[:80]) for name in names[:5])}{more}"
+
+
+def bill_as_text(impact: Impact) -> Iterator[str]:
+    yield money(impact)
+    for group, name, bill in bill_rows(impact):
+        yield f"  {group} {name}: {_movement(bill)}"
+    yield from (f"  {line}" for line in remarks(impact))
+
+
+def bill_as_markdown(impact: Impact, code: Quote) -> Iterator[str]:
+    """`code` makes a code span."""
+    yield f"**{money(impact)}**"
+    if rows := bill_rows(impact):
+        yield from ("", "| | Calls | Before | After | Change |", "|---|--:|--:|--:|--:|")
+    for group, name, bill in rows:
+        label = code(name[:80].replace("\\", "\u29f5")).replace("|", "\\|")
+        cells = (f"{group} {label}", f"{bill.calls:,}", dollars(bill.before), dollars(bill.after), difference(bill))
+        yield f"| {' | '.join(cells)} |"
+    if lines := [f"- {line}" for line in remarks(impact, code)]:
+        yield from ("", *lines)

@@ -1,0 +1,234 @@
+"""What a row says of calls. DuckDB's sums of alike rows are read here too, so both ways agree."""
+
+import re
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from modelreg import Usage
+from modelreg._pricing import POSITION, SERVED_FIELDS
+from modelreg._readers import model_name, read_usage
+
+from .calls import LABELLED, Calls, Names, Size, When
+from .cells import BLANKS, UnknownCountError, count, money, timestamp
+from .columns import NOT_ZERO
+from .formats import OWN, WHOLE_ROW, Labels, Row
+from .layout import Cells, Layout, parsed
+
+Fields = dict[str, Any]
+
+NO_UNITS = "no usage was recorded"
+_NO_MODEL = "no model is named; group the export by model"
+_LATEST = 253_402_000_000
+_is_not_zero = re.compile(NOT_ZERO).match
+
+
+class NamelessError(ValueError):
+    """A row has counts and no model, as a totals row has."""
+
+    def __init__(self, tokens: int, calls: Calls | None) -> None:
+        super().__init__("the call has no model")
+        self.tokens = tokens
+        self.calls = calls
+        """What to make of it if it is no total. In our own format it is a mistake; an export may just lack models."""
+
+
+class Extent(NamedTuple):
+    """The rows whose counts were summed: how many, their least and most input, and their time."""
+
+    rows: int
+    least: int
+    most: int
+    when: When
+
+
+def first(layout: Layout, cells: Cells, label: str) -> Any:
+    return next((cells[name] for name in layout.labels.get(label, ()) if cells[name] not in (None, "")), None)
+
+
+def _text(label: str, cell: object) -> str | None:
+    if isinstance(cell, dict | list):
+        if label in LABELLED:
+            raise ValueError(f"{label} must be text")
+        return "yes" if cell else None
+    text = str(cell).strip()
+    return None if text.lower() in BLANKS else text
+
+
+def _labels(layout: Layout, written: tuple[object, ...]) -> Labels:
+    cells = dict(zip(layout.label_columns, written, strict=True))
+    labels: Labels = {
+        label: next(filter(None, (_text(label, cells[name]) for name in layout.labels[label])), None)
+        for label in layout.shared_labels
+    }
+    labels["provider"] = labels.get("provider") or layout.format.provider
+    return labels | layout.format.refine(labels) if layout.format.refine else labels
+
+
+_kept_labels = lru_cache(maxsize=4096)(_labels)
+
+
+def labels_of(layout: Layout, cells: Cells) -> Labels:
+    written = tuple([cells[name] for name in layout.label_columns])
+    try:
+        return _kept_labels(layout, written)
+    except TypeError:  # An object or a list cannot be a key.
+        return _labels(layout, written)
+
+
+def _declared(layout: Layout, cells: Cells, decimal_comma: bool) -> Fields:
+    """The counts that are not blank, and in `unexplained` whatever cannot be accounted for."""
+    fields: Fields = {}
+    unexplained = [name for name in layout.suspects if _is_not_zero(str(cells[name]))]
+    for field, names in layout.counts.items():
+        for name in names:
+            value = cells[name]
+            if value.__class__ is not int:
+                try:
+                    value = count(value, not field.endswith("_seconds"), decimal_comma)
+                except UnknownCountError as error:
+                    unexplained.append(f"{name} is {error}")
+                    continue
+                except ValueError as error:
+                    raise ValueError(f"{name}: {error}") from None
+            if value is not None:
+                if value < 0:
+                    raise ValueError(f"{name} cannot be negative: {value}")
+                fields[field] = fields.get(field, 0) + value
+    total = fields.pop("total_tokens", None)
+    if total and not unexplained and total != _tokens(fields):
+        unexplained.append(f"{layout.counts['total_tokens'][0]} is not the input and the output together")
+    return fields | {"unexplained": unexplained} if unexplained else fields
+
+
+def _tokens(fields: Fields) -> int:
+    return int(fields.get("input_tokens") or 0) + int(fields.get("output_tokens") or 0)
+
+
+def nested_fields(layout: Layout, body: Any) -> Fields | None:
+    """What the readers make of a usage or a response. None if it has no usage."""
+    if isinstance(body, dict) and isinstance(body.get("events"), list):
+        body = body["events"]
+    if not body or not isinstance(body, dict | list):
+        return None
+    if (layout.nested or "").endswith(("usage", "usage_object")):
+        body = {"usage": body}
+    inner = body.get("usage") if isinstance(body, dict) else None
+    if isinstance(inner, dict) and _is_ours(inner):
+        return dict(inner)
+    try:
+        return read_usage(body, layout.ignored)
+    except ValueError as error:
+        if "has no usage" in str(error):
+            return None
+        raise
+
+
+def _is_ours(usage: Row) -> bool:
+    """Whether it is `Usage.as_dict()`, and has a field that no provider's usage has by itself."""
+    return usage.keys() <= set(Usage.FIELDS) and not usage.keys() <= {"input_tokens", "output_tokens", "service_tier"}
+
+
+def _refined(declared: Fields, nested: Fields | None) -> Fields:
+    """Nested usage has more detail than a row's counts, unless it was left empty."""
+    if nested is None or _tokens(nested) < _tokens(declared):
+        return declared
+    unexplained = [*declared.get("unexplained", ()), *nested.get("unexplained", ())]
+    stated = {field: value for field, value in nested.items() if value is not None}
+    beside = {field: value for field, value in declared.items() if not nested.get(field) or field == "requests"}
+    return stated | beside | {"unexplained": unexplained}
+
+
+def _when(layout: Layout, cells: Cells, place: str) -> When:
+    start, end = first(layout, cells, "at"), first(layout, cells, "end")
+    if start is None:
+        return When()
+    try:
+        moment = timestamp(start) // 1
+        if not 0 < moment < _LATEST:
+            raise ValueError(f"{start!r:.40} is no time that a call was made at")
+        return When(moment, max(moment + 1, min(timestamp(end) // 1, _LATEST) if end else 0))
+    except (ValueError, OverflowError) as error:
+        return When(fault=f"{place}: {layout.labels['at'][0]}: {error}")
+
+
+@lru_cache(maxsize=64)
+def _window(text: str) -> tuple[int, int | None]:
+    """The least and the most input of `0-200k`, `≤ 200k`, `200k-1M` or `> 200k`."""
+    sizes = [
+        int(digits) * {"k": 10**3, "m": 10**6, "": 1}[unit] for digits, unit in re.findall(r"(\d+) ?([km]?)", text)
+    ]
+    if len(sizes) == 2:
+        return sizes[0] + bool(sizes[0]), sizes[1] if sizes[1] < 10**6 else None
+    if len(sizes) == 1:  # A legacy code page loses the `≤`, and keeps the `>`.
+        return (sizes[0] + 1, None) if text.startswith(">") else (0, sizes[0])
+    return 0, None
+
+
+def _size(tokens: int, number: int | None, extent: Extent, window: str | None) -> Size:
+    """`number` is None for a sum that does not say how many calls it has."""
+    if number == extent.rows:
+        return Size(-(-tokens // number), extent.least, extent.most)
+    least, most = _window(window.lower()) if window else (0, None)
+    most = max(min(extent.most, most or extent.most), least)
+    if number is None:
+        return Size(least, least, most, "sum")
+    return Size(min(max(-(-tokens // number), least), most), least, most, "mean")
+
+
+def read_row(
+    layout: Layout, cells: Cells, row: Row, place: str, decimal_comma: bool = False, extent: Extent | None = None
+) -> Calls | str:
+    """The calls, or what the row is if it is none. Raises `ValueError`."""
+    labels = labels_of(layout, cells)
+    if (left_out := labels.get("left_out")) is not None:
+        return left_out
+    names = Names._make([*map(labels.get, LABELLED), False])
+    fields = _declared(layout, cells, decimal_comma)
+    if layout.nested is not None:
+        body = row if layout.nested == WHOLE_ROW else parsed(cells[layout.nested])
+        fields = _refined(fields, nested_fields(layout, body))
+        if not names.model and isinstance(body, dict):
+            names = names._replace(model=model_name(body.get("events", body)))
+    tokens = int(fields.get("input_tokens") or 0)
+    extent = extent or Extent(1, tokens, tokens, _when(layout, cells, place))
+    summed = layout.format.summed or bool(labels.get("summed"))
+    failed = int(fields.pop("failed", 0)) or (extent.rows if labels.get("failed") else 0)
+    cost = money(first(layout, cells, "cost"), decimal_comma) if "cost" in layout.labels else None
+    used = any(value for field, value in fields.items() if field in POSITION and field != "requests")
+    used = used or bool(fields.get("unexplained") or fields.get("steps"))
+    named = names.model or names.configuration or names.role
+
+    # A call that broke off after some output is billed for it. A gateway only estimates the input of a refused one.
+    refused = labels.get("failed") and not fields.get("output_tokens")
+    if refused or (not used and not fields.get("requests") and (summed or not named or "requests" in fields)):
+        return Calls(names, Usage(requests=0), Size(0, 0, 0), extent.when, 0, failed)
+    if not named:
+        fields["unexplained"] = [*fields.get("unexplained", ()), _NO_MODEL]
+    elif not used and (cost or not fields or layout.format is not OWN):
+        fields["unexplained"] = [NO_UNITS]
+    calls = _calls(layout, names, fields, labels, cost, extent, summed)._replace(failed=failed)
+    if not named:
+        raise NamelessError(_tokens(fields), None if layout.format is OWN else calls)
+    return calls
+
+
+def _calls(
+    layout: Layout, names: Names, fields: Fields, labels: Labels, cost: Decimal | None, extent: Extent, summed: bool
+) -> Calls:
+    # A response's `requests` may be other things than calls, such as a reranker's search units.
+    stated = fields.get("requests") if "requests" in layout.counts or layout.format is OWN else None
+    number = int(stated) if stated else None
+    if number is None and not summed:
+        number = extent.rows
+    fields["requests"] = fields.get("requests") or extent.rows
+    for field in SERVED_FIELDS:
+        if labels.get(field):
+            fields[field] = labels[field]
+    if labels.get("geo"):
+        fields["region"] = labels["geo"]
+    if cost is not None:
+        fields["reported_cost"] = cost
+    usage = Usage(**fields)
+    size = _size(int(usage.input_tokens), number, extent, labels.get("window"))
+    return Calls(names, usage, size, extent.when, number or extent.rows)
