@@ -26,7 +26,7 @@ _COMMANDS = {
     "resolve": ("resolve", "Say which model a configuration, capability or role gets, and why."),
     "import": ("exchange", "Write a public catalog as registry YAML."),
     "export": ("exchange", "Print the registry for LiteLLM or as plain JSON."),
-    "usage": ("usage", "Report spend from the ledger."),
+    "usage": ("usage", "Report spend from usage files or a ledger, or save a profile."),
     "secret": ("secret", "Make an age key pair, and seal API keys."),
     "serve": ("serve", "Run the dashboard and the admin API."),
     "rules": ("rules", "Explain the rules."),
