@@ -3,7 +3,7 @@ from anthropic.types import Message
 from google.genai.types import GenerateContentResponse
 from openai.types.chat import ChatCompletion
 
-from modelreg import Usage
+from modelreg import Step, Usage
 
 CHAT = {
     "id": "c", "object": "chat.completion", "created": 1, "model": "gpt-main", "choices": [], "service_tier": "flex",
@@ -81,7 +81,7 @@ CASES = {
                 ],
             }
         },
-        Usage(905, 41),
+        Usage(5, 1, steps=[Step("compaction", None, Usage(900, 40))]),
     ),
     "responses event": (
         {

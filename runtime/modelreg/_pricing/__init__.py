@@ -1,11 +1,11 @@
 """What a call used, the rates in force for it, and its cost."""
 
-from .cost import Cost, CostLine, own_lines, sum_of
+from .._units import BY_NAME, EXACT, POSITION, RATES, sum_of
+from .cost import Cost, CostLine, own_lines
 from .pricer import UNKNOWN_MODEL, Pricer
-from .rates import BY_NAME, POSITION, RATES
-from .sheet import EXACT, WEEKDAYS, Layer, Sheet, layers_of, mean_call, nearest_rate, period_at
+from .sheet import WEEKDAYS, Layer, Sheet, layers_of, mean_call, nearest_rate, period_at, window_minutes
 from .usage import EXTRA_FIELDS, SERVED_FIELDS, Step, Usage, count_with_steps
-from .values import tier_name
+from .values import names, tier_name
 
 __all__ = [
     "BY_NAME",
@@ -26,9 +26,11 @@ __all__ = [
     "count_with_steps",
     "layers_of",
     "mean_call",
+    "names",
     "nearest_rate",
     "own_lines",
     "period_at",
     "sum_of",
     "tier_name",
+    "window_minutes",
 ]

@@ -1,13 +1,11 @@
 """What a call cost, line by line."""
 
-from collections.abc import Iterable
 from decimal import Decimal
-from functools import reduce
 from typing import NamedTuple
 
 from .._records import Model, PricePeriod
-from .rates import POSITION, RATES
-from .sheet import EXACT, Charge, Origin, Sheet
+from .._units import EXACT, POSITION, RATES
+from .sheet import Charge, Origin, Sheet
 from .usage import Usage
 from .values import Quantity
 
@@ -95,10 +93,6 @@ class Cost:
 def own_lines(cost: Cost) -> tuple[CostLine, ...]:
     """A cost's lines without those of its steps."""
     return itemize(cost._sheet, cost._usage)[0] if cost._sheet else ()
-
-
-def sum_of(amounts: Iterable[Decimal]) -> Decimal:
-    return reduce(EXACT.add, amounts, Decimal(0))
 
 
 def _line(position: int, quantity: Quantity, charge: Charge) -> CostLine:

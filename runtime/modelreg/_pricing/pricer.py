@@ -8,9 +8,10 @@ from time import time
 from .._containers import remember
 from .._identity import region_names
 from .._records import Model
-from .cost import Cost, itemize, sum_of
-from .rates import POSITION
-from .sheet import EXACT, Layer, Sheet, mean_call, window_minutes
+from .._units import EXACT, POSITION, sum_of
+from .cost import Cost, itemize
+from .sheet import Layer, Sheet, mean_call, window_minutes
+from .unexplained import still_unexplained
 from .usage import NO_EXTRAS, Step, Usage
 
 _ZERO = Decimal(0)
@@ -71,7 +72,7 @@ class Pricer:
         reported = None if self._regions else usage.region
         regions = self._regions or region_names(reported)
         own = self._own_cost(usage, timestamp, call_size, regions, (usage._served, reported))
-        unpriced = [*own.unpriced, *usage.unexplained]
+        unpriced = [*own.unpriced, *still_unexplained(usage, own)]
         # A provider reports a region because it bills by it, so the standard rates would be a guess.
         if reported not in (None, "global") and own.total and own._sheet and not own._sheet.knows_region:
             unpriced.append(f"no price for region {reported}")

@@ -2,17 +2,15 @@
 
 from collections.abc import Container, Sequence
 from datetime import UTC, datetime
-from decimal import Context, Decimal
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from .._identity import OTHER_REGION
 from .._records import Model, PricePeriod, PriceVariant, Terms
-from .rates import MILLION, POSITION, RATES, Rate
+from .._units import EXACT, MILLION, POSITION, RATES, Rate
 from .usage import SERVED_FIELDS, Usage
 from .values import STANDARD_TIER, tier_name
 
-# Our own context, so that an application's `decimal` settings cannot round a bill.
-EXACT = Context(prec=200)
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 Origin = Literal["tenant", "override", "model"]

@@ -6,7 +6,7 @@ from itertools import compress
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from .rates import POSITION, RATES
+from .._units import POSITION, RATES
 from .values import STANDARD_TIER, Quantity, label, money, names, quantity, tier_name
 
 Served = tuple[str, str | None, str | None]

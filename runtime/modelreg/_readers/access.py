@@ -1,28 +1,60 @@
 """Values from a response, whether it is JSON or an SDK's object."""
 
-from collections.abc import Iterator, Mapping
-from decimal import Decimal
-from functools import cache
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from enum import Enum
+from functools import lru_cache
+from numbers import Number
 from typing import Any
 
 Fields = dict[str, Any]
+"""Arguments for `Usage`."""
 
-# Stream events and batch results carry the response proper under one of these.
-_ENVELOPES = ("response", "body", "result", "message", "metadata", "x_groq", "delta")
+# Stream events, batch results, spans and saved messages carry the response proper under one of these.
+_ENVELOPES = (
+    *("response", "body", "result", "message", "metadata", "x_groq", "delta", "interaction"),
+    *("model_output", "attributes", "kwargs", "data", "raw"),
+)
+_DEEPEST_ENVELOPE = 3
+_MODEL_NAMES = (
+    *(("model",), ("model_version",), ("model_name",)),
+    *(("response_metadata", "model_name"), ("response_metadata", "model")),
+    *(("gen_ai.response.model",), ("gen_ai.request.model",), ("llm.model_name",)),
+    *(("model_id",), ("trace", "prompt_router", "invoked_model_id")),
+)
+_SCALARS = (str, bytes, int, float, type(None), Number, Enum, date, timedelta)
 
 
-@cache
+@lru_cache(maxsize=1024)
 def _camel(name: str) -> str:
     first, *rest = name.split("_")
     return first + "".join(word.title() for word in rest)
 
 
+@lru_cache(maxsize=1024)
+def snake(name: str) -> str:
+    return re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower().replace("-", "_")
+
+
+def is_scalar(value: Any) -> bool:
+    return isinstance(value, _SCALARS)
+
+
+def is_list(value: Any) -> bool:
+    """Protobuf's repeated fields are lists too, and a named tuple is a record."""
+    return isinstance(value, Sequence) and not isinstance(value, str | bytes) and not hasattr(value, "_fields")
+
+
 def _attribute(node: Any, name: str) -> Any:
     extra: Any = getattr(node, "__pydantic_extra__", False)
     if extra is False:
-        return getattr(node, name, None)
+        value = getattr(node, name, None)
+        return None if callable(value) else value
     # Most names that are asked for are absent, and pydantic is slow to say so.
-    return node.__dict__.get(name) if name in node.__dict__ or not extra else extra.get(name)
+    if name in node.__dict__ or not extra:
+        return node.__dict__.get(name)
+    return extra.get(name)
 
 
 def get(node: Any, *path: str) -> Any:
@@ -30,27 +62,48 @@ def get(node: Any, *path: str) -> Any:
     for name in path:
         if node is None:
             return None
-        node = node.get(name, node.get(_camel(name))) if isinstance(node, Mapping) else _attribute(node, name)
+        if isinstance(node, dict | Mapping):
+            node = node[name] if name in node else node.get(_camel(name))
+        else:
+            node = _attribute(node, name)
     return node
 
 
-def count(node: Any, *path: str) -> Any:
-    value = get(node, *path)
-    if isinstance(value, str) and value.isascii() and value.isdigit():  # Protobuf's JSON quotes 64-bit numbers.
-        return int(value)
-    if value is not None and (isinstance(value, bool) or not isinstance(value, int | float | Decimal) or value < 0):
-        raise ValueError(f"{'.'.join(path)} in the response must be a count, not {value!r:.40}")
-    return value or 0
+def entries(node: Any) -> dict[str, Any]:
+    """The fields of a mapping or an object that have a value."""
+    if isinstance(node, dict | Mapping):
+        fields = node
+    elif is_scalar(node) or is_list(node):
+        return {}
+    elif hasattr(node, "__pydantic_extra__"):
+        fields = node.__dict__ | (node.__pydantic_extra__ or {})
+    else:
+        # A dataclass's properties only restate its fields, and some warn when they are read.
+        names = [*getattr(node, "__dataclass_fields__", dir(node)), *getattr(node, "__dict__", ())]
+        fields = {name: _attribute(node, name) for name in names if not name.startswith("_")}
+    return {str(name): value for name, value in fields.items() if value is not None}
+
+
+def beside(body: Any, *content: str) -> dict[str, Any]:
+    """The plain fields of a response that has no usage object, but for its text, which may look like a number."""
+    return {name: value for name, value in entries(body).items() if is_scalar(value) and name not in content}
 
 
 def items(node: Any, *path: str) -> list[Any]:
     value = get(node, *path)
-    return list(value) if isinstance(value, list | tuple) else []
+    return list(value) if value is not None and is_list(value) else []
+
+
+def text(node: Any, *path: str) -> str | None:
+    value = get(node, *path)
+    return value if value and isinstance(value, str) else None
 
 
 def word(node: Any, *path: str) -> str | None:
+    """A label in lower case."""
     value = get(node, *path)
-    value = getattr(value, "value", value)  # An SDK's enumeration.
+    if isinstance(value, Enum):
+        value = value.value if isinstance(value.value, str) else value.name
     return value.lower() if isinstance(value, str) and not value.lower().endswith("unspecified") else None
 
 
@@ -60,14 +113,16 @@ def has(node: Any, *names: str) -> bool:
 
 def unwrapped(body: Any, depth: int = 0) -> Iterator[Any]:
     yield body
-    if depth == 3:
+    if depth == _DEEPEST_ENVELOPE:
         return
     for name in _ENVELOPES:
-        if (inner := get(body, name)) is not None and not isinstance(inner, str):
+        inner = get(body, name)
+        if not (is_scalar(inner) or is_list(inner)):
             yield from unwrapped(inner, depth + 1)
 
 
 def model_name(body: Any) -> str | None:
-    """The model that a response says served it."""
-    names = (get(part, name) for part in unwrapped(body) for name in ("model", "model_version"))
-    return next((name for name in names if name and isinstance(name, str)), None)
+    """The model that a response, or a stream's events, say served it."""
+    if is_list(body):
+        return next(filter(None, map(model_name, body)), None)
+    return next(filter(None, (text(part, *path) for part in unwrapped(body) for path in _MODEL_NAMES)), None)

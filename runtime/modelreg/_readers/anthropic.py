@@ -1,39 +1,45 @@
-"""Anthropic's Messages API."""
+"""Anthropic's Messages API and its usage reports."""
 
 from typing import Any
 
-from .access import Fields, count, get, has, items, word
+from .access import Fields, get, has, items, word
+from .audit import Audit
+from .fees import reported_cost
+from .iterations import TOKENS, is_free_refusal, read_tokens, with_iterations
+from .serving import how_served
+from .tools import hosted_searches
+
+_MARKS = (
+    *("cache_read_input_tokens", "cache_creation_input_tokens", "cache_creation", "uncached_input_tokens"),
+    *("iterations", "server_tool_use", "speed", "inference_geo"),
+)
 
 
-def read_anthropic(body: Any) -> Fields | None:
+def read_anthropic(body: Any, audit: Audit) -> Fields | None:
     usage = get(body, "usage")
-    marks = (
-        "cache_read_input_tokens",
-        "cache_creation_input_tokens",
-        "cache_creation",
-        "iterations",
-        "server_tool_use",
-    )
+    if not has(usage, "input_tokens", "output_tokens", "uncached_input_tokens"):
+        return None
     # Gateways add Anthropic's cache fields to OpenAI's, whose totals already include them.
-    if has(usage, "prompt_tokens", "input_tokens_details") or not has(usage, "input_tokens", "output_tokens"):
+    if has(usage, "prompt_tokens", "input_tokens_details"):
         return None
-    if not has(usage, *marks, "speed") and word(body, "type") != "message":
+    if not has(usage, *_MARKS) and word(body, "type") not in ("message", "message_delta"):
         return None
-    # The totals leave out what a compaction used.
-    steps = [usage, *(step for step in items(usage, "iterations") if word(step, "type") == "compaction")]
-
-    def total(*path: str) -> Any:
-        return sum(count(step, *path) for step in steps)
-
-    hour_long = total("cache_creation", "ephemeral_1h_input_tokens")
-    written = total("cache_creation_input_tokens") or hour_long + total("cache_creation", "ephemeral_5m_input_tokens")
-    return {
-        "input_tokens": total("input_tokens") + total("cache_read_input_tokens") + written,
-        "output_tokens": total("output_tokens"),
-        "reasoning_tokens": count(usage, "output_tokens_details", "thinking_tokens"),
-        "cache_read_tokens": total("cache_read_input_tokens"),
-        "cache_write_tokens": written,
-        "cache_write_1h_tokens": hour_long,
-        "web_searches": count(usage, "server_tool_use", "web_search_requests"),
-        "service_tier": "fast" if word(usage, "speed") == "fast" else word(usage, "service_tier"),
+    counts = audit.counts(usage)
+    counts.hand_over("iterations")
+    counts.free("server_tool_use.web_fetch_requests", "server_tool_use.tool_search_requests")
+    fields = read_tokens(counts, audit) | how_served(usage, body)
+    # Anthropic sends no total. One that leaves out the cache is from a gateway whose input may include it.
+    counts.check_total("total_tokens", fields["input_tokens"] + fields["output_tokens"])
+    shown = hosted_searches(items(body, "content"), audit)
+    stated = "server_tool_use.web_search_requests"
+    fields |= {
+        "web_searches": counts.take(stated) if counts.has(stated) else shown,
+        "reasoning_tokens": min(counts.take("output_tokens_details.thinking_tokens"), fields["output_tokens"]),
+        "requests": counts.take("requests") or 1,
     }
+    fields["reported_cost"] = reported_cost(usage, counts, audit, fields["web_searches"])
+    if word(body, "type") == "message_delta" and fields["cache_write_tokens"] and not has(usage, "cache_creation"):
+        audit.doubt("cache_creation")  # Only the stream's first event says for how long they were written.
+    if not items(usage, "iterations") and is_free_refusal(body, fields, audit):
+        return fields | dict.fromkeys(TOKENS, 0)
+    return with_iterations(fields, body, audit, counted=False)

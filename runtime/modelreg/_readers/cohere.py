@@ -2,18 +2,29 @@
 
 from typing import Any
 
-from .access import Fields, count, get, has
+from .access import Fields, get, has
+from .audit import Audit, Dialect
+
+_COHERE = Dialect(
+    billed={
+        "input_tokens": ("billed_units.input_tokens",),
+        "output_tokens": ("billed_units.output_tokens",),
+        "input_image_tokens": ("billed_units.image_tokens",),
+        "input_images": ("billed_units.images",),
+        "requests": ("billed_units.search_units",),
+    },
+    # It also reports the tokens of its own template, which it does not bill.
+    free=(
+        *("tokens.input_tokens", "tokens.output_tokens", "tokens.image_tokens", "tokens.reasoning_tokens"),
+        "cached_tokens",
+    ),
+)
 
 
-def read_cohere(body: Any) -> Fields | None:
-    """Cohere also reports tokens of its own template, which it does not bill."""
-    billed = get(body, "usage", "billed_units") or get(body, "meta", "billed_units")
-    if not has(billed, "input_tokens", "output_tokens", "search_units", "images", "image_tokens"):
+def read_cohere(body: Any, audit: Audit) -> Fields | None:
+    usage = get(body, "usage") or get(body, "meta")
+    if not has(get(usage, "billed_units"), "input_tokens", "output_tokens", "search_units", "images", "image_tokens"):
         return None
-    return {
-        "input_tokens": count(billed, "input_tokens") + count(billed, "image_tokens"),
-        "input_image_tokens": count(billed, "image_tokens"),
-        "input_images": count(billed, "images"),
-        "output_tokens": count(billed, "output_tokens"),
-        "requests": count(billed, "search_units") or 1,
-    }
+    fields = audit.counts(usage).read(_COHERE)
+    fields["input_tokens"] += fields["input_image_tokens"]
+    return fields | {"requests": fields["requests"] or 1}

@@ -1,59 +1,127 @@
-"""Gemini and Vertex."""
+"""Gemini and Vertex: generated content, Interactions and embeddings."""
 
-from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
-from .access import Fields, count, get, has, items, model_name, word
-
-
-def _modalities(usage: Any, *lists: str) -> Counter[str | None]:
-    counts: Counter[str | None] = Counter()
-    for name in lists:
-        for item in items(usage, name):
-            counts[word(item, "modality")] += count(item, "token_count")
-    return counts
+from .access import Fields, get, has, items, model_name, word
+from .audit import LOWEST_THRESHOLD, Audit, Counts
+from .fees import reported_cost
+from .grounding import Grounding, grounding_of_candidates, grounding_of_interaction
+from .serving import how_served
 
 
-def _gemini_searches(body: Any) -> int:
-    """Gemini 3 and later bill each query; earlier models bill the grounded prompt once."""
-    candidates = items(body, "candidates")
-    queries = {query for item in candidates for query in items(item, "grounding_metadata", "web_search_queries")}
-    once = (model_name(body) or "").removeprefix("models/").startswith(("gemini-1", "gemini-2"))
-    return min(len(queries), 1) if once else len(queries)
+class _Names(NamedTuple):
+    """The two APIs count the same things under other names."""
+
+    prompt: tuple[str, ...]
+    cached: tuple[str, ...]
+    results: tuple[str, ...]
+    """What tools gave back to the model."""
+    answer: tuple[str, ...]
 
 
-def read_gemini(body: Any) -> Fields | None:
-    usage = get(body, "usage_metadata")
-    if not has(usage, "prompt_token_count", "candidates_token_count", "response_token_count"):
-        return None
-    read = _modalities(usage, "prompt_tokens_details", "tool_use_prompt_tokens_details")
-    cached = _modalities(usage, "cache_tokens_details")
-    written = _modalities(usage, "candidates_tokens_details", "response_tokens_details")
-    answer = count(usage, "candidates_token_count") or count(usage, "response_token_count")
-    thoughts = count(usage, "thoughts_token_count")
-    traffic = word(usage, "traffic_type")
+_COUNTS = _Names(
+    ("prompt_token_count",),
+    ("cached_content_token_count",),
+    ("tool_use_prompt_token_count",),
+    ("candidates_token_count", "response_token_count"),
+)
+_LISTS = _Names(
+    ("prompt_tokens_details", "prompt_token_details"),
+    ("cache_tokens_details",),
+    ("tool_use_prompt_tokens_details",),
+    ("candidates_tokens_details", "response_tokens_details"),
+)
+_INTERACTION_COUNTS = _Names(
+    ("total_input_tokens",), ("total_cached_tokens",), ("total_tool_use_tokens",), ("total_output_tokens",)
+)
+_INTERACTION_LISTS = _Names(
+    ("input_tokens_by_modality",),
+    ("cached_tokens_by_modality",),
+    ("tool_use_tokens_by_modality",),
+    ("output_tokens_by_modality",),
+)
+_MODALITIES = ("text", "document", "audio", "image", "video")
+
+
+def _by_modality(counts: Counts, lists: tuple[str, ...]) -> dict[str, int]:
     return {
-        "input_tokens": count(usage, "prompt_token_count") + count(usage, "tool_use_prompt_token_count"),
+        modality: counts.take(*(f"{name}.{modality}.{leaf}" for name in lists for leaf in ("token_count", "tokens")))
+        for modality in _MODALITIES
+    }
+
+
+def _tokens(counts: Counts, totals: _Names, lists: _Names, grounding: Grounding, audit: Audit) -> Fields:
+    """The output leaves out thoughts, and the prompt leaves out what tools gave back."""
+    prompt, results, answer = counts.take(*totals.prompt), counts.take(*totals.results), counts.take(*totals.answer)
+    thoughts = counts.take("thoughts_token_count", "total_thought_tokens", "total_reasoning_tokens")
+    read, cached = _by_modality(counts, lists.prompt), _by_modality(counts, lists.cached)
+    from_tools, written = _by_modality(counts, lists.results), _by_modality(counts, lists.answer)
+    if 0 < counts.take("initial_prompt_token_count", "initial_input_tokens") < prompt > LOWEST_THRESHOLD:
+        audit.doubt(totals.prompt[0])  # It sums an unknown number of turns, each with a tier of its own.
+    for total in ("total_token_count", "total_tokens"):
+        counts.check_total(total, prompt + results + answer + thoughts, prompt + answer + thoughts)
+    if results and grounding.searches and grounding.other_tools:
+        audit.doubt(totals.results[0])  # Google bills the results of other tools but not of searches.
+    if grounding.searches:
+        results, from_tools = 0, dict.fromkeys(_MODALITIES, 0)
+    return {
+        "input_tokens": prompt + results,
         "output_tokens": answer + thoughts,
         "reasoning_tokens": thoughts,
-        "cache_read_tokens": count(usage, "cached_content_token_count"),
-        "input_audio_tokens": read["audio"],
-        "input_image_tokens": read["image"],
-        "input_video_tokens": max(read["video"] - cached["video"], 0),  # Cached video has no rate of its own.
+        "cache_read_tokens": counts.take(*totals.cached),
+        "input_audio_tokens": read["audio"] + from_tools["audio"],
+        "input_image_tokens": read["image"] + from_tools["image"],
+        # Cached video has no rate of its own.
+        "input_video_tokens": max(read["video"] + from_tools["video"] - cached["video"], 0),
         "cache_audio_read_tokens": cached["audio"],
         "cache_image_read_tokens": cached["image"],
         "output_audio_tokens": written["audio"],
         "output_image_tokens": written["image"],
         "output_video_tokens": written["video"],
-        "web_searches": _gemini_searches(body),
-        "service_tier": word(usage, "service_tier")
-        or ("standard" if traffic == "on_demand" else traffic and traffic.removeprefix("on_demand_")),
     }
 
 
-def read_vertex_embeddings(body: Any) -> Fields | None:
+def _read(body: Any, usage: Any, counts: Counts, fields: Fields, searches: int, audit: Audit) -> Fields:
+    """Gemini 3 and later bill each query; earlier models bill the grounded prompt once."""
+    once = (model_name(body) or "").rpartition("/")[2].startswith(("gemini-1", "gemini-2"))
+    return {
+        **fields,
+        **how_served(usage, body),
+        "web_searches": min(searches, 1) if once else searches,
+        "reported_cost": reported_cost(usage, counts, audit, searches),
+    }
+
+
+def read_gemini(body: Any, audit: Audit) -> Fields | None:
+    usage = get(body, "usage_metadata")
+    if not has(usage, *_COUNTS.prompt, *_COUNTS.answer):
+        return None
+    counts, grounding = audit.counts(usage), grounding_of_candidates(items(body, "candidates"), audit)
+    fields = _tokens(counts, _COUNTS, _LISTS, grounding, audit)
+    return _read(body, usage, counts, fields, grounding.searches, audit)
+
+
+def read_interaction(body: Any, audit: Audit) -> Fields | None:
+    usage = get(body, "usage")
+    if not has(usage, *_INTERACTION_COUNTS.prompt, *_INTERACTION_COUNTS.answer):
+        return None
+    counts = audit.counts(usage)
+    grounding = grounding_of_interaction(body, counts, audit)
+    if word(body, "event_type"):
+        audit.doubt("interaction.completed")  # The usage of a step's event is only that so far.
+    fields = _tokens(counts, _INTERACTION_COUNTS, _INTERACTION_LISTS, grounding, audit)
+    return _read(body, usage, counts, fields, grounding.searches, audit)
+
+
+def read_vertex_embeddings(body: Any, audit: Audit) -> Fields | None:
     vectors = items(body, "embeddings") or [get(item, "embeddings") for item in items(body, "predictions")]
-    tokens = sum(count(vector, "statistics", "token_count") for vector in vectors if not isinstance(vector, list))
-    return (
-        {"input_tokens": tokens, "characters": count(body, "metadata", "billable_character_count")} if tokens else None
-    )
+    statistics = [get(vector, "statistics") for vector in vectors if has(get(vector, "statistics"), "token_count")]
+    if not statistics:
+        return None
+    fields = {"input_tokens": 0, "input_audio_tokens": 0, "input_image_tokens": 0, "input_video_tokens": 0}
+    for counts in (audit.counts(item, "statistics.") for item in statistics):
+        fields["input_tokens"] += counts.take("token_count")
+        modalities = _by_modality(counts, ("tokens_details",))
+        for kind in ("audio", "image", "video"):
+            fields[f"input_{kind}_tokens"] += modalities[kind]
+    return fields | {"characters": audit.counts(get(body, "metadata"), "metadata.").take("billable_character_count")}

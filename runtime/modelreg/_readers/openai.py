@@ -1,86 +1,154 @@
-"""OpenAI's APIs, and the servers that imitate them."""
+"""OpenAI's chat, Responses, embeddings, Realtime and transcription, and the servers and gateways that imitate them."""
 
 from typing import Any
 
-from .access import Fields, count, get, has, items, word
+from .._units import HIDDEN_THINKING, hides_thinking
+from .access import Fields, get, has, items, text, word
+from .audit import LOWEST_THRESHOLD, Audit, Counts, Dialect
+from .fees import perplexity_fees, reported_cost
+from .images import image_steps
+from .iterations import with_iterations
+from .serving import how_served
+from .tools import hosted_searches
 
 
-def _openai_input(usage: Any, tokens: Any) -> Fields:
-    names = ("prompt_tokens_details", "input_tokens_details", "input_token_details", "prompt_token_details")
-    details = next(filter(None, (get(usage, name) for name in names)), None)
-    dialects = ("prompt_cache_hit_tokens", "num_cached_tokens", "cached_tokens", "cache_read_input_tokens")
-    cached = max(count(details, "cached_tokens"), *(count(usage, name) for name in dialects))
-    written = count(details, "cache_write_tokens") or count(usage, "cache_creation_input_tokens")
-    fields = {"input_tokens": tokens, "cache_read_tokens": cached, "cache_write_tokens": written}
-    audio, image = count(details, "audio_tokens"), count(details, "image_tokens")
-    # Few responses say what the cached tokens were. Where text cannot account for them all, the rest is media.
-    overlap = max(cached + written + audio + image - tokens, 0)
-    for kind, number in (("audio", audio), ("image", image)):
-        shared = count(details, "cached_tokens_details", f"{kind}_tokens") or min(overlap, number, cached)
-        fields |= {f"input_{kind}_tokens": number, f"cache_{kind}_read_tokens": shared}
-        overlap = max(overlap - shared, 0)
-    return fields
+def _input(*names: str) -> tuple[str, ...]:
+    objects = ("prompt_tokens_details", "input_tokens_details", "input_token_details", "prompt_token_details")
+    return tuple(f"{details}.{name}" for name in names for details in objects)
 
 
-def _openai_output(usage: Any, input_tokens: Any) -> Fields:
-    names = ("completion_tokens_details", "output_tokens_details", "output_token_details")
-    details = next(filter(None, (get(usage, name) for name in names)), None)
-    tokens = count(usage, "completion_tokens") or count(usage, "output_tokens")
-    reasoning = count(details, "reasoning_tokens") or count(usage, "reasoning_tokens")
-    # xAI counts reasoning beside the completion, which shows in its total.
-    if reasoning > tokens or count(usage, "total_tokens") == input_tokens + tokens + reasoning:
-        tokens += reasoning
-    return {
-        "output_tokens": tokens,
-        "reasoning_tokens": reasoning,
-        "output_audio_tokens": count(details, "audio_tokens"),
-        "output_image_tokens": count(details, "image_tokens"),
-    }
+def _output(*names: str) -> tuple[str, ...]:
+    objects = ("completion_tokens_details", "output_tokens_details", "output_token_details")
+    return tuple(f"{details}.{name}" for name in names for details in objects)
 
 
-def _openai_searches(body: Any, usage: Any) -> Any:
-    """Opening a page or searching within one is not billed as a search."""
-    calls = [item for item in items(body, "output") if word(item, "type") == "web_search_call"]
-    searches = sum(word(call, "action", "type") in (None, "search") for call in calls)
-    return searches or count(usage, "server_tool_use", "web_search_requests")
+def _lifetime(*lifetimes: str) -> tuple[str, ...]:
+    names = [f"ephemeral_{lifetime}_input_tokens" for lifetime in lifetimes]
+    nested = [f"{split}.{name}" for name in names for split in ("cache_creation_token_details", "cache_creation")]
+    return *_input(*nested), *(f"cache_creation.{name}" for name in names)
 
 
-def read_openai_tokens(body: Any) -> Fields | None:
-    """Chat, Responses, embeddings, Realtime and token-billed transcription, and the servers that imitate them."""
+_OPENAI = Dialect(
+    billed={
+        "input_tokens": ("prompt_tokens", "input_tokens"),
+        "output_tokens": ("completion_tokens", "output_tokens"),
+        "cache_read_tokens": (
+            *_input("cached_tokens", "cache_read_input_tokens"),
+            *("prompt_cache_hit_tokens", "num_cached_tokens", "cached_tokens", "cache_read_input_tokens"),
+        ),
+        "cache_write_tokens": (
+            *_input("cache_write_tokens", "cache_creation_tokens", "cache_creation_input_tokens"),
+            "cache_creation_input_tokens",
+        ),
+        "cache_write_1h_tokens": _lifetime("1h"),
+        "cache_audio_read_tokens": _input("cached_tokens_details.audio_tokens"),
+        "cache_image_read_tokens": _input("cached_tokens_details.image_tokens"),
+        "input_audio_tokens": _input("audio_tokens"),
+        "input_image_tokens": _input("image_tokens"),
+        "input_video_tokens": _input("video_tokens"),
+        "reasoning_tokens": (*_output("reasoning_tokens", "thinking_tokens"), "reasoning_tokens"),
+        "output_audio_tokens": _output("audio_tokens"),
+        "output_image_tokens": _output("image_tokens"),
+        "output_video_tokens": _output("video_tokens"),
+        "audio_seconds": ("prompt_audio_seconds",),
+        "characters": _input("character_count"),
+        "input_images": _input("image_count"),
+    },
+    free=(
+        *_input("text_tokens", "cached_tokens_details.text_tokens", "cache_write_tokens_details.ttl_30m_tokens"),
+        *_lifetime("5m", "30m"),
+        # Predictions are inside the completion, rejected or not.
+        *_output("text_tokens", "accepted_prediction_tokens", "rejected_prediction_tokens"),
+        *("prompt_cache_miss_tokens", "dram_cached_tokens", "sram_cached_tokens", "acceptance_rate", "request_count"),
+        *("server_tool_use.web_fetch_requests", "server_tool_use.tool_search_requests"),
+        *("server_tool_use_details.tool_calls_requested", "server_side_tool_usage_details.mcp_calls"),
+        *("context_details.input_tokens", "context_details.output_tokens"),
+    ),
+)
+_SEARCHES = (
+    *("server_tool_use.web_search_requests", "server_tool_use_details.web_search_requests"),
+    *("server_side_tool_usage_details.web_search_calls", *_input("web_search_requests")),
+)
+_TOOL_TOTALS = ("num_server_side_tools_used", "server_tool_use_details.tool_calls_executed")
+# These search before every answer, at a fee for each call that their usage does not show.
+_SEARCH_MODELS = ("-search-preview", "-search-api")
+_PERPLEXITY = ("search_context_size", "citation_tokens", "num_search_queries")
+
+
+def _settle_total(fields: Fields, counts: Counts, body: Any, audit: Audit) -> None:
+    """Servers differ on whether reasoning and the cache are inside their counts, and the total tells."""
+    output, reasoning = fields["output_tokens"], fields["reasoning_tokens"]
+    cache = fields["cache_read_tokens"] + fields["cache_write_tokens"]
+    free_results = counts.take(*_input("tool_use_tokens"))  # LiteLLM keeps Gemini's search results in the total alone.
+    surplus = counts.surplus("total_tokens", fields["input_tokens"] + output)
+    model = text(body, "model")
+    if has(get(body, "usage"), *_PERPLEXITY) and not surplus:  # Its reasoning is outside the total too.
+        fields["output_tokens"] += reasoning
+    elif not counts.take("total_tokens"):
+        fields["output_tokens"] += reasoning if reasoning > output else 0
+    elif surplus in (0, free_results):
+        fields["reasoning_tokens"] = min(reasoning, output)  # Gateways estimate it.
+    elif surplus == reasoning or (surplus > 0 and surplus == reasoning - output):
+        fields["output_tokens"] += surplus
+    elif surplus == cache:
+        fields["input_tokens"] += surplus
+    elif surplus > 0 and not reasoning and counts.has("completion_tokens") and (not model or hides_thinking(model)):
+        fields |= {"output_tokens": output + surplus, "reasoning_tokens": surplus}
+        if not model:
+            audit.doubt(HIDDEN_THINKING)
+    else:
+        audit.doubt("total_tokens")
+
+
+def _searched_in_chat(body: Any, audit: Audit) -> bool:
+    messages = [get(choice, "message") or get(choice, "delta") for choice in items(body, "choices")]
+    if any(items(message, "executed_tools") for message in messages):  # Groq's compound systems.
+        audit.doubt("executed_tools")
+    cited = any(word(note, "type") == "url_citation" for message in messages for note in items(message, "annotations"))
+    return cited or any(mark in (text(body, "model") or "") for mark in _SEARCH_MODELS)
+
+
+def _searches(body: Any, counts: Counts, tools: Counts, audit: Audit) -> Any:
+    """A count that the provider states comes before the calls that its output shows."""
+    shown = hosted_searches(items(body, "output"), audit, "image_generation")
+    in_chat = _searched_in_chat(body, audit)
+    stated = counts.take(*_SEARCHES)
+    if tools.has("web_search.num_requests"):
+        return tools.take("web_search.num_requests")
+    searches = stated if counts.has(*_SEARCHES) else shown or int(in_chat)
+    for total in _TOOL_TOTALS:
+        counts.check_total(total, searches + counts.take("server_side_tool_usage_details.mcp_calls"))
+    return searches
+
+
+def read_openai(body: Any, audit: Audit) -> Fields | None:
     usage = get(body, "usage")
     if not has(usage, "prompt_tokens", "input_tokens", "completion_tokens", "output_tokens"):
-        # Some embedding servers give only a total, which is then all input.
-        return (
-            {"input_tokens": count(usage, "total_tokens")}
-            if has(usage, "total_tokens") and items(body, "data")
-            else None
-        )
-    tokens = count(usage, "prompt_tokens") or count(usage, "input_tokens")
-    return {
-        **_openai_input(usage, tokens),
-        **_openai_output(usage, tokens),
-        "audio_seconds": count(usage, "prompt_audio_seconds"),
-        "web_searches": _openai_searches(body, usage),
-        "service_tier": word(body, "service_tier") or word(usage, "service_tier"),
-    }
-
-
-def read_images(body: Any) -> Fields | None:
-    """DALL-E and Imagen report no usage, and are billed for the images that they return."""
-    images = [item for item in items(body, "data") if has(item, "b64_json", "url")]
-    images += [item for item in items(body, "generated_images") if has(item, "image")]
-    images += [item for item in items(body, "predictions") if has(item, "bytesBase64Encoded")]
-    if not images:
         return None
-    fields = read_openai_tokens(body) or {}
-    if fields and not has(get(body, "usage"), "output_tokens_details"):
-        fields["output_image_tokens"] = fields.get("output_tokens", 0)
-    return fields | {"images": len(images), "quality": word(body, "quality"), "size": word(body, "size")}
+    counts, tools = audit.counts(usage), audit.counts(get(body, "tool_usage"), "tool_usage.")
+    fields = counts.read(_OPENAI) | how_served(usage, body)
+    fields["web_searches"] = _searches(body, counts, tools, audit)
+    if has(usage, *_PERPLEXITY) or counts.has("cost.request_cost"):
+        fields |= perplexity_fees(usage, counts, audit)
+    fields["reported_cost"] = reported_cost(usage, counts, audit, fields["web_searches"])
+    first_turn = counts.take(*_input("initial_prompt_tokens"))
+    if 0 < first_turn < fields["input_tokens"] > LOWEST_THRESHOLD:
+        audit.doubt("initial_prompt_tokens")
+    if fields["cache_write_tokens"] and word(body, "prompt_cache_options", "ttl") not in (None, "30m"):
+        audit.doubt("prompt_cache_options.ttl")
+    fields["steps"] = image_steps(body, tools, audit)
+    counts.hand_over("iterations")
+    _settle_total(fields, counts, body, audit)
+    if word(body, "object") == "batch":
+        completed = get(body, "request_counts", "completed")
+        if not completed and fields["input_tokens"] > LOWEST_THRESHOLD:
+            audit.doubt("request_counts")
+        fields |= {"service_tier": "batch", "requests": completed or 1}
+    return with_iterations(fields, body, audit, counted=True)
 
 
-def read_duration(body: Any) -> Fields | None:
-    if has(get(body, "usage"), "seconds"):
-        return {"audio_seconds": count(body, "usage", "seconds")}
-    if has(body, "text") and (duration := get(body, "duration")) is not None:
-        return {"audio_seconds": float(duration) if isinstance(duration, str) else count(body, "duration")}
-    return None
+def read_total_only(body: Any, audit: Audit) -> Fields | None:
+    """Some embedding servers give only a total, which is then all input."""
+    if not (has(get(body, "usage"), "total_tokens") and items(body, "data")):
+        return None
+    return {"input_tokens": audit.counts(get(body, "usage")).take("total_tokens")}

@@ -1,0 +1,82 @@
+"""The attributes of a span, as OpenTelemetry and OpenInference name them. Their input includes the cache."""
+
+from typing import Any
+
+from .access import Fields, entries, get, items, word
+from .audit import Audit, Dialect
+from .fees import usd
+from .pydantic_ai import RESTATED_DETAILS
+
+
+def _otel(*names: str) -> tuple[str, ...]:
+    return tuple(f"gen_ai.usage.{name}" for name in names)
+
+
+def _inference(*names: str) -> tuple[str, ...]:
+    return tuple(f"llm.token_count.{name}" for name in names)
+
+
+_SPAN = Dialect(
+    billed={
+        "input_tokens": _otel("input_tokens", "prompt_tokens") + _inference("prompt"),
+        "output_tokens": _otel("output_tokens", "completion_tokens") + _inference("completion"),
+        "cache_read_tokens": (
+            *_otel("cache_read.input_tokens", "cache_read_input_tokens", "input_tokens.cached", "cached_tokens"),
+            *_otel("details.cache_read_tokens"),
+            *_inference("prompt_details.cache_read"),
+        ),
+        "cache_write_tokens": (
+            *_otel("cache_write.input_tokens", "cache_creation.input_tokens", "cache_creation_input_tokens"),
+            *_otel("cache_write_input_tokens", "input_tokens.cache_write", "details.cache_write_tokens"),
+            *_inference("prompt_details.cache_write"),
+        ),
+        "cache_write_1h_tokens": _otel("details.ephemeral_1h_input_tokens"),
+        "cache_audio_read_tokens": _otel("audio.cache_read.input_tokens", "details.cache_audio_read_tokens"),
+        "cache_image_read_tokens": _otel("image.cache_read.input_tokens"),
+        "input_audio_tokens": (
+            *_otel("audio.input_tokens", "details.input_audio_tokens"),
+            *_inference("prompt_details.audio"),
+        ),
+        "input_image_tokens": _otel("image.input_tokens") + _inference("prompt_details.image"),
+        "reasoning_tokens": (
+            *_otel("reasoning.output_tokens", "reasoning_tokens", "output_tokens.reasoning"),
+            *_inference("completion_details.reasoning"),
+        ),
+        "output_audio_tokens": (
+            *_otel("audio.output_tokens", "details.output_audio_tokens"),
+            *_inference("completion_details.audio"),
+        ),
+        "output_image_tokens": _otel("image.output_tokens", "details.image_candidates_tokens"),
+        "web_searches": _otel("details.web_search_requests"),
+    },
+    free=(
+        *_otel(*(f"details.{name}" for name in RESTATED_DETAILS)),
+        *_otel("text.input_tokens", "text.output_tokens", "text.cache_read.input_tokens"),
+        *("llm.cost.prompt", "llm.cost.completion"),
+    ),
+)
+_PREFIXES = ("gen_ai.usage.", "llm.token_count.", "llm.usage.", "llm.cost.")
+_TOTALS = (*_otel("total_tokens"), *_inference("total"), "llm.usage.total_tokens")
+_TIERS = ("openai.response.service_tier", "gen_ai.openai.response.service_tier", "gen_ai.response.service_tier")
+
+
+def _attributes(body: Any) -> dict[str, Any]:
+    """Flat, nested as Phoenix stores them, or as OTLP's list of keys and typed values."""
+    if pairs := items(body, "attributes"):
+        return {str(get(pair, "key")): next(iter(entries(get(pair, "value")).values()), None) for pair in pairs}
+    nested = {"gen_ai.usage": get(body, "gen_ai", "usage"), "llm.token_count": get(body, "llm", "token_count")}
+    flat = {f"{prefix}.{name}": value for prefix, node in nested.items() for name, value in entries(node).items()}
+    return flat or entries(body)
+
+
+def read_span(body: Any, audit: Audit) -> Fields | None:
+    attributes = _attributes(body)
+    usage = {name: value for name, value in attributes.items() if name.startswith(_PREFIXES)}
+    if not usage.keys() & {*_SPAN.billed["input_tokens"], *_SPAN.billed["output_tokens"]}:
+        return None
+    counts = audit.counts(usage)
+    fields = counts.read(_SPAN)
+    fields["reported_cost"] = usd(counts, "gen_ai.usage.cost", "llm.cost.total")
+    for total in _TOTALS:
+        counts.check_total(total, fields["input_tokens"] + fields["output_tokens"])
+    return fields | {"service_tier": next(filter(None, (word(attributes, name) for name in _TIERS)), None)}
