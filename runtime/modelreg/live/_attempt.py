@@ -63,8 +63,8 @@ class Attempt:
         return priced(usage, cost) | {"charged_tokens": tokens, "charged_usd": usd}, cost
 
     def _stand_in(self, usage: Usage, cost: Cost) -> Decimal:
-        """For known usage with no price: the standard tier's, or failing that what was reserved."""
-        standard = self._cost(usage.replace(service_tier=None))
+        """For known usage with no price: the standard rates, or failing that what was reserved."""
+        standard = self._cost(usage.replace(service_tier=None, region=None))
         return standard.total if standard.priced else max(cost.total, self.ceiling_usd or Decimal(0))
 
     def _estimate(self, usage: Usage, characters: int) -> tuple[int, Decimal]:

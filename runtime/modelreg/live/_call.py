@@ -35,6 +35,7 @@ class Services(NamedTuple):
     health: Health
     sdks: SdkPool
     clock: Callable[[], float]
+    ignore: tuple[str, ...]
 
 
 class Call:
@@ -121,6 +122,7 @@ class Call:
             exchange = adapter.exchange(target, task)
         except (KeyError, TypeError, AttributeError) as error:
             raise InvalidCall(f"a message, tool or option is malformed ({type(error).__name__}: {error})") from None
+        exchange.ignore = self._services.ignore
         key = endpoint.key and read_key(endpoint.key)
         attempt = Attempt(route, chooser, endpoint, key, task, exchange, datetime.fromtimestamp(self._started, UTC))
         attempt.set_ceiling(limits)

@@ -2,14 +2,12 @@
 
 import json
 from datetime import UTC, datetime
-from decimal import Decimal
-from functools import reduce
 from hashlib import sha256
 from typing import Any
 from uuid import uuid4
 
 from .._choices import Request
-from .._pricing import EXACT, Cost, Usage
+from .._pricing import Cost, Usage, count_with_steps, own_lines, sum_of
 from .._registry import Registry
 from ._ledger import LedgerRow
 
@@ -31,7 +29,7 @@ def priced(usage: Usage, cost: Cost) -> dict[str, Any]:
         "usage": usage,
         "cost": cost.total if cost.priced else None,
         "unpriced": cost.unpriced,
-        "charged_tokens": usage.input_tokens + usage.output_tokens,
+        "charged_tokens": count_with_steps(usage, "input_tokens") + count_with_steps(usage, "output_tokens"),
         "charged_usd": cost.total,
     }
 
@@ -39,7 +37,7 @@ def priced(usage: Usage, cost: Cost) -> dict[str, Any]:
 def _own_units(usage: Usage, cost: Cost, has_model: bool) -> dict[str, Any]:
     """A composite job's share. Pricing came first, so units that its tokens stand for are not billed again."""
     theirs = {*_TOKEN_FIELDS, "requests"}
-    total = reduce(EXACT.add, (line.amount for line in cost.lines if line.item not in theirs), Decimal(0))
+    total = sum_of(line.amount for line in own_lines(cost) if line.item not in theirs)
     unpriced = tuple(gap for gap in cost.unpriced if gap not in theirs and has_model)
     return {
         "usage": usage.replace(**dict.fromkeys(theirs, 0)),
@@ -65,6 +63,8 @@ def recorded_row(
 ) -> LedgerRow:
     """The row for a call that was made elsewhere."""
     identity = registry.identify(identifier or "", provider)
+    if part_of:  # These belong to the job's parts, as its tokens do.
+        usage = usage.replace(steps=(), reported_cost=None)
     cost = registry.cost(
         identifier or "", usage, provider, datetime.fromtimestamp(started, UTC), request.tenant, region
     )

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from hashlib import sha256
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Literal, Self
 from prometheus_client import CollectorRegistry
 
 from .._choices import Request, explained, first_open
-from .._pricing import Usage
+from .._pricing import Usage, names
 from .._registry import Registry, timestamp_of
 from ._accounts import Accounts
 from ._artifact import Artifact
@@ -40,6 +40,7 @@ class Router:
     `on_outage` says whether calls are refused or allowed while the ledger is away; rows are never lost either way.
     `state_dir` holds those rows and the cached artifact. A dead process's reservation lasts `reservation_seconds`.
     With `background=False` no thread is started, and you call `maintain()` yourself.
+    `ignore` names fields of responses that cost nothing, as in `Usage.from_response`.
     """
 
     def __init__(
@@ -54,9 +55,11 @@ class Router:
         metrics: CollectorRegistry | None = None,
         background: bool = True,
         clock: Callable[[], float] = time.time,
+        ignore: Iterable[str] = (),
     ) -> None:
         if on_outage not in ("refuse", "allow"):
             raise ValueError(f"on_outage is 'refuse' or 'allow', not {on_outage!r}")
+        ignored = names("ignore", ignore)
         state = Path(state_dir).absolute() if state_dir else _state_folder()
         self._clock = clock
         self._artifact = Artifact(artifact, artifact_token, state / "artifacts", clock)
@@ -74,7 +77,7 @@ class Router:
         pause = min(1.0, reservation_seconds / 8) if background else None
         self._upkeep = Upkeep(self._artifact, self._accounts, self._health, self._sdks, clock, pause)
         self._routing = Routing(self._upkeep.current_registry, self._accounts, self._health, clock)
-        self._services = Services(self._routing, self._accounts, self._health, self._sdks, clock)
+        self._services = Services(self._routing, self._accounts, self._health, self._sdks, clock, ignored)
 
     def maintain(self) -> None:
         """What the background threads do: poll the artifact, deliver spooled rows, renew reservations and probe."""

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from prometheus_client import REGISTRY, CollectorRegistry, Counter, Histogram
 
+from .._pricing import count_with_steps
 from ._ledger import LedgerRow
 
 _SECONDS = (0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 40, 80, 160, 320, 600)
@@ -31,11 +32,12 @@ class Telemetry:
         provider, model = (row.provider, row.model) if row.model_id else ("unknown", "unknown")
         if not row.part_of:
             self._calls.labels(provider, model, row.status).inc()
+        read, written = count_with_steps(usage, "cache_read_tokens"), count_with_steps(usage, "cache_write_tokens")
         for direction, cache, count in (
-            ("input", "none", usage.input_tokens - usage.cache_read_tokens - usage.cache_write_tokens),
-            ("input", "read", usage.cache_read_tokens),
-            ("input", "write", usage.cache_write_tokens),
-            ("output", "none", usage.output_tokens),
+            ("input", "none", count_with_steps(usage, "input_tokens") - read - written),
+            ("input", "read", read),
+            ("input", "write", written),
+            ("output", "none", count_with_steps(usage, "output_tokens")),
         ):
             if count:
                 self._tokens.labels(provider, direction, cache).inc(float(count))

@@ -148,14 +148,14 @@ class _Stream(Exchange):
     def __init__(self, send: Callable[[Any], Any]) -> None:
         super().__init__(send)
         self._blocks: dict[int, Json] = {}
-        self._counts: Json = {}
+        self._events: list[Any] = []
         self._stop_reason: str | None = None
 
     def feed(self, event: Any) -> str:
+        if event.type != "content_block_delta":
+            self._events.append(event)
         if event.type in ("message_start", "message_delta"):
-            usage = event.message.usage if event.type == "message_start" else event.usage
-            self._counts |= usage.to_dict(exclude_none=True) if usage else {}  # Later counts replace earlier ones.
-            self.note_usage({"type": "message", "usage": self._counts})
+            self.note_usage(self._events)
             self._stop_reason = event.delta.stop_reason if event.type == "message_delta" else None
         elif event.type == "content_block_start":
             self._blocks[event.index] = event.content_block.to_dict()

@@ -1,6 +1,6 @@
 """What an adapter is: a module that makes an SDK client, and turns a task into one exchange with it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any, Protocol
@@ -36,6 +36,11 @@ class Target:
         return self.tenant and f"modelreg-{sha256(self.tenant.encode()).hexdigest()[:32]}"
 
 
+def _counts(usage: Usage) -> list[Any]:
+    own = [count for field, count in usage.as_dict().items() if field in POSITION]
+    return own + [count for step in usage.steps for count in _counts(step.usage)]
+
+
 class Exchange:
     """One request and its response. `send` gives a result on a sync SDK client, and an awaitable on an async one."""
 
@@ -45,14 +50,16 @@ class Exchange:
         self._known = {name: value for name, value in known.items() if value is not None}
         """Usage that follows from the request."""
         self.usage: Usage | None = None
+        self.ignore: Sequence[str] = ()
+        """Fields of the response that the caller says cost nothing."""
         self.answered = False
         """Whether the provider has begun a reply, and so will bill for it."""
 
     def note_usage(self, body: Any) -> None:
         """A reply that was paid for is kept even if its usage cannot be read."""
         try:
-            usage = Usage.from_response(body)
-            if any(count > _LARGEST_COUNT for field, count in usage.as_dict().items() if field in POSITION):
+            usage = Usage.from_response(body, ignore=self.ignore)
+            if any(count > _LARGEST_COUNT for count in _counts(usage)):
                 raise ValueError("no call is that large")
             self.usage = Usage(**self._known | usage.as_dict()) if self._known else usage
         except ValueError:

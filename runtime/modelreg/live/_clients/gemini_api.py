@@ -135,10 +135,12 @@ class _Generation(Exchange):
     def __init__(self, send: Callable[[Any], Any], streaming: bool) -> None:
         super().__init__(send)
         self._streaming = streaming
+        self._events: list[Any] = []
         self._parts: list[Any] = []
         self._stop_reason: str | None = None
 
     def feed(self, event: Any) -> str:
+        self._events.append(event)
         self.note_usage(event)
         if event.prompt_feedback and event.prompt_feedback.block_reason:
             self._stop_reason = "content_filter"
@@ -154,7 +156,9 @@ class _Generation(Exchange):
         return "".join(part.text for part in parts if part.text and not part.thought)
 
     def finish(self, response: Any) -> Output:
-        if not self._streaming:
+        if self._streaming:
+            self.note_usage(self._events)  # The searches need not be in the last event.
+        else:
             self.feed(response)
         if self._stop_reason is None:
             raise UnusableReplyError("the reply is not finished")

@@ -99,6 +99,7 @@ class Books:
     def write(self, columns: Mapping[str, Any]) -> bool:
         """Add a call, charge it and release its reservation, all at once. False if its id is already there."""
         with self._database.transaction(write=True) as run:
+            columns = self._database.storable(columns)
             is_new = bool(run(_insert(tuple(columns)), columns))
             if is_new:
                 scope = {"month": columns["day"][:7], "tenant": columns["tenant"] or "", "role": columns["role"] or ""}

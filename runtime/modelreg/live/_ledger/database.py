@@ -1,5 +1,6 @@
 """Connections, transactions and locks on SQLite and PostgreSQL."""
 
+import logging
 import os
 import sqlite3
 import time
@@ -15,11 +16,14 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from ..._artifact import APPLICATION_ID
 from .._errors import LedgerError, LedgerUnavailable, LiveError
-from .migrations import STEPS, migrate, version_of
+from .migrations import STEPS, add_columns, migrate, missing_columns, version_of
 
 _IN_MEMORY = (None, "", ":memory:")
 _WAIT_SECONDS = 10
 _LONGEST_PAUSE_SECONDS = 15
+_NOT_ALLOWED = ("42501", "25006", "SQLITE_READONLY")  # No privilege; a read-only server; a read-only file.
+
+_log = logging.getLogger("modelreg.live")
 
 Run = Callable[[str, Mapping[str, Any]], Sequence[Any]]
 
@@ -95,6 +99,9 @@ class Database:
         self._turn = RLock()
         self._in_use = False
         self._migrated = False
+        self.missing_columns: list[str] = []
+        """The optional columns that the ledger lacks and this user may not add. Known after the first use."""
+        self._warned = False
         self._compiled: dict[str, str] = {}
         self._paused_until = 0.0
         self._cause = ""
@@ -113,15 +120,36 @@ class Database:
             f"SELECT pg_advisory_xact_lock({APPLICATION_ID}, {key})",
         ]
 
+    def _change(self, connection: Connection, change: Callable[[Connection], None]) -> None:
+        connection.rollback()
+        for statement in self._opening("schema"):
+            connection.exec_driver_sql(statement)
+        change(connection)
+        connection.commit()
+
     def _migrate(self) -> None:
         with self._engine.connect() as connection:
             if version_of(connection) < len(STEPS):
-                connection.rollback()
-                for statement in self._opening("schema"):
-                    connection.exec_driver_sql(statement)
-                migrate(connection)
-            connection.commit()
+                self._change(connection, migrate)
+            if missing := missing_columns(connection):
+                try:
+                    self._change(connection, add_columns)
+                except DBAPIError as error:
+                    code = getattr(error.orig, "sqlstate", None) or getattr(error.orig, "sqlite_errorname", None)
+                    if code not in _NOT_ALLOWED:
+                        raise
+                    self.missing_columns = missing
         self._migrated = True
+
+    def storable(self, columns: Mapping[str, Any]) -> Mapping[str, Any]:
+        """A row without the columns that the ledger lacks. Its cost and its totals are in the others."""
+        lost = [name for name in self.missing_columns if name in columns]
+        if not lost:
+            return columns
+        if not self._warned:
+            self._warned = True
+            _log.warning("%s lacks the column %s; open it once as its owner, who may add it", self.name, lost[0])
+        return {name: value for name, value in columns.items() if name not in lost}
 
     @contextmanager
     def _available(self) -> Iterator[None]:

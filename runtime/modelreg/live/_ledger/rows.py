@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
-from ..._pricing import EXACT, Usage
+from ..._pricing import EXACT, EXTRA_FIELDS, Usage, count_with_steps
 
 COUNTED = ("input_tokens", "output_tokens", "cache_read_tokens", "cache_write_tokens", "requests")
 _TEXTS = ("model", "provider", "model_id", "region", "configuration", "tenant", "project", "role", "part_of")
@@ -28,6 +28,18 @@ def join_usd(nano: int | Decimal | None, atto: int | Decimal | None) -> Decimal:
 def storable(text: str | None) -> str | None:
     """PostgreSQL refuses NUL, and every database refuses a lone surrogate."""
     return text and str(text).replace("\0", "\ufffd").encode(errors="replace").decode()
+
+
+def _usage_columns(usage: Usage) -> dict[str, str]:
+    """The first release raises on a key of `usage_json` that it does not know, so later fields are kept apart."""
+    fields = usage.as_dict()
+    extras = {name: fields.pop(name) for name in EXTRA_FIELDS if name in fields}
+    columns = {"usage_json": json.dumps(fields, default=float)}
+    return columns | {"usage_extras": json.dumps(extras, default=float)} if extras else columns
+
+
+def usage_from_columns(usage_json: str, usage_extras: str | None) -> Usage:
+    return Usage(**json.loads(usage_json), **json.loads(usage_extras or "{}"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +77,8 @@ class LedgerRow:
         """Plain JSON values, for the database and for the spool."""
         nano, atto = split_usd(self.cost or Decimal(0))
         charged_nano, charged_atto = split_usd(self.charged_usd)
-        counts = {name: int(getattr(self.usage, name)) for name in COUNTED}
+        counts = {name: count_with_steps(self.usage, name) for name in COUNTED}
+        counts["requests"] = int(self.usage.requests)  # A step's tokens are the call's, but it is no further call.
         if max(*counts.values(), nano, charged_nano) > _LARGEST:
             raise ValueError(f"{self.usage} is too large to be one call")
         at = self.at.astimezone(UTC).isoformat(timespec="microseconds")
@@ -75,7 +88,7 @@ class LedgerRow:
             **counts,
             "at": at,
             "day": at[:10],
-            "usage_json": json.dumps(self.usage.as_dict(), default=float),
+            **_usage_columns(self.usage),
             "cost": None if self.cost is None else format(EXACT.normalize(self.cost), "f"),
             "cost_nano": nano,
             "cost_atto": atto,
@@ -91,7 +104,7 @@ class LedgerRow:
         return cls(
             **{name: row[name] for name in same},
             at=datetime.fromisoformat(row["at"]),
-            usage=Usage(**json.loads(row["usage_json"])),
+            usage=usage_from_columns(row["usage_json"], row.get("usage_extras")),
             cost=None if row["cost"] is None else Decimal(row["cost"]),
             unpriced=tuple(json.loads(row["unpriced"] or "[]")),
             charged_usd=join_usd(row["charged_nano"], row["charged_atto"]),
@@ -111,6 +124,9 @@ class Spend:
     cost: Decimal
     unpriced: int
     failed: int
+    images: int = 0
+    characters: int = 0
+    audio_seconds: Decimal | int = 0
 
 
 @dataclass(frozen=True)
