@@ -55,6 +55,8 @@ def count(cell: object, whole: bool, decimal_comma: bool) -> int | Decimal | Non
 
 def money(cell: object, decimal_comma: bool) -> Decimal | None:
     """A file's own cost, without the noise of floating point. It is only shown, so what is no amount is None."""
+    if isinstance(cell, Decimal):
+        return cell
     text = str(cell).strip().removeprefix("$")
     text = text.replace(",", ".") if decimal_comma else text
     if not re.fullmatch(r"(\d{1,12}\.?\d*|\.\d+)([eE]-\d\d?)?", text, re.ASCII):

@@ -1,5 +1,6 @@
 """DuckDB, with nothing loaded from the network and users' text kept as text."""
 
+import os
 import re
 import tempfile
 from collections.abc import Iterator
@@ -24,8 +25,6 @@ class EngineError(Exception):
 
 @contextmanager
 def connection(ordered: bool = False) -> Iterator["DuckDBPyConnection"]:
-    import os
-
     import duckdb
 
     with tempfile.TemporaryDirectory(prefix="modelreg-") as spill:
@@ -33,7 +32,9 @@ def connection(ordered: bool = False) -> Iterator["DuckDBPyConnection"]:
         settings = _SETTINGS | {"temp_directory": spill, "threads": threads, "preserve_insertion_order": ordered}
         try:
             with duckdb.connect(config=settings) as database:  # type: ignore[arg-type]
-                database.execute("SET TimeZone = 'UTC'; SET enable_progress_bar_print = false")
+                database.execute(
+                    "SET TimeZone = 'UTC'; SET enable_progress_bar = true; SET enable_progress_bar_print = false"
+                )
                 yield database
         except duckdb.Error as error:
             raise EngineError(str(error).partition("\n")[0]) from None

@@ -10,7 +10,7 @@ import shutil
 import sys
 import tempfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain, islice
 from typing import IO, Any, Literal, NamedTuple
@@ -40,6 +40,8 @@ class Shape(NamedTuple):
     delimiter: str = ""
     above: int = 0
     header: tuple[str, ...] = ()
+    types: tuple[str, ...] = ()
+    """Of Parquet's columns."""
 
 
 class File:
@@ -97,7 +99,7 @@ class File:
         except (ValueError, OSError):  # It was closed meanwhile.
             return 1
 
-    def rows(self) -> Iterator[tuple[int, Row]]:
+    def rows(self) -> Generator[tuple[int, Row]]:
         """Each with its line, or with its number in Parquet."""
         with self._explained(), open(self.path, "rb") as raw:
             self._raw = raw
@@ -177,8 +179,8 @@ class File:
     def _parquet_rows(self) -> Iterator[tuple[int, Row]]:
         with connection(ordered=True) as database:
             table = f"read_parquet({path_literal(self.path)}, hive_partitioning = false)"
-            header = tuple(column[0] for column in database.execute(f"DESCRIBE FROM {table}").fetchall())
-            self.shape = Shape("parquet", header=header)
+            header, types, *_ = zip(*database.execute(f"DESCRIBE FROM {table}").fetchall(), strict=True)
+            self.shape = Shape("parquet", header=header, types=types)
             database.execute(f"SELECT to_json(modelreg_row) FROM {table} AS modelreg_row")
             texts = chain.from_iterable(iter(lambda: database.fetchmany(256), []))
             for number, (text,) in enumerate(texts, 1):

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from modelreg._pricing import POSITION
@@ -17,6 +18,10 @@ Cells = dict[str, Any]
 
 PER_ROW = ("at", "end", "cost", "id", "parent", "trace")
 """The labels that differ from row to row. The others have few values, so rows can be grouped by them."""
+
+
+class NoUsageColumnError(ValueError):
+    pass
 
 
 class Plan:
@@ -35,6 +40,9 @@ class Plan:
         self.counts = {field: self._heeded(names) for field, names in counts.items()}
         self.named = {name for names in (*labels.values(), *counts.values()) for name in names}
         self.objects = sorted({owner for name in (*self.named, declared.nested or "") for owner in _owners(name)})
+        self.count_objects = declared.count_objects.split()
+        self.has_nested_usage = (declared.nested or "").endswith(("usage", "usage_object"))
+        """Whether what is nested is a usage alone, as opposed to a response."""
         self.layout = lru_cache(maxsize=512)(self._layout)
 
     def _heeded(self, names: list[str]) -> list[str]:
@@ -82,7 +90,8 @@ class Layout:
     """Worked out once for a header, or for each set of JSON keys."""
 
     def __init__(self, plan: Plan, present: Collection[str]) -> None:
-        self.format, self.ignored = plan.format, plan.columns.ignored
+        self.plan, self.format = plan, plan.format
+        self.is_checked = False
         self.labels = _among(plan.labels, present)
         self.counts = _among(plan.counts, present)
         self.count_columns = list(dict.fromkeys(name for names in self.counts.values() for name in names))
@@ -101,17 +110,26 @@ class Layout:
         if self.format.nested == WHOLE_ROW:  # The readers account for these.
             return False
         owner = name.rpartition(".")[0]
-        if owner in self.format.count_objects.split():
+        if owner in self.plan.count_objects:
             return True
-        return owner != "metadata" and not owner.startswith("message") and looks_like_a_count(name)
+        return owner not in self.plan.objects and looks_like_a_count(name)
+
+    def needs(self) -> set[str | None]:
+        """The columns that are read."""
+        return {*self.count_columns, *self.suspects, self.nested, *chain.from_iterable(self.labels.values())}
 
     def check(self) -> None:
         """Our own columns are written by hand, so slips are looked for."""
-        if self.format is not OWN:
-            return
+        if self.format is OWN:
+            self._check_for_slips()
+        self.is_checked = True
+
+    def _check_for_slips(self) -> None:
         for name in self._others:
             if meant := closest(name, POSITION, cutoff=0.92):
                 raise ValueError(f"{name!r} would be ignored; did you mean {meant}?")
+        if not (self.counts or self.nested):
+            raise NoUsageColumnError("there is no usage column or key, such as input_tokens")
         if twice := next((field for field, names in self.counts.items() if len(names) > 1), None):
             raise ValueError(f"there are two columns or keys for {twice}")
 

@@ -12,12 +12,12 @@ from .calls import Calls
 from .columns import Columns
 from .files import File, NotUsageError
 from .formats import OWN, Format, Row, column_name, recognised
-from .layout import Cells, Layout, Plan
+from .layout import Cells, Layout, NoUsageColumnError, Plan
 from .repeats import Repeats
-from .rows import NamelessError, first, read_row
+from .rows import Extent, NamelessError, first, read_row
 
 TOTALS = "totals rows"
-_ROWS_TO_RECOGNISE = 50
+ROWS_TO_RECOGNISE = 50
 _TOTAL = re.compile(
     r"(?i)\W*((.+ )?(sub-?)?totals?|totals? .*|sum|summe|gesamt\w*|ergebnis|totale|totaal|somme|suma)\W*"
 )
@@ -40,9 +40,8 @@ class Reading:
         self.left_out = left_out
         self.repeats = Repeats(left_out)
         self.columns_met: set[str] = set()
-        self._plan = lru_cache(maxsize=None)(lambda declared: Plan(declared, columns))
+        self.plan_of = lru_cache(maxsize=None)(lambda declared: Plan(declared, columns))
         self._recognised = lru_cache(maxsize=1024)(self._recognise)
-        self._checked: set[Layout] = set()
 
     def open(self, name: str, cleanup: ExitStack) -> File:
         return File(name, self._is_header, cleanup)
@@ -58,7 +57,7 @@ class Reading:
 
     def plan_for(self, keys: tuple[str, ...], usual: Format) -> Plan:
         """`usual` is the file's format. JSON Lines may mix our own rows with responses."""
-        return self._plan(usual if usual.has_other_rows else self._recognised(keys) or usual)
+        return self.plan_of(usual if usual.has_other_rows else self._recognised(keys) or usual)
 
     def format_of(self, rows: list[Row]) -> Format:
         found = [declared for row in rows if (declared := self._recognised(tuple(row)))]
@@ -66,9 +65,8 @@ class Reading:
 
     def layout_of(self, plan: Plan, present: tuple[str, ...]) -> Layout:
         layout = plan.layout(present)
-        if layout not in self._checked and len(self._checked) < 1024:
+        if not layout.is_checked:
             layout.check()
-            self._checked.add(layout)
             self.columns_met.update(present)
         return layout
 
@@ -76,7 +74,7 @@ class Reading:
         """Those that no later row can replace. The rest come from `repeats.held()`."""
         self.repeats.next_file()
         rows = file.rows()
-        head = list(islice(rows, _ROWS_TO_RECOGNISE))
+        head = list(islice(rows, ROWS_TO_RECOGNISE))
         usual = self.format_of([row for _, row in head])
         tokens = 0
         for number, (line, row) in enumerate(chain(head, rows)):
@@ -88,33 +86,47 @@ class Reading:
                 row = plan.format.prepare(row) if plan.format.prepare else row
                 cells = plan.cells(row)
                 layout = self.layout_of(plan, tuple(cells))
-                if plan.format is OWN and not (layout.counts or layout.nested):
-                    fault = ToolError if number else NotUsageError
-                    raise fault(f"{place}: there is no usage column or key, such as input_tokens")
-                found = self._read(layout, cells, row, place, file, tokens)
+                found = self.read(layout, cells, row, place, file, tokens)
+            except NoUsageColumnError as error:
+                raise (ToolError if number else NotUsageError)(f"{place}: {error}") from None
             except (ValueError, RecursionError) as error:
                 raise ToolError(f"{place}: {error}") from None
             if isinstance(found, Calls):
                 tokens += found.usage.input_tokens + found.usage.output_tokens
                 file.has_calls = file.has_calls or bool(found.number or found.failed)
-            if not self.repeats.passes(layout, cells, found):
-                continue
-            if isinstance(found, Calls):
-                yield found
-            elif found:
-                self.left_out[found] += 1
+            if calls := self.settled(layout, cells, found):
+                yield calls
 
-    def _read(self, layout: Layout, cells: Cells, row: Row, place: str, file: File, tokens: int) -> Calls | str:
-        """A totals row says so in place of a model, or has no name and equals the `tokens` above it."""
+    def settled(self, layout: Layout, cells: Cells, found: Calls | str) -> Calls | None:
+        """The row's calls, unless it has none, repeats another or may yet be replaced."""
+        if not self.repeats.passes(layout, cells, found):
+            return None
+        if isinstance(found, Calls):
+            return found
+        if found:
+            self.left_out[found] += 1
+        return None
+
+    def read(
+        self,
+        layout: Layout,
+        cells: Cells,
+        row: Row,
+        place: str,
+        file: File,
+        tokens: int | None = None,
+        extent: Extent | None = None,
+    ) -> Calls | str:
+        """A totals row says so in place of a model, or has no name and equals the `tokens` above it, if known."""
         model = first(layout, cells, "model")
         if is_total(model) or (model is None and file.shape.delimiter and any(map(is_total, cells.values()))):
             return TOTALS
         try:
-            return read_row(layout, cells, row, place, file.decimal_comma)
+            return read_row(layout, cells, row, place, file.decimal_comma, extent)
         except NamelessError as error:
-            if tokens and error.tokens == tokens:
+            if tokens and error.tokens == tokens and file.shape.delimiter:
                 return TOTALS
-            if error.calls is None:
+            if error.calls is None or tokens is None:
                 raise
             return error.calls
 

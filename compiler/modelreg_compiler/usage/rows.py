@@ -111,13 +111,13 @@ def nested_fields(layout: Layout, body: Any) -> Fields | None:
         body = body["events"]
     if not body or not isinstance(body, dict | list):
         return None
-    if (layout.nested or "").endswith(("usage", "usage_object")):
+    if layout.plan.has_nested_usage:
         body = {"usage": body}
     inner = body.get("usage") if isinstance(body, dict) else None
     if isinstance(inner, dict) and _is_ours(inner):
         return dict(inner)
     try:
-        return read_usage(body, layout.ignored)
+        return read_usage(body, layout.plan.columns.ignored)
     except ValueError as error:
         if "has no usage" in str(error):
             return None

@@ -1,0 +1,105 @@
+"""Which files DuckDB can group, and which of them together."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from ...errors import ToolError
+from ..files import File, Shape
+from ..formats import WHOLE_ROW, Format, Row, column_name
+from ..layout import Plan, parsed
+from ..reading import ROWS_TO_RECOGNISE, Reading
+
+SMALLEST_BATCH = 500_000
+"""In bytes. Less is read before DuckDB has started."""
+_COMPRESSION = 8
+
+Path = tuple[str, ...]
+"""The keys that lead to a value, as the file spells them."""
+
+
+@dataclass
+class Batch:
+    """Files of one shape and format, and what is known so far of their columns."""
+
+    shape: Shape
+    plan: Plan
+    files: list[File] = field(default_factory=list)
+    paths: dict[str, Path] = field(default_factory=dict)
+    leaves: dict[Path, bool] = field(default_factory=dict)
+    """The values in the nested usage, and whether each is a number."""
+
+    def learn_keys(self, keys: Iterable[str], owner: str = "") -> None:
+        for key in keys:
+            name = f"{owner}.{column_name(key)}" if owner else column_name(key)
+            path = (*self.paths[owner], key) if owner else (key,)
+            if self.paths.setdefault(name, path) != path:
+                raise ValueError(f"{name} has two spellings")
+
+    def learn(self, row: Row) -> None:
+        self.learn_keys(row)
+        cells = self.plan.cells(row)
+        for owner in self.plan.objects:
+            if owner in cells and isinstance(inner := parsed(cells[owner]), dict):
+                self.learn_keys(inner, owner)
+        if self.plan.has_nested_usage and isinstance(usage := parsed(cells.get(self.plan.format.nested or "")), dict):
+            for path, value in leaves_of(usage):
+                if value is not None:
+                    self.leaves.setdefault(path, isinstance(value, int | float) and not isinstance(value, bool))
+
+    def expect(self) -> None:
+        """The keys of most objects are not listed, so what the format wants of them is asked for unseen."""
+        for name in sorted({*self.plan.named, self.plan.format.nested or ""}):
+            owner, _, key = name.rpartition(".")
+            if owner in self.paths and owner not in self.plan.count_objects:
+                self.paths.setdefault(name, (*self.paths[owner], key))
+
+    @property
+    def size(self) -> int:
+        packed = self.shape.gzipped or self.shape.kind == "parquet"
+        return sum(file.size for file in self.files) * (_COMPRESSION if packed else 1)
+
+
+def leaves_of(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from leaves_of(inner, (*path, key))
+    else:
+        yield path, value
+
+
+def _suits(declared: Format) -> bool:
+    """Spans, logs of conversations and whole responses take Python to read."""
+    return not declared.has_other_rows and declared.nested != WHOLE_ROW
+
+
+def batches_of(files: list[File], reading: Reading) -> list[Batch]:
+    if sum(file.size for file in files) * _COMPRESSION < SMALLEST_BATCH:
+        return []
+    batches: dict[tuple[Shape, Format], Batch] = {}
+    files_in: Counter[Format] = Counter()
+    for file in files:
+        with suppress(ToolError, ValueError, RecursionError), closing(file.rows()) as rows:
+            sample = [row for _, row in islice(rows, ROWS_TO_RECOGNISE)]
+            declared = reading.format_of(sample)
+            files_in[declared] += bool(sample)
+            if sample and file.shape.kind != "other" and _suits(declared):
+                batch = batches.setdefault((file.shape, declared), Batch(file.shape, reading.plan_of(declared)))
+                batch.plan.check_unique(file.shape.header)
+                reading.layout_of(batch.plan, tuple(batch.plan.cells(sample[0])))
+                for row in sample:
+                    batch.learn(row)
+                batch.files.append(file)
+
+    def finds_its_repeats(batch: Batch) -> bool:
+        declared = batch.plan.format
+        if declared.repeats == "across files":
+            return files_in[declared] == 1
+        return declared.repeats is None or files_in[declared] == len(batch.files)
+
+    return [
+        batch for batch in batches.values() if batch.files and batch.size >= SMALLEST_BATCH and finds_its_repeats(batch)
+    ]

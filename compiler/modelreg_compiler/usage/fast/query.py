@@ -1,0 +1,138 @@
+"""The one pass over a batch: rows that Python would read alike are summed, and odd ones are kept as they are."""
+
+from datetime import date
+
+from modelreg._pricing import POSITION
+
+from .. import sql
+from ..calls import DAY
+from ..columns import NOT_ZERO
+from ..engine import literal
+from ..grid import EPOCH_MINUTE, WEEK_MINUTES, Grid
+from ..layout import PER_ROW, Layout
+from ..recorded import Selection
+from .batches import Batch, Path
+from .nested import guessed_counts
+from .table import Table
+
+_EPOCH = date(1970, 1, 1)
+_FLAGS_IN_A_NUMBER = 30
+
+
+class Query:
+    """Each mapping has SQL by the name that Python knows the value by."""
+
+    def __init__(self, batch: Batch, layout: Layout, grid: Grid, selection: Selection) -> None:
+        self.table = table = Table(batch)
+        self._layout = layout
+        self._odd: list[str] = []
+        self._flags: list[str] = []
+        self.labels = {name: table.text(name) for name in layout.label_columns}
+        self.suspects = {
+            name: table.add(f"CASE WHEN regexp_matches({table.text(name)}, {literal(NOT_ZERO)}) THEN '1' END")
+            for name in layout.suspects
+        }
+        seconds = {name for field, names in layout.counts.items() if field.endswith("_seconds") for name in names}
+        self.numbers = {name: self._sure(table.number(name, name not in seconds)) for name in layout.count_columns}
+        self.leaf_numbers: dict[Path, str] = {}
+        self.leaf_texts: dict[Path, str] = {}
+        self.structure = "CAST(NULL AS VARCHAR)"
+        self.counts = self._counts(batch)
+        """Each row's counts as SQL has them, to check Python's against."""
+        self._read, self._written = (self.counts.get(field, "0") for field in ("input_tokens", "output_tokens"))
+        self.start, self.end, self.cost = (self._per_row(label) for label in ("at", "end", "cost"))
+        self.cuts = [table.add(cut) for cut in self._cuts(grid)]
+        self._select(selection)
+        self.sizes = {name: table.add(size) for name, size in sql.measures(self._read, self._written).items()}
+        self.bins = {name: table.add(sql.step_function(size, grid.limits)) for name, size in self.sizes.items()}
+        self.flags = [
+            table.add(sql.flags(self._flags[first : first + _FLAGS_IN_A_NUMBER]))
+            for first in range(0, len(self._flags), _FLAGS_IN_A_NUMBER)
+        ]
+        per_row = [name for label in PER_ROW for name in layout.labels.get(label, ())]
+        nested = [layout.nested] if layout.nested else []
+        self.odd_columns = list(dict.fromkeys([*layout.count_columns, *per_row, *nested]))
+
+    def _sure(self, reading: tuple[str, str]) -> str:
+        value, is_odd = reading
+        self._odd.append(is_odd)
+        return value
+
+    def _per_row(self, label: str) -> str:
+        if label not in self._layout.labels:
+            return self.table.add("CAST(NULL AS BIGINT)")
+        read = self.table.money if label == "cost" else self.table.time
+        return self._sure(read(self._layout.labels[label]))
+
+    def _counts(self, batch: Batch) -> dict[str, str]:
+        add, layout = self.table.add, self._layout
+        declared = {
+            field: add(" + ".join(f"coalesce({self.numbers[name]}, 0)" for name in names))
+            for field, names in layout.counts.items()
+        }
+        tokens = add(" + ".join(declared.get(field, "0") for field in ("input_tokens", "output_tokens")))
+        if total := declared.get("total_tokens"):
+            self._flags += [f"{total} > 0", f"{total} > {tokens}", f"{total} < {tokens}"]
+        if requests := declared.get("requests"):
+            stated = " OR ".join(f"{self.numbers[name]} IS NOT NULL" for name in layout.counts["requests"])
+            self._flags += [stated, f"{requests} > 0", f"{requests} > 1"]
+        self._flags.append(" OR ".join(f"{value} IS NOT NULL" for value in self.numbers.values()) or "false")
+        if "failed" in declared:
+            self._flags.append(f"{declared['failed']} > 0")
+        counts = {field: value for field, value in declared.items() if field in POSITION}
+        if layout.nested and batch.plan.has_nested_usage:
+            counts = self._with_nested(batch, layout.nested, counts, tokens)
+        elif layout.nested:
+            self._odd.append(f"CASE WHEN {self.table.text(layout.nested)} <> '' THEN error('it has responses') END")
+        for left in map(add, sql.parts(counts).values()):
+            self._flags.append(f"{left} > 0")
+            self._odd.append(f"{left} < 0")
+        return counts
+
+    def _with_nested(self, batch: Batch, column: str, declared: dict[str, str], tokens: str) -> dict[str, str]:
+        table = self.table
+        usage = table.object(column)
+        self.structure = table.add(f"CAST(json_structure({usage}) AS VARCHAR)")
+        # Lists hold steps and the like, which do not add up.
+        self._odd.append(f"contains(replace({self.structure}, '[\"NULL\"]', ''), '[')")
+        for path, is_number in batch.leaves.items():
+            if is_number:
+                self.leaf_numbers[path] = self._sure(table.number_in(table.inside(usage, path)))
+                self._flags.append(f"{self.leaf_numbers[path]} > 0")
+            else:
+                self.leaf_texts[path] = table.inside(usage, path)
+        guessed = {field: table.add(value) for field, value in guessed_counts(self.leaf_numbers).items()}
+        inner = " + ".join(guessed.get(field, "0") for field in ("input_tokens", "output_tokens"))
+        self._flags.append(f"{inner} < {tokens}")
+        return declared | {
+            field: table.add(
+                f"CASE WHEN {inner} < {tokens} OR {value} = 0 THEN {declared.get(field, 0)} ELSE {value} END"
+            )
+            for field, value in guessed.items()
+        }
+
+    def _cuts(self, grid: Grid) -> list[str]:
+        self._flags += [f"{self.start} IS NULL", f"{self.cost} IS NULL", f"{self.cost} > 0"]
+        cuts = [sql.step_function(self._read, grid.thresholds)]
+        if requests := self.counts.get("requests"):
+            cuts.append(sql.step_function(self.table.add(f"{self._read} / greatest({requests}, 1)"), grid.thresholds))
+        if len(grid.week) > 1:
+            minute = self.table.add(f"({self.start} // 60 + {EPOCH_MINUTE}) % {WEEK_MINUTES}")
+            cuts.append(sql.step_function(minute, list(grid.week)[1:], list(grid.week.values()), test="<"))
+        cuts.append(sql.step_function(self.start, [int(start) for start in grid.starts], test="<"))
+        return [*cuts, f"{self.start} // {DAY}"] if grid.days else cuts
+
+    def _select(self, selection: Selection) -> None:
+        if selection.since:
+            self._flags.append(f"{self.start} < {(selection.since - _EPOCH).days * DAY}")
+        if selection.until:
+            self._flags.append(f"{self.start} >= {((selection.until - _EPOCH).days + 1) * DAY}")
+
+    def odd_cells(self, repeated: str | None) -> str:
+        """The row's own cells if it is odd, or if its id is among those that the query `repeated` gives."""
+        odd = list(self._odd)
+        if repeated:
+            odd.append(f"hash({self.table.first(self._layout.labels['id'])}) IN ({repeated})")
+        cells = ", ".join(map(self.table.text, self.odd_columns))
+        is_odd = self.table.add(" OR ".join(f"coalesce({condition}, false)" for condition in odd) or "false")
+        return self.table.add(f"CASE WHEN {is_odd} THEN [{cells}] END")
