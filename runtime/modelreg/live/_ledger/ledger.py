@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from decimal import Decimal
 from typing import Any, Self
 
 from sqlalchemy import text
@@ -12,6 +13,7 @@ from .rows import COUNTED, Degraded, LedgerRow, Spend, join_usd
 
 GROUPS = "model", "provider", "role", "tenant", "project", "configuration", "day"
 
+_MEDIA = ("images", "characters", "audio_seconds")
 _HEALTH = "SELECT provider, tenant, until, reason FROM modelreg_health"
 
 
@@ -68,8 +70,9 @@ class Ledger:
             raise ValueError(f"spend is grouped by one of {', '.join(GROUPS)}, not {by!r}")
         where, parameters = where_of(since, until, tenant)
         sums = ", ".join(f"sum({name}) AS {name}" for name in (*COUNTED, "cost_nano", "cost_atto"))
+        media = ", ".join(f"sum({self._stored_count(name)}) AS {name}" for name in _MEDIA)
         statement = text(
-            f"SELECT {by} AS name, {sums}, count(*) - count(cost) AS unpriced, "
+            f"SELECT {by} AS name, {sums}, {media}, count(*) - count(cost) AS unpriced, "
             f"count(CASE WHEN status = 'error' THEN 1 END) AS failed FROM modelreg_calls WHERE {where} GROUP BY {by}"
         )
         with self._database.connect() as connection:
@@ -77,11 +80,19 @@ class Ledger:
                 Spend(
                     group=row["name"],
                     cost=join_usd(row["cost_nano"], row["cost_atto"]),
-                    **{name: int(row[name]) for name in (*COUNTED, "unpriced", "failed")},
+                    audio_seconds=round(Decimal(str(row["audio_seconds"])), 6),  # SQLite sums in floating point.
+                    **{name: int(row[name]) for name in (*COUNTED, "unpriced", "failed", "images", "characters")},
                 )
                 for row in connection.execute(statement, parameters).mappings()
             ]
         return sorted(groups, key=lambda spend: (0 if by == "day" else -spend.cost, spend.group or ""))
+
+    def _stored_count(self, field: str) -> str:
+        """SQL for a count that has no column. Few calls have one, so the JSON of the others is not parsed."""
+        count = f"CAST(CAST(usage_json AS JSON) ->> '{field}' AS NUMERIC)"
+        if self._database.url.get_backend_name() == "sqlite":
+            count = f"json_extract(usage_json, '$.{field}')"
+        return f"CASE WHEN usage_json LIKE '%\"{field}\"%' THEN {count} ELSE 0 END"
 
     def degraded(self) -> list[Degraded]:
         """Every mark against a provider, also those whose time has run out and that await a probe."""
@@ -98,3 +109,9 @@ def select(ledger: Ledger, statement: str, parameters: Mapping[str, Any]) -> Ite
     """The rows of a report that the compiler writes. It is no part of the promised API."""
     with ledger._database.connect() as connection:  # noqa: SLF001 - this is the door
         yield from connection.execution_options(yield_per=2000).execute(text(statement), parameters).mappings()
+
+
+def missing_columns_of(ledger: Ledger) -> list[str]:
+    """Those that a reader with no right to alter an older ledger must do without."""
+    with ledger._database.connect():  # noqa: SLF001 - this is the door
+        return ledger._database.missing_columns  # noqa: SLF001
