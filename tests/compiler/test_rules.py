@@ -225,7 +225,8 @@ def test_one_mistake_gives_one_finding(rule, says, text):
 
 
 def test_every_rule_has_a_case():
-    assert {rule for rule, _, _ in MISTAKES} | {"guessed-encoding"} == set(RULES)
+    in_code = {"retired-model", "unlisted-model", "unknown-configuration", "model-list"}  # See tests/scan.
+    assert {rule for rule, _, _ in MISTAKES} | {"guessed-encoding"} | in_code == set(RULES)
 
 
 def test_all_findings_come_in_one_run():

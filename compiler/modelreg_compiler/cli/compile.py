@@ -16,13 +16,21 @@ from .output import print_findings, print_json, say
 @options.formats("github", "sarif")
 @options.today
 def check_command(sources: tuple[str, ...], output: str, today: date) -> int:
-    """Report everything that is wrong with the YAML in SRC (default: registry.d). Only errors exit with 1."""
+    """Report everything that is wrong with the YAML in SRC (default: registry.d), and with the code that its policy
+    names. Only errors exit with 1."""
     compilation = compile_sources(sources, today)
-    findings = compilation.findings
+    catalog, findings = catalog_of(compilation), compilation.findings
+    checked = plural(len(catalog.files), "file")
+    if "code" in catalog.policy and ("policy", "code") not in catalog.damaged:
+        from ..scan import code_findings, code_under_policy
+
+        if code := code_under_policy(catalog.policy, sources):
+            findings += code_findings(compilation, code, today)
+            checked += f" and {plural(len(code.files), 'file')} of code"
     print_findings(findings, output)
     if output not in ("json", "sarif"):
-        say(f"Checked {plural(len(catalog_of(compilation).files), 'file')}: {tally(findings)}")
-    return int(not compilation.ok)
+        say(f"Checked {checked}: {tally(findings)}")
+    return int(any(finding.severity == "error" for finding in findings))
 
 
 @click.command("build")

@@ -180,8 +180,8 @@ _RULES = (
     ),
     Rule(
         "disabled-model",
-        "An enabled configuration, a role or a tenant names a model that is switched off.",
-        "Calls go to the next choice instead.",
+        "An enabled configuration, a role, a tenant or code names a model that is switched off.",
+        "Calls go to the next choice instead; a name in code has none.",
         "enable the model or name another",
         "warning",
         adjustable=True,
@@ -189,7 +189,7 @@ _RULES = (
     # Policy
     Rule(
         "forbidden-provider",
-        "A provider that is not in the policy's `allowed_providers` has enabled models.",
+        "A provider that is not in the policy's `allowed_providers` has enabled models, or code names one.",
         "Applications could choose them.",
         "disable the provider, or add it to policy.allowed_providers",
         adjustable=True,
@@ -221,6 +221,37 @@ _RULES = (
         "A model in use has retired, or will within the policy's `retirement_notice_days` (default 30).",
         "It reads the clock, so it runs in `check` only.",
         "move to another model",
+        "warning",
+        adjustable=True,
+    ),
+    # Application code
+    Rule(
+        "retired-model",
+        "Code names a model that has retired.",
+        "A name in code has no fallback, so the call fails. It reads the clock, so it never stops a build.",
+        "name another model",
+        adjustable=True,
+    ),
+    Rule(
+        "unlisted-model",
+        "Code names a model that a provider claims and the registry lacks.",
+        "Its calls are unpriced, and nothing warns of its retirement. It may be misspelt, or withdrawn.",
+        "correct the name, or bring the model in with `modelreg add`",
+        "warning",
+        adjustable=True,
+    ),
+    Rule(
+        "unknown-configuration",
+        "Code asks for a configuration that does not exist.",
+        "The application would get a default model and no prompt, or nothing.",
+        "add it to `configurations`",
+        adjustable=True,
+    ),
+    Rule(
+        "model-list",
+        "A long list of models in code has some that are retired, switched off, forbidden or unknown.",
+        "Such a list is mostly a table or a menu, whose entries may never be called, so it is one finding.",
+        "take the list from the registry, or mark the file with `modelreg: ignore-file`",
         "warning",
         adjustable=True,
     ),

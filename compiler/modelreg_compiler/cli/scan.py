@@ -1,0 +1,96 @@
+"""scan."""
+
+import os
+import sys
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, NamedTuple
+
+import click
+from click.core import ParameterSource
+
+import modelreg
+
+from ..findings import tally
+from ..pipeline import DEFAULT_SOURCES, catalog_of, compile_sources
+from ..scan import Code, Reference, code_under_policy, findings_in, policy_in, read_code
+from ..text import plural, printable, redact
+from . import options
+from .output import print_findings, say
+
+
+class _Basis(NamedTuple):
+    """What the code is judged by."""
+
+    registry: modelreg.Registry
+    policy: Mapping[str, Any]
+    source: str = "registry"
+    own_files: tuple[str, ...] = ()
+
+
+def _progress(step: str) -> None:
+    if sys.stderr.isatty():
+        click.echo(f"{printable(redact(step))} ...", err=True)
+
+
+def _basis(artifact: str, is_given: bool, catalog: str | None, today: date) -> _Basis:
+    has_yaml = os.path.isdir(DEFAULT_SOURCES[0])
+    if has_yaml and not is_given and catalog is None:  # An artifact may be older than the YAML.
+        compilation = compile_sources()
+        return _Basis(compilation.registry, catalog_of(compilation).policy)
+    policy = policy_in(DEFAULT_SOURCES) if has_yaml else {}
+    if catalog is None and (is_given or os.path.exists(artifact)):
+        return _Basis(modelreg.load(artifact), policy)
+
+    from ..importers.catalogs import CatalogChoice, WholeCatalog, parse_catalog
+
+    choice = CatalogChoice() if catalog is None else parse_catalog(catalog)
+    # The policy knows providers by the registry's ids, which need not be the catalog's.
+    policy = {name: value for name, value in policy.items() if name != "allowed_providers"}
+    return _Basis(WholeCatalog(choice, today, _progress).registry, policy, "catalog", (choice.location,))
+
+
+def _code(paths: tuple[str, ...], basis: _Basis) -> Code:
+    code = None if paths else code_under_policy(basis.policy, DEFAULT_SOURCES, basis.own_files)
+    return code or read_code(paths or ["."], basis.policy.get("code", {}).get("exclude", ()), skip=basis.own_files)
+
+
+def _summary(references: list[Reference]) -> str:
+    models = {reference.model or reference.identifier for reference in references if not reference.configuration}
+    configurations = {reference.configuration for reference in references if reference.configuration}
+    named = f"{plural(len(references), 'reference')} to {plural(len(models), 'model')}"
+    return f"{named} and {plural(len(configurations), 'configuration')}" if configurations else named
+
+
+@click.command("scan")
+@click.argument("paths", metavar="[PATH]...", nargs=-1)
+@click.option(
+    "--artifact",
+    default="compiled/registry.sqlite",
+    envvar="MODELREG_ARTIFACT",
+    metavar="PATH",
+    help="Ask this artifact.",
+)
+@click.option("--catalog", metavar="KIND[=FILE|URL]", help="Ask a whole public catalog.")
+@options.today
+@options.formats("github", "sarif")
+@click.pass_context
+def scan_command(
+    context: click.Context, paths: tuple[str, ...], artifact: str, catalog: str | None, today: date, output: str
+) -> int:
+    """Find the models and configurations that the code in PATH names, and say which are in trouble.
+
+    PATH is policy.code's paths by default, else the working folder. The code is judged by registry.d, else by
+    compiled/, else by LiteLLM's catalog, which is then fetched. Only errors exit with 1.
+    """
+    origin = context.get_parameter_source("artifact")
+    if origin is ParameterSource.COMMANDLINE and catalog is not None:
+        raise click.UsageError("give --artifact or --catalog, not both")
+    basis = _basis(artifact, origin is not ParameterSource.DEFAULT, catalog, today)
+    code = _code(paths, basis)
+    references = code.references(basis.registry)
+    findings = findings_in(code, references, basis.registry, today, basis.policy, basis.source)
+    print_findings(findings, output, references=[reference.as_json() for reference in references])
+    if output not in ("json", "sarif"):
+        say(f"Scanned {plural(len(code.files), 'file')}: {_summary(references)}; {tally(findings)}")
+    return int(any(finding.severity == "error" for finding in findings))

@@ -1,0 +1,131 @@
+"""Which files are an application's code and configuration: what git does not ignore, less prose and others' work."""
+
+import os
+import re
+import shutil
+from collections.abc import Iterable, Iterator
+from fnmatch import fnmatchcase
+from pathlib import Path, PurePosixPath
+
+from ..errors import ToolError
+from ..git import GitError, git
+from ..read.files import PathLike
+
+_FOLDERS = frozenset(
+    ".git .hg .svn .venv .tox .nox .terraform .next _next .nuxt .yarn .ipynb_checkpoints __pycache__ __snapshots__ "
+    ".mypy_cache .pytest_cache .ruff_cache node_modules bower_components site-packages vendor dist cassettes "
+    "registry.d".split()
+)
+_PROSE = "md mdx markdown rst txt text adoc asciidoc org tex rtf po pot man patch diff eml srt vtt"
+_DATA = "csv tsv jsonl ndjson log har snap golden map svg lock lockb sum pem crt key"
+_BINARY = (
+    "png jpg jpeg gif webp ico bmp pdf mp3 mp4 wav ogg webm mov woff woff2 ttf otf eot zip gz tgz bz2 xz zst tar whl "
+    "jar class pyc so dll dylib exe wasm bin db sqlite parquet pkl npy npz pt onnx safetensors gguf docx xlsx pptx"
+)
+_SUFFIXES = frozenset(f"{_PROSE} {_DATA} {_BINARY} css".split())
+_NAMES = re.compile(
+    r"(readme|changelog|changes|history|news|licen[cs]e|copying|notice|authors|todo)|"
+    r".*[.-](lock\.(json|ya?ml|hcl)|(min|bundle|chunk)\.[cm]?js)|npm-shrinkwrap\.json"
+)
+_LISTING = ("ls-files", "-z", "--cached", "--others", "--exclude-standard")
+
+
+def _is_code(relative: str) -> bool:
+    *folders, name = relative.lower().split("/")
+    if any(folder in _FOLDERS or folder.endswith((".dist-info", ".egg-info")) for folder in folders):
+        return False
+    _, dot, suffix = name.rpartition(".")
+    return not (dot and suffix in _SUFFIXES) and not _NAMES.fullmatch(name)
+
+
+def _names(listing: bytes) -> list[str]:
+    return [os.fsdecode(name) for name in listing.split(b"\0") if name]
+
+
+def _walk(folder: Path) -> Iterator[str]:
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if name not in _FOLDERS]
+        yield from (Path(parent, name).relative_to(folder).as_posix() for name in names)
+
+
+def _outside_git(folder: Path) -> list[str]:
+    """An empty repository elsewhere lets git itself apply the folder's `.gitignore` files."""
+    found = list(_walk(folder))
+    if not shutil.which("git") or not any(name.rpartition("/")[2] == ".gitignore" for name in found):
+        return found
+    from tempfile import TemporaryDirectory
+
+    with TemporaryDirectory() as empty:
+        settings = {"GIT_DIR": empty, "GIT_WORK_TREE": str(folder.resolve())}
+        git(folder, "init", "--quiet", "--template=", environment=settings)
+        return _names(git(folder, *_LISTING, environment=settings))
+
+
+def _is_ignored(folder: Path) -> bool:
+    try:
+        return bool(git(folder, "check-ignore", ".", environment={"GIT_LITERAL_PATHSPECS": "0"}))
+    except GitError:  # How git says no.
+        return False
+
+
+def _listed(folder: Path) -> list[str]:
+    """The files below a folder that git does not ignore. A folder that is asked for is read even if it is ignored."""
+    place = folder.resolve()
+    if not shutil.which("git") or not any((parent / ".git").exists() for parent in (place, *place.parents)):
+        return _outside_git(folder)
+    found = _names(git(folder, *_LISTING))
+    return _outside_git(folder) if not found and _is_ignored(folder) else found
+
+
+def _below(folder: Path) -> Iterator[str]:
+    for name in filter(_is_code, _listed(folder)):
+        path = os.path.join(folder, name)
+        if os.path.islink(path):
+            continue  # Its target is read where it stands, or is no part of this code.
+        if os.path.isfile(path):
+            yield path
+        elif os.path.exists(os.path.join(path, ".git")):  # A submodule, or a repository of its own.
+            yield from _below(Path(path))
+
+
+def _matches(relative: str, patterns: Iterable[str]) -> bool:
+    """A pattern that matches a folder leaves out all below it. One without a slash matches a name at any depth."""
+    path = PurePosixPath(relative)
+    for written in patterns:
+        pattern = written.replace("\\", "/").rstrip("/")
+        for part in (path, *path.parents[:-1]):
+            if "/" not in pattern and fnmatchcase(part.name, pattern):
+                return True
+            anchored = pattern.removeprefix("./").lstrip("/")
+            if fnmatchcase(str(part), anchored) or fnmatchcase(str(part), anchored.replace("**/", "")):
+                return True
+    return False
+
+
+def _shown(path: str) -> str:
+    try:
+        return os.path.relpath(path).replace(os.sep, "/")
+    except ValueError:  # On another drive.
+        return path
+
+
+def find_code(
+    paths: Iterable[PathLike], exclude: Iterable[str], root: Path, skip: Iterable[PathLike]
+) -> dict[str, bool]:
+    """Each file's path from the working folder, sorted, and whether it was asked for by name."""
+    patterns = list(exclude)
+    skipped = tuple(os.path.join(os.path.realpath(path), "") for path in skip)
+    top = os.path.realpath(root)
+    found: dict[str, bool] = {}
+    for given in paths:
+        start = Path(os.path.realpath(root / given))
+        if not start.exists():
+            raise ToolError(f"{os.path.normpath(root / given)} does not exist")
+        is_file = not start.is_dir()
+        for path in [str(start)] if is_file else _below(start):
+            if os.path.join(path, "").startswith(skipped):
+                continue
+            if not (patterns and _matches(Path(os.path.relpath(path, top)).as_posix(), patterns)):
+                name = _shown(path)
+                found[name] = is_file or found.get(name, False)
+    return dict(sorted(found.items()))

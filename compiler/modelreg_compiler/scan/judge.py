@@ -1,0 +1,187 @@
+"""What is wrong with the references: one finding for each model, wherever and however often it is named."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from modelreg import Identity, Model, Registry
+
+from ..display import midnight, price_summary
+from ..findings import RULES, Finding, Findings, closest, did_you_mean, quoted
+from ..text import plural, redact
+from .code import Code, Reference
+from .vocabulary import Vocabulary, host_named
+
+_NOTICE_DAYS = 30
+_PLACES_SHOWN = 5
+_IN_A_LIST = {
+    "retired-model": "retired",
+    "retiring-model": "retiring",
+    "disabled-model": "switched off",
+    "forbidden-provider": "at a forbidden provider",
+    "unlisted-model": "unknown",
+}
+
+
+class _Problem(NamedTuple):
+    rule: str
+    subject: str
+    """References with the same rule and subject share a finding."""
+    message: str
+    help: str | None = None
+
+
+class _Judge:
+    def __init__(self, registry: Registry, policy: Mapping[str, Any], today: date, source: str) -> None:
+        self._registry = registry
+        self._policy = policy
+        self._today = today
+        self._source = source
+        self._vocabulary = Vocabulary(registry)
+
+    def problems(self, reference: Reference) -> list[_Problem]:
+        found = self._of_configuration(reference) if reference.configuration else self._of_model(reference.identifier)
+        return [problem for problem in found if self._policy.get("rules", {}).get(problem.rule) != "off"]
+
+    def _of_configuration(self, reference: Reference) -> Iterator[_Problem]:
+        name, configurations = reference.identifier, self._vocabulary.configurations
+        entry = self._registry.configuration(name)
+        if entry is None and self._source == "registry":
+            message = f"the code names a configuration that does not exist: {quoted(name)}"
+            yield _Problem("unknown-configuration", name, message, did_you_mean(name, configurations))
+        elif entry and not entry.enabled:
+            message = f"the code names configuration {quoted(name)}, which is switched off"
+            yield _Problem("disabled-model", name, message, "enable the configuration or name another")
+
+    def _of_model(self, identifier: str) -> Iterator[_Problem]:
+        meaning = self._vocabulary.meaning(identifier)
+        if meaning is None:
+            return
+        identity = (
+            meaning.identity if meaning.identity and not self._is_borrowed(identifier, meaning.identity) else None
+        )
+        subject = identity.model.key if identity else identifier
+        allowed = self._policy.get("allowed_providers")
+        if identity and identity.unpriced and identity.match != "base" and not host_named(identifier, self._registry):
+            return  # Several providers have it, and what holds for one of them may not hold for the one that is called.
+        is_forbidden = allowed is not None and meaning.provider not in allowed
+        if is_forbidden:
+            message = f"the code names {subject}, and provider {meaning.provider} is not in policy.allowed_providers"
+            yield _Problem("forbidden-provider", subject, message, "name a model at an allowed provider")
+        if identity is None:
+            if not is_forbidden and identifier not in self._vocabulary.configurations:
+                yield self._unlisted(identifier, meaning.provider, meaning.identity)
+            return
+        model = identity.model
+        retirement = self._retirement(model, "a variant of " if identity.match == "base" else "")
+        if retirement:
+            yield retirement
+        is_retired = retirement is not None and retirement.rule == "retired-model"
+        if not (model.enabled and model.provider_enabled) and not is_forbidden and not is_retired:
+            which = "whose provider" if model.enabled else "which"
+            yield _Problem("disabled-model", subject, f"the code names {subject}, {which} is switched off")
+
+    def _is_borrowed(self, identifier: str, identity: Identity) -> bool:
+        """Whether the entry is another provider's, whose dates and switches say nothing of the one that is called."""
+        if not identity.unpriced:
+            return False
+        model = identity.model
+        if host := host_named(identifier, self._registry):
+            return host != model.provider
+        maker = self._registry.provider(model.maker) if model.maker else None
+        return maker is not None and maker.id != model.provider
+
+    def _unlisted(self, identifier: str, provider: str, borrowed: Identity | None) -> _Problem:
+        message = f"the code names {quoted(identifier)}, which is not in the {self._source}"
+        if borrowed:
+            message += f" at that provider; there is only {borrowed.model.key}"
+        else:
+            message += f" among {provider}'s models"
+        is_registry = self._source == "registry"
+        return _Problem("unlisted-model", identifier, message, None if is_registry else "it may have been withdrawn")
+
+    def with_suggestion(self, problem: _Problem) -> _Problem:
+        """Apart from `problems`, since it is slow and a list's entries need none."""
+        meaning = self._vocabulary.meaning(problem.subject) if problem.rule == "unlisted-model" else None
+        if meaning is None or meaning.identity:
+            return problem
+        names = [model.name for model in self._registry.models(meaning.provider)]
+        match = closest(problem.subject.rpartition("/")[2], names, cutoff=0.85)
+        advice = problem.help or RULES[problem.rule].fix
+        return problem._replace(help=f"{advice}; the nearest name is {match}") if match else problem
+
+    def _retirement(self, model: Model, what: str) -> _Problem | None:
+        if model.retires is None:
+            return None
+        days = (model.retires - self._today).days
+        if days > self._policy.get("retirement_notice_days", _NOTICE_DAYS):
+            return None
+        rule, when = "retiring-model", f"retires on {model.retires}, in {plural(days, 'day')}"
+        if days <= 0:
+            rule, when = "retired-model", f"retired on {model.retires}"
+        return _Problem(rule, model.key, f"the code names {what}{model.key}, which {when}", self._way_on(model))
+
+    def _way_on(self, model: Model) -> str | None:
+        """The first successor that can still be called, and what it costs."""
+        seen, successor = {model.key}, self._successor(model)
+        while successor and not successor.is_active(self._today) and successor.key not in seen:
+            seen.add(successor.key)
+            successor = self._successor(successor)
+        if successor is None or not successor.is_active(self._today):
+            return None
+        new, old = (price_summary(one, midnight(self._today)) for one in (successor, model))
+        return f"move to its successor, {successor.key}: {new}" + ("" if old == "unpriced" else f", against {old}")
+
+    def _successor(self, model: Model) -> Model | None:
+        return self._registry.model(model.successor) if model.successor else None
+
+
+def _elsewhere(references: Sequence[Reference]) -> str:
+    _, *others = dict.fromkeys(f"{reference.file}:{reference.line}" for reference in references)
+    more = f" and {len(others) - _PLACES_SHOWN:,} more" if len(others) > _PLACES_SHOWN else ""
+    return f" (also at {', '.join(others[:_PLACES_SHOWN])}{more})" if others else ""
+
+
+def _finding(problem: _Problem, reference: Reference, code: Code, elsewhere: str = "") -> Finding:
+    rule = RULES[problem.rule]
+    message, advice = redact(problem.message + elsewhere), redact(problem.help or rule.fix)
+    place = (reference.file, reference.line, reference.column)
+    return Finding(
+        rule.name, rule.severity, *place, message, advice, code.excerpt(reference), len(reference.identifier)
+    )
+
+
+def _of_list(entries: Sequence[Reference], problems: Sequence[_Problem]) -> _Problem:
+    counts = Counter(problem.rule for problem in set(problems))
+    troubles = ", ".join(f"{counts[rule]:,} {word}" for rule, word in _IN_A_LIST.items() if counts[rule])
+    models = plural(len({entry.model or entry.identifier for entry in entries}), "model")
+    return _Problem("model-list", entries[0].file, f"this file lists {models}: {troubles}")
+
+
+def findings_in(
+    code: Code,
+    references: Sequence[Reference],
+    registry: Registry,
+    today: date,
+    policy: Mapping[str, Any],
+    source: str = "registry",
+) -> list[Finding]:
+    """With the policy's severities. `source` is `catalog` where the registry is only a catalog's models."""
+    judge = _Judge(registry.as_of(today), policy, today, source)
+    groups: dict[tuple[str, str], tuple[_Problem, list[Reference]]] = {}
+    lists: dict[str, list[Reference]] = defaultdict(list)
+    for reference in references:
+        if reference.kind == "list":
+            lists[reference.file].append(reference)
+        elif reference.kind == "use":
+            for problem in judge.problems(reference):
+                groups.setdefault((problem.rule, problem.subject), (problem, []))[1].append(reference)
+
+    findings = Findings()
+    for problem, places in groups.values():
+        findings.take(_finding(judge.with_suggestion(problem), places[0], code, _elsewhere(places)))
+    for entries in lists.values():
+        if problems := [problem for entry in entries for problem in judge.problems(entry)]:
+            findings.take(_finding(_of_list(entries, problems), entries[0], code))
+    return findings.sorted(policy.get("rules", {}))

@@ -1,0 +1,163 @@
+"""What a word would mean to a registry, and how likely it is to be meant so. The runtime decides what it means."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from enum import Enum, auto
+from fnmatch import translate
+from typing import NamedTuple
+
+from modelreg import Identity, Registry
+from modelreg._identity import HOSTED_APIS, MAX_IDENTIFIER_LENGTH, normalize, other_names, readings
+from modelreg._registry import store_of
+
+from ..text import redact
+from .source import WORD_CHARACTERS
+
+# Catalogs have models called `base`, `search` and `text-embedding`.
+_ORDINARY = frozenset(
+    "advanced agent api audio auto balanced base basic best chat cheap code coder command completion computer "
+    "container content context custom deep default document edit embed embedding embeddings enhanced fast flash free "
+    "general high image instant large latest light lite local low main max medium mini model moderation multilingual "
+    "nano none ocr online plus premium preview pro read realtime reasoning rerank research router search small smart "
+    "speech standard stt test text thinking tiny to transcribe tts turbo ultra use video vision voice web".split()
+)
+_LETTERS = re.compile(r"[a-z]+")
+# `gpt-6` and `claude-x-5-1` have a version. `claude-code-20250219` and `o200k_base` have none.
+_VERSIONED = re.compile(r"(?:[a-z]+-)+(?:v?\d{1,2}[a-z]?|[a-z]\d|\d{4}(?!-?\d\d-?\d\d))(?:[-.@:].*)?|[a-z]\d-.+")
+_NO_MODEL = re.compile(r".*(?:[-_.:/@]|[-.]x+|\.[a-z]{2,}|@v\d.*)|[^:]*[_/].*")
+_IN_A_URL = re.compile(r"/(?:models?|deployments|engines)/([^/]+?)(?=:[a-z]+[A-Z]|:predict|/|$)")
+
+
+class Likeness(Enum):
+    """What it takes for a word to count."""
+
+    SURE = auto()
+    LIKELY = auto()
+    """`o3`: to be set as a model, or to stand near a sure one."""
+    POSSIBLE = auto()
+    """`sonar`: to be set as a model."""
+    ORDINARY = auto()
+    """`base`: to be set as a model, in a file that names its provider."""
+
+
+class Meaning(NamedTuple):
+    identity: Identity | None
+    """None for a name that a provider claims, and that the registry lacks."""
+    provider: str
+    likeness: Likeness
+
+
+def parts_of(word: str) -> Iterator[tuple[int, str]]:
+    """What in a word may be an identifier, widest first, with its offset."""
+    if "://" in word or word.startswith("/"):
+        if found := _IN_A_URL.search(word):
+            yield found.start(1), found[1]
+        return
+    yield 0, word.removesuffix(":")
+    # A default in `${MODEL:-name}` or Spring's `${llm.model:name}`, and `model:name` with no space.
+    if found := re.fullmatch(r"[\w.-]*?(?::-|(?i:model|deployment|name|id):)(.+)|[A-Z_]+[:-](.+)", word):
+        yield found.start(found.lastindex or 0), found[found.lastindex or 0]
+
+
+def host_named(identifier: str, registry: Registry) -> str | None:
+    """The provider that an identifier itself names: the registry's id for it, else the name as written."""
+    name = identifier.lower().removeprefix("litellm_proxy/").removeprefix("gateway/")
+    head = re.split("[:/]", name)[0]
+    if head == name or not (registry.provider(head) or other_names(head)):
+        head = readings(name, {})[-1].api or ""
+        if head not in HOSTED_APIS:
+            return None
+    provider = registry.provider(head)
+    return provider.id if provider else head
+
+
+class Vocabulary:
+    def __init__(self, registry: Registry) -> None:
+        self._registry = registry
+        self._meanings: dict[str, Meaning | None] = {}
+        store = store_of(registry)
+        names = store.keys("identifiers")
+        self.configurations = frozenset(store.keys("configurations"))
+        self._unusual = [name for name in (*names, *self.configurations) if not WORD_CHARACTERS.issuperset(name)]
+        # Every form of a name has all the name's runs of letters, so a word that has no name's cannot be one.
+        self._needed: dict[str, set[frozenset[str]]] = defaultdict(set)
+        for name in names:
+            runs = _LETTERS.findall(name.removesuffix(":latest")) or [""]
+            self._needed[max(runs, key=len)].add(frozenset(runs))
+        self._claims = {
+            provider.id: re.compile("|".join(translate(glob.lower()) for glob in provider.claims))
+            for provider in registry.providers()
+            if provider.claims
+        }
+        globs = [glob.lower() for provider in registry.providers() for glob in provider.claims]
+        marks = {max(re.split(r"\[.*?\]|[*?]", glob), key=len) for glob in globs if "*" in glob or "?" in glob}
+        self._claim_marks = re.compile("|".join(map(re.escape, sorted(marks))) if marks else "(?!)")
+        self._provider_words = {provider.id.lower() for provider in registry.providers()}
+
+    def may_hold_a_name(self, word: str) -> bool:
+        """A quick test that spares the resolver nearly every word."""
+        if word in self.configurations:
+            return True
+        lowered = word.lower()
+        runs = {"", *_LETTERS.findall(lowered)}
+        for run in runs & self._needed.keys():
+            if any(needed <= runs for needed in self._needed[run]):
+                return True
+        if "/" in lowered and lowered.partition("/")[0] in self._provider_words:
+            return True
+        return "-" in lowered and self._claim_marks.search(lowered) is not None
+
+    def unusual_in(self, text: str) -> set[str]:
+        """The names in a text that are not one word, such as those with a space or an accent, as they are written."""
+        lowered = text.lower() if self._unusual else ""
+        present = (name for name in self._unusual if name.lower() in lowered)
+        return {spelling for name in present for spelling in re.findall(re.escape(name), text, re.IGNORECASE)}
+
+    def meaning(self, text: str) -> Meaning | None:
+        if text not in self._meanings:
+            is_safe = len(text) <= MAX_IDENTIFIER_LENGTH
+            meaning = (self._known(text) or self._claimed(text)) if is_safe else None
+            self._meanings[text] = meaning if meaning and redact(text) == text else None
+        return self._meanings[text]
+
+    def _known(self, text: str) -> Meaning | None:
+        identity = self._registry.identify(text)
+        if identity is None:
+            return None
+        host = host_named(text, self._registry)
+        return Meaning(identity, host or identity.model.provider, self._likeness(text, identity, host))
+
+    def _likeness(self, text: str, identity: Identity, host: str | None) -> Likeness:
+        name = normalize(text)
+        if identity.match == "base" and not name.startswith("ft:"):
+            name = name.partition(":")[0]
+        elif host and "/" in text and not identity.unpriced:
+            return Likeness.SURE
+        name = name.rpartition("/")[2] if host else name
+        runs = _LETTERS.findall(name)
+        has_digit, has_parts = any(map(str.isdigit, name)), not name.isalnum()
+        if not has_digit and _ORDINARY.issuperset(runs):
+            is_chosen = has_parts or text in identity.model.aliases
+            return Likeness.POSSIBLE if is_chosen else Likeness.ORDINARY
+        if not runs:
+            return Likeness.POSSIBLE
+        if has_parts or (host and has_digit):
+            return Likeness.SURE
+        return Likeness.LIKELY if has_digit else Likeness.POSSIBLE
+
+    def _claimed(self, text: str) -> Meaning | None:
+        host = host_named(text, self._registry)
+        name = text.lower().removeprefix("litellm_proxy/").removeprefix("gateway/")
+        if host and re.match(r"(?!arn:)[\w-]+[:/]", name):
+            name = re.split("[:/]", name, maxsplit=1)[1]
+        name = normalize(name).removeprefix("ft:")
+        if not name or _NO_MODEL.fullmatch(name):
+            return None
+        claimant = next((provider for provider, claims in self._claims.items() if claims.match(name)), None)
+        if claimant and _VERSIONED.fullmatch(name):
+            return Meaning(None, host or claimant, Likeness.SURE)
+        provider = host or claimant
+        if provider and (claimant or self._registry.provider(provider)):
+            return Meaning(None, provider, Likeness.POSSIBLE)
+        return None
