@@ -34,6 +34,10 @@ class Provider(NamedTuple):
     """A model's key."""
     default_limits: Mapping[str, int]
     tiers: Mapping[str, Mapping[str, Any]]
+    region: str | None = None
+    project: str | None = None
+    default_credentials: bool = False
+    """Whether a cloud's SDK may search the machine for credentials."""
 
 
 class PriceVariant(NamedTuple):
@@ -103,6 +107,14 @@ class Model(NamedTuple):
     maker: str | None = None
     """The provider whose model this one resells."""
     named_only: bool = False
+    endpoints: tuple[str, ...] = ()
+    """The APIs that serve its chat. Empty means the usual one of its provider."""
+    refuses: tuple[str, ...] = ()
+    """Parameters, each as `name` or `name=value`."""
+    refuses_while_reasoning: tuple[str, ...] = ()
+    default_effort: str | None = None
+    reasoning_field: str | None = None
+    """Where a compatible server wants its reasoning back during a tool loop."""
 
     def is_active(self, today: date) -> bool:
         """Whether the model may be chosen on that day."""

@@ -1,6 +1,6 @@
 """Configurations, roles and tenants must ask only for what their models can do."""
 
-from modelreg._parameters import unsuitable
+from modelreg._parameters import refused, unsuitable
 
 from ..findings import Findings, closest, did_you_mean, quoted
 from ..link.catalog import BUILT_IN_CAPABILITIES, Catalog
@@ -37,6 +37,14 @@ def _check_parameters(findings: Findings, owner: str, parameters: Map, key: str,
     for name, accepted in unsuitable(parameters, limits, model.get("options", {}), model.get("reasoning") or {}):
         message = f"{owner} sets {name} to {quoted(parameters[name])}, but {key} accepts {accepted}"
         findings.add("unsuitable-parameter", parameters.place(name), message)
+    quirks = model.get("refuses", ()), model.get("refuses_while_reasoning", ()), model.get("default_effort")
+    for name, while_reasoning in refused(parameters, *quirks):
+        message = f"{owner} sets {name} to {quoted(parameters[name])}, which {key} refuses"
+        remedy = f"remove {name}, or choose another model"
+        if while_reasoning:
+            message += " while it reasons"
+            remedy = f"remove {name}, or turn reasoning off with reasoning_effort: none"
+        findings.add("unsuitable-parameter", parameters.place(name), message, remedy)
 
 
 def _check_parameter_names(findings: Findings, owner: str, parameters: Map, models: list[Map]) -> None:

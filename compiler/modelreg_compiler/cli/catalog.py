@@ -82,6 +82,21 @@ def _price_rows(model: modelreg.Model) -> list[tuple[str, object]]:
     return rows or [("price", "unknown")]
 
 
+def _quirk_rows(model: modelreg.Model) -> list[tuple[str, object]]:
+    reasoning = (
+        model.reasoning.get("mode"),
+        ", ".join(model.reasoning.get("effort_levels", ())),
+        model.default_effort and f"{model.default_effort} by default",
+        model.reasoning_field and f"sent back in {model.reasoning_field}",
+    )
+    return [
+        ("endpoints", ", ".join(model.endpoints)),
+        ("reasoning", "; ".join(filter(None, reasoning))),
+        ("refuses", ", ".join(model.refuses)),
+        ("refuses while reasoning", ", ".join(model.refuses_while_reasoning)),
+    ]
+
+
 @click.command("show")
 @click.argument("identifier")
 @options.provider
@@ -126,6 +141,7 @@ def show_command(
             ("capabilities", ", ".join(sorted(model.capabilities))),
             ("default for", ", ".join(model.default_for)),
             ("limits", limits_text),
+            *_quirk_rows(model),
             ("betas", ", ".join(model.betas)),
             *(("header", f"{name}: {value}") for name, value in headers.items()),
             *(("option", f"{name}: {', '.join(values)}") for name, values in model.options.items()),

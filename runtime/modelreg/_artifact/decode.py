@@ -110,6 +110,11 @@ def model(key: str, data: Json) -> Model:
         override=_maybe(_terms, data.get("override")),
         maker=data.get("maker"),
         named_only=data.get("named_only", False),
+        endpoints=tuple(data.get("endpoints", ())),
+        refuses=tuple(data.get("refuses", ())),
+        refuses_while_reasoning=tuple(data.get("refuses_while_reasoning", ())),
+        default_effort=data.get("default_effort"),
+        reasoning_field=data.get("reasoning_field"),
     )
 
 
@@ -128,6 +133,9 @@ def provider(key: str, data: Json) -> Provider:
         default_model=data.get("default_model"),
         default_limits=FrozenDict(data.get("default_limits", {})),
         tiers=freeze(data.get("tiers", {})),
+        region=data.get("region"),
+        project=data.get("project"),
+        default_credentials=data.get("default_credentials", False),
     )
 
 
