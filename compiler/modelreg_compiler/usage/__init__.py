@@ -9,11 +9,12 @@ from .columns import Columns
 from .impact import Bill, Impact, percent_change
 from .ledger import LedgerCalls
 from .notes import Note
+from .profile import is_profile
 from .reading import read_calls
 from .recorded import Period, Recorded, Selection
 from .replay import Adjust, record_for, replay
 from .routes import Route, Routes, Target
-from .sizes import Excess, Sizes
+from .sizes import Excess, Measure, Sizes
 from .sources import Locations, Source
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "Impact",
     "LedgerCalls",
     "Locations",
+    "Measure",
     "Names",
     "Note",
     "Period",
@@ -35,6 +37,7 @@ __all__ = [
     "Sizes",
     "Source",
     "Target",
+    "is_profile",
     "number",
     "percent_change",
     "read_calls",

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from modelreg import Usage
-from modelreg._pricing import POSITION, RATES
+from modelreg._pricing import POSITION, RATES, mean_call
 
 DAY = 86_400
 OWNERS = ("configuration", "role", "tenant")
@@ -76,9 +76,12 @@ class Calls(NamedTuple):
         return self._replace(usage=self.usage.replace(input_tokens=self.usage.input_tokens + added), size=size)
 
 
-def one_size(usage: Usage) -> Size:
+def from_usage(names: Names, usage: Usage, when: When) -> Calls:
+    """One call, or with several `requests` a sum of them."""
     tokens = int(usage.input_tokens)
-    return Size(tokens, tokens, tokens)
+    if usage.requests > 1:
+        return Calls(names, usage, Size(mean_call(usage), 0, tokens, "mean"), when, int(usage.requests))
+    return Calls(names, usage, Size(tokens, tokens, tokens), when)
 
 
 def counts_of(usage: Usage) -> dict[str, int | Decimal]:
@@ -121,4 +124,4 @@ def with_steps(calls: Calls) -> Iterator[Calls]:
             region=step.usage.region or usage.region,
             reported_cost=None if usage.reported_cost is None else 0,  # The call's figure covers its steps.
         )
-        yield from with_steps(Calls(names, own, one_size(own), calls.when))
+        yield from with_steps(from_usage(names, own, calls.when))

@@ -52,6 +52,7 @@ class File:
         self.shape = Shape("other")
         self.decimal_comma = False
         self.has_calls = False
+        self.profile: Row | None = None
         self.more_pages: list[bool] = []
         """What each page of an API's answer says in `has_more`."""
         self._is_header = is_header

@@ -3,11 +3,12 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from modelreg import Model, PricePeriod, Registry
-from modelreg._pricing import WEEKDAYS
+from modelreg._parameters import OUTPUT_PARAMETERS
+from modelreg._pricing import WEEKDAYS, window_minutes
 from modelreg._registry import store_of
 
 from .calls import DAY
@@ -48,7 +49,7 @@ class Grid:
     @cached_property
     def week(self) -> dict[int, int]:
         """The minutes after Monday's midnight at which a slot begins, and its number. Alike slots share a number."""
-        windows = [[int(time[:-3]) * 60 + int(time[-2:]) for time in window.split("-")] for window in self.hours]
+        windows = [window_minutes(window) for window in self.hours]
         daily = sorted({0} | {minute % DAY_MINUTES for window in windows for minute in window})
         numbers: dict[tuple[bool, ...], int] = {}
         week: dict[int, int] = {}
@@ -72,7 +73,11 @@ class Grid:
         return in_week, bisect_right(self.starts, moment), moment // DAY if self.days else 0
 
     def has_clock_of(self, other: "Grid") -> bool:
-        return set(other.hours) <= set(self.hours) and set(other.weekdays) <= set(self.weekdays)
+        return other.with_no_more_clock_than(self) == other
+
+    def with_no_more_clock_than(self, other: "Grid") -> "Grid":
+        hours = tuple(window for window in self.hours if window in other.hours)
+        return replace(self, hours=hours, weekdays=tuple(days for days in self.weekdays if days in other.weekdays))
 
 
 def periods_of(model: Model) -> tuple[PricePeriod, ...]:
@@ -103,9 +108,10 @@ def named_models(registry: Registry) -> Iterator[Model]:
 
 
 def limits_in_use(registry: Registry) -> Iterator[int]:
-    for model in named_models(registry):
-        limits = registry.limits(model.key)
-        yield from (limits.context, limits.input, limits.output)
+    found = [registry.limits(model.key) for model in named_models(registry)]
     for configuration in registry.configurations():
-        if isinstance(most := configuration.parameters.get("max_tokens"), int):
-            yield most
+        parameters = configuration.parameters
+        found += [registry.limits(key, betas=parameters.get("betas") or ()) for key in configuration.models]
+        yield from (most for name in OUTPUT_PARAMETERS if isinstance(most := parameters.get(name), int))
+    for limits in found:
+        yield from (limits.context, limits.input, limits.output)

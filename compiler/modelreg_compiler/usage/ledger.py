@@ -1,16 +1,17 @@
 """A ledger's calls, grouped by its own database."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from decimal import Decimal
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from modelreg import Usage
-from modelreg._pricing import POSITION
+from modelreg._pricing import POSITION, mean_call
 
 from . import sql
-from .calls import LABELLED, Calls, Names, Size, When, counts_of, with_steps
+from .calls import LABELLED, Calls, Names, Size, When, from_usage
 from .grid import DAY_MINUTES, Grid
 from .recorded import Recorded, Selection
 from .rows import NO_UNITS
@@ -25,23 +26,35 @@ _SUMMED = (
     *("output_tokens", "reasoning_tokens", "characters"),
 )
 _NAMES = "model, provider, configuration, role, tenant, region, project, is_part"
+# Other kinds of token, steps and sums of calls are rare. Only equal usages of that kind are counted together.
+_UNSUMMED = """CASE WHEN rest LIKE '%tokens%' OR rest LIKE '%"requests"%' OR extras LIKE '%[%' THEN usage_json END"""
 
 
-def _billed(is_sqlite: bool, where: str) -> str:
+def _without(is_sqlite: bool, column: str, fields: Iterable[str]) -> str:
+    if is_sqlite:
+        return f"json_remove({column}, {', '.join(repr(f'$.{field}') for field in fields)})"
+    return f"CAST(CAST({column} AS JSONB) - ARRAY[{', '.join(map(repr, fields))}] AS TEXT)"
+
+
+def _billed(is_sqlite: bool, where: str, has_extras: bool) -> str:
     """The calls that used something, with their counts as columns. Failed calls have no bill to compare."""
     if is_sqlite:
         counts = [f"coalesce(json_extract(used, '$.{field}'), 0) AS {field}" for field in _SUMMED]
-        rest = f"json_remove(used, {', '.join(repr(f'$.{field}') for field in _SUMMED)})"
         used, once = "usage_json", "LIMIT -1 OFFSET 0"
     else:
         counts = [f"CAST(coalesce(CAST(used ->> '{field}' AS NUMERIC), 0) AS BIGINT) AS {field}" for field in _SUMMED]
-        rest = f"CAST(used - ARRAY[{', '.join(map(repr, _SUMMED))}] AS TEXT)"
         used, once = "CAST(usage_json AS JSONB)", "OFFSET 0"
+    extras = "usage_extras" if has_extras else "CAST(NULL AS TEXT)"
     # The offset keeps both planners from parsing the JSON again at each use of a count.
     return f"""(
-        SELECT {_NAMES}, at, day, requests, usage_json, has_cost, {", ".join(counts)}, {rest} AS rest FROM (
-            SELECT *, {used} AS used, part_of IS NOT NULL AS is_part, cost IS NOT NULL AS has_cost FROM modelreg_calls
-            WHERE {where} AND (requests > 0 OR cost_nano > 0 OR cost_atto > 0) {once}
+        SELECT {_NAMES}, at, day, usage_json, has_cost, {", ".join(counts)},
+            {_without(is_sqlite, "used", _SUMMED)} AS rest,
+            CASE WHEN all_extras LIKE '%"unexplained"%' THEN all_extras
+                ELSE {_without(is_sqlite, "all_extras", ["reported_cost"])} END AS extras
+        FROM (
+            SELECT *, {used} AS used, {extras} AS all_extras,
+                part_of IS NOT NULL AS is_part, cost IS NOT NULL AS has_cost
+            FROM modelreg_calls WHERE {where} AND (requests > 0 OR cost_nano > 0 OR cost_atto > 0) {once}
         ) AS selected {once}
     ) AS billed"""
 
@@ -61,10 +74,9 @@ def _grouping(billed: str, grid: Grid) -> str:
     """One pass gives both the groups and their sizes, as a second would cost more than the finer groups do."""
     sizes = sql.measures("input_tokens", "output_tokens")
     cuts = [
-        *(_NAMES, "rest", "has_cost", *_time_cuts(grid)),
+        *(_NAMES, "rest", "extras", "has_cost", *_time_cuts(grid)),
         sql.flags(f"{left} > 0" for left in sql.parts({field: field for field in _SUMMED}).values()),
-        # Other tokens are parts of the summed ones, so only equal usages have the same parts.
-        "CASE WHEN rest LIKE '%tokens%' OR requests > 1 THEN usage_json END",
+        _UNSUMMED,
     ]
     if grid.thresholds:
         cuts.append(sql.step_function("input_tokens", grid.thresholds))
@@ -73,7 +85,8 @@ def _grouping(billed: str, grid: Grid) -> str:
     figures = [f"sum({field}) AS {field}" for field in _SUMMED]
     figures += [f"min({size}) AS least_{name}, max({size}) AS most_{name}" for name, size in sizes.items()]
     return f"""
-        SELECT {_NAMES}, rest, has_cost, count(*) AS calls, min(at) AS earliest, max(at) AS latest, {", ".join(figures)}
+        SELECT {_NAMES}, rest, extras, has_cost, {_UNSUMMED} AS unsummed,
+            count(*) AS calls, min(at) AS earliest, max(at) AS latest, {", ".join(figures)}
         FROM {billed} GROUP BY {", ".join(cuts)}"""
 
 
@@ -88,18 +101,24 @@ def _second(at: str) -> float:
     return datetime.fromisoformat(at).astimezone(UTC).timestamp() // 1
 
 
-def _group(row: Mapping[str, Any]) -> Calls:
-    rows = int(row["calls"])
-    fields = json.loads(row["rest"], parse_float=Decimal)
-    each = max(fields.setdefault("requests", 1), 1)
-    fields |= {field: count * rows for field, count in fields.items() if field in POSITION}
-    usage = Usage(**fields | {field: int(row[field]) for field in _SUMMED})
-    if not row["has_cost"] and counts_of(usage).keys() == {"requests"}:
-        usage = usage.replace(unexplained=[NO_UNITS])
-    size = Size(-(-usage.input_tokens // (rows * each)), int(row["least_input"]), int(row["most_input"]))
-    if each > 1:
-        size = size._replace(least=0, basis="mean")
-    return Calls(_names(row), usage, size, When(_second(row["earliest"]), _second(row["latest"]) + 1), rows * each)
+def _add(recorded: Recorded, row: Mapping[str, Any]) -> None:
+    names, rows = _names(row), int(row["calls"])
+    when = When(_second(row["earliest"]), _second(row["latest"]) + 1)
+    fields = json.loads(row["unsummed"] or row["rest"], parse_float=Decimal) | json.loads(row["extras"] or "{}")
+    if not row["has_cost"] and not any(row[field] for field in _SUMMED) and not fields.keys() & POSITION:
+        fields.setdefault("unexplained", [NO_UNITS])
+    if row["unsummed"]:
+        for calls in repeat(from_usage(names, Usage(**fields), when), rows):
+            recorded.add_row(calls)
+        return
+    counts = {field: count * rows for field, count in fields.items() if field in POSITION}
+    usage = Usage(**fields | counts | {field: int(row[field]) for field in _SUMMED} | {"requests": rows})
+    recorded.add(
+        Calls(names, usage, Size(mean_call(usage), int(row["least_input"]), int(row["most_input"])), when, rows)
+    )
+    if recorded.grid.limits:
+        for measure in MEASURES:
+            recorded.add_sizes(names, measure, Bin(int(row[f"least_{measure}"]), int(row[f"most_{measure}"]), rows))
 
 
 class LedgerCalls:
@@ -110,16 +129,10 @@ class LedgerCalls:
         self._selection = selection
 
     def read_into(self, recorded: Recorded) -> None:
-        from modelreg.live._ledger import books_of
-        from modelreg.live._ledger.ledger import select, where_of
+        from modelreg.live._ledger import books_of, missing_columns_of, select, where_of
 
         where, parameters = where_of(*(self._selection or recorded.selection))
-        billed = _billed(books_of(self._ledger).url.get_backend_name() == "sqlite", where)
+        is_sqlite = books_of(self._ledger).url.get_backend_name() == "sqlite"
+        billed = _billed(is_sqlite, where, "usage_extras" not in missing_columns_of(self._ledger))
         for row in select(self._ledger, _grouping(billed, recorded.grid), parameters):
-            group = _group(row)
-            for calls in with_steps(group):
-                recorded.add(calls)
-            if group.size.basis == "calls" and recorded.grid.limits:
-                for measure in MEASURES:
-                    entry = Bin(int(row[f"least_{measure}"]), int(row[f"most_{measure}"]), group.number)
-                    recorded.add_sizes(group.names, measure, entry)
+            _add(recorded, row)

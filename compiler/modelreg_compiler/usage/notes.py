@@ -42,8 +42,13 @@ def assumptions(calls: Calls, model: str, prices: Grid, saved: Iterable[Grid]) -
         yield _NO_COUNT
     if any(map(calls.size.spans, prices.thresholds)):
         yield Note(*_TIER_NOTES[calls.size.basis], (model,))
+    start, end, _ = calls.when
+    if prices.starts and not (start and end):
+        yield Note("day-assumed", "the price of {} has changed, and these have no time; today's is assumed", (model,))
+    elif start and end and any(start < change < end for change in prices.starts):
+        yield Note("day-estimated", "the price of {} changed within a sum, which is priced at its start", (model,))
     if prices.hours or prices.weekdays:
-        if calls.when.start is None:
+        if start is None:
             yield Note(
                 "time-assumed", "the price of {} depends on the time, which is not given; noon is assumed", (model,)
             )
@@ -53,9 +58,10 @@ def assumptions(calls: Calls, model: str, prices: Grid, saved: Iterable[Grid]) -
 
 
 def unpriced_note(model: str, reasons: tuple[str, ...], calls: Calls) -> Note:
-    if calls.usage.unexplained:
-        wording = "{} is unpriced, as the record has what cannot be accounted for: {}"
-        return Note("unexplained", wording, (model, ", ".join(calls.usage.unexplained)))
+    if set(reasons) & set(calls.usage.unexplained):
+        wording = "{} is unpriced, as this cannot be accounted for: {}"
+        advice = "; --ignore-column passes a count that is free" if any(" " not in name for name in reasons) else ""
+        return Note("unexplained", wording + advice, (model, ", ".join(reasons)))
     return Note("unpriced", "{} is unpriced: {}", (model, ", ".join(reasons)))
 
 

@@ -13,6 +13,7 @@ from .columns import Columns
 from .files import File, NotUsageError
 from .formats import OWN, Format, Row, column_name, recognised
 from .layout import Cells, Layout, NoUsageColumnError, Plan
+from .profile import MARK
 from .repeats import Repeats
 from .rows import Extent, NamelessError, first, read_row
 
@@ -75,6 +76,9 @@ class Reading:
         self.repeats.next_file()
         rows = file.rows()
         head = list(islice(rows, ROWS_TO_RECOGNISE))
+        if head and MARK in (opening := head[0][1]):
+            file.profile = opening
+            return
         usual = self.format_of([row for _, row in head])
         tokens = 0
         for number, (line, row) in enumerate(chain(head, rows)):
@@ -135,5 +139,7 @@ def read_calls(file: str, columns: Columns | None = None) -> Iterator[Calls]:
     """One file's calls. The format, the encoding and gzip are recognised from the content. `-` is standard input."""
     reading = Reading(columns or Columns(), Counter())
     with ExitStack() as cleanup:
-        yield from reading.calls(reading.open(file, cleanup))
+        yield from reading.calls(opened := reading.open(file, cleanup))
+    if opened.profile:
+        raise ToolError(f"{file} is a profile, which has no rows")
     yield from reading.repeats.held()

@@ -9,6 +9,9 @@ from modelreg._registry import store_of
 
 from .calls import Names
 from .notes import Note
+from .spellings import OTHERS
+
+_UNKNOWN_TENANTS = Note("cannot-tell", "their tenants were not kept, and may be new ones", change_unknown=True)
 
 
 class Target(NamedTuple):
@@ -76,6 +79,10 @@ class Routes:
         configurations = [Request(configuration=entry.id) for entry in self._before.configurations() if entry.enabled]
         return configurations + [Request(role=name) for name in store.keys("roles")]
 
+    @cached_property
+    def _has_new_tenants(self) -> bool:
+        return not set(store_of(self._after).keys("tenants")) <= set(store_of(self._before).keys("tenants"))
+
     def _find_users(self, model: str, tenant: str | None) -> list[Request]:
         """The configurations and roles that may send the tenant's calls to the model."""
         requests = (request._replace(tenant=tenant) for request in self._requests)
@@ -101,6 +108,8 @@ class Routes:
                 names = names._replace(
                     configuration=only.configuration or names.configuration, role=only.role or names.role
                 )
+        if names.tenant == OTHERS and self._has_new_tenants:
+            note = _UNKNOWN_TENANTS
         before, after = (Target(key) if key else Target(names.model, names.provider) for key in move)
         return Route(names, before, after, note)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from modelreg import Usage
 from modelreg._pricing import POSITION, SERVED_FIELDS
-from modelreg._readers import model_name, read_usage
+from modelreg._readers import NoUsageError, model_name, read_usage
 
 from .calls import LABELLED, Calls, Names, Size, When
 from .cells import BLANKS, UnknownCountError, count, money, timestamp
@@ -118,10 +118,8 @@ def nested_fields(layout: Layout, body: Any) -> Fields | None:
         return dict(inner)
     try:
         return read_usage(body, layout.plan.columns.ignored)
-    except ValueError as error:
-        if "has no usage" in str(error):
-            return None
-        raise
+    except NoUsageError:
+        return None
 
 
 def _is_ours(usage: Row) -> bool:

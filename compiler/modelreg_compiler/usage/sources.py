@@ -15,6 +15,7 @@ from .fast import batches_of, grouped_into
 from .files import File, NotUsageError
 from .ledger import LedgerCalls
 from .notes import Note
+from .profile import read_profile
 from .progress import showing
 from .reading import Reading
 from .recorded import Recorded
@@ -98,7 +99,10 @@ class Locations:
                 raise
             recorded.remarks.append(Note("file-skipped", "skipped in the folder: {}", (str(error),)))
         else:
-            if not file.has_calls:
+            if file.profile:
+                read_profile(file.profile, file.name, recorded)
+                file.has_calls = True
+            elif not file.has_calls:
                 recorded.remarks.append(Note("no-calls", "{} has no calls", (file.name,)))
 
     def _check_mapped(self, reading: Reading) -> None:

@@ -1,10 +1,13 @@
 """Runs a batch's query, and reads its groups."""
 
 import json
+import os
+import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ...text import printable
 from ..calls import Calls, Names, When, counts_of
 from ..engine import EngineError, connection
 from ..layout import Cells, Layout
@@ -23,7 +26,6 @@ if TYPE_CHECKING:
 
 _MOST_ODD_ROWS = 100_000
 _MOST_PASSES = 3
-DEBUG = __import__("os").environ.get("FASTDEBUG")
 
 
 class UnsureError(ValueError):
@@ -220,9 +222,9 @@ def grouped_into(recorded: Recorded, batch: Batch, reading: Reading) -> bool:
                     break
             else:
                 return False
-    except (EngineError, ValueError):
-        if DEBUG:
-            raise
+    except (EngineError, ValueError) as reason:
+        if os.environ.get("MODELREG_DEBUG"):
+            print(f"debug: {printable(batch.files[0].name)} is read row by row: {reason!r:.300}", file=sys.stderr)
         return False
     attempt.commit()
     return True
