@@ -59,7 +59,7 @@ def test_no_modules_import_each_other_in_a_circle():
 
 def test_the_runtimes_folders_are_entered_by_their_doors():
     for module, imported in import_graph().items():
-        for folder in ("modelreg._artifact", "modelreg._identity", "modelreg._pricing", "modelreg._readers"):
+        for folder in (f"modelreg._{name}" for name in ("artifact", "identity", "pricing", "readers", "units")):
             if not module.startswith(folder):
                 assert [name for name in imported if name.startswith(f"{folder}.")] == [], module
 
