@@ -12,13 +12,14 @@ from .notes import Note
 from .profile import is_profile
 from .reading import read_calls
 from .recorded import Period, Recorded, Selection
-from .replay import Adjust, record_for, replay
+from .replay import Adjust, Adjusted, record_for, replay
 from .routes import Route, Routes, Target
 from .sizes import Excess, Measure, Sizes
 from .sources import Locations, Source
 
 __all__ = [
     "Adjust",
+    "Adjusted",
     "Bill",
     "Calls",
     "Columns",

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import NamedTuple
 
 from modelreg import Registry
 
@@ -16,8 +17,16 @@ from .sources import Source, gather
 from .spellings import OTHERS
 from .tariffs import NO_MODEL, Tariffs
 
-Adjust = Callable[[Route, Calls], tuple[Calls, Sequence[Note]]]
-"""Gives the calls as they would be after the change, and what that rests on."""
+
+class Adjusted(NamedTuple):
+    """A group's calls as each side would make them, and what that rests on."""
+
+    before: Calls
+    after: Calls
+    notes: Sequence[Note] = ()
+
+
+Adjust = Callable[[Route, Calls], Adjusted]
 
 # So that the count over a limit that nothing names is still closely bounded.
 _COMMON_LIMITS = (4_096, 8_192, 16_384, 32_768, 65_536, 128_000, 200_000)
@@ -39,12 +48,12 @@ def replay(before: Registry, after: Registry, recorded: Recorded, adjust: Adjust
         names, route = calls.names, impact.routes.of(calls.names)
         old = old_tariffs.of(route.before, names.tenant, names.region)
         new = new_tariffs.of(route.after, names.tenant, names.region)
-        changed, adjustments = adjust(route, calls) if adjust else (calls, ())
-        was, now = old.cost(calls), new.cost(changed)
-        notes = {*adjustments, route.note} if route.note else {*adjustments}
+        adjusted = adjust(route, calls) if adjust else Adjusted(calls, calls)
+        was, now = old.cost(adjusted.before), new.cost(adjusted.after)
+        notes = {*adjusted.notes, route.note} if route.note else {*adjusted.notes}
         if was.priced and now.priced:
-            notes.update(assumptions(calls, old.model, old.cuts, recorded.saved_grids))
-            notes.update(assumptions(changed, new.model, new.cuts, recorded.saved_grids))
+            notes.update(assumptions(adjusted.before, old.model, old.cuts, recorded.saved_grids))
+            notes.update(assumptions(adjusted.after, new.model, new.cuts, recorded.saved_grids))
             unknown = calls.number if any(note.change_unknown for note in notes) else 0
             _charge(impact, route, Bill(calls.number, was.total, now.total, unknown))
         else:
