@@ -151,6 +151,7 @@ MISTAKES = [
     ("suspicious-rate", "did you mean 3?", period("rates: {input_mtok: 0.003} # <-")),
     ("suspicious-rate", "write 15", period("rates: {output_mtok: 15000} # <-")),
     ("suspicious-rate", "thousand times", period("rates: {input_mtok: 0.15, output_mtok: 600} # <-")),
+    ("unpriced-deployment", "upstream: prod", "models:\n  azure/prod:\n    extends: openai/gpt-main # <-"),
     (
         "missing-capability",
         "image_input",

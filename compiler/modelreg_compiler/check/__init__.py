@@ -18,6 +18,7 @@ CHECKS: tuple[Callable[[Catalog, Findings], None], ...] = (
     models.check_defaults,
     prices.check_period_order,
     prices.check_magnitudes,
+    prices.check_deployments,
     applications.check_configurations,
     applications.check_roles,
     applications.check_tenants,

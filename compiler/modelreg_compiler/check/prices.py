@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import pairwise
 
+from modelreg._identity import HOSTED_APIS
 from modelreg._pricing import RATES
 
+from ..edit import scalar
 from ..findings import Findings
 from ..link.catalog import Catalog
 from ..read.nodes import Map
@@ -80,3 +82,30 @@ def check_magnitudes(catalog: Catalog, findings: Findings) -> None:
                         message = f"{name}: {plain_number(rates[name])} for {key} {verdict}"
                         findings.add("suspicious-rate", rates.place(name), message, help)
             previous = base
+
+
+def _is_deployment(catalog: Catalog, key: str, base: str) -> bool:
+    """Rather than a sibling that only shares the base's limits and capabilities."""
+    provider = key.partition("/")[0]
+    api: str = catalog.providers.get(provider, {}).get("api", "")
+    if not base.startswith(f"{provider}/"):
+        return api == "azure"
+    sent = {catalog.models[model].get("upstream", model.partition("/")[2]) for model in (key, base)}
+    return api in ("azure", *HOSTED_APIS) or len(sent) == 1
+
+
+def check_deployments(catalog: Catalog, findings: Findings) -> None:
+    """A model that looks like another name for a priced one does not have that one's prices."""
+    priced = {key for _, key, entry in catalog.priced_entries() if entry.get("prices")}
+    for key, model in catalog.models.items():
+        base = model.get("extends")
+        if key in priced or base not in priced or not (catalog.is_sound(key) and catalog.is_enabled(key)):
+            continue
+        if _is_deployment(catalog, key, base):
+            provider, _, name = key.partition("/")
+            own = f"{provider}/{base.partition('/')[2]}"
+            patch = f"{{{scalar(own, flow=True)}: {{upstream: {scalar(model.get('upstream', name), flow=True)}}}}}"
+            first = "" if own in priced else f"run `modelreg add {own}`, and "
+            help = f"give it `prices`; or in its place {first}write `overrides: {patch}`"
+            message = f"{key} is unpriced, because `extends` never takes the prices of {base}"
+            findings.add("unpriced-deployment", model.place("extends"), message, help)

@@ -3,6 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
+from modelreg._identity import normalize, readings
+
+from ..edit import scalar
 from ..findings import RULES, Findings, did_you_mean, quoted
 from ..link.catalog import BUILT_IN_CAPABILITIES, Catalog
 from ..read.nodes import Map, Place, named
@@ -44,9 +47,26 @@ class _Checker:
         self.suggestions += 1
         if self.suggestions > _MOST_SUGGESTIONS:
             return None
+        if kind == "model" and (advice := self._in_one_geography(name)):
+            return advice
         if kind == "model" and (keys := [key for key in self.catalog.models if _name(key) == name]):
             return f"a reference is a full key; did you mean {' or '.join(sorted(keys)[:5])}?"
         return did_you_mean(name, self.known[kind])
+
+    def _in_one_geography(self, reference: str) -> str | None:
+        """The nearest key alone would drop `eu.`, and so send the calls elsewhere at another price."""
+        provider, _, name = reference.rpartition("/")
+        wanted = readings(name, {})[-1]
+        if not wanted.geography:
+            return None
+        for key, model in self.catalog.models.items():
+            host = key.partition("/")[0]
+            if provider in ("", host) and self.catalog.providers.get(host, {}).get("api") == "bedrock":
+                names = (_name(key), model.get("upstream", ""))
+                if wanted.name in map(normalize, names):
+                    patch = f"{{{scalar(key, flow=True)}: {{upstream: {scalar(name, flow=True)}}}}}"
+                    return f"write {key}, and keep its calls in {wanted.geography} with `overrides: {patch}`"
+        return f"`modelreg add {name}` imports it, and keeps its calls in {wanted.geography}"
 
     def model_providers(self) -> None:
         """One finding for each unknown provider, however many models it has."""

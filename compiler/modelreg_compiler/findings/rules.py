@@ -148,6 +148,14 @@ _RULES = (
         "warning",
         adjustable=True,
     ),
+    Rule(
+        "unpriced-deployment",
+        "A deployment, or another name for a model, extends the priced model and has no prices of its own.",
+        "`extends` never takes prices, so its calls would be unpriced.",
+        "override the priced model's `upstream` instead, or add `prices`",
+        "warning",
+        adjustable=True,
+    ),
     # Configurations, roles and tenants
     Rule(
         "missing-capability",

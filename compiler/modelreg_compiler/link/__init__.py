@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 
 from ..findings import Findings, quoted
+from ..read.files import is_generated
 from ..read.nodes import Map, Seq
 from .catalog import Catalog
 from .inherit import link_models
+from .providers import lay_over_imports, require_apis
 
 
 def _add(target: Map, section: str, entries: Map, findings: Findings) -> None:
@@ -36,7 +38,11 @@ def _add_environment(target: Map, name: str, environment: Map, findings: Finding
 
 def link(catalog: Catalog, documents: Iterable[Map], findings: Findings) -> None:
     """Fill the catalog from the documents."""
+    imported_providers = Map()
     for document in documents:
         for section, entries in document.items():
-            _add(catalog.written[section], section, entries, findings)
+            is_imported = section == "providers" and is_generated(document.key_place(section).file)
+            _add(imported_providers if is_imported else catalog.written[section], section, entries, findings)
+    lay_over_imports(catalog.providers, imported_providers)
+    require_apis(catalog, findings)
     link_models(catalog, findings)

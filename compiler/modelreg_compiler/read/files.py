@@ -1,6 +1,7 @@
 """Which files make up a registry."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
@@ -17,6 +18,14 @@ def is_source(relative: str) -> bool:
     """Whether a path below a source folder is read."""
     path = PurePosixPath(relative)
     return path.suffix.lower() in (".yaml", ".yml") and not any(part.startswith(".") for part in path.parts)
+
+
+def is_generated(file: SourceFile, kind: str = "") -> bool:
+    """Whether an import wrote the file; with `kind`, an import of that catalog."""
+    found = re.search(rb"# Written by `modelreg import ([a-z-]+)`", file.content[:300].replace(b"\0", b""))
+    writer = found[1].decode() if found else None
+    # A copy under another name is its owner's, whatever its first line still says.
+    return writer is not None and kind in ("", writer) and file.path.endswith(f".{writer}.yaml")
 
 
 def _walk(folder: str, seen: set[tuple[int, int]]) -> Iterator[str]:
