@@ -38,3 +38,16 @@ def imported():
         return compilation.registry.as_of(NOW)
 
     return compile_now
+
+
+@pytest.fixture
+def managing(tmp_path, monkeypatch, cli):
+    """Runs a command on a given day, after saving a catalog as `catalog.json` if one is given."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, catalog=None, today="2026-07-01"):
+        if catalog is not None:
+            Path("catalog.json").write_text(json.dumps(catalog))
+        return cli(*arguments, "--today", today)
+
+    return run

@@ -99,3 +99,24 @@ GENAI_PRICES = [
         ],
     },
 ]
+
+# The same models at their makers and at resellers, for `add`, `update` and `init --from-code`.
+MARKET = {
+    "gpt-5": row(price=1e-06),
+    "gpt-5-2026-01-01": row(price=1e-06),
+    "gpt-5-0613": row(price=1e-06),
+    "gpt-5-mini": row(price=2e-07),
+    "gpt-4o": row(price=5e-06),
+    "text-embedding-3-small": row(mode="embedding", price=2e-08),
+    "text-embedding-3-large": row(mode="embedding", price=1e-07),
+    "claude-sonnet-4-5": row("anthropic", 3e-06),
+    "claude-haiku-4-5": row("anthropic", 1e-06),
+    "gemini-3-pro": row("vertex_ai-language-models", 4e-06),
+    "gemini/gemini-3-pro": row("gemini", 2e-06),
+    "azure/gpt-5": row("azure", 2e-06),
+    "azure/o1-mini": row("azure"),
+    "anthropic.claude-haiku-4-5-v1:0": row("bedrock", 1e-06),
+    "eu.anthropic.claude-haiku-4-5-v1:0": row("bedrock", 1.1e-06),
+    "tinyhost/llama-9-versatile": row("tinyhost"),
+}
+FROM_FILE = ("--catalog", "litellm=catalog.json")

@@ -1,7 +1,6 @@
 """import and export."""
 
 import json
-import sys
 from dataclasses import asdict
 from datetime import date
 from pathlib import Path
@@ -16,43 +15,14 @@ from ..display import jsonable
 from ..exporters import litellm, plain_json
 from ..importers import READERS
 from ..importers.compare import Comparison, compare
-from ..importers.merge import ImportReport
 from ..importers.request import ImportRequest
 from ..importers.update import import_catalog
-from ..text import plural, printable, redact
+from ..text import plural
 from . import options
+from .importing import history_options, print_import, progress
 from .output import print_json, print_table, say
 
 _EXPORTERS = {"litellm": litellm.export, "json": plain_json.export}
-_EXAMPLES = 3
-
-
-def _progress(step: str) -> None:
-    if sys.stderr.isatty():
-        click.echo(f"{printable(redact(step))} ...", err=True)
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:_EXAMPLES]) + (", ..." if len(names) > _EXAMPLES else "")
-
-
-def _print_report(report: ImportReport) -> None:
-    say(
-        f"Imported {plural(report.models, 'model')}: {len(report.added):,} added, {len(report.repriced):,} repriced, "
-        f"{len(report.changed):,} otherwise changed; {plural(len(report.files), 'file')} written"
-    )
-    for title, keys in (
-        ("No longer in the source", report.vanished),
-        ("No longer priced by the source", report.lost_prices),
-    ):
-        if keys:
-            say(f"{title}, and kept:")
-            print_table([[key] for key in keys], indent="  ")
-    if report.left_out:
-        say("Not represented (--format json lists every row):")
-        print_table(
-            [(f"{len(rows):,}", f"{reason}: {_some(rows)}") for reason, rows in report.left_out.items()], (0,), "  "
-        )
 
 
 def _print_comparison(comparison: Comparison) -> None:
@@ -90,13 +60,12 @@ def _print_comparison(comparison: Comparison) -> None:
 @click.option(
     "--compare", "only_compare", is_flag=True, help="Write nothing; list where we differ, and exit with 1 if we do."
 )
-@click.option("--allow-shrink", is_flag=True, help="Accept a source that has lost many models.")
-@click.option("--reverify", is_flag=True, help="Also move `verified` on prices that have not changed.")
+@history_options
 @options.today
 @options.formats()
 def import_command(only_compare: bool, output: str, **request: Any) -> int:
     """Write a public catalog, gzipped or not, as registry YAML. --today is taken for the catalog's date."""
-    wanted = ImportRequest(**request, progress=_progress)
+    wanted = ImportRequest(**request, progress=progress)
     if only_compare:
         comparison = compare(wanted)
         (print_json if output == "json" else _print_comparison)(comparison)
@@ -105,7 +74,7 @@ def import_command(only_compare: bool, output: str, **request: Any) -> int:
     if output == "json":
         print_json(asdict(report))
     else:
-        _print_report(report)
+        print_import(report)
     return 0
 
 

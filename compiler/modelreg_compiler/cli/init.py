@@ -2,13 +2,25 @@
 
 import os
 import re
+from datetime import date
 from pathlib import Path
 
 import click
 
-from ..scaffold import UNKNOWN_ACTION, installed_action, scaffold
+from ..importers.catalogs import CatalogChoice
+from ..scaffold import UNKNOWN_ACTION, has_registry, installed_action, scaffold
+from ..scaffold.from_catalog import Start, start_registry
+from ..text import plural
 from . import options
+from .importing import catalog_option, print_added, print_list, progress
 from .output import print_json, say
+
+
+def _print_start(start: Start) -> None:
+    print_added(start.added)
+    print_list("Named in the code, and not added:", [(item.place, item.reason) for item in start.skipped])
+    if start.listed:
+        say(f"Passed over {plural(start.listed, 'name')} found only in long lists of models")
 
 
 @click.command("init")
@@ -18,20 +30,30 @@ from .output import print_json, say
     metavar="OWNER/REPO@REF",
     help="Where workflows get the modelreg action. Default: the GitHub repository that this copy came from.",
 )
+@click.option(
+    "--from-code", is_flag=True, help="Import just the models that the code in DIR names, and watch that code."
+)
+@catalog_option
+@options.today
 @options.formats()
-def init_command(folder: Path, action: str | None, output: str) -> None:
+def init_command(
+    folder: Path, action: str | None, from_code: bool, asked: CatalogChoice | None, today: date, output: str
+) -> None:
     """Write a small working registry.d, its editor schema and CI workflows into DIR. Existing files are kept."""
     action = action or installed_action()
     if not re.fullmatch(r"[\w.-]+/[\w./-]+@[\w./-]+|\./[\w./-]*", action):
         raise click.BadParameter("write OWNER/REPO@REF, or ./PATH for a copy in this repository", param_hint="--action")
-    files = scaffold(folder, action)
+    has_samples = not (from_code or has_registry(folder))
+    start = start_registry(folder, asked, today, progress, from_code=from_code) if from_code or asked else None
+    files = dict(sorted((scaffold(folder, action) | dict.fromkeys(start.files if start else (), True)).items()))
     if output == "json":
-        print_json(
-            {state: [name for name in files if files[name] == new] for state, new in (("written", 1), ("kept", 0))}
-        )
+        written = {"written": [name for name in files if files[name]], "kept": [n for n in files if not files[n]]}
+        print_json(written | ({"added": start.added.imported.added, "skipped": start.skipped} if start else {}))
         return
-    for name, written in files.items():
-        say(f"{'wrote' if written else 'kept '} {os.path.normpath(folder / name)}")
-    if action == UNKNOWN_ACTION and any(written and ".github/" in name for name, written in files.items()):
+    for name, is_written in files.items():
+        say(f"{'wrote' if is_written else 'kept '} {os.path.normpath(folder / name)}")
+    if start:
+        _print_start(start)
+    if action == UNKNOWN_ACTION and any(is_written and ".github/" in name for name, is_written in files.items()):
         say(f"In the workflows, replace {UNKNOWN_ACTION} with the repository that holds modelreg.")
-    say("Next: modelreg build && modelreg resolve assistant")
+    say(f"Next: modelreg build && modelreg {'resolve assistant' if has_samples else 'check'}")

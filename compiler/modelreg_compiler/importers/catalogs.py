@@ -93,6 +93,5 @@ class WholeCatalog:
             {model.provider: self.source.providers[model.provider] for model in self.models.values()}
         )
         for key, model in self.models.items():
-            successor = model.entry.get("successor")
-            catalog.models[key] = in_order(model.entry | {"successor": successor and f"{model.provider}/{successor}"})
+            catalog.models[key] = in_order(model.entry | {"successor": model.successor_key})
         return Compilation(catalog, Findings()).registry.as_of(self.source.today)

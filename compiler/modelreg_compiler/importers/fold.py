@@ -13,7 +13,8 @@ from .regions import join_prices, split_region
 from .rows import Json, Row, Source
 
 _FIELD_ORDER = (
-    "title maker upstream aliases enabled capabilities limits reasoning released legacy retires successor prices"
+    "title maker upstream aliases enabled named_only capabilities limits reasoning default_effort reasoning_field "
+    "endpoints refuses refuses_while_reasoning released legacy retires successor prices"
 ).split()
 
 
@@ -29,6 +30,11 @@ class Imported:
     @property
     def key(self) -> str:
         return f"{self.provider}/{self.name}"
+
+    @property
+    def successor_key(self) -> str | None:
+        successor = self.entry.get("successor")
+        return f"{self.provider}/{successor}" if successor else None
 
 
 def in_order(entry: Json) -> Json:

@@ -1,18 +1,20 @@
 """The files that an import owns: one for each provider, known by their name and first line."""
 
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..edit import entry
 from ..errors import ToolError
 from ..findings import Findings
+from ..read.files import is_generated as is_generated
 from ..read.nodes import SourceFile
 from ..read.parse import parse
 from ..validate import validate
+from .fold import in_order
 from .rows import Json
 
 _GONE = "  # No longer in the source; kept so that old calls are still priced."
+_GONE_NAMED_ONLY = f"{_GONE} It was already named_only."
 
 
 @dataclass
@@ -20,7 +22,7 @@ class ProviderFile:
     providers: Json = field(default_factory=dict)
     models: Json = field(default_factory=dict)
     gone: set[str] = field(default_factory=set)
-    """The keys of models that the source has dropped."""
+    """The keys of models that the source has dropped. They are written as `named_only` until they come back."""
 
 
 def _header(kind: str) -> str:
@@ -29,14 +31,6 @@ def _header(kind: str) -> str:
 
 def file_name(kind: str, provider: str) -> str:
     return f"{provider}.{kind}.yaml"
-
-
-def is_generated(file: SourceFile, kind: str = "") -> bool:
-    """Whether an import wrote the file; with `kind`, an import of that catalog."""
-    found = re.search(rb"# Written by `modelreg import ([a-z-]+)`", file.content[:300].replace(b"\0", b""))
-    writer = found[1].decode() if found else None
-    # A copy under another name is its owner's, whatever its first line still says.
-    return writer is not None and kind in ("", writer) and file.path.endswith(file_name(writer, ""))
 
 
 def is_own(file: SourceFile, kind: str, folder: Path) -> bool:
@@ -53,7 +47,12 @@ def read_generated(file: SourceFile) -> ProviderFile:
             result.providers |= document.get("providers", {})
             models = document.get("models", {})
             result.models |= models
-            result.gone |= {key for key in models if file.line(models.key_place(key).line - 1) == _GONE}
+            for key, model in models.items():
+                comment = file.line(models.key_place(key).line - 1)
+                if comment in (_GONE, _GONE_NAMED_ONLY):
+                    result.gone.add(key)
+                if comment == _GONE:
+                    model.pop("named_only", None)
     if errors := [finding for finding in findings.sorted({}) if finding.severity == "error"]:
         error = errors[0]
         raise ToolError(
@@ -68,5 +67,9 @@ def render_generated(kind: str, content: ProviderFile) -> bytes:
         lines += [*entry("providers", content.providers), ""]
     lines.append("models:")
     for key in sorted(content.models):
-        lines += [*([_GONE] if key in content.gone else []), *entry(key, content.models[key], 2), ""]
+        model = content.models[key]
+        if key in content.gone:
+            lines.append(_GONE_NAMED_ONLY if model.get("named_only") else _GONE)
+            model = in_order(model | {"named_only": True})
+        lines += [*entry(key, model, 2), ""]
     return "\n".join(lines).encode()

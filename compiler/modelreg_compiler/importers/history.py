@@ -4,7 +4,7 @@ from datetime import date
 
 from ..emit.records import price_meaning
 from ..errors import ToolError
-from .rows import Json
+from .rows import Json, present
 
 
 def _start(period: Json) -> str:
@@ -36,3 +36,31 @@ def merge_periods(old: list[Json], new: list[Json], today: date, reverify: bool)
                 f"--today is {day}, before a price that was imported on {period['verified']}; nothing was changed"
             )
     return merged
+
+
+def _last_change(periods: list[Json], today: date) -> int | None:
+    """The position of the period in force, if an import began it on the day that it saw a new figure."""
+    begun = [period for period in periods if _start(period) <= today.isoformat()]
+    return len(begun) - 1 if len(begun) > 1 and _start(begun[-1]) == begun[-1]["verified"] else None
+
+
+def corrected(periods: list[Json], today: date) -> list[Json] | None:
+    """The periods with the last change taken for a correction of the figures before it; None if there was none."""
+    position = _last_change(periods, today)
+    if position is None:
+        return None
+    *earlier, wrong = periods[:position]
+    right = {name: value for name, value in periods[position].items() if name != "from"}
+    if not earlier or price_meaning(earlier[-1]) != price_meaning(right):
+        earlier.append(present({"from": wrong.get("from")}) | right)
+    return [*earlier, *periods[position + 1 :]]
+
+
+def looks_like_a_correction(periods: list[Json], today: date) -> bool:
+    """Whether the last change moved a rate by a power of ten, as mending a slip of the unit does."""
+    position = _last_change(periods, today)
+    if position is None:
+        return False
+    old, new = (period.get("rates", {}) for period in periods[position - 1 : position + 1])
+    ratios = (new[name] / old[name] for name in old.keys() & new.keys() if old[name] and new[name])
+    return any(ratio != 1 and ratio.normalize().as_tuple().digits == (1,) for ratio in ratios)

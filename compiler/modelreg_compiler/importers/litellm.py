@@ -5,6 +5,7 @@ from copy import deepcopy
 from decimal import Decimal
 from typing import Any
 
+from . import quirks
 from .known_providers import provider_entry
 from .litellm_fields import FLAGS, MODES
 from .litellm_prices import read_prices
@@ -63,6 +64,7 @@ def _fill(source: Source, row: Row, entry: Json) -> None:
             "successor": entry.get("successor_model"),
         }
     )
+    row.fields |= quirks.from_litellm(row, entry, source.providers[row.provider]["api"])
     row.prices = read_prices(source, row, entry)
 
 

@@ -1,17 +1,28 @@
 """What the source has now, laid over what the last import wrote and around what people wrote."""
 
+import glob
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from modelreg._identity import fold
+from modelreg._identity import fold, provider_called
 
 from ..link.catalog import Catalog
 from ..link.identifiers import declared
+from .choices import Defaults
 from .fold import Imported, in_order
 from .generated import ProviderFile
-from .history import merge_periods
+from .history import corrected, looks_like_a_correction, merge_periods
 from .known_providers import synonyms
 from .request import ImportRequest
-from .rows import Json, Source
+from .rows import Json, Source, present
+from .selection import is_pattern, names_model, undated
+
+
+class Retirement(NamedTuple):
+    model: str
+    retires: str
+    successor: str | None
+    """Its key in the catalog, since it may not be imported."""
 
 
 @dataclass
@@ -22,6 +33,10 @@ class ImportReport:
     repriced: list[str] = field(default_factory=list)
     vanished: list[str] = field(default_factory=list)
     lost_prices: list[str] = field(default_factory=list)
+    retiring: list[Retirement] = field(default_factory=list)
+    """The new or changed retirement dates of models that were here before."""
+    corrected: list[str] = field(default_factory=list)
+    likely_corrections: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
     left_out: dict[str, list[str]] = field(default_factory=dict)
 
@@ -31,7 +46,7 @@ def _name(key: str) -> tuple[str, str]:
     return provider, fold(name)
 
 
-def _undated(entry: Json) -> list[Json]:
+def _unverified(entry: Json) -> list[Json]:
     return [period | {"verified": ""} for period in entry.get("prices", ())]
 
 
@@ -46,9 +61,19 @@ class Merger:
         """By folded name, so that a model keeps its history when the source respells it."""
         self.report = ImportReport()
         self.keys: dict[str, Imported] = {}
-        self.provider_ids = {
-            name.lower(): key for key, entry in others.providers.items() for name in (key, *entry.get("aliases", ()))
+        self.declared = {
+            name.lower(): (key, entry["api"])
+            for key, entry in others.providers.items()
+            for name in (key, *entry.get("aliases", ()))
         }
+        self.had_providers = {key: entry for file in files.values() for key, entry in file.providers.items()}
+        serving = {
+            key: entry | others.overrides.get(key, {})
+            for file in files.values()
+            for key, entry in file.models.items()
+            if key not in file.gone
+        }
+        self.defaults = Defaults(serving | others.models, request.today)
         self.taken = {
             (key.partition("/")[0], fold(spelling))
             for key, model in others.written["models"].items()
@@ -64,16 +89,52 @@ class Merger:
         """Responses carry these names, and a new model of one would take them from their own prices."""
 
     def provider_id(self, provider: str) -> str:
-        """A provider that is already defined elsewhere, by id or alias, is used as it is."""
-        return self.provider_ids.get(provider.lower(), provider)
+        """A provider that is already defined elsewhere, under any of its names, is used as it is."""
+        if provider in self.had_providers and provider.lower() not in self.declared:
+            return provider
+        return provider_called(provider.lower(), self.declared) or provider
+
+    def _define_provider(self, provider: str, file: ProviderFile, model: Imported) -> None:
+        if provider in self.others.providers and provider not in self.had_providers:
+            return
+        entry = self.source.providers[model.provider]
+        if self.request.lines is not None:  # Claims to the names of models that are not taken would only be noise.
+            names = {glob.escape(name.lower()) for name in (model.name, *model.entry["aliases"])}
+            stated = entry.get("claims", ())
+            claims = file.providers[provider].get("claims", ()) if file.providers else filter(is_pattern, stated)
+            entry = present(entry | {"claims": sorted(names.intersection(stated).union(claims))})
+        file.providers = {provider: entry}
+
+    def _is_defined_elsewhere(self, key: str, file: ProviderFile) -> bool:
+        provider, name = _name(key)
+        if (provider, name) in self.taken:
+            return True
+        # A snapshot that comes only with a hand-written model would take its calls away from that model's prices.
+        comes_along = self.request.lines is not None and all(fold(line.name) != name for line in self.request.lines)
+        follows = comes_along and (provider, undated(name)) in self.taken
+        return key not in file.models and (follows or (provider, name) in self.sent)
+
+    def _prices(self, key: str, old: list[Json], new: list[Json]) -> list[Json]:
+        today = self.request.today
+        prices = merge_periods(old, new, today, self.request.reverify)
+        asked = any(names_model(text, key) for text in self.request.corrected)
+        if asked and (rewritten := corrected(prices, today)):
+            self.report.corrected.append(key)
+            return rewritten
+        if prices != old and looks_like_a_correction(prices, today):
+            self.report.likely_corrections.append(key)
+        return prices
 
     def add(self, model: Imported) -> None:
         provider = self.provider_id(model.provider)
         file = self.files.setdefault(provider, ProviderFile())
-        file.providers = {} if provider in self.others.providers else {provider: self.source.providers[model.provider]}
+        self._define_provider(provider, file, model)
         key = f"{provider}/{model.name}"
         name = _name(key)
-        if name in self.taken or (name in self.sent and key not in file.models):
+        if key in self.keys:
+            self.source.leave_out("model that the source also lists under another name of its provider", model.rows[0])
+            return
+        if self._is_defined_elsewhere(key, file):
             file.models.pop(key, None)
             self.source.leave_out("model that another file already defines", model.rows[0])
             return
@@ -83,10 +144,13 @@ class Merger:
         if aliases != model.entry["aliases"]:
             self.source.leave_out("alias that another file already defines", model.rows[0])
         successor = model.entry.get("successor")
-        prices = merge_periods(old_prices, model.entry["prices"], self.request.today, self.request.reverify)
-        file.models[key] = in_order(
-            model.entry | {"aliases": aliases, "successor": successor and f"{provider}/{successor}", "prices": prices}
-        )
+        settled = {
+            "aliases": aliases,
+            "successor": successor and f"{provider}/{successor}",
+            "named_only": self.defaults.keeps_aside(key, model.entry, old, key in file.gone) or None,
+            "prices": self._prices(key, old_prices, model.entry["prices"]),
+        }
+        file.models[key] = in_order(model.entry | settled)
         file.gone.discard(key)
         self.keys[key] = model
         if old_prices and not model.entry["prices"]:
@@ -130,4 +194,6 @@ class Merger:
         if old is None:
             self.report.added.append(key)
         elif old != new:
-            (self.report.changed if _undated(old) == _undated(new) else self.report.repriced).append(key)
+            if new.get("retires") not in (None, old.get("retires")):
+                self.report.retiring.append(Retirement(key, new["retires"], self.keys[key].successor_key))
+            (self.report.changed if _unverified(old) == _unverified(new) else self.report.repriced).append(key)

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from . import quirks
 from .known_providers import KNOWN, provider_entry
 from .rows import Json, Row, Source, is_date, present
 
@@ -135,6 +136,7 @@ def _fill(source: Source, row: Row, entry: Json, documentation: Any) -> None:
             "legacy": entry.get("status") == "deprecated",
         }
     )
+    row.fields |= quirks.from_models_dev(row, entry, source.providers[row.provider]["api"])
     rates = _rates(source, row, entry.get("cost") or {})
     row.prices = source.period(documentation, rates, _variants(source, row, entry), entry.get("last_updated"))
     _split_output(source, row, entry)

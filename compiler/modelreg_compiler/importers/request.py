@@ -15,6 +15,7 @@ from .fetch import fetch
 from .fold import Imported
 from .known_providers import synonyms
 from .rows import Source
+from .selection import Line
 
 
 @dataclass(frozen=True)
@@ -28,15 +29,23 @@ class ImportRequest:
     models: Sequence[str] = ()
     allow_shrink: bool = False
     reverify: bool = False
+    corrected: Sequence[str] = ()
+    """The models whose last change of price was the catalog's correction of a wrong figure."""
+    lines: Sequence[Line] | None = None
+    """For `add` and `update`, the selection, in place of `providers` and `models`."""
     progress: Callable[[str], None] = lambda step: None
 
-    def selects(self, provider_names: Sequence[str], model_names: Sequence[str] | None = None) -> bool:
+    def selects(self, provider_names: Sequence[str], model_names: Sequence[str]) -> bool:
         def matches(patterns: Sequence[str], names: Sequence[str]) -> bool:
             return not patterns or any(
                 fnmatchcase(name.lower(), pattern.lower()) for pattern in patterns for name in names
             )
 
-        return matches(self.providers, provider_names) and (model_names is None or matches(self.models, model_names))
+        if self.lines is not None:
+            return any(
+                line.selects(name, model) for line in self.lines for name in provider_names for model in model_names
+            )
+        return matches(self.providers, provider_names) and matches(self.models, model_names)
 
     def registry_files(self) -> list[SourceFile]:
         """The registry that the import is part of: the given sources, or the `registry.d` that it goes into."""

@@ -1,7 +1,9 @@
 """One import, from reading the source to replacing the files, all or nothing."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from ..atomic import locked, write_files
 from ..errors import ToolError
@@ -13,6 +15,7 @@ from .known_providers import synonyms
 from .merge import ImportReport, Merger
 from .request import ImportRequest, read_source
 from .rows import Source
+from .selection import names_model
 
 # A catalog that has lost more than this since the last import is more likely broken than pruned.
 _MOST_LOST_SHARE = 0.2
@@ -58,17 +61,37 @@ def _left_out(request: ImportRequest, source: Source) -> dict[str, list[str]]:
     return dict(sorted(found.items(), key=lambda item: (-len(item[1]), item[0])))
 
 
+class Plan(NamedTuple):
+    """What an import would do."""
+
+    report: ImportReport
+    writes: dict[Path, bytes | None]
+    keys: dict[str, str]
+    """Each imported model's key here, by its key in the catalog."""
+    gone: set[str]
+    """The models that are kept although the catalog has dropped them."""
+
+
+def refuse_unmade_corrections(asked: Sequence[str], corrected: Sequence[str]) -> None:
+    for text in asked:
+        if not any(names_model(text, key) for key in corrected):
+            raise ToolError(f"--correct {text}: no such imported model has a change of price; nothing was changed")
+
+
 def import_catalog(request: ImportRequest) -> ImportReport:
     """Write the source into `request.into`, all or nothing."""
     with collector_paused():
         source, models = read_source(request)
         with locked(request.into):
-            return _update(request, source, models)
+            request.progress("Reading the registry")
+            plan = plan_import(request, source, models, request.registry_files())
+            refuse_unmade_corrections(request.corrected, plan.report.corrected)
+            request.progress(f"Writing {len(plan.writes):,} files")
+            write_files(plan.writes)
+    return plan.report
 
 
-def _update(request: ImportRequest, source: Source, models: list[Imported]) -> ImportReport:
-    request.progress("Reading the registry")
-    files = request.registry_files()
+def plan_import(request: ImportRequest, source: Source, models: list[Imported], files: list[SourceFile]) -> Plan:
     own = {Path(file.path).name: file for file in files if is_own(file, request.kind, request.into)}
     other_files = [file for file in files if file not in own.values()]
     others = compile_files(other_files)
@@ -94,15 +117,15 @@ def _update(request: ImportRequest, source: Source, models: list[Imported]) -> I
     drafts = [SourceFile(str(request.into / name), name, content) for name, content in contents.items()]
     after = compile_files([*other_files, *drafts])
     _refuse_new_errors(others, after)
-    _check_identifiers(merger, after)
+    if request.lines is None:
+        _check_identifiers(merger, after)
 
     writes = {
-        name: contents.get(name)
+        request.into / name: contents.get(name)
         for name in sorted({*contents, *own})
         if name not in own or own[name].content != contents.get(name)
     }
-    request.progress(f"Writing {len(writes):,} files")
-    write_files({request.into / name: content for name, content in writes.items()})
-    merger.report.files = [str(request.into / name) for name in writes]
+    merger.report.files = list(map(str, writes))
     merger.report.left_out = _left_out(request, source)
-    return merger.report
+    keys = {model.key: key for key, model in merger.keys.items()}
+    return Plan(merger.report, writes, keys, {key for file in merger.files.values() for key in file.gone})

@@ -1,6 +1,6 @@
 """The files that `modelreg init` writes."""
 
 from .ci import UNKNOWN_ACTION, installed_action, workflows
-from .starter import scaffold
+from .starter import has_registry, scaffold
 
-__all__ = ["UNKNOWN_ACTION", "installed_action", "scaffold", "workflows"]
+__all__ = ["UNKNOWN_ACTION", "has_registry", "installed_action", "scaffold", "workflows"]

@@ -11,11 +11,21 @@ from .ci import workflows_for
 SCHEMA_FILE = "registry.d/.schema.json"
 
 
+def starter_files() -> dict[str, str]:
+    """By path from the project's folder."""
+    paths = sorted((FOLDER / "starter").glob("**/*.yaml"))
+    return {f"registry.d/{path.relative_to(FOLDER / 'starter').as_posix()}": path.read_text("utf-8") for path in paths}
+
+
+def has_registry(folder: Path) -> bool:
+    return any((folder / "registry.d").glob("**/*.y*ml"))
+
+
 def scaffold(folder: Path, action: str) -> dict[str, bool]:
     """Write what is missing, and say for each file whether it was written. Only the schema is ever replaced."""
     files = workflows_for(folder, action)
-    if not any((folder / "registry.d").glob("**/*.y*ml")):
-        files |= {f"registry.d/{path.name}": path.read_text("utf-8") for path in sorted(FOLDER.glob("starter/*.yaml"))}
+    if not has_registry(folder):
+        files |= starter_files()
     written = {name: not (folder / name).resolve().exists() for name in files} | {SCHEMA_FILE: True}
     files[SCHEMA_FILE] = json.dumps(schema(), indent=2) + "\n"
     write_files({(folder / name).resolve(): text.encode() for name, text in files.items() if written[name]})

@@ -6,3 +6,7 @@ configurations:
     requires: [chat, tools]
     system_prompt: You are a careful assistant.
     parameters: {max_tokens: 2000}
+
+# Decisions about imported models go here, where no import touches them.
+overrides:
+  anthropic/claude-sonnet-5-5: {default_for: [chat]}

@@ -1,0 +1,98 @@
+"""What import, add, update and init share: options, progress and reports."""
+
+import shlex
+import sys
+from collections.abc import Sequence
+
+import click
+
+from ..importers.catalogs import CatalogChoice, parse_catalog
+from ..importers.managed import AddReport
+from ..importers.merge import ImportReport
+from ..text import plural, printable, redact
+from .options import F
+from .output import print_table, say
+
+_EXAMPLES = 3
+
+
+def _catalog(ctx: click.Context, param: click.Parameter, text: str | None) -> CatalogChoice | None:
+    return None if text is None else parse_catalog(text)
+
+
+catalog_option = click.option(
+    "--catalog",
+    "asked",
+    metavar="KIND[=FILE|URL]",
+    callback=_catalog,
+    help="litellm, models-dev or genai-prices; remembered in `imports`. Default: the one there, or litellm.",
+)
+
+
+def history_options(command: F) -> F:
+    for option in (
+        click.option("--reverify", is_flag=True, help="Also move `verified` on prices that have not changed."),
+        click.option("--allow-shrink", is_flag=True, help="Accept a source that has lost many models."),
+        click.option(
+            "--correct",
+            "corrected",
+            multiple=True,
+            metavar="MODEL",
+            help="Take its last change of price for a correction, and rewrite the period before. Repeatable.",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
+def progress(step: str) -> None:
+    if sys.stderr.isatty():
+        click.echo(f"{printable(redact(step))} ...", err=True)
+
+
+def some(names: Sequence[str]) -> str:
+    return ", ".join(names[:_EXAMPLES]) + (", ..." if len(names) > _EXAMPLES else "")
+
+
+def print_list(title: str, rows: Sequence[Sequence[object]]) -> None:
+    if rows:
+        say(title)
+        print_table(rows, indent="  ")
+
+
+def _print_left_out(report: ImportReport) -> None:
+    if report.left_out:
+        say("Not represented (--format json lists every row):")
+        rows = [(f"{len(labels):,}", f"{reason}: {some(labels)}") for reason, labels in report.left_out.items()]
+        print_table(rows, (0,), "  ")
+
+
+def print_import(report: ImportReport, catalog: str = "") -> None:
+    say(
+        f"Imported {plural(report.models, 'model')}{catalog and f' from {catalog}'}: {len(report.added):,} added, "
+        f"{len(report.repriced):,} repriced, {len(report.changed):,} otherwise changed; "
+        f"{plural(len(report.files), 'file')} written"
+    )
+    print_list(
+        "New retirement dates:",
+        [(item.model, item.retires, item.successor and f"successor {item.successor}") for item in report.retiring],
+    )
+    print_list("No longer in the source, and kept:", [[key] for key in report.vanished])
+    print_list("No longer priced by the source, and kept:", [[key] for key in report.lost_prices])
+    print_list("Corrected, for past calls too:", [[key] for key in report.corrected])
+    print_list(
+        "Off by a power of ten. If the old figure was the catalog's mistake, run this again with:",
+        [[f"--correct {shlex.quote(key)}"] for key in report.likely_corrections],
+    )
+    _print_left_out(report)
+
+
+def print_added(report: AddReport) -> None:
+    added = report.imported.added
+    say(f"Added {plural(len(added), 'model')} from {report.catalog}{':' if added else ''}")
+    for key in added:
+        say(f"  {key}")
+    print_list("Already here:", [[key] for key in sorted(set(report.keys.values()).difference(added))])
+    print_list("Called and priced in one geography:", [(key, f"as {name}") for key, name in report.upstreams.items()])
+    print_list("Still unpriced:", list(report.unpriced.items()))
+    _print_left_out(report.imported)

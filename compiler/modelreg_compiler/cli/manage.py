@@ -1,0 +1,95 @@
+"""add and update."""
+
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+import click
+
+from ..display import jsonable
+from ..importers.catalogs import CatalogChoice, WholeCatalog, parse_catalog
+from ..importers.managed import UpdateReport, add_models, update_models
+from ..importers.project import Project
+from ..pipeline import DEFAULT_SOURCES, collector_paused
+from ..text import plural, redact
+from . import options
+from .importing import catalog_option, history_options, print_added, print_import, progress, some
+from .output import print_json, print_table, say
+
+_source = click.option(
+    "--source",
+    "sources",
+    multiple=True,
+    default=DEFAULT_SOURCES,
+    metavar="SRC",
+    help="The registry's folder; new files go into the first. Repeatable. Default: registry.d.",
+)
+
+
+@click.command("add")
+@click.argument("identifiers", metavar="IDENTIFIER...", nargs=-1, required=True)
+@catalog_option
+@_source
+@options.today
+@options.formats()
+def add_command(
+    identifiers: tuple[str, ...], asked: CatalogChoice | None, sources: tuple[str, ...], today: date, output: str
+) -> None:
+    """Import these models with their dated snapshots, and remember them in `imports`.
+
+    An IDENTIFIER is in any form that `show` takes, or a quoted pattern such as "anthropic/claude-*". With no host in
+    it, it means the maker's model.
+    """
+    with collector_paused():
+        project = Project(sources)
+        catalog = WholeCatalog(project.choice(asked), today, progress)
+        with project.changing():
+            report = add_models(project, catalog, identifiers)
+    if output == "json":
+        print_json(asdict(report))
+    else:
+        print_added(report)
+
+
+def _print_update(report: UpdateReport, has_imports: bool) -> None:
+    for kind, imported in report.catalogs.items():
+        print_import(imported, kind)
+    if stale := report.not_refreshed:
+        say(f"Not in `imports`, and so not refreshed: {plural(len(stale), 'imported model')}: {some(stale)}")
+    for title, hand_written in (("A second opinion differs:", False), ("Hand-written models have drifted:", True)):
+        rows = [
+            (found.model, found.field, jsonable(found.ours) or "none", jsonable(found.theirs), found.catalog)
+            for found in report.disagreements
+            if found.hand_written == hand_written
+        ]
+        if rows:
+            say(title)
+            print_table([("MODEL", "FIELD", "OURS", "THEIRS", "CATALOG"), *rows], right=(2, 3), indent="  ")
+    for reason in report.not_compared:
+        say(f"Not compared: {redact(reason)}")
+    if not has_imports:
+        say("Nothing to update: the registry has no `imports`. `modelreg add MODEL` starts them.")
+    elif not (report.catalogs or report.disagreements or report.not_compared):
+        say("Nothing to import, and no catalog differs")
+
+
+@click.command("update")
+@click.option(
+    "--catalog", "catalogs", multiple=True, metavar="KIND=FILE|URL", help="Where a catalog is from now on. Repeatable."
+)
+@_source
+@history_options
+@options.today
+@options.formats()
+def update_command(
+    catalogs: tuple[str, ...], sources: tuple[str, ...], today: date, output: str, **history: Any
+) -> None:
+    """Import again what `imports` names, and say where a `compare_only` catalog or a hand-written model differs."""
+    with collector_paused():
+        project = Project(sources)
+        with project.changing():
+            report = update_models(project, today, list(map(parse_catalog, catalogs)), progress, **history)
+    if output == "json":
+        print_json(asdict(report))
+    else:
+        _print_update(report, bool(project.imports))

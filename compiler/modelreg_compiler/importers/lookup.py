@@ -1,0 +1,104 @@
+"""Which of a catalog's models somebody means by an identifier or a pattern."""
+
+import re
+from fnmatch import fnmatchcase
+
+from modelreg import Identity
+from modelreg._identity import normalize
+
+from ..errors import ToolError
+from ..findings import closest, quoted
+from .catalogs import WholeCatalog
+from .fold import Imported
+from .known_providers import KNOWN, synonyms
+from .makers import is_makers_name
+from .selection import Line, covers, is_pattern
+
+_MOST_LISTED = 4
+
+
+class NoSuchModelError(ToolError):
+    """The catalog has no one model for a name or pattern."""
+
+
+def _bare(name: str) -> str:
+    return normalize(name.rpartition("/")[2])
+
+
+def _likelihood(model: Imported) -> tuple[bool, int, str]:
+    """Well-known providers first, then the model that the catalog has most rows for."""
+    return model.provider not in KNOWN, -len(model.rows), model.key
+
+
+def _at_named_host(catalog: WholeCatalog, text: str) -> list[Imported]:
+    head, _, rest = re.sub(r"^([\w.-]+):(?=[a-z].*-)", r"\1/", text.lower()).partition("/")
+    names = synonyms(head) if rest else ()
+    return [model for model in catalog.models.values() if model.provider in names]
+
+
+def _no_match(catalog: WholeCatalog, text: str) -> NoSuchModelError:
+    """Suggests the nearest key at the provider that is named, or else at a maker."""
+    there = _at_named_host(catalog, text)
+    models = there or [model for model in catalog.models.values() if not model.entry.get("maker")]
+    name = _bare(re.split(r"[/:]", text, maxsplit=1)[1] if there else text)
+    # A pattern is compared with the beginnings of names.
+    length = len(name) if is_pattern(name) else None
+    keys = {_bare(model.name)[:length]: model.key for model in sorted(models, key=_likelihood, reverse=True)}
+    nearest = closest(re.sub(r"[*?]", "", name), keys)
+    advice = f"did you mean {keys[nearest]}?" if nearest else "try another --catalog, or write it under `models`"
+    return NoSuchModelError(f"{catalog.choice.kind} has nothing for {quoted(text)}; {advice}")
+
+
+def _is_meant(catalog: WholeCatalog, identifier: str, identity: Identity) -> bool:
+    """That some small gateway alone lists a name does not show that it is the gateway's model which is meant."""
+    if identity.unpriced and identity.match != "base":
+        return False
+    model = catalog.models[identity.model.key]
+    claims = catalog.source.providers[model.provider].get("claims", ())
+    return (
+        model.provider in KNOWN
+        or any(name in identifier.lower() for name in synonyms(model.provider))
+        or any(row.unqualified for row in model.rows)
+        or any(fnmatchcase(model.name.lower(), claim) for claim in claims)
+        or (is_makers_name(model.name) and not model.entry.get("maker"))
+    )
+
+
+def identify(catalog: WholeCatalog, identifier: str) -> Identity:
+    """The one model that an identifier means: the maker's, unless it names a host."""
+    identity = catalog.registry.identify(identifier)
+    if identity and _is_meant(catalog, identifier, identity):
+        return identity
+    if identity is None or (_at_named_host(catalog, identifier) and not identity.model.name.endswith(identifier)):
+        raise _no_match(catalog, identifier)
+    name = _bare(identity.model.name)
+    offers = sorted((model for model in catalog.models.values() if _bare(model.name) == name), key=_likelihood)
+    listed = ", ".join(model.key for model in offers[:_MOST_LISTED]) + (", ..." if len(offers) > _MOST_LISTED else "")
+    raise NoSuchModelError(f"{catalog.choice.kind} has {quoted(identifier)} only as {listed}; name its host too")
+
+
+def _lines_of_pattern(catalog: WholeCatalog, pattern: str) -> list[Line]:
+    head, _, rest = pattern.lower().partition("/")
+    providers = [id_ for id_ in catalog.source.providers if id_ in synonyms(head) or fnmatchcase(id_, head)]
+    if rest and providers:
+        there = (model for model in catalog.models.values() if model.provider in providers)
+        return sorted({Line(model.provider, rest) for model in there if covers(rest, model.name)})
+    # With no provider in it, a pattern is for the makers of the names that it matches.
+    makers = set()
+    for name in {model.name for model in catalog.models.values() if covers(pattern, model.name)}:
+        identity = catalog.registry.identify(name)
+        if identity and _is_meant(catalog, name, identity) and covers(pattern, identity.model.name):
+            makers.add(identity.model.provider)
+    claims = {id_: catalog.source.providers[id_].get("claims", ()) for id_ in makers}
+    claimers = {id_ for id_ in makers if any(fnmatchcase(pattern.lower(), claim) for claim in claims[id_])}
+    return sorted(Line(provider, pattern) for provider in claimers or makers)
+
+
+def lines_for(catalog: WholeCatalog, text: str) -> list[Line]:
+    """What `imports` should remember for an identifier in any form, or for a pattern."""
+    if not is_pattern(text):
+        model = identify(catalog, text).model
+        return [Line(model.provider, model.name)]
+    if lines := _lines_of_pattern(catalog, text):
+        return lines
+    raise _no_match(catalog, text)

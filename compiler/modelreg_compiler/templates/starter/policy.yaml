@@ -1,0 +1,3 @@
+# yaml-language-server: $schema=.schema.json
+policy:
+  gate: {scope: used} # Only changes to models in use can fail the gate.

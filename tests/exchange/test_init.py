@@ -1,0 +1,73 @@
+"""`init` sets up models that `update` refreshes: three samples, or those that the code names."""
+
+from pathlib import Path
+
+from modelreg_compiler import compile_sources
+from modelreg_compiler.pipeline import catalog_of
+from support.catalogs import FROM_FILE, MARKET, row
+from support.registries import commit_all, contents, git
+
+SAMPLES = {
+    "claude-sonnet-5-5": row("anthropic", 9e-06, supports_function_calling=True),
+    "gpt-5.4-mini": row(supports_function_calling=True),
+    "text-embedding-3-small": row(mode="embedding"),
+}
+
+
+def write_code():
+    Path("src").mkdir()
+    Path("src/app.py").write_text('import openai\n\nreply = ask(model="gpt-4o")\nold = ask(model="claude-3-opus")\n')
+    Path("src/web.ts").write_text("const model = anthropic('claude-haiku-4-5');\n")
+    Path("README.md").write_text("We tried gpt-5-mini.\n")
+    Path(".gitignore").write_text("compiled/\n")
+
+
+def test_from_code(managing, cli, imported):
+    write_code()
+    git("init", "-q")
+    result = managing("init", "--from-code", *FROM_FILE, catalog=MARKET)
+    assert (result.code, cli("build").code) == (0, 0)
+    assert 'src/app.py:4  litellm has nothing for "claude-3-opus"' in result.out
+    assert [model.key for model in imported().models()] == ["anthropic/claude-haiku-4-5", "openai/gpt-4o"]
+    assert catalog_of(compile_sources()).policy == {"gate": {"scope": "used"}, "code": {"paths": ["."]}}
+    commit_all()
+
+    retired = MARKET | {"claude-haiku-4-5": MARKET["claude-haiku-4-5"] | {"deprecation_date": "2026-07-08"}}
+    assert managing("update", catalog=retired, today="2026-07-09").code == 0
+
+
+def test_from_code_in_another_folder_keeps_a_registry_that_is_there(managing, monkeypatch, imported):
+    Path("service/registry.d").mkdir(parents=True)
+    monkeypatch.chdir("service")
+    write_code()
+    Path("registry.d/ours.yaml").write_text("providers: {openai: {api: openai}}\nmodels: {openai/gpt-4o: {}}\n")
+    before = contents("registry.d")
+    monkeypatch.chdir("..")
+    report = managing("init", "service", "--from-code", *FROM_FILE, "--format", "json", catalog=MARKET).json
+    assert (report["added"], "registry.d/imports.yaml" in report["written"]) == (["anthropic/claude-haiku-4-5"], True)
+    monkeypatch.chdir("service")
+    assert before.items() < contents("registry.d").items()
+    assert "gate" not in catalog_of(compile_sources()).policy
+    assert managing("update").code == 0
+
+
+def test_code_that_names_no_model_still_builds(managing, cli):
+    assert managing("init", "--from-code", *FROM_FILE, catalog=MARKET).code == cli("build").code == 0
+    assert managing("add", "gpt-4o").code == 0
+
+
+def test_a_catalog_that_cannot_be_read_leaves_nothing(managing):
+    assert (managing("init", "--from-code", *FROM_FILE).code, list(Path().iterdir())) == (2, [])
+
+
+def test_update_refreshes_the_samples(managing, imported):
+    managing("init")
+    assert catalog_of(compile_sources()).policy == {"gate": {"scope": "used"}}
+    report = managing("update", *FROM_FILE, "--format", "json", catalog=SAMPLES, today="2027-01-04").json
+    assert (len(report["catalogs"]["litellm"]["repriced"]), report["not_refreshed"]) == (3, [])
+    assert imported().default_for("chat").prices[-1].rates["input_mtok"] == 9
+
+
+def test_the_samples_can_come_from_a_catalog(managing, imported):
+    assert managing("init", *FROM_FILE, catalog=SAMPLES).code == managing("update").code == 0
+    assert [period.rates["input_mtok"] for period in imported().model_for("assistant").prices] == [9]
