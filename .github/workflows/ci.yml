@@ -13,6 +13,8 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v6
+        with:
+          fetch-depth: 0 # The tests run the first release beside this one.
       - uses: actions/setup-python@v6
         with:
           python-version: |
