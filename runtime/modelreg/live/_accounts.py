@@ -7,8 +7,24 @@ from pathlib import Path
 
 from ._budgets import Caps, month_of
 from ._errors import BudgetExceeded, LedgerError, LedgerUnavailable
-from ._ledger import Amount, ByRole, Ledger, LedgerRow, Scope, Spool, books_of
+from ._ledger import (
+    Amount,
+    Backlog,
+    ByRole,
+    Ledger,
+    LedgerRow,
+    NoAnswer,
+    Scope,
+    Spool,
+    Standing,
+    add_to,
+    books_of,
+    database_of,
+)
 from ._telemetry import Telemetry
+
+_TRIES = 3
+_SUMMING_SECONDS = 1
 
 _log = logging.getLogger("modelreg.live")
 
@@ -17,22 +33,30 @@ class Accounts:
     def __init__(
         self, ledger: Ledger, spool: Path, telemetry: Telemetry, clock: Callable[[], float], lease: float, go_on: bool
     ) -> None:
-        self.ledger = ledger
         self.books = books_of(ledger)
         self.spool = Spool(spool)
-        self.held: set[str] = set()
+        self._database = database_of(ledger)
+        self._backlog = Backlog(self._database)
+        self._held: set[str] = set()
         """The reservations of this process's calls in progress."""
+        self._doubtful: set[str] = set()
+        """Reservations that were asked of a silent server, which may make them when it wakes."""
         self._telemetry = telemetry
         self._clock = clock
         self._lease = lease
         self._go_on = go_on
         self._renewed = clock()
-        self._away = False
+        self._outage = ""
+
+    def forked(self) -> None:
+        """Calls in progress stay with the parent."""
+        self._held.clear()
+        self.spool.forked()
 
     def note_outage(self, error: LedgerError) -> None:
-        if not self._away:
+        if str(error) != self._outage:
             _log.error("%s", error)
-        self._away = True
+        self._outage = str(error)
 
     def bear(self, error: LedgerUnavailable) -> None:
         """Carry on without the ledger, if that is the setting."""
@@ -40,37 +64,51 @@ class Accounts:
         if not self._go_on:
             raise error
 
-    def _catch_up(self) -> None:
-        if self.spool.pending:
-            self.spool.deliver(self.books.write)
+    def standing(self, caps: Caps) -> Standing:
+        """Raises `LedgerUnavailable` whatever the setting, since health has its own way to go on."""
+        month, tenant = month_of(self._clock()), caps.tenant or ""
+        marks, used = self.books.standing(month, tenant)
+        return Standing(marks, self._with_waiting(used, month, tenant))
+
+    def _with_waiting(self, used: ByRole, month: str, tenant: str) -> ByRole:
+        for role, amount in self.spool.owed(month, tenant).items():
+            add_to(used, role, amount)
+        return used
 
     def settled(self, caps: Caps) -> ByRole:
         try:
-            self._catch_up()
-            return self.books.settled(month_of(self._clock()), caps.tenant or "") if caps.exist else {}
+            return self.standing(caps).used if caps.exist else {}
         except LedgerUnavailable as error:
             self.bear(error)
             return {}
 
     def reserve(self, call_id: str, caps: Caps, started: float, tokens: int, usd: Decimal | None, model: str) -> None:
         """Hold the most that a call can use, or raise `BudgetExceeded`. A call's next attempt replaces its hold."""
-
-        def admit(used: ByRole) -> None:
-            if refusal := caps.refusal(used, tokens, usd):
-                raise BudgetExceeded(f"the call to {model} was not made: {refusal}")
-
-        now = self._clock()
         scope = Scope(month_of(started), caps.tenant or "", caps.role or "")
         try:
-            self._catch_up()
-            self.books.reserve(
-                call_id, scope, Amount(tokens, usd or Decimal(0)), now, now + self._lease, admit if caps.exist else None
-            )
-            self.held.add(call_id)
-            self._away = False
+            refusal = self._hold(call_id, scope, caps, tokens, usd)
         except LedgerUnavailable as error:
+            if isinstance(error, NoAnswer):
+                self._doubtful.add(call_id)
             self.bear(error)
-            admit({})  # A cap of 0, or one that a single call would pass, needs no ledger.
+            # A cap of 0, or one that a single call would pass, needs no ledger.
+            refusal = caps.refusal({}, tokens, usd)
+        if refusal:
+            raise BudgetExceeded(f"the call to {model} was not made: {refusal}")
+
+    def _hold(self, call_id: str, scope: Scope, caps: Caps, tokens: int, usd: Decimal | None) -> str | None:
+        """Says why not, if the call does not fit. The database decides, and only a refusal needs a second look."""
+        now, amount = self._clock(), Amount(tokens, usd or Decimal(0))
+        for _ in range(_TRIES):
+            rooms = caps.rooms(self.spool.owed(scope.month, scope.tenant), tokens, usd)
+            if self.books.reserve(call_id, scope, amount, now, now + self._lease, rooms):
+                self._held.add(call_id)
+                self._outage = ""
+                return None
+            used = self._with_waiting(self.books.committed(call_id, scope, now), scope.month, scope.tenant)
+            if refusal := caps.refusal(used, tokens, usd):
+                return refusal
+        return "calls in progress hold the rest of its budget"
 
     def write(self, row: LedgerRow) -> bool:
         """Never loses the row. False if the ledger already had its id."""
@@ -79,18 +117,32 @@ class Accounts:
             is_new = self.books.write(columns)
         except LedgerError as error:
             self.note_outage(error)
-            self.spool.add(columns)
+            self.spool.add(self._database.storable(columns))  # The first release may deliver it.
             is_new = True
         finally:
-            self.held.discard(row.id)
+            self._held.discard(row.id)
         if is_new:
             self._telemetry.observe(row)
         return is_new
 
-    def maintain(self) -> None:
-        """Deliver spooled rows, other processes' too, and keep our reservations from expiring."""
+    def keep_reservations(self) -> None:
+        """See whether a silent ledger is back, and keep our reservations from expiring."""
+        self._database.recover()
         now = self._clock()
-        if self.held and abs(now - self._renewed) >= self._lease / 4:
-            self.books.renew(list(self.held), now + self._lease, now - self._lease)
+        if self._held and abs(now - self._renewed) >= self._lease / 4:
+            self.books.renew(list(self._held), now + self._lease)
             self._renewed = now
+            self.books.sweep(now - self._lease)
+        for call_id in list(self._doubtful):
+            if call_id not in self._held:
+                self.books.release(call_id)
+            self._doubtful.discard(call_id)
+
+    def deliver(self) -> None:
+        """Write the rows that wait, other processes' too."""
         self.spool.deliver(self.books.write)
+
+    def upgrade(self) -> None:
+        """Give a ledger from the first release what it lacks, a little at a time."""
+        self._database.complete()
+        self._backlog.work(_SUMMING_SECONDS)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .._pricing import EXACT, layers_of, period_at
 from .._records import Budget, Model, Role, Tenant
 from .._registry import Registry
-from ._ledger import Amount, ByRole, Ledger, books_of
+from ._ledger import Amount, ByRole, Ledger, Room, books_of
 
 _NO_CAPS = Budget(None, None)
 ANY_MONEY = Decimal("1e-18")
@@ -47,6 +47,16 @@ class BudgetStatus:
             need = f", and the call may cost ${EXACT.normalize(usd):f}" if usd > ANY_MONEY else ""
             return f"{self.name} has used ${EXACT.normalize(self.usd):f} of its ${cap.usd:f} this month{need}"
         return None
+
+    def room(self, tokens: int, usd: Decimal | None) -> Room:
+        """`refusal` as the database can test it: how much more may be used before such a call no longer fits."""
+        cap = self.cap
+        for_tokens = None if cap.tokens is None else cap.tokens - self.tokens - max(tokens, 1)
+        if cap.usd is None or usd == 0:
+            return Room(for_tokens, None)
+        if usd is None:
+            return Room(for_tokens, Decimal(-1))
+        return Room(for_tokens, EXACT.subtract(cap.usd, EXACT.add(self.usd, usd)))
 
 
 class Caps(NamedTuple):
@@ -88,6 +98,11 @@ class Caps(NamedTuple):
 
     def refusal(self, used: ByRole, tokens: int, usd: Decimal | None) -> str | None:
         return next(filter(None, (status.refusal(tokens, usd) for status in self.statuses(used))), None)
+
+    def rooms(self, used: ByRole, tokens: int, usd: Decimal | None) -> dict[str, Room]:
+        """For `Books.reserve`. `used` is what the ledger does not know of."""
+        rooms = {"role" if status.role else "tenant": status.room(tokens, usd) for status in self.statuses(used)}
+        return rooms and dict.fromkeys(("role", "tenant"), Room(None, None)) | rooms
 
 
 def least_cost(model: Model, tenant: Tenant | None, timestamp: float) -> Decimal | None:

@@ -1,13 +1,16 @@
-"""Which providers to avoid. Marks are shared through the ledger, and kept here while it is away."""
+"""Which providers and models to avoid. Marks are shared through the ledger, and kept here while it is away."""
 
 import logging
 from collections.abc import Callable
 from dataclasses import replace
 
 from ._accounts import Accounts
+from ._blame import Blame
+from ._budgets import Caps
 from ._errors import LedgerUnavailable, ProviderError
-from ._ledger import Degraded
+from ._ledger import Degraded, Standing
 from ._route import Endpoint
+from ._telemetry import Telemetry
 
 COOLDOWN_SECONDS = 60
 LONGEST_COOLDOWN_SECONDS = 24 * 3600
@@ -15,62 +18,121 @@ LONGEST_COOLDOWN_SECONDS = 24 * 3600
 _log = logging.getLogger("modelreg.live")
 
 
-def against(marks: list[Degraded], endpoint: Endpoint, tenant: str | None) -> Degraded | None:
-    """The mark that holds for this tenant. One with its own address shares no faults with the others."""
-    scopes = (tenant,) if endpoint.own_address else (tenant, "")
-    return next((mark for mark in marks if mark.provider == endpoint.provider and mark.tenant in scopes), None)
+def _holds(mark: Degraded, endpoint: Endpoint, tenant: str | None) -> bool:
+    """A tenant with its own address shares no faults with the others, and one with its own key no limits."""
+    if mark.provider != endpoint.provider:
+        return False
+    if mark.tenant:
+        return mark.tenant == tenant
+    return not (endpoint.own_address or (mark.one_key and endpoint.own_key))
+
+
+def against(marks: list[Degraded], endpoint: Endpoint, tenant: str | None, model: str) -> Degraded | None:
+    """The longest of the marks that keep this tenant from this model."""
+    holding = [mark for mark in marks if mark.model in (None, model) and _holds(mark, endpoint, tenant)]
+    return max(holding, key=lambda mark: mark.until, default=None)
 
 
 class Health:
-    def __init__(self, accounts: Accounts, clock: Callable[[], float]) -> None:
+    def __init__(self, accounts: Accounts, telemetry: Telemetry, clock: Callable[[], float]) -> None:
         self._accounts = accounts
-        self._ledger = accounts.ledger
+        self._shared = accounts.books.marks
+        self._telemetry = telemetry
         self._clock = clock
         self._last_read: list[Degraded] = []
-        self._unshared: dict[tuple[str, str], Degraded] = {}
+        self._unshared: dict[tuple[str, str, bool], Degraded] = {}
 
-    def marks(self) -> list[Degraded]:
-        try:
-            self._last_read = self._ledger.degraded()
-        except LedgerUnavailable as error:
-            self._accounts.bear(error)
+    def _current(self) -> list[Degraded]:
         now = self._clock()
         return [mark for mark in (*self._last_read, *self._unshared.values()) if mark.until > now]
 
+    def marks(self) -> list[Degraded]:
+        try:
+            self._last_read = self._shared.all()
+        except LedgerUnavailable as error:
+            self._accounts.bear(error)
+        return self._current()
+
+    def standing(self, caps: Caps) -> Standing:
+        """The marks, and what the tenant has spent this month."""
+        try:
+            self._last_read, used = self._accounts.standing(caps)
+        except LedgerUnavailable as error:
+            self._accounts.bear(error)
+            used = {}
+        return Standing(self._current(), used)
+
     def degrade(self, endpoint: Endpoint, tenant: str | None, error: ProviderError) -> None:
-        """A limit on a tenant's own key, or any fault at its own address, is that tenant's alone."""
-        alone = endpoint.own_address or (endpoint.own_key and error.status == 429)
-        seconds = min(COOLDOWN_SECONDS if error.retry_after is None else error.retry_after, LONGEST_COOLDOWN_SECONDS)
-        # Not the provider's own words, which may quote the prompt.
         reason = {None: "network error", 200: "unusable reply", 429: "rate limited (429)"}.get(
             error.status, f"server error ({error.status})"
         )
-        mark = Degraded(endpoint.provider, (alone and tenant) or "", self._clock() + seconds, reason)
-        _log.warning(
-            "provider %s is degraded%s for %g s: %s",
-            mark.provider,
-            f" for tenant {tenant!r}" if alone else "",
-            seconds,
-            reason,
+        self.blame(
+            endpoint, tenant, "", Blame("account" if error.status == 429 else "provider", reason, error.retry_after)
         )
+
+    def blame(self, endpoint: Endpoint, tenant: str | None, model: str, blame: Blame) -> None:
+        """A limit on a tenant's own key, or any fault at its own address, is that tenant's alone."""
+        one_key = blame.what != "provider"
+        alone = endpoint.own_address or (endpoint.own_key and one_key)
+        seconds = min(COOLDOWN_SECONDS if blame.seconds is None else blame.seconds, LONGEST_COOLDOWN_SECONDS)
+        mark = Degraded(
+            provider=endpoint.provider,
+            tenant=(alone and tenant) or "",
+            until=self._clock() + seconds,
+            reason=blame.reason,
+            model=model if blame.what == "model" else None,
+            one_key=one_key,
+        )
+        self._mark(mark)
+        if mark.model:
+            self._widen(mark)
+
+    def _mark(self, mark: Degraded) -> None:
+        kind = "model" if mark.model else "provider"
+        whose = f" for tenant {mark.tenant!r}" if mark.tenant else ""
+        seconds = round(mark.until - self._clock(), 1)
+        _log.warning("%s %s is degraded%s for %g s: %s", kind, mark.subject, whose, seconds, mark.reason)
+        self._telemetry.observe_mark(mark)
         try:
-            self._accounts.books.degrade(mark)
+            if self._shared.add(mark):
+                return
         except LedgerUnavailable as outage:
             self._accounts.note_outage(outage)
-            earlier = self._unshared.get((mark.provider, mark.tenant), mark)
-            self._unshared[mark.provider, mark.tenant] = max(mark, earlier, key=lambda one: one.until)
+        place = (mark.subject, mark.tenant, mark.one_key)
+        self._unshared[place] = max(mark, self._unshared.get(place, mark), key=lambda one: one.until)
+
+    def _widen(self, mark: Degraded) -> None:
+        """Limits on two models at once are most likely the account's. That mark lasts only as long as both do."""
+        try:
+            self._last_read = self._shared.all()
+        except LedgerUnavailable as outage:
+            self._accounts.note_outage(outage)
+        others = [
+            other.until
+            for other in self._current()
+            if (other.provider, other.tenant) == (mark.provider, mark.tenant) and other.model not in (None, mark.model)
+        ]
+        if others and mark.until > self._clock():
+            until = min(mark.until, max(others))
+            self._mark(replace(mark, model=None, until=until, reason="two of its models are limited"))
 
     def probe_due(self, answers: Callable[[Degraded], bool]) -> None:
         """Probe each provider whose time has run out: restore it, or avoid it for another minute.
 
-        A probe never cuts a `Retry-After` short, since listing models works even while calls are limited.
+        A probe lists models, which works even while calls are limited. So it never cuts a `Retry-After` short, and a
+        model's mark just lapses.
         """
-        for mark in self._ledger.degraded():
+        for mark in self._shared.all():
             now = self._clock()
+            if mark.until > now:
+                continue
+            if mark.model:
+                self._shared.remove(mark)
+                continue
             held = replace(mark, until=now + COOLDOWN_SECONDS)
-            # Prolonging the mark first makes this the only process that probes.
-            if mark.until <= now and self._accounts.books.replace_mark(mark, held.until):
-                if not answers(mark):
-                    _log.warning("provider %s failed its probe, and stays degraded", mark.provider)
-                elif self._accounts.books.replace_mark(held, None):
-                    _log.info("provider %s is healthy again", mark.provider)
+            if not self._shared.prolong(mark, held.until):  # Whoever prolongs it is the only process that probes.
+                continue
+            if not answers(mark):
+                _log.warning("provider %s failed its probe, and stays degraded", mark.provider)
+            elif self._shared.remove(held):
+                _log.info("provider %s is healthy again", mark.provider)

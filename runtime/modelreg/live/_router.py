@@ -1,5 +1,6 @@
 """The router: the artifact's choices, filtered by health and budgets."""
 
+import asyncio
 import os
 import time
 from collections.abc import Callable, Iterable
@@ -65,10 +66,9 @@ class Router:
         self._artifact = Artifact(artifact, artifact_token, state / "artifacts", clock)
         self.ledger = Ledger(ledger)
         spool = state / "spool" / sha256(str(books_of(self.ledger).url).encode()).hexdigest()[:24]
-        self._accounts = Accounts(
-            self.ledger, spool, telemetry_for(metrics), clock, reservation_seconds, on_outage == "allow"
-        )
-        self._health = Health(self._accounts, clock)
+        telemetry = telemetry_for(metrics)
+        self._accounts = Accounts(self.ledger, spool, telemetry, clock, reservation_seconds, on_outage == "allow")
+        self._health = Health(self._accounts, telemetry, clock)
         self._sdks = SdkPool()
         try:
             self.ledger.degraded()  # Migrates now, and refuses a ledger that is too new before any call is made.
@@ -76,7 +76,7 @@ class Router:
             self._accounts.note_outage(error)
         pause = min(1.0, reservation_seconds / 8) if background else None
         self._upkeep = Upkeep(self._artifact, self._accounts, self._health, self._sdks, clock, pause)
-        self._routing = Routing(self._upkeep.current_registry, self._accounts, self._health, clock)
+        self._routing = Routing(self._upkeep.current_registry, self._health, clock)
         self._services = Services(self._routing, self._accounts, self._health, self._sdks, clock, ignored)
 
     def maintain(self) -> None:
@@ -87,7 +87,9 @@ class Router:
         """Stop the threads and close the connections. Rows that still wait are delivered by the next router."""
         self._upkeep.stop()
         try:
-            self._accounts.maintain()
+            if self._accounts.spool:
+                self._accounts.keep_reservations()
+                self._accounts.deliver()
         except LedgerError as error:
             self._accounts.note_outage(error)
         self._sdks.close()
@@ -142,6 +144,27 @@ class Router:
             Request(tenant, role, configuration, capability, preferred_provider), project, most=1
         )
         return routes[0] if routes else None
+
+    async def async_resolve(
+        self,
+        tenant: str | None = None,
+        role: str | None = None,
+        preferred_provider: str | None = None,
+        *,
+        configuration: str | None = None,
+        capability: str | None = None,
+        project: str | None = None,
+    ) -> Route | None:
+        """`resolve` for an event loop, which goes on while the ledger or the artifact is read."""
+        return await asyncio.to_thread(
+            self.resolve,
+            tenant,
+            role,
+            preferred_provider,
+            configuration=configuration,
+            capability=capability,
+            project=project,
+        )
 
     def council(
         self,
@@ -200,8 +223,9 @@ class Router:
     ) -> LedgerRow:
         """Add a call that was made elsewhere. It counts against budgets and is never refused: the money is spent.
 
-        A tenant's second row with one `idempotency_key` changes nothing, and returns the first. `part_of` names the
-        call whose row already has the tokens and the request; this row then adds only its other units.
+        A tenant's second row with one `idempotency_key` changes nothing, and returns the first unless that was pruned.
+        `part_of` names the call whose row already has the tokens and the request; this row then adds only its other
+        units.
         """
         row = recorded_row(
             self.registry,
@@ -215,12 +239,18 @@ class Router:
             idempotency_key=idempotency_key,
             part_of=part_of,
         )
-        return row if self._accounts.write(row) else self.ledger.row(row.id) or row
+        if self._accounts.write(row):
+            return row
+        try:
+            return self.ledger.row(row.id) or row
+        except LedgerUnavailable as error:
+            self._accounts.note_outage(error)
+            return row
 
     # State
 
     def degraded(self) -> list[Degraded]:
-        """The providers that are being avoided."""
+        """The providers that are being avoided, and the single models. Those have a `model`."""
         return self._health.marks()
 
     def budgets(self) -> list[BudgetStatus]:

@@ -7,7 +7,6 @@ from datetime import UTC, datetime
 from .._choices import Choice, Chooser, Request, explained
 from .._containers import FrozenDict
 from .._registry import Registry
-from ._accounts import Accounts
 from ._budgets import Caps
 from ._health import Health
 from ._route import Endpoint, Route
@@ -15,11 +14,8 @@ from ._standing import judged
 
 
 class Routing:
-    def __init__(
-        self, registry: Callable[[], Registry], accounts: Accounts, health: Health, clock: Callable[[], float]
-    ) -> None:
+    def __init__(self, registry: Callable[[], Registry], health: Health, clock: Callable[[], float]) -> None:
         self._registry = registry
-        self._accounts = accounts
         self._health = health
         self._clock = clock
 
@@ -27,8 +23,8 @@ class Routing:
         return Chooser(self._registry(), request, os.environ, datetime.fromtimestamp(self._clock(), UTC).date())
 
     def judged(self, chooser: Chooser) -> list[Choice]:
-        used = self._accounts.settled(Caps.of(chooser.tenant, chooser.role))
-        return judged(chooser, self._health.marks(), used, self._clock())
+        marks, used = self._health.standing(Caps.of(chooser.tenant, chooser.role))
+        return judged(chooser, marks, used, self._clock())
 
     def routes(self, request: Request, project: str | None, most: int | None = None) -> list[Route]:
         chooser = self.chooser(request)

@@ -14,8 +14,8 @@ def judged(chooser: Chooser, marks: list[Degraded], used: ByRole, now: float) ->
     for choice in chooser.choices():
         refusal = choice.refusal
         if choice.model and not refusal:
-            if marks and (mark := against(marks, Endpoint.of(chooser, choice.model), caps.tenant)):
-                refusal = f"{mark.provider} is degraded for another {mark.until - now:.0f} s: {mark.reason}"
+            if marks and (mark := against(marks, Endpoint.of(chooser, choice.model), caps.tenant, choice.model.key)):
+                refusal = f"{mark.subject} is degraded for another {mark.until - now:.0f} s: {mark.reason}"
             elif caps.exist:
                 refusal = caps.refusal(used, 0, least_cost(choice.model, chooser.tenant, now))
         choices.append(choice._replace(refusal=refusal))
@@ -24,5 +24,5 @@ def judged(chooser: Chooser, marks: list[Degraded], used: ByRole, now: float) ->
 
 def judged_by(ledger: Ledger, chooser: Chooser, now: float) -> list[Choice]:
     """The same for a reader of the ledger that makes no calls: the CLI and the dashboard."""
-    used = books_of(ledger).settled(month_of(now), chooser.tenant.id if chooser.tenant else "")
-    return judged(chooser, [mark for mark in ledger.degraded() if mark.until > now], used, now)
+    marks, used = books_of(ledger).standing(month_of(now), chooser.tenant.id if chooser.tenant else "")
+    return judged(chooser, [mark for mark in marks if mark.until > now], used, now)

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 from prometheus_client import REGISTRY, CollectorRegistry, Counter, Histogram
 
 from .._pricing import count_with_steps
-from ._ledger import LedgerRow
+from ._ledger import Degraded, LedgerRow
 
 _SECONDS = (0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 40, 80, 160, 320, 600)
 _LOGGED = "id operation status provider model tenant project role configuration attempts seconds digest".split()
@@ -25,6 +25,10 @@ class Telemetry:
         self._seconds = Histogram(
             "modelreg_call_duration_seconds", "Durations.", ["provider"], registry=registry, buckets=_SECONDS
         )
+        self._marks = Counter("modelreg_degraded", "Marks made.", ["provider", "model"], registry=registry)
+
+    def observe_mark(self, mark: Degraded) -> None:
+        self._marks.labels(mark.provider, mark.model or "").inc()
 
     def observe(self, row: LedgerRow) -> None:
         usage = row.usage

@@ -58,7 +58,7 @@ class Upkeep:
         if self._process != os.getpid():  # Threads, locks, sockets and calls in progress stay with the parent.
             self._artifact.lock = Lock()
             self._sdks.forget()
-            self.accounts.held.clear()
+            self.accounts.forked()
             self._start_threads()
         if abs(self._clock() - self._artifact.checked) >= 2 * POLL_SECONDS:
             self._artifact.refresh()
@@ -67,8 +67,12 @@ class Upkeep:
     def poll_artifact(self) -> None:
         self._artifact.refresh()
 
-    def keep_accounts(self) -> None:
-        self.accounts.maintain()
+    def keep_reservations(self) -> None:
+        self.accounts.keep_reservations()
+
+    def keep_rows(self) -> None:
+        self.accounts.deliver()
+        self.accounts.upgrade()
 
     def probe_providers(self) -> None:
         self._health.probe_due(self._answers)
@@ -82,8 +86,8 @@ class Upkeep:
             return True
 
 
-# A thread each, so that a slow probe or download cannot let a reservation expire.
-_JOBS = (Upkeep.poll_artifact, Upkeep.keep_accounts, Upkeep.probe_providers)
+# A thread each, so that a slow probe, download or delivery cannot let a reservation expire.
+_JOBS = (Upkeep.poll_artifact, Upkeep.keep_reservations, Upkeep.keep_rows, Upkeep.probe_providers)
 
 
 def _keep_up(reference: "weakref.ref[Upkeep]", job: Callable[[Upkeep], None], stop: Event, pause: float) -> None:

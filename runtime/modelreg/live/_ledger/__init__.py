@@ -1,22 +1,38 @@
-"""The usage ledger: calls, running totals, reservations and provider health."""
+"""The usage ledger: calls, daily and monthly totals, reservations and provider health."""
 
-from .books import ByRole, Scope
-from .ledger import GROUPS, Ledger, books_of, missing_columns_of, select, where_of
+from .books import ByRole, Room, Scope, Standing, add_to
+from .daily import GROUPS, Backlog, Total, where_of
+from .database import Contended, NoAnswer
+from .ledger import Ledger, books_of, database_of, missing_columns_of, pruned, select, totals
+from .pruning import Pruned, count_before, prune
 from .rows import Amount, Degraded, LedgerRow, Spend
 from .spool import Spool
 
 __all__ = [
     "GROUPS",
     "Amount",
+    "Backlog",
     "ByRole",
+    "Contended",
     "Degraded",
     "Ledger",
     "LedgerRow",
+    "NoAnswer",
+    "Pruned",
+    "Room",
     "Scope",
     "Spend",
     "Spool",
+    "Standing",
+    "Total",
+    "add_to",
     "books_of",
+    "count_before",
+    "database_of",
     "missing_columns_of",
+    "prune",
+    "pruned",
     "select",
+    "totals",
     "where_of",
 ]

@@ -1,58 +1,77 @@
-"""What a router writes in the ledger: calls, totals, reservations and marks."""
+"""What a router reads and writes for a call. Each of the three steps is one round trip."""
 
-from collections.abc import Callable, Collection, Mapping
+import json
+from collections.abc import Collection, Iterable, Mapping
+from decimal import Decimal
 from functools import cache
 from typing import Any, NamedTuple
 
-from .database import Database, Run
+from .database import Database
+from .marks import Marks, marks_from, marks_query
 from .rows import Amount, Degraded, join_usd, split_usd
 
 ByRole = dict[str, Amount]
 """One tenant's month. Calls with no tenant, or no role, are under the empty name."""
 
+_NO_LIMIT = 2**62
+
 _SPENT = "SELECT role, tokens, nano, atto FROM modelreg_spend WHERE month = :month AND tenant = :tenant"
 # One statement, so that a call that settles meanwhile is seen exactly once.
 _COMMITTED = (
-    f"{_SPENT} UNION ALL SELECT role, sum(tokens), sum(nano), sum(atto) FROM modelreg_reservations "
-    "WHERE month = :month AND tenant = :tenant AND expires > :now AND id != :id GROUP BY role"
-)
-_RESERVE = (
-    "INSERT INTO modelreg_reservations (id, month, tenant, role, tokens, nano, atto, expires) "
-    "VALUES (:id, :month, :tenant, :role, :tokens, :nano, :atto, :expires) ON CONFLICT (id) DO UPDATE SET "
-    "month = excluded.month, tokens = excluded.tokens, nano = excluded.nano, atto = excluded.atto, "
-    "expires = excluded.expires"
+    f"{_SPENT} UNION ALL SELECT role, tokens, nano, atto FROM modelreg_reservations "
+    "WHERE month = :month AND tenant = :tenant AND expires > :now AND id != :id"
 )
 _RELEASE = "DELETE FROM modelreg_reservations WHERE id = :id"
-_RENEW = "UPDATE modelreg_reservations SET expires = :expires WHERE id = :id"
 _SWEEP = "DELETE FROM modelreg_reservations WHERE expires < :before"
-_CHARGE = (
+# It follows the insertion as a statement of its own, so that rows are locked in the first release's order.
+_CHARGE_IF_NEW = (
     "INSERT INTO modelreg_spend AS spend (month, tenant, role, tokens, nano, atto) "
-    "VALUES (:month, :tenant, :role, :tokens, :nano, :atto) ON CONFLICT (month, tenant, role) DO UPDATE SET "
-    "tokens = spend.tokens + excluded.tokens, nano = spend.nano + excluded.nano, atto = spend.atto + excluded.atto"
+    "SELECT substr(:day, 1, 7), coalesce(:tenant, ''), coalesce(:role, ''), :charged_tokens, :charged_nano, "
+    ":charged_atto WHERE current_setting('modelreg.is_new', true) = 'yes' ON CONFLICT (month, tenant, role) DO UPDATE "
+    "SET tokens = spend.tokens + excluded.tokens, nano = spend.nano + excluded.nano, atto = spend.atto + excluded.atto"
 )
-_DEGRADE = (
-    "INSERT INTO modelreg_health AS health (provider, tenant, until, reason) "
-    "VALUES (:provider, :tenant, :until, :reason) ON CONFLICT (provider, tenant) DO UPDATE SET "
-    "until = excluded.until, reason = excluded.reason WHERE excluded.until > health.until"
-)
-_THIS_MARK = "WHERE provider = :provider AND tenant = :tenant AND until = :until"
-_PROLONG = f"UPDATE modelreg_health SET until = :later {_THIS_MARK} RETURNING 1"
-_RESTORE = f"DELETE FROM modelreg_health {_THIS_MARK} RETURNING 1"
 
 
-@cache
-def _insert(columns: tuple[str, ...]) -> str:
-    values = ", ".join(f":{name}" for name in columns)
+def _fits(budget: str, among: str) -> str:
+    tokens, nano, atto = (
+        f"CAST(coalesce(sum({name}) FILTER (WHERE {among}), 0) AS BIGINT)" for name in ("tokens", "nano", "atto")
+    )
+    usd = f"({nano} + {atto} / 1000000000, {atto} % 1000000000)"
+    return f"{tokens} <= :{budget}_tokens AND {usd} <= (:{budget}_nano, :{budget}_atto)"
+
+
+def _reserve(condition: str) -> str:
     return (
-        f"INSERT INTO modelreg_calls ({', '.join(columns)}) VALUES ({values}) ON CONFLICT (id) DO NOTHING RETURNING id"
+        "INSERT INTO modelreg_reservations (id, month, tenant, role, tokens, nano, atto, expires) "
+        f"SELECT :id, :month, :tenant, :role, :tokens, :nano, :atto, :expires WHERE {condition} "
+        "ON CONFLICT (id) DO UPDATE SET month = excluded.month, tokens = excluded.tokens, nano = excluded.nano, "
+        "atto = excluded.atto, expires = excluded.expires"
     )
 
 
-def _by_role(run: Run, statement: str, parameters: Mapping[str, Any]) -> ByRole:
+_RESERVE = _reserve("true")
+_RESERVE_IF_IT_FITS = _reserve(
+    f"(SELECT {_fits('tenant', 'true')} AND {_fits('role', 'role = :role')} FROM ({_COMMITTED}) AS used)"
+)
+
+
+@cache
+def _insert(columns: tuple[str, ...], is_sqlite: bool) -> tuple[str, ...]:
+    values = ", ".join(f":{name}" for name in columns)
+    insert = f"INSERT INTO modelreg_calls ({', '.join(columns)}) VALUES ({values}) ON CONFLICT (id) DO NOTHING"
+    if is_sqlite:  # A trigger on our connection does the rest.
+        return (insert,)
+    return f"{insert} RETURNING set_config('modelreg.is_new', 'yes', true)", _CHARGE_IF_NEW, _RELEASE
+
+
+def add_to(totals: ByRole, role: str, amount: Amount) -> None:
+    totals[role] = totals[role] + amount if role in totals else amount
+
+
+def _by_role(rows: Iterable[Any]) -> ByRole:
     totals: ByRole = {}
-    for role, tokens, nano, atto in run(statement, parameters):
-        amount = Amount(int(tokens), join_usd(nano, atto))
-        totals[role] = totals[role] + amount if role in totals else amount
+    for role, tokens, nano, atto in rows:
+        add_to(totals, role, Amount(int(tokens), join_usd(nano, atto)))
     return totals
 
 
@@ -64,55 +83,80 @@ class Scope(NamedTuple):
     role: str
 
 
+class Room(NamedTuple):
+    """The most that may be spent or held already, if a call is to fit in a budget. None is no limit."""
+
+    tokens: int | None
+    usd: Decimal | None
+
+    def parameters(self, budget: str) -> dict[str, int]:
+        """Any room below nothing is as good as another, and the numbers must fit in 64 bits."""
+        tokens = _NO_LIMIT if self.tokens is None else self.tokens
+        if self.usd is None:
+            nano, atto = _NO_LIMIT, 0
+        elif self.usd < 0:
+            nano, atto = -1, 0
+        else:
+            nano, atto = split_usd(self.usd)
+        return {
+            f"{budget}_tokens": max(min(int(tokens), _NO_LIMIT), -1),
+            f"{budget}_nano": min(nano, _NO_LIMIT),
+            f"{budget}_atto": atto,
+        }
+
+
+class Standing(NamedTuple):
+    marks: list[Degraded]
+    used: ByRole
+
+
 class Books:
     def __init__(self, database: Database) -> None:
         self._database = database
         self.url = database.url
+        self.marks = Marks(database)
 
     def settled(self, month: str, tenant: str) -> ByRole:
-        with self._database.transaction() as run:
-            return _by_role(run, _SPENT, {"month": month, "tenant": tenant})
+        (spent,) = self._database.run([_SPENT], {"month": month, "tenant": tenant}, tenant)
+        return _by_role(spent.rows)
+
+    def standing(self, month: str, tenant: str) -> Standing:
+        """All that resolution needs: every mark, and what the tenant has spent."""
+        statements = [marks_query(self._database), _SPENT]
+        marks, spent = self._database.run(statements, {"month": month, "tenant": tenant}, tenant)
+        return Standing(marks_from(marks.rows), _by_role(spent.rows))
+
+    def committed(self, call_id: str, scope: Scope, now: float) -> ByRole:
+        """What is spent, or held by other calls."""
+        (used,) = self._database.run([_COMMITTED], dict(scope._asdict(), id=call_id, now=now), scope.tenant)
+        return _by_role(used.rows)
 
     def reserve(
-        self,
-        call_id: str,
-        scope: Scope,
-        amount: Amount,
-        now: float,
-        expires: float,
-        admit: Callable[[ByRole], None] | None,
-    ) -> None:
-        """Hold `amount` in a month, tenant and role, unless `admit` raises on seeing what is already spent or held."""
+        self, call_id: str, scope: Scope, amount: Amount, now: float, expires: float, rooms: Mapping[str, Room]
+    ) -> bool:
+        """Hold `amount`, if what is committed leaves room. `rooms` has that of `tenant` and `role`, or is empty."""
         nano, atto = split_usd(amount.usd)
-        values = dict(scope._asdict(), id=call_id, now=now, expires=expires)
-        with self._database.transaction(write=True, lock=admit and f"tenant {scope.tenant}") as run:
-            if admit:
-                admit(_by_role(run, _COMMITTED, values))
-            run(_RESERVE, values | {"tokens": amount.tokens, "nano": nano, "atto": atto})
+        values = dict(scope._asdict(), id=call_id, now=now, expires=expires, tokens=amount.tokens, nano=nano, atto=atto)
+        for budget, room in rooms.items():
+            values |= room.parameters(budget)
+        statement, lock = (_RESERVE_IF_IT_FITS, f"tenant {scope.tenant}") if rooms else (_RESERVE, None)
+        (outcome,) = self._database.run([statement], values, scope.tenant, lock)
+        return outcome.changed > 0
 
-    def renew(self, call_ids: Collection[str], expires: float, sweep_before: float) -> None:
-        with self._database.transaction(write=True) as run:
-            for call_id in sorted(call_ids):
-                run(_RENEW, {"id": call_id, "expires": expires})
-            run(_SWEEP, {"before": sweep_before})
+    def renew(self, call_ids: Collection[str], expires: float) -> None:
+        statement = f"UPDATE modelreg_reservations SET expires = :expires WHERE id IN {self._database.among('ids')}"
+        self._database.run([statement], {"ids": json.dumps(list(call_ids)), "expires": expires})
+
+    def release(self, call_id: str) -> None:
+        self._database.run([_RELEASE], {"id": call_id})
+
+    def sweep(self, before: float) -> None:
+        self._database.run([_SWEEP], {"before": before})
 
     def write(self, columns: Mapping[str, Any]) -> bool:
         """Add a call, charge it and release its reservation, all at once. False if its id is already there."""
-        with self._database.transaction(write=True) as run:
-            columns = self._database.storable(columns)
-            is_new = bool(run(_insert(tuple(columns)), columns))
-            if is_new:
-                scope = {"month": columns["day"][:7], "tenant": columns["tenant"] or "", "role": columns["role"] or ""}
-                run(_CHARGE, scope | {name: columns[f"charged_{name}"] for name in ("tokens", "nano", "atto")})
-            run(_RELEASE, {"id": columns["id"]})
-        return is_new
-
-    def degrade(self, mark: Degraded) -> None:
-        """A mark only ever moves later."""
-        with self._database.transaction(write=True) as run:
-            run(_DEGRADE, vars(mark))
-
-    def replace_mark(self, mark: Degraded, later: float | None) -> bool:
-        """Prolong or, with None, remove a mark; false if someone else has changed it since it was read."""
-        with self._database.transaction(write=True) as run:
-            return bool(run(_RESTORE if later is None else _PROLONG, vars(mark) | {"later": later}))
+        self._database.ready()
+        columns = self._database.storable(columns)
+        statements = _insert(tuple(columns), self._database.is_sqlite)
+        added, *_ = self._database.run(statements, columns, columns["tenant"] or "")
+        return added.changed > 0

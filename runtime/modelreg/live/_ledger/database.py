@@ -1,31 +1,34 @@
-"""Connections, transactions and locks on SQLite and PostgreSQL."""
+"""A ledger's database: making it ready, and keeping calls from waiting on it twice."""
 
 import logging
 import os
-import sqlite3
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
-from threading import RLock, local
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
-from weakref import WeakSet
-from zlib import crc32
 
-from sqlalchemy import URL, Connection, Engine, PoolProxiedConnection, QueuePool, create_engine, event, make_url, text
+from sqlalchemy import URL, Connection, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
-from ..._artifact import APPLICATION_ID
-from .._errors import LedgerError, LedgerUnavailable, LiveError
-from .migrations import STEPS, add_columns, migrate, missing_columns, version_of
+from .._errors import LedgerError, LedgerUnavailable
+from . import additions
+from .backend import Backend, BusyError, Outcome
+from .migrations import STEPS, migrate, version_of
+from .sqlite import IN_MEMORY, Sqlite
 
-_IN_MEMORY = (None, "", ":memory:")
-_WAIT_SECONDS = 10
-_LONGEST_PAUSE_SECONDS = 15
-_NOT_ALLOWED = ("42501", "25006", "SQLITE_READONLY")  # No privilege; a read-only server; a read-only file.
+_WAIT_SECONDS = 3.0
+_PAUSE_SECONDS = 15
+_LONGEST_BETWEEN_ADDITIONS = 600
 
 _log = logging.getLogger("modelreg.live")
 
-Run = Callable[[str, Mapping[str, Any]], Sequence[Any]]
+
+class NoAnswer(LedgerUnavailable):
+    """What was sent may still be carried out, when the server wakes."""
+
+
+class Contended(LedgerUnavailable):
+    """A lock on one tenant's rows. The rest of the ledger works."""
 
 
 def parse_url(url: str) -> URL:
@@ -38,108 +41,139 @@ def parse_url(url: str) -> URL:
         return parsed.set(drivername="postgresql+psycopg")
     if parsed.get_backend_name() not in ("sqlite", "postgresql"):
         raise LedgerError(f"the ledger must be SQLite or PostgreSQL, not {parsed.drivername}")
-    if parsed.get_backend_name() == "sqlite" and parsed.database not in _IN_MEMORY:
+    if parsed.get_backend_name() == "sqlite" and parsed.database not in IN_MEMORY:
         return parsed.set(database=os.path.abspath(str(parsed.database)))
     return parsed
 
 
-def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
-    deadline = time.monotonic() + _WAIT_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            break
-        except sqlite3.OperationalError as error:  # This one statement does not wait for other connections.
-            if error.sqlite_errorname != "SQLITE_BUSY" or time.monotonic() > deadline:
-                raise
-            time.sleep(0.01)
-    connection.execute("PRAGMA synchronous = NORMAL")
+def _backend(url: URL) -> Backend:
+    if url.get_backend_name() == "sqlite":
+        return Sqlite(url, _WAIT_SECONDS)
+    try:
+        from .postgres import Postgres
+    except ImportError:
+        raise LedgerError("a PostgreSQL ledger needs modelreg's `postgres` extra") from None
+    return Postgres(url, _WAIT_SECONDS)
 
 
-def _engine(url: URL) -> Engine:
-    if url.get_backend_name() == "postgresql":
-        patience: dict[str, Any] = {
-            "connect_timeout": 5,
-            "tcp_user_timeout": _WAIT_SECONDS * 1000,
-            "keepalives_idle": 10,
-        }
-        try:
-            arguments = {name: value for name, value in patience.items() if name not in url.query}
-            return create_engine(
-                url,
-                pool_pre_ping=True,
-                pool_timeout=_WAIT_SECONDS,
-                connect_args=arguments,
-                isolation_level="READ COMMITTED",
-            )
-        except ImportError:
-            raise LedgerError("a PostgreSQL ledger needs modelreg's `postgres` extra") from None
-    in_memory = url.database in _IN_MEMORY
-    engine = create_engine(
-        url,
-        poolclass=QueuePool,
-        pool_size=1 if in_memory else 5,
-        max_overflow=0 if in_memory else -1,
-        # The driver must not begin transactions itself: ours begin as writers, or two could deadlock.
-        connect_args={"timeout": _WAIT_SECONDS, "isolation_level": None, "check_same_thread": False},
-    )
-    event.listen(engine, "connect", _prepare_sqlite)
-    return engine
+def _cause_of(error: BaseException) -> BaseException:
+    return error.orig if isinstance(error, DBAPIError) and error.orig else error
 
 
 class Database:
+    """Only the first call waits for a fault. What later ones do depends on its kind:
+
+    - After silence they fail at once, until `recover` gets an answer or a pause has passed.
+    - After a lock on a whole table they ask whether it is still there, which takes no waiting.
+    - After a lock on one tenant's rows, that tenant's go on without waiting for locks, until one succeeds.
+    """
+
     def __init__(self, url: str) -> None:
         self.url = parse_url(url)
         self.name = self.url.set(query={}).render_as_string(hide_password=True)
-        self._sqlite = self.url.get_backend_name() == "sqlite"
-        self._engine = _engine(self.url)
-        self._process = os.getpid()
-        self._is_file = self._sqlite and self.url.database not in _IN_MEMORY
-        self._connection: PoolProxiedConnection | None = None
-        self._turn = RLock()
-        self._in_use = False
-        self._migrated = False
+        self.is_sqlite = self.url.get_backend_name() == "sqlite"
+        self._backend = _backend(self.url)
+        self._errors = (BusyError, SQLAlchemyError, self._backend.engine.dialect.loaded_dbapi.Error)
+        self._layout: additions.Layout | None = None
         self.missing_columns: list[str] = []
-        """The optional columns that the ledger lacks and this user may not add. Known after the first use."""
+        """The optional columns that the ledger lacks. Known after the first use, as `has_additions` is."""
+        self.has_additions = False
+        self._next_addition, self._between_additions = 0.0, 1.0
         self._warned = False
         self._compiled: dict[str, str] = {}
-        self._paused_until = 0.0
+        self._paused_until: float | None = None
+        self._is_locked = False
+        self._impatient: set[tuple[str, str]] = set()
         self._cause = ""
-        if self._is_file:
-            _FILES.add(self)
 
-    def _opening(self, lock: str | None) -> list[str]:
-        """The statements that begin a writer's transaction."""
-        if self._sqlite:
-            return ["BEGIN IMMEDIATE"]
-        if lock is None:
-            return []
-        key = crc32(lock.encode()) >> 1
-        return [
-            f"SET LOCAL lock_timeout = '{_WAIT_SECONDS}s'",
-            f"SELECT pg_advisory_xact_lock({APPLICATION_ID}, {key})",
-        ]
+    # Faults
 
-    def _change(self, connection: Connection, change: Callable[[Connection], None]) -> None:
-        connection.rollback()
-        for statement in self._opening("schema"):
-            connection.exec_driver_sql(statement)
-        change(connection)
-        connection.commit()
+    def _unavailable(self, error: BaseException) -> str:
+        cause = str(_cause_of(error)).partition("\n")[0]
+        return f"the ledger at {self.name} is unavailable: {cause}"
 
-    def _migrate(self) -> None:
-        with self._engine.connect() as connection:
+    def _pause(self, cause: str) -> None:
+        self._cause, self._paused_until = cause, time.monotonic() + _PAUSE_SECONDS
+
+    def _refuse_while_paused(self) -> None:
+        if self._paused_until is not None and time.monotonic() < self._paused_until:
+            raise LedgerUnavailable(self._cause)
+
+    @contextmanager
+    def _reported(self) -> Iterator[None]:
+        """Turns the database's failures into `LedgerUnavailable`."""
+        try:
+            yield
+        except self._errors as error:
+            if self._backend.fault(_cause_of(error)) == "silent":
+                self._pause(self._unavailable(error))
+                raise NoAnswer(self._cause) from None
+            raise LedgerUnavailable(self._unavailable(error)) from None
+
+    def recover(self) -> None:
+        """End a pause if the database answers, and otherwise prolong it. This is the waiting that calls are spared."""
+        if self._paused_until is None:
+            return
+        self._prepare()
+        with self._reported(), self._backend.turn(""):
+            self._backend.run(["SELECT 1"], {}, lock=None, patient=True)
+        self._paused_until = None
+
+    # The schema
+
+    def _inspect(self, connection: Connection) -> additions.Layout:
+        layout: dict[str, set[str]] = {}
+        for table, column in connection.exec_driver_sql(self._backend.columns_query):
+            layout.setdefault(table, set()).add(column)
+        self.missing_columns, self.has_additions = additions.missing_columns(layout), additions.has_tables(layout)
+        return layout
+
+    def _migrate(self) -> additions.Layout:
+        with self._backend.unforked(), self._backend.connect() as connection:
+            self._backend.begin_report(connection)
             if version_of(connection) < len(STEPS):
-                self._change(connection, migrate)
-            if missing := missing_columns(connection):
-                try:
-                    self._change(connection, add_columns)
-                except DBAPIError as error:
-                    code = getattr(error.orig, "sqlstate", None) or getattr(error.orig, "sqlite_errorname", None)
-                    if code not in _NOT_ALLOWED:
-                        raise
-                    self.missing_columns = missing
-        self._migrated = True
+                connection.rollback()
+                self._backend.begin_migration(connection)
+                migrate(connection)
+            layout = self._inspect(connection)
+            connection.commit()
+        return layout
+
+    def _add(self) -> None:
+        """What cannot be added is done without: the user may lack the right, or another may be adding it."""
+        layout = self._migrate()
+        scripts = list(additions.scripts(layout, self.is_sqlite))
+        for script in scripts:
+            try:
+                with self._backend.turn(""):
+                    self._backend.script(script)
+            except self._errors as error:
+                if self._backend.fault(error) == "silent":
+                    raise
+                _log.debug("%s is not upgraded yet: %s", self.name, error)
+        self._layout = self._migrate() if scripts else layout
+
+    def _prepare(self) -> None:
+        if self._layout is not None:
+            return
+        started = time.monotonic()
+        try:
+            with self._reported():
+                self._add()
+        except LedgerUnavailable as error:
+            if time.monotonic() - started > _WAIT_SECONDS / 3:
+                self._pause(str(error))
+            raise
+
+    def complete(self) -> None:
+        """Try again for the additions that are missing, ever more seldom."""
+        if (self.has_additions and not self.missing_columns) or time.monotonic() < self._next_addition:
+            return
+        self._next_addition = time.monotonic() + self._between_additions
+        self._between_additions = min(2 * self._between_additions, _LONGEST_BETWEEN_ADDITIONS)
+        self._refuse_while_paused()
+        with self._reported():
+            self._add()
 
     def storable(self, columns: Mapping[str, Any]) -> Mapping[str, Any]:
         """A row without the columns that the ledger lacks. Its cost and its totals are in the others."""
@@ -151,115 +185,80 @@ class Database:
             _log.warning("%s lacks the column %s; open it once as its owner, who may add it", self.name, lost[0])
         return {name: value for name, value in columns.items() if name not in lost}
 
-    @contextmanager
-    def _available(self) -> Iterator[None]:
-        """Makes the database ready, and turns its failures into `LedgerUnavailable`."""
-        started = time.monotonic()
-        if started < self._paused_until:
-            raise LedgerUnavailable(self._cause)
-        if self._process != os.getpid():  # The pool's connections belong to the parent.
-            self._process = os.getpid()
-            self._engine.dispose(close=False)
-        try:
-            if not self._migrated:
-                self._migrate()
-            yield
-        except (SQLAlchemyError, self._engine.dialect.loaded_dbapi.Error) as error:
-            cause = str(error.orig if isinstance(error, DBAPIError) else error).partition("\n")[0]
-            self._cause = f"the ledger at {self.name} is unavailable: {cause}"
-            # A database that fails slowly is left alone for a while, or every call would wait for it.
-            if (waited := time.monotonic() - started) > 1:
-                self._paused_until = time.monotonic() + min(2 * waited, _LONGEST_PAUSE_SECONDS)
-            raise LedgerUnavailable(self._cause) from None
+    # Calls
 
-    @contextmanager
-    def connect(self) -> Iterator[Connection]:
-        """For reports."""
-        with self._available(), self._engine.connect() as connection:
-            yield connection
+    def ready(self) -> None:
+        """After this, `missing_columns` and `has_additions` are known."""
+        self._refuse_while_paused()
+        self._prepare()
 
     def _for_driver(self, statement: str) -> str:
         if statement not in self._compiled:
-            self._compiled[statement] = statement if self._sqlite else str(text(statement).compile(self._engine))
+            self._compiled[statement] = self._backend.for_driver(statement)
         return self._compiled[statement]
 
+    def run(
+        self, statements: Sequence[str], parameters: Mapping[str, Any], tenant: str = "", lock: str | None = None
+    ) -> list[Outcome]:
+        """One round trip, on behalf of a tenant. It may be sent twice, so that must do no harm."""
+        self.ready()
+        # The inner one starts a pause before the turn passes to the next thread.
+        with self._reported(), self._backend.turn(tenant), self._reported():
+            self._refuse_while_paused()
+            if self._is_locked:
+                if self._backend.is_locked():
+                    raise LedgerUnavailable(self._cause)
+                self._is_locked = False
+            return self._run(statements, parameters, tenant, lock)
+
+    def _run(
+        self, statements: Sequence[str], parameters: Mapping[str, Any], tenant: str, lock: str | None
+    ) -> list[Outcome]:
+        work = (tenant, statements[0])
+        compiled = [self._for_driver(statement) for statement in statements]
+        try:
+            outcomes = self._backend.run(compiled, parameters, lock, patient=work not in self._impatient)
+        except self._errors as error:
+            if self._backend.fault(error) != "locked":
+                raise
+            if self._backend.is_locked():
+                self._cause = f"the ledger at {self.name} is unavailable: another connection has locked it"
+                self._is_locked = True
+                raise LedgerUnavailable(self._cause) from None
+            self._impatient.add(work)
+            whose = f" for tenant {tenant!r}" if tenant else ""
+            raise Contended(f"the ledger at {self.name} is unavailable{whose}: a lock was not released") from None
+        self._impatient.discard(work)
+        self._paused_until = None
+        return outcomes
+
+    # Reports
+
     @contextmanager
-    def _pooled(self) -> Iterator[PoolProxiedConnection]:
-        with self._available(), closing(self._engine.raw_connection()) as connection:
+    def connect(self) -> Iterator[Connection]:
+        """A view of the ledger at one moment."""
+        self._prepare()
+        with self._reported(), self._backend.connect() as connection:
+            self._backend.begin_report(connection)
+            if self.missing_columns or not self.has_additions:  # Another may have added them, and even pruned.
+                self._inspect(connection)
             yield connection
 
-    @contextmanager
-    def _kept(self) -> Iterator[PoolProxiedConnection]:
-        """A file has one writer at a time and its connection cannot go stale, so threads take turns on one."""
-        with self._turn:
-            if self._in_use:  # The collector is closing a dropped stream inside this thread's transaction.
-                raise LedgerUnavailable(f"the ledger at {self.name} is busy")
-            with self._available():
-                self._connection = self._connection or self._engine.raw_connection()
-                self._in_use = True
-                try:
-                    yield self._connection
-                except LiveError:  # A refusal, which is no reason to reconnect.
-                    self._connection.rollback()
-                    raise
-                except BaseException:
-                    self.close()
-                    raise
-                finally:
-                    self._in_use = False
+    def scan(self, statement: str, parameters: Mapping[str, Any]) -> Sequence[Mapping[Any, Any]]:
+        """A long read that takes no call's turn, and that a background thread may make."""
+        with self._backend.unforked(), self.connect() as connection:
+            return connection.execute(text(statement), parameters).mappings().all()
 
-    @contextmanager
-    def transaction(self, write: bool = False, lock: str | None = None) -> Iterator[Run]:
-        """For the statements of every call. Writers that name the same `lock` take turns, also across machines.
+    def among(self, parameter: str) -> str:
+        """SQL for the texts in a parameter that is a JSON list."""
+        if self.is_sqlite:
+            return f"(SELECT value FROM json_each(:{parameter}))"
+        return f"(SELECT json_array_elements_text(CAST(:{parameter} AS JSON)))"
 
-        These go from the pool straight to the driver: SQLAlchemy's result layer would double what a call adds.
-        """
-        with self._kept() if self._is_file else self._pooled() as connection:
-            cursor = connection.cursor()
-
-            def run(statement: str, parameters: Mapping[str, Any]) -> Sequence[Any]:
-                cursor.execute(self._for_driver(statement), parameters)
-                return cursor.fetchall() if cursor.description else []
-
-            if write:
-                for statement in self._opening(lock):
-                    cursor.execute(statement)
-            yield run
-            connection.commit()
+    def compact(self) -> None:
+        with self._reported():
+            self._backend.compact()
 
     def close(self) -> None:
         """The next use opens it again."""
-        with self._turn:
-            connection, self._connection = self._connection, None
-            if connection:
-                connection.close()
-            self._engine.dispose(close=self._is_file or self._process == os.getpid())
-
-    def suspend(self) -> None:
-        """Close, and keep other threads out until `resume`."""
-        self._turn.acquire()
-        self.close()
-
-    def resume(self) -> None:
-        self._turn.release()
-
-
-# A child inherits SQLite's belief that it holds a file's locks, but not the locks, and would lose what it wrote.
-# So every ledger file is closed for a fork.
-_FILES: WeakSet[Database] = WeakSet()
-_FORKING = local()
-
-
-def _before_fork() -> None:
-    _FORKING.held = sorted(_FILES, key=id)
-    for database in _FORKING.held:
-        database.suspend()
-
-
-def _after_fork() -> None:
-    while _FORKING.held:
-        _FORKING.held.pop().resume()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
+        self._backend.close()

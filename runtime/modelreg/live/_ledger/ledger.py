@@ -1,28 +1,17 @@
-"""Reading the ledger. The statements are the same for SQLite and PostgreSQL."""
+"""Reading the ledger, and the doors through which the rest of modelreg uses it. Those are no part of the API."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from decimal import Decimal
 from typing import Any, Self
 
 from sqlalchemy import text
 
 from .books import Books
+from .daily import Total, totals_in, where_of
 from .database import Database
-from .rows import COUNTED, Degraded, LedgerRow, Spend, join_usd
-
-GROUPS = "model", "provider", "role", "tenant", "project", "configuration", "day"
-
-_MEDIA = ("images", "characters", "audio_seconds")
-_HEALTH = "SELECT provider, tenant, until, reason FROM modelreg_health"
-
-
-def where_of(since: date | None, until: date | None, tenant: str | None) -> tuple[str, dict[str, Any]]:
-    """The condition for those UTC days and that tenant, and its parameters."""
-    given = {"since": since and since.isoformat(), "until": until and until.isoformat(), "tenant": tenant}
-    tests = {"since": "day >= :since", "until": "day <= :until", "tenant": "tenant = :tenant"}
-    parameters = {name: value for name, value in given.items() if value is not None}
-    return " AND ".join(tests[name] for name in parameters) or "1 = 1", parameters
+from .marks import Marks
+from .pruning import Pruned, pruned_in
+from .rows import Degraded, LedgerRow, Spend
 
 
 class Ledger:
@@ -46,72 +35,59 @@ class Ledger:
     def rows(
         self, since: date | None = None, until: date | None = None, tenant: str | None = None
     ) -> Iterator[LedgerRow]:
-        """The calls of those UTC days, both included, oldest first. They are streamed."""
+        """The calls of those UTC days, both included, oldest first, unless they were pruned. They are streamed."""
         where, parameters = where_of(since, until, tenant)
-        with self._database.connect() as connection:
-            statement = text(f"SELECT * FROM modelreg_calls WHERE {where} ORDER BY day, at, id")
-            for row in connection.execution_options(yield_per=2000).execute(statement, parameters).mappings():
-                yield LedgerRow.from_columns(row)
+        for row in select(self, f"SELECT * FROM modelreg_calls WHERE {where} ORDER BY day, at, id", parameters):
+            yield LedgerRow.from_columns(row)
 
     def row(self, call_id: str) -> LedgerRow | None:
-        with self._database.connect() as connection:
-            row = (
-                connection.execute(text("SELECT * FROM modelreg_calls WHERE id = :id"), {"id": call_id})
-                .mappings()
-                .first()
-            )
-        return (row and LedgerRow.from_columns(row)) or None
+        found = self._database.scan("SELECT * FROM modelreg_calls WHERE id = :id", {"id": call_id})
+        return LedgerRow.from_columns(found[0]) if found else None
 
     def spend(
         self, by: str, since: date | None = None, until: date | None = None, tenant: str | None = None
     ) -> list[Spend]:
-        """Exact totals for each model, provider, role, tenant, project, configuration or day."""
-        if by not in GROUPS:
-            raise ValueError(f"spend is grouped by one of {', '.join(GROUPS)}, not {by!r}")
-        where, parameters = where_of(since, until, tenant)
-        sums = ", ".join(f"sum({name}) AS {name}" for name in (*COUNTED, "cost_nano", "cost_atto"))
-        media = ", ".join(f"sum({self._stored_count(name)}) AS {name}" for name in _MEDIA)
-        statement = text(
-            f"SELECT {by} AS name, {sums}, {media}, count(*) - count(cost) AS unpriced, "
-            f"count(CASE WHEN status = 'error' THEN 1 END) AS failed FROM modelreg_calls WHERE {where} GROUP BY {by}"
-        )
-        with self._database.connect() as connection:
-            groups = [
-                Spend(
-                    group=row["name"],
-                    cost=join_usd(row["cost_nano"], row["cost_atto"]),
-                    audio_seconds=round(Decimal(str(row["audio_seconds"])), 6),  # SQLite sums in floating point.
-                    **{name: int(row[name]) for name in (*COUNTED, "unpriced", "failed", "images", "characters")},
-                )
-                for row in connection.execute(statement, parameters).mappings()
-            ]
-        return sorted(groups, key=lambda spend: (0 if by == "day" else -spend.cost, spend.group or ""))
-
-    def _stored_count(self, field: str) -> str:
-        """SQL for a count that has no column. Few calls have one, so the JSON of the others is not parsed."""
-        count = f"CAST(CAST(usage_json AS JSON) ->> '{field}' AS NUMERIC)"
-        if self._database.url.get_backend_name() == "sqlite":
-            count = f"json_extract(usage_json, '$.{field}')"
-        return f"CASE WHEN usage_json LIKE '%\"{field}\"%' THEN {count} ELSE 0 END"
+        """Exact totals for each model, provider, role, tenant, project, configuration or day, pruned calls included."""
+        return [total.spend for total in totals_in(self._database, [by], *where_of(since, until, tenant))]
 
     def degraded(self) -> list[Degraded]:
-        """Every mark against a provider, also those whose time has run out and that await a probe."""
-        with self._database.transaction() as run:
-            return [Degraded(*row) for row in run(_HEALTH, {})]
+        """Every mark against a provider or a model, also those whose time has run out and that await a probe."""
+        return Marks(self._database).all()
+
+
+def database_of(ledger: Ledger) -> Database:
+    return ledger._database  # noqa: SLF001 - this is the door
 
 
 def books_of(ledger: Ledger) -> Books:
-    """The router's side of a ledger. It is no part of the promised API."""
-    return Books(ledger._database)  # noqa: SLF001 - this is the door
+    """The router's side of a ledger."""
+    return Books(database_of(ledger))
+
+
+def totals(
+    ledger: Ledger,
+    by: Sequence[str],
+    since: date | None = None,
+    until: date | None = None,
+    only: Mapping[str, str | None] | None = None,
+) -> list[Total]:
+    """Daily totals, grouped and filtered by any of `GROUPS` and by `model_id`, which outlasts a rename."""
+    return totals_in(database_of(ledger), by, *where_of(since, until, None, only))
+
+
+def pruned(ledger: Ledger, since: date | None, until: date | None, tenant: str | None) -> Pruned | None:
+    """What a reader of those days' rows will not find."""
+    return pruned_in(database_of(ledger), *where_of(since, until, tenant))
 
 
 def select(ledger: Ledger, statement: str, parameters: Mapping[str, Any]) -> Iterator[Mapping[Any, Any]]:
-    """The rows of a report that the compiler writes. It is no part of the promised API."""
-    with ledger._database.connect() as connection:  # noqa: SLF001 - this is the door
+    """The rows of a report, streamed."""
+    with database_of(ledger).connect() as connection:
         yield from connection.execution_options(yield_per=2000).execute(text(statement), parameters).mappings()
 
 
 def missing_columns_of(ledger: Ledger) -> list[str]:
     """Those that a reader with no right to alter an older ledger must do without."""
-    with ledger._database.connect():  # noqa: SLF001 - this is the door
-        return ledger._database.missing_columns  # noqa: SLF001
+    database = database_of(ledger)
+    with database.connect():
+        return database.missing_columns

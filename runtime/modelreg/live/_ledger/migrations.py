@@ -1,7 +1,7 @@
 """The ledger's schema, as the steps that build it. A released step never changes; a change is one more step.
 
-An older router refuses a ledger with more steps than it knows. It reads and writes columns by name, so a column that it
-can do without is no step: that is added to any ledger that lacks it, and both routers go on sharing the ledger.
+An older router refuses a ledger with more steps than it knows. So what it can do without is no step, but one of
+`additions.py`, and both routers go on sharing the ledger.
 """
 
 from collections.abc import Callable
@@ -59,7 +59,6 @@ def _first(connection: Connection) -> None:
 
 
 STEPS: list[Callable[[Connection], None]] = [_first]
-_OPTIONAL_COLUMNS = ("usage_extras",)
 
 
 def version_of(connection: Connection) -> int:
@@ -71,17 +70,6 @@ def version_of(connection: Connection) -> int:
             f"the ledger has schema version {version} and this modelreg knows {len(STEPS)}; upgrade modelreg"
         )
     return version
-
-
-def missing_columns(connection: Connection) -> list[str]:
-    present = {column["name"] for column in inspect(connection).get_columns("modelreg_calls")}
-    return [name for name in _OPTIONAL_COLUMNS if name not in present]
-
-
-def add_columns(connection: Connection) -> None:
-    """The caller holds the lock and the transaction."""
-    for name in missing_columns(connection):
-        connection.execute(text(f"ALTER TABLE modelreg_calls ADD COLUMN {name} TEXT"))
 
 
 def migrate(connection: Connection) -> None:

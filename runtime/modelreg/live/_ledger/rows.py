@@ -12,7 +12,7 @@ from ..._pricing import EXACT, EXTRA_FIELDS, Usage, count_with_steps
 COUNTED = ("input_tokens", "output_tokens", "cache_read_tokens", "cache_write_tokens", "requests")
 _TEXTS = ("model", "provider", "model_id", "region", "configuration", "tenant", "project", "role", "part_of")
 _BILLION = 10**9
-_LARGEST = 10**15
+LARGEST = 10**15
 
 
 def split_usd(amount: Decimal) -> tuple[int, int]:
@@ -72,6 +72,8 @@ class LedgerRow:
     attempts: int = 1
     seconds: float | None = None
     part_of: str | None = None
+    served_model: str | None = None
+    """The model as the reply named it."""
 
     def columns(self) -> dict[str, Any]:
         """Plain JSON values, for the database and for the spool."""
@@ -79,7 +81,7 @@ class LedgerRow:
         charged_nano, charged_atto = split_usd(self.charged_usd)
         counts = {name: count_with_steps(self.usage, name) for name in COUNTED}
         counts["requests"] = int(self.usage.requests)  # A step's tokens are the call's, but it is no further call.
-        if max(*counts.values(), nano, charged_nano) > _LARGEST:
+        if max(*counts.values(), nano, charged_nano) > LARGEST:
             raise ValueError(f"{self.usage} is too large to be one call")
         at = self.at.astimezone(UTC).isoformat(timespec="microseconds")
         return {
@@ -89,6 +91,7 @@ class LedgerRow:
             "at": at,
             "day": at[:10],
             **_usage_columns(self.usage),
+            **({"served_model": storable(self.served_model)} if self.served_model else {}),
             "cost": None if self.cost is None else format(EXACT.normalize(self.cost), "f"),
             "cost_nano": nano,
             "cost_atto": atto,
@@ -108,6 +111,7 @@ class LedgerRow:
             cost=None if row["cost"] is None else Decimal(row["cost"]),
             unpriced=tuple(json.loads(row["unpriced"] or "[]")),
             charged_usd=join_usd(row["charged_nano"], row["charged_atto"]),
+            served_model=row.get("served_model"),
         )
 
 
@@ -140,7 +144,7 @@ class Amount:
 
 @dataclass(frozen=True)
 class Degraded:
-    """A provider that routing avoids."""
+    """A provider that routing avoids, or one of its models."""
 
     provider: str
     tenant: str
@@ -148,3 +152,11 @@ class Degraded:
     until: float
     """Unix time."""
     reason: str
+    model: str | None = None
+    """The key of the one model that is avoided. None is the whole provider."""
+    one_key: bool = False
+    """Whether it holds for one API key only: the tenant's, or with no tenant the provider's."""
+
+    @property
+    def subject(self) -> str:
+        return self.model or self.provider

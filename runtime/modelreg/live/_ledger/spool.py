@@ -3,24 +3,88 @@
 import json
 import logging
 import os
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from threading import RLock
+from typing import Any, NamedTuple
 from uuid import uuid4
 
-Columns = dict[str, Any]
+from .books import ByRole, Scope, add_to
+from .database import Contended
+from .rows import Amount, LedgerRow, join_usd
+
+Columns = Mapping[str, Any]
 
 _log = logging.getLogger("modelreg.live")
+
+
+class _Debt(NamedTuple):
+    scope: Scope
+    amount: Amount
+
+
+class _Debts:
+    """What waiting rows will be charged, so that budgets count them before they are delivered."""
+
+    def __init__(self) -> None:
+        self.lock = RLock()  # The collector may close a dropped stream, and add its row, while this is held.
+        self._by_id: dict[str, _Debt] = {}
+        self._totals: dict[tuple[str, str], ByRole] = {}
+
+    def ids(self) -> list[str]:
+        return list(self._by_id)
+
+    def of(self, month: str, tenant: str) -> ByRole:
+        return dict(self._totals.get((month, tenant), {}))
+
+    def _count(self, scope: Scope, amount: Amount) -> None:
+        add_to(self._totals.setdefault((scope.month, scope.tenant), {}), scope.role, amount)
+
+    def add(self, columns: Columns) -> None:
+        scope = Scope(columns["day"][:7], columns["tenant"] or "", columns["role"] or "")
+        amount = Amount(columns["charged_tokens"], join_usd(columns["charged_nano"], columns["charged_atto"]))
+        with self.lock:
+            if columns["id"] not in self._by_id:
+                self._by_id[columns["id"]] = _Debt(scope, amount)
+                self._count(scope, amount)
+
+    def remove(self, call_id: str) -> None:
+        with self.lock:
+            if debt := self._by_id.pop(call_id, None):
+                self._count(debt.scope, Amount(-debt.amount.tokens, debt.amount.usd.copy_negate()))
+            if not self._by_id:
+                self._totals.clear()
+
+
+def _read(file: Path) -> Columns | None:
+    """None if it is no row, or another process has delivered it."""
+    try:
+        columns: Columns = json.loads(file.read_bytes())
+        LedgerRow.from_columns(columns)
+        if not all(name.isidentifier() for name in columns) or "day" not in columns:
+            raise ValueError
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        _log.error("%s cannot be read: %s", file, error.strerror)
+        return None
+    except (ValueError, LookupError, TypeError, ArithmeticError):
+        _log.error("%s is not a ledger row, and is set aside", file)
+        with suppress(OSError):
+            file.rename(file.with_suffix(".damaged"))
+        return None
+    return columns
 
 
 class Spool:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._in_memory: deque[Columns] = deque()
-        self.pending = bool(self._files())
-        """Whether this process knows of rows that wait."""
+        self._in_memory: dict[str, Columns] = {}
+        self._debts = _Debts()
+        for file in self._files():
+            if columns := _read(file):
+                self._debts.add(columns)
 
     def _files(self) -> list[Path]:
         try:
@@ -30,6 +94,13 @@ class Spool:
 
     def __len__(self) -> int:
         return len(self._files()) + len(self._in_memory)
+
+    def owed(self, month: str, tenant: str) -> ByRole:
+        """By the rows that this process has left waiting, and those that waited when it began."""
+        return self._debts.of(month, tenant)
+
+    def forked(self) -> None:
+        self._debts.lock = RLock()
 
     def add(self, columns: Columns) -> None:
         draft = self._folder / f"{uuid4().hex}.draft"
@@ -42,30 +113,31 @@ class Spool:
             os.replace(draft, draft.with_suffix(".json"))
         except OSError as error:
             _log.error("a row cannot be spooled (%s), and is kept in memory: %s", error.strerror, json.dumps(columns))
-            self._in_memory.append(columns)
-        self.pending = True
+            self._in_memory.setdefault(columns["id"], columns)
+        self._debts.add(columns)
 
     def deliver(self, write: Callable[[Columns], object]) -> None:
         """Writing a row twice does no harm, so one is forgotten only after it is written."""
-        self.pending = False
-        try:
-            for columns in list(self._in_memory):
-                write(columns)
-                with suppress(ValueError):
-                    self._in_memory.remove(columns)
-            for file in self._files():
-                with suppress(FileNotFoundError):  # Another process was quicker.
-                    self._deliver_file(file, write)
-        except BaseException:
-            self.pending = True
-            raise
+        settled = set(self._debts.ids())  # Before the files are listed: those with none were delivered by another.
+        held_up: set[str | None] = set()
 
-    def _deliver_file(self, file: Path, write: Callable[[Columns], object]) -> None:
-        try:
-            columns = json.loads(file.read_bytes())
-        except ValueError:
-            _log.error("%s is not a ledger row, and is set aside", file)
-            file.rename(file.with_suffix(".damaged"))
-            return
-        write(columns)
-        file.unlink()
+        def delivered(columns: Columns) -> bool:
+            """One tenant's locked rows keep no other's waiting."""
+            if columns["tenant"] not in held_up:
+                try:
+                    write(columns)
+                    self._debts.remove(columns["id"])
+                    return True
+                except Contended:
+                    held_up.add(columns["tenant"])
+            settled.discard(columns["id"])
+            return False
+
+        for call_id, waiting in list(self._in_memory.items()):
+            if delivered(waiting):
+                self._in_memory.pop(call_id, None)
+        for file in self._files():
+            if (columns := _read(file)) and delivered(columns):
+                file.unlink(missing_ok=True)
+        for call_id in settled:
+            self._debts.remove(call_id)

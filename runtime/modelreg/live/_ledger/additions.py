@@ -1,0 +1,104 @@
+"""Columns, tables and triggers that the first release neither knows nor minds.
+
+They are added to any ledger that lacks them, by whoever may. Until then a router does without.
+"""
+
+from collections.abc import Iterator, Mapping, Set
+
+from .sums import FIGURES, NAMES, figures_of
+
+OPTIONAL_COLUMNS = ("usage_extras", "served_model")
+KEYED_ID_LENGTH = 64
+"""That of an id that was made from an idempotency key."""
+
+Layout = Mapping[str, Set[str]]
+"""Each table, with its columns."""
+
+
+def _tables(is_sqlite: bool) -> dict[str, str]:
+    clustered = " WITHOUT ROWID" if is_sqlite else ""
+    names = ", ".join(f"{name} TEXT" for name in NAMES)
+    figures = ", ".join(f"{name} {'BIGINT' if is_sqlite else 'NUMERIC'} NOT NULL" for name in FIGURES)
+    return {
+        # `names` stands for all of them, since a key cannot hold a null.
+        "modelreg_daily": f"(day TEXT NOT NULL, names TEXT NOT NULL, {names}, {figures}, PRIMARY KEY (day, names))"
+        + clustered,
+        # One row. Calls from before the totals were kept are left on days up to `unsummed`.
+        "modelreg_daily_state": "(one INTEGER PRIMARY KEY, unsummed TEXT NOT NULL, "
+        "claimed_until DOUBLE PRECISION NOT NULL, pruned_before TEXT NOT NULL)",
+        "modelreg_pruned_keys": f"(id TEXT PRIMARY KEY){clustered}",
+        # Marks against one API key. In `modelreg_health` the first release would take them for the whole provider's.
+        "modelreg_key_health": "(provider TEXT NOT NULL, tenant TEXT NOT NULL, model TEXT NOT NULL, "
+        "reason TEXT NOT NULL, until DOUBLE PRECISION NOT NULL, PRIMARY KEY (provider, tenant, model))",
+    }
+
+
+TABLES = tuple(_tables(is_sqlite=True))
+_START = "INSERT INTO modelreg_daily_state SELECT 1, coalesce(max(day), ''), 0, '' FROM modelreg_calls"
+_WAS_PRUNED = "EXISTS (SELECT 1 FROM modelreg_pruned_keys WHERE id = NEW.id)"
+_IS_KEYED = f"length(NEW.id) = {KEYED_ID_LENGTH}"
+_BESIDE_THE_CALLS = (
+    "SELECT set_config('search_path', CAST(CAST(relnamespace AS regnamespace) AS TEXT), true) "
+    "FROM pg_class WHERE oid = CAST('modelreg_calls' AS regclass)"
+)
+# The triggers run as whoever writes a call, so each user gets the rights that it has on the first tables.
+_SAME_RIGHTS = f"""DO $$ DECLARE given record; BEGIN
+    FOR given IN SELECT DISTINCT privilege_type, grantee
+        FROM pg_class, aclexplode(coalesce(relacl, acldefault('r', relowner)))
+        WHERE oid = ANY (CAST('{{modelreg_calls, modelreg_spend, modelreg_health}}' AS regclass[]))
+    LOOP EXECUTE format('GRANT %s ON {", ".join(TABLES)} TO %s', given.privilege_type,
+        CASE given.grantee WHEN 0 THEN 'PUBLIC' ELSE CAST(CAST(given.grantee AS regrole) AS TEXT) END);
+    END LOOP;
+END $$"""
+
+
+def _count(is_sqlite: bool) -> str:
+    """Adds the row `NEW` to its day."""
+    names = ", ".join(f"NEW.{name}" for name in NAMES)
+    # An index entry in PostgreSQL has a largest size, and a project's name has none.
+    key = f"json_array({names})" if is_sqlite else f"encode(sha256(convert_to(ROW({names})::text, 'UTF8')), 'base64')"
+    sums = ", ".join(f"{name} = modelreg_daily.{name} + excluded.{name}" for name in FIGURES)
+    return (
+        f"INSERT INTO modelreg_daily (day, names, {', '.join((*NAMES, *FIGURES))}) "
+        f"VALUES (NEW.day, {key}, {names}, {', '.join(figures_of('NEW', is_sqlite).values())}) "
+        f"ON CONFLICT (day, names) DO UPDATE SET {sums}"
+    )
+
+
+def _triggers(is_sqlite: bool) -> list[str]:
+    """The database keeps the totals and remembers pruned keys, so both hold for the rows of every release."""
+    if is_sqlite:
+        return [
+            f"CREATE TRIGGER modelreg_count AFTER INSERT ON modelreg_calls BEGIN {_count(is_sqlite)}; END",
+            "CREATE TRIGGER modelreg_skip BEFORE INSERT ON modelreg_calls "
+            f"WHEN {_IS_KEYED} AND {_WAS_PRUNED} BEGIN SELECT RAISE(IGNORE); END",
+        ]
+    function = "CREATE OR REPLACE FUNCTION {}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {}; END $$"
+    # Its twin may be pruned between the two triggers. The error makes the row wait, and the next try skips it.
+    check = f"IF {_IS_KEYED} AND {_WAS_PRUNED} THEN RAISE serialization_failure; END IF"
+    return [
+        function.format("modelreg_count", f"{check}; {_count(is_sqlite)}; RETURN NULL"),
+        function.format("modelreg_skip", f"IF {_WAS_PRUNED} THEN RETURN NULL; END IF; RETURN NEW"),
+        "CREATE TRIGGER modelreg_count AFTER INSERT ON modelreg_calls FOR EACH ROW EXECUTE FUNCTION modelreg_count()",
+        "CREATE TRIGGER modelreg_skip BEFORE INSERT ON modelreg_calls "
+        f"FOR EACH ROW WHEN ({_IS_KEYED}) EXECUTE FUNCTION modelreg_skip()",
+    ]
+
+
+def missing_columns(layout: Layout) -> list[str]:
+    return [name for name in OPTIONAL_COLUMNS if name not in layout.get("modelreg_calls", ())]
+
+
+def has_tables(layout: Layout) -> bool:
+    return all(table in layout for table in TABLES)
+
+
+def scripts(layout: Layout, is_sqlite: bool) -> Iterator[list[str]]:
+    """A transaction for each part that is missing. They are apart because a long report keeps only columns out."""
+    if columns := missing_columns(layout):
+        yield [f"ALTER TABLE modelreg_calls ADD COLUMN {name} TEXT" for name in columns]
+    if not has_tables(layout):
+        tables = [f"CREATE TABLE {name} {definition}" for name, definition in _tables(is_sqlite).items()]
+        # Making a trigger waits for the writers, so every call is either seen by `_START` or counted.
+        script = [*tables, *_triggers(is_sqlite), _START]
+        yield script if is_sqlite else [_BESIDE_THE_CALLS, *script, _SAME_RIGHTS]

@@ -1,0 +1,157 @@
+"""Connections to PostgreSQL on which no wait is unbounded, and a pool that no one tenant can drain."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
+from threading import Thread
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+import psycopg
+from psycopg.abc import PQGen
+
+from .backend import BusyError
+
+T = TypeVar("T")
+
+MOST_CONNECTIONS = 15
+MOST_FOR_A_TENANT = 5
+_KEPT_IDLE = 5
+
+
+class SilenceError(psycopg.OperationalError):
+    def __init__(self) -> None:
+        super().__init__("it did not answer in time")
+
+
+class Connection(psycopg.Connection[Any]):
+    """The kernel of a frozen server still acknowledges packets, so no setting of TCP or of the server would notice."""
+
+    patience = 0.0
+    """How many seconds of silence it bears."""
+    is_working: Callable[[], bool] | None = None
+    """For a report, which may rightly be long. Asked when patience runs out, and the wait goes on if it says so."""
+
+    def wait(self, gen: PQGen[T], *arguments: Any, **options: Any) -> T:
+        return super().wait(self._bounded(gen), *arguments, **options)
+
+    def _bounded(self, steps: PQGen[T]) -> PQGen[T]:
+        """The driver wakes this ten times a second, with nothing `ready`."""
+        deadline = time.monotonic() + self.patience
+        try:
+            awaited = next(steps)
+            while True:
+                # The clock is read before the socket: after a stall of our own, the answer may be waiting there.
+                is_late = time.monotonic() > deadline
+                ready = yield awaited
+                if is_late and not ready and not (self.is_working and self.is_working()):
+                    self.pgconn.finish()
+                    raise SilenceError
+                if is_late or ready:
+                    deadline = time.monotonic() + self.patience
+                awaited = steps.send(ready)
+        except StopIteration as done:
+            result: T = done.value
+            return result
+
+
+def _permits(number: int) -> SimpleQueue[None]:
+    """A semaphore that is safe when the collector closes a dropped stream in the middle of its use."""
+    permits: SimpleQueue[None] = SimpleQueue()
+    for _ in range(number):
+        permits.put(None)
+    return permits
+
+
+@contextmanager
+def _one_of(permits: SimpleQueue[None], seconds: float) -> Iterator[None]:
+    try:
+        permits.get(timeout=max(seconds, 0))
+    except Empty:
+        raise BusyError("every connection is in use") from None
+    try:
+        yield
+    finally:
+        permits.put(None)
+
+
+class Pool:
+    def __init__(self, settings: Mapping[str, Any], wait: float) -> None:
+        self._settings = settings
+        self._wait = wait
+        self._idle: deque[Connection] = deque()
+        self._permits = _permits(MOST_CONNECTIONS)
+        self._by_tenant: WeakValueDictionary[str, SimpleQueue[None]] = WeakValueDictionary()
+
+    @contextmanager
+    def turn(self, tenant: str) -> Iterator[None]:
+        deadline = time.monotonic() + self._wait
+        own = self._by_tenant.setdefault(tenant, _permits(MOST_FOR_A_TENANT))
+        with _one_of(own, self._wait), _one_of(self._permits, deadline - time.monotonic()):
+            yield
+
+    def connect(self) -> Connection:
+        """In a thread, because the driver's timeout is for each address, and leaves out looking the name up."""
+        arrival: Future[Connection] = Future()
+
+        def dial() -> None:
+            try:
+                # PgBouncer may give each transaction another session, where nothing was prepared.
+                arrival.set_result(Connection.connect(**self._settings, prepare_threshold=None, autocommit=True))
+            except Exception as error:
+                arrival.set_exception(error)
+
+        try:
+            Thread(target=dial, name="modelreg-connect", daemon=True).start()
+        except RuntimeError:  # The interpreter is shutting down, and the last rows are still worth writing.
+            dial()
+        try:
+            return arrival.result(self._wait)
+        except TimeoutError:
+            arrival.add_done_callback(self._keep_late)
+            raise SilenceError from None
+
+    def _keep_late(self, arrival: Future[Connection]) -> None:
+        """A server that is always slow to connect to is of use all the same."""
+        if arrival.exception() is None:
+            self._put_back(arrival.result())
+
+    def _put_back(self, connection: Connection) -> None:
+        if connection.pgconn.transaction_status == psycopg.pq.TransactionStatus.IDLE and len(self._idle) < _KEPT_IDLE:
+            self._idle.append(connection)
+        else:
+            connection.close()
+
+    def use(self, work: Callable[[Connection], T]) -> T:
+        """An idle connection may have been closed by the server. Rather than ask first, `work` is then done again."""
+        deadline = time.monotonic() + self._wait
+        try:
+            idle = self._idle.pop()
+        except IndexError:
+            return self._use(self.connect(), work, deadline)
+        try:
+            return self._use(idle, work, deadline)
+        except psycopg.Error as error:
+            if not idle.broken:
+                raise
+            self.close()  # The others have most likely gone the same way.
+            if isinstance(error, SilenceError):
+                raise
+        return self._use(self.connect(), work, deadline)
+
+    def _use(self, connection: Connection, work: Callable[[Connection], T], deadline: float) -> T:
+        # However long connecting took, the server gets time enough to give up on a lock and say so.
+        connection.patience = max(deadline - time.monotonic(), self._wait * 0.6)
+        try:
+            return work(connection)
+        finally:
+            if not connection.closed:
+                self._put_back(connection)
+
+    def close(self) -> None:
+        with suppress(IndexError):
+            while True:
+                self._idle.pop().close()
