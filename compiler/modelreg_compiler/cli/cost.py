@@ -1,21 +1,26 @@
 """cost."""
 
+import json
+import re
+from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import click
 
 import modelreg
-from modelreg._pricing import RATES, SERVED_FIELDS
+from modelreg._pricing import RATES, SERVED_FIELDS, own_lines
 from modelreg._readers import model_name
 
 from ..display import jsonable, price_origin, source_text
 from ..errors import ToolError
-from ..text import parse_json, plain_number
+from ..text import decode, parse_json, plain_number
 from . import options
 from .catalog import require_known, require_provider, unknown_model
 from .output import print_json, print_table, say
+
+_NO_EVENT = r"\s*|(event|id|retry|):.*|data: ?\[DONE\]\s*"
 
 
 def _number(text: str) -> Decimal:
@@ -35,24 +40,75 @@ def _usage_options(command: options.F) -> options.F:
     return command
 
 
-def _print_lines(registry: modelreg.Registry, cost: modelreg.Cost, tenant: str | None, explain: bool) -> None:
-    assert cost.model is not None
-    say(cost.model.key)
-    rows = [
-        (line.item, f"{line.quantity:,}", f"at {line.rate} {plain_number(line.price)}", f"${plain_number(line.amount)}")
-        for line in cost.lines
+def _parsed(content: bytes, name: str) -> Any:
+    """A response, or a stream as it was saved: server-sent events, or an event on each line."""
+    try:
+        return parse_json(content, name)
+    except ToolError as error:
+        try:
+            lines = re.split(r"[\r\n]+", decode(content)[0])
+            events = [line.removeprefix("data:") for line in lines if not re.fullmatch(_NO_EVENT, line)]
+            return [json.loads(event, parse_float=Decimal) for event in events]
+        except (ValueError, ArithmeticError, RecursionError):
+            raise error from None
+
+
+class _Part(NamedTuple):
+    """The call itself, or one of its steps."""
+
+    label: str
+    identifier: str | None
+    cost: modelreg.Cost
+
+
+def _parts(label: str, identifier: str | None, usage: modelreg.Usage, cost: modelreg.Cost) -> Iterator[_Part]:
+    """In the order of `cost.lines`. A call that cannot be priced at all has no costs for its steps."""
+    yield _Part(label, identifier, cost)
+    for step, step_cost in zip(usage.steps, cost.steps, strict=False):
+        name = step_cost.model.key if step_cost.model else step.model
+        yield from _parts(f"{step.kind} step on {name}", step.model, step.usage, step_cost)
+
+
+def _notes(registry: modelreg.Registry, parts: list[_Part], provider: str | None) -> list[str]:
+    """What the figure assumes."""
+    notes = []
+    for part in parts:
+        model = part.cost.model
+        if not (part.identifier and model):
+            continue
+        identity = registry.identify(part.identifier, model.provider if part.label else provider)
+        if identity and identity.match == "snapshot" and not identity.unpriced:
+            notes.append(f"{part.identifier} is an unlisted snapshot, priced as its alias {model.key}")
+    return list(dict.fromkeys(notes))
+
+
+def _print_lines(parts: list[_Part], cost: modelreg.Cost, reported: Decimal | None) -> None:
+    rows = []
+    for part in parts:
+        for line in own_lines(part.cost):
+            rate = f"at {line.rate} {plain_number(line.price)}"
+            rows.append((line.item, f"{line.quantity:,}", rate, f"${plain_number(line.amount)}", part.label))
+    rows.append(("total" if cost.priced else "known", "", "", f"${plain_number(cost.total)}", ""))
+    if reported is not None:
+        rows.append(("reported", "", "by the provider", f"${plain_number(reported)}", ""))
+    print_table(rows, (1,), "  ")
+
+
+def _located(
+    registry: modelreg.Registry, parts: list[_Part], tenant: str | None
+) -> list[tuple[modelreg.CostLine, str | None]]:
+    """Each line, with the place where its price is written."""
+    return [
+        (line, part.cost.model and price_origin(registry, part.cost.model, line, tenant))
+        for part in parts
+        for line in own_lines(part.cost)
     ]
-    print_table([*rows, ("total" if cost.priced else "known", "", "", f"${plain_number(cost.total)}")], (1,), "  ")
-    for gap in cost.unpriced:
-        say(f"  unpriced: {gap}")
-    for line in {line.period: line for line in cost.lines if explain}.values():
-        say(f"  {line.origin} price at {price_origin(registry, cost.model, line, tenant)}: {source_text(line.period)}")
 
 
 @click.command("cost")
 @click.argument("identifier", required=False)
 @click.option(
-    "--response", type=click.File("rb"), help="A provider's JSON response to take the usage from; - is standard input."
+    "--response", type=click.File("rb"), help="A provider's JSON response or saved stream; - is standard input."
 )
 @click.option("--ignore", multiple=True, metavar="FIELD", help="A field of the response that costs nothing.")
 @options.provider
@@ -89,7 +145,7 @@ def cost_command(
             "say what the call used, as in --input-tokens 1000 --output-tokens 100, or --response FILE"
         )
     name = getattr(response, "name", "the response")
-    body = parse_json(response.read(), name) if response else None
+    body = _parsed(response.read(), name) if response else None
     try:
         usage = modelreg.Usage.from_response(body, ignore=ignore, **given) if response else modelreg.Usage(**given)
     except ValueError as error:
@@ -98,13 +154,22 @@ def cost_command(
     if identifier is None:
         raise click.UsageError("the response names no model; give IDENTIFIER" if response else "give IDENTIFIER")
     cost = registry.cost(identifier, usage, provider, at, tenant, region)
+    parts = list(_parts("", identifier, usage, cost))
+    notes = _notes(registry, parts, provider)
     if output == "json":
         answer = jsonable(cost)
-        for shown, line in zip(answer["lines"], cost.lines, strict=True):
-            shown["location"] = cost.model and price_origin(registry, cost.model, line, tenant)
-        print_json(answer | {"usage": usage})
+        for shown, (_, location) in zip(answer["lines"], _located(registry, parts, tenant), strict=True):
+            shown["location"] = location
+        print_json(answer | {"usage": usage, "reported_cost": usage.reported_cost, "notes": notes})
     elif cost.model is None:
         say(unknown_model(registry, identifier))
     else:
-        _print_lines(registry, cost, tenant, explain)
+        say(cost.model.key)
+        _print_lines(parts, cost, usage.reported_cost)
+        remarks = [f"unpriced: {gap}" for gap in cost.unpriced] + [f"note: {note}" for note in notes]
+        if explain:
+            located = _located(registry, parts, tenant)
+            remarks += [f"{line.origin} price at {place}: {source_text(line.period)}" for line, place in located]
+        for remark in dict.fromkeys(remarks):
+            say(f"  {remark}")
     return int(not cost.priced)

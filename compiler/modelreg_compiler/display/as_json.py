@@ -41,4 +41,5 @@ def _cost(cost: Cost) -> dict[str, Any]:
         "priced": cost.priced,
         "unpriced": list(cost.unpriced),
         "lines": lines,
+        "steps": [_cost(step) for step in cost.steps],
     }
