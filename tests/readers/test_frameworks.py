@@ -96,7 +96,7 @@ def test_pydantic_ai(read):
 
         def claude(path):
             provider = AnthropicProvider(api_key="k", base_url=GIVEN["url"] + path)
-            model = AnthropicModel("claude-sonnet-4-6", provider=provider, settings={"max_tokens": 99})
+            model = AnthropicModel("claude-sonnet-4-6", provider=provider, settings={"max_tokens": 99, "anthropic_inference_geo": "us"})
             return Agent(model).run_sync("Hi")
 
         openai = OpenAIProvider(api_key="k", base_url=GIVEN["url"])

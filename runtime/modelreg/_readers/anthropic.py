@@ -3,9 +3,10 @@
 from typing import Any
 
 from .access import Fields, get, has, items, word
-from .audit import Audit
+from .audit import LOWEST_THRESHOLD, Audit
 from .fees import reported_cost
-from .iterations import TOKENS, is_free_refusal, read_tokens, with_iterations
+from .iterations import TOKENS, read_tokens, with_iterations
+from .refusals import is_free_refusal
 from .serving import how_served
 from .tools import hosted_searches
 
@@ -40,6 +41,9 @@ def read_anthropic(body: Any, audit: Audit) -> Fields | None:
     fields["reported_cost"] = reported_cost(usage, counts, audit, fields["web_searches"])
     if word(body, "type") == "message_delta" and fields["cache_write_tokens"] and not has(usage, "cache_creation"):
         audit.doubt("cache_creation")  # Only the stream's first event says for how long they were written.
+    is_a_sum = counts.has("uncached_input_tokens")  # Only the usage reports have this name.
+    if is_a_sum and not counts.has("requests") and fields["input_tokens"] > LOWEST_THRESHOLD:
+        audit.doubt("requests")
     if not items(usage, "iterations") and is_free_refusal(body, fields, audit):
         return fields | dict.fromkeys(TOKENS, 0)
     return with_iterations(fields, body, audit, counted=False)

@@ -43,11 +43,16 @@ def _is_amount(value: Any) -> bool:
     return isinstance(value, Number) and not isinstance(value, bool) and bool(value)
 
 
+def _in_range(number: int | float | Decimal) -> bool:
+    # A Decimal that is not a number raises when it is compared.
+    return not (isinstance(number, Decimal) and number.is_nan()) and 0 <= number < 10**30
+
+
 def _count(entry: _Entry) -> Any:
     value = entry.value
     if isinstance(value, str) and re.fullmatch(_NUMERAL, value, re.ASCII):  # Protobuf's JSON and headers quote numbers.
         value = int(value) if value.isdigit() else float(value)
-    if isinstance(value, bool) or not isinstance(value, int | float | Decimal) or not 0 <= float(value) < 1e30:
+    if isinstance(value, bool) or not isinstance(value, int | float | Decimal) or not _in_range(value):
         raise ValueError(f"{entry.name} in the response must be a count, not {entry.value!r:.40}")
     # Whole numbers are added to one another, and a float does not add to a Decimal.
     return int(value) if value == int(value) else value

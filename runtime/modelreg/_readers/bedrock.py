@@ -1,5 +1,6 @@
 """Bedrock: Converse, and the counts that it adds to any model's own response."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from .access import Fields, beside, entries, get, has, items, snake, word
@@ -31,7 +32,7 @@ def _tokens(counts: Counts) -> Fields:
 def read_converse(body: Any, audit: Audit) -> Fields | None:
     """Vercel has the same names for an input that includes the cache. Its own cache fields stay unexplained here."""
     usage = get(body, "usage")
-    if not {"inputTokens", "outputTokens"} & entries(usage).keys():
+    if not (isinstance(usage, Mapping) and ("inputTokens" in usage or "outputTokens" in usage)):
         return None
     if get(body, "trace", "guardrail"):
         audit.doubt("trace.guardrail")

@@ -18,7 +18,7 @@ _ROUNDING = Decimal("0.00001")
 _RESTATED = (
     *("cost.input_tokens_cost", "cost.output_tokens_cost", "cost.reasoning_tokens_cost"),
     *("cost.input_cost", "cost.output_cost", "cost.cache_read_cost", "cost.cache_creation_cost"),
-    *("cost.citation_tokens_cost", "market_cost", "gateway_cost"),
+    *("market_cost", "gateway_cost"),
 )
 
 
@@ -50,6 +50,10 @@ def perplexity_fees(usage: Any, counts: Counts, audit: Audit) -> Fields:
     itemized = counts.has("cost.total_cost")
     if counts.take("cost.request_cost") or (size and not itemized):
         audit.doubt(REQUEST_FEE)
+    if counts.take("cost.citation_tokens_cost"):
+        audit.doubt("citation_tokens")  # They have a price of their own, which no rate of ours holds.
+    if itemized:
+        counts.free("citation_tokens")
     searches = counts.take("num_search_queries")
     if counts.take("cost.search_queries_cost"):
         return {"size": size, "web_searches": searches or 1}

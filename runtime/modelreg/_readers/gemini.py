@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from .access import Fields, get, has, items, model_name, word
+from .access import Fields, get, has, items, word
 from .audit import LOWEST_THRESHOLD, Audit, Counts
 from .fees import reported_cost
 from .grounding import Grounding, grounding_of_candidates, grounding_of_interaction
@@ -40,6 +40,7 @@ _INTERACTION_LISTS = _Names(
     ("tool_use_tokens_by_modality",),
     ("output_tokens_by_modality",),
 )
+_TOTALS = ("total_token_count", "total_tokens")
 _MODALITIES = ("text", "document", "audio", "image", "video")
 
 
@@ -58,7 +59,9 @@ def _tokens(counts: Counts, totals: _Names, lists: _Names, grounding: Grounding,
     from_tools, written = _by_modality(counts, lists.results), _by_modality(counts, lists.answer)
     if 0 < counts.take("initial_prompt_token_count", "initial_input_tokens") < prompt > LOWEST_THRESHOLD:
         audit.doubt(totals.prompt[0])  # It sums an unknown number of turns, each with a tier of its own.
-    for total in ("total_token_count", "total_tokens"):
+    if 0 < thoughts <= answer and counts.take(*_TOTALS) == prompt + results + answer:
+        answer -= thoughts  # Some versions of the API have counted them in the answer, which the total shows.
+    for total in _TOTALS:
         counts.check_total(total, prompt + results + answer + thoughts, prompt + answer + thoughts)
     if results and grounding.searches and grounding.other_tools:
         audit.doubt(totals.results[0])  # Google bills the results of other tools but not of searches.
@@ -78,27 +81,22 @@ def _tokens(counts: Counts, totals: _Names, lists: _Names, grounding: Grounding,
         "output_audio_tokens": written["audio"],
         "output_image_tokens": written["image"],
         "output_video_tokens": written["video"],
+        "web_searches": grounding.searches,
     }
 
 
-def _read(body: Any, usage: Any, counts: Counts, fields: Fields, searches: int, audit: Audit) -> Fields:
-    """Gemini 3 and later bill each query; earlier models bill the grounded prompt once."""
-    once = (model_name(body) or "").rpartition("/")[2].startswith(("gemini-1", "gemini-2"))
-    return {
-        **fields,
-        **how_served(usage, body),
-        "web_searches": min(searches, 1) if once else searches,
-        "reported_cost": reported_cost(usage, counts, audit, searches),
-    }
+def _finished(fields: Fields, body: Any, usage: Any, counts: Counts, audit: Audit) -> Fields:
+    cost = reported_cost(usage, counts, audit, fields["web_searches"])
+    return fields | how_served(usage, body) | {"reported_cost": cost}
 
 
 def read_gemini(body: Any, audit: Audit) -> Fields | None:
     usage = get(body, "usage_metadata")
     if not has(usage, *_COUNTS.prompt, *_COUNTS.answer):
         return None
-    counts, grounding = audit.counts(usage), grounding_of_candidates(items(body, "candidates"), audit)
+    counts, grounding = audit.counts(usage), grounding_of_candidates(body, items(body, "candidates"), audit)
     fields = _tokens(counts, _COUNTS, _LISTS, grounding, audit)
-    return _read(body, usage, counts, fields, grounding.searches, audit)
+    return _finished(fields, body, usage, counts, audit)
 
 
 def read_interaction(body: Any, audit: Audit) -> Fields | None:
@@ -110,7 +108,7 @@ def read_interaction(body: Any, audit: Audit) -> Fields | None:
     if word(body, "event_type"):
         audit.doubt("interaction.completed")  # The usage of a step's event is only that so far.
     fields = _tokens(counts, _INTERACTION_COUNTS, _INTERACTION_LISTS, grounding, audit)
-    return _read(body, usage, counts, fields, grounding.searches, audit)
+    return _finished(fields, body, usage, counts, audit)
 
 
 def read_vertex_embeddings(body: Any, audit: Audit) -> Fields | None:

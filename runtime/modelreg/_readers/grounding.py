@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from .access import get, has, items, word
+from .access import get, has, items, model_name, word
 from .audit import Audit, Counts
 from .tools import hosted_searches
 
@@ -22,7 +22,13 @@ def _asked(queries: Iterable[Any]) -> set[str]:
     return {query for query in queries if isinstance(query, str) and query.strip()}
 
 
-def grounding_of_candidates(candidates: list[Any], audit: Audit) -> Grounding:
+def _billed(queries: int, body: Any) -> int:
+    """Gemini 3 and later bill each query; earlier models bill the grounded prompt once."""
+    once = queries > 1 and (model_name(body) or "").rpartition("/")[2].startswith(("gemini-1", "gemini-2"))
+    return 1 if once else queries
+
+
+def grounding_of_candidates(body: Any, candidates: list[Any], audit: Audit) -> Grounding:
     notes = [note for candidate in candidates if (note := get(candidate, "grounding_metadata"))]
     parts = [part for candidate in candidates for part in items(candidate, "content", "parts")]
     chunks = [chunk for note in notes for chunk in items(note, "grounding_chunks")]
@@ -45,7 +51,7 @@ def grounding_of_candidates(candidates: list[Any], audit: Audit) -> Grounding:
 
     ran_code = any(has(part, "executable_code", "code_execution_result") for part in parts)
     retrieved = any(has(chunk, "retrieved_context") for chunk in chunks)
-    return Grounding(len(web) + len(images), ran_code or retrieved or _read_pages(candidates))
+    return Grounding(_billed(len(web) + len(images), body), ran_code or retrieved or _read_pages(candidates))
 
 
 def _read_pages(candidates: list[Any]) -> bool:
@@ -59,4 +65,4 @@ def grounding_of_interaction(body: Any, counts: Counts, audit: Audit) -> Groundi
     shown = len(_asked(query for step in searches for query in items(step, "arguments", "queries")))
     stated = counts.take("grounding_tool_count.google_search.count")
     other_tools = any(word(step, "type") == f"{tool}_call" for step in steps for tool in _BILLED_AS_INPUT)
-    return Grounding(stated or shown or calls, other_tools)
+    return Grounding(_billed(stated or shown or calls, body), other_tools)

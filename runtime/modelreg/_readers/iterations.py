@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from .access import Fields, get, items, text, word
 from .audit import LOWEST_THRESHOLD, Audit, Counts, Dialect
 from .fitting import step
+from .refusals import is_free_refusal, is_waived
 
 TOKENS = (
     *("input_tokens", "output_tokens", "reasoning_tokens"),
@@ -26,9 +27,6 @@ _KINDS = {
     "advisor_message": "advisor",
     "fallback_message": "fallback",
 }
-# Anthropic's rule since September 2026 for a refusal that comes before any output.
-_FREE_REFUSALS = (None, "cyber", "general_harms")
-_BILLED_REFUSALS = ("bio", "frontier_llm", "reasoning_extraction")
 
 
 class _Turn(NamedTuple):
@@ -47,25 +45,6 @@ def read_tokens(counts: Counts, audit: Audit) -> Fields:
         audit.doubt("cache_creation")  # After a fallback, the split is still that of the first attempt.
     fields["input_tokens"] += fields["cache_read_tokens"] + fields["cache_write_tokens"]
     return fields
-
-
-def _is_waived(category: str | None, audit: Audit) -> bool:
-    if category not in (*_FREE_REFUSALS, *_BILLED_REFUSALS):
-        audit.doubt("stop_details.category")
-    return category in _FREE_REFUSALS
-
-
-def is_free_refusal(body: Any, fields: Fields, audit: Audit) -> bool:
-    """A refusal's tokens are reported whether or not they are billed."""
-    if word(body, "stop_reason") != "refusal":
-        return False
-    if any(word(block, "type") != "fallback" for block in items(body, "content")):
-        return False
-    if fields["output_tokens"] <= 1:  # The token that ends the turn.
-        return _is_waived(word(body, "stop_details", "category"), audit)
-    if get(body, "content") is not None and word(body, "stop_details", "category") not in _BILLED_REFUSALS:
-        audit.doubt("stop_reason")  # It counts output and shows none.
-    return False
 
 
 def _turns(usage: Any, audit: Audit) -> list[_Turn]:
@@ -93,7 +72,7 @@ def _billed_attempts(turns: list[_Turn], body: Any, audit: Audit) -> list[_Turn]
     categories = {word(hop, "trigger", "category") for hop in hops}
     if any(turn.kind == "message" and not turn.model for turn in turns) or (declined and len(categories) != 1):
         audit.doubt("iterations")
-    elif declined and _is_waived(categories.pop(), audit):
+    elif declined and is_waived(categories.pop(), audit):
         turns = [turn for turn in turns if turn not in declined]
     return turns[:-1] if is_free_refusal(body, turns[-1].fields, audit) else turns
 

@@ -34,13 +34,13 @@ _LANGCHAIN = Dialect(
     free=tuple(f"{side}_token_details.{name}" for side in ("input", "output") for name in (*_TIERS, "text")),
 )
 _BY_LIFETIME = ("input_token_details.ephemeral_5m_input_tokens", "input_token_details.ephemeral_1h_input_tokens")
-_OWN_DETAILS = {"cache_read", "cache_creation", "audio", "reasoning", "ephemeral_5m_input_tokens", *_TIERS}
+_OWN_DETAILS = {"cache_read", "cache_creation", "audio", "reasoning", *_TIERS}
 
 
 def is_langchain_usage(usage: Any) -> bool:
     """OpenAI's Realtime API has the same two objects, with other names in them."""
     details = entries(get(usage, "input_token_details")) | entries(get(usage, "output_token_details"))
-    return any(name in _OWN_DETAILS or name.startswith(_TIERS) for name in details)
+    return any(name in _OWN_DETAILS or name.startswith((*_TIERS, "ephemeral_")) for name in details)
 
 
 def read_langchain(body: Any, audit: Audit) -> Fields | None:
@@ -57,10 +57,10 @@ def read_langchain(body: Any, audit: Audit) -> Fields | None:
     for tier in _TIERS:
         if counts.has(*(f"input_token_details.{name}" for name in (tier, f"{tier}_cache_read"))):
             fields["service_tier"] = tier
-    grounding = grounding_of_candidates([metadata], audit)
-    fields["web_searches"] = hosted_searches(content, audit) or grounding.searches
+    grounding = grounding_of_candidates(body, [metadata], audit)
+    fields["web_searches"] = max(hosted_searches(content, audit), grounding.searches)
 
-    original = {"usage": get(metadata, "usage") or get(metadata, "token_usage"), "content": content}
+    original = {"usage": get(metadata, "usage") or get(metadata, "token_usage"), "content": content or None}
     original |= {name: get(metadata, name) for name in ("stop_reason", "stop_details")}
     original["model"] = get(metadata, "model_name")
     if get(metadata, "model_provider") == "anthropic":

@@ -7,23 +7,29 @@ from functools import lru_cache
 from .access import snake
 
 _SPEED = r"per_s(ec(ond)?)?(_|$)|/s$|(^|_)time_(to|per)_"
-_TIMING = frozenset("time timestamp latency duration elapsed ms ttft tps created at".split())
+_TIMING = frozenset("time timing timings timestamp latency duration elapsed queue wait ms ttft tps created at".split())
+_OF_TIME = frozenset("seconds secs sec s milliseconds millis us ns taken spent info checkpoint".split())
+# With one of these, a time is something that was used, as in `audio_duration`.
+_BILLED_BY_TIME = frozenset("audio video speech billed billable session container compute gpu".split())
+_COUNTED = frozenset("tokens count requests calls queries searches units credits cost fee".split())
 _NO_AMOUNT = frozenset("id version index ratio".split())
-# With one of these, a time is something that was used: `audio_duration`, `real_time_tokens`.
-_BILLABLE = frozenset(
-    """audio video speech billed billable session container compute gpu execution
-    token tokens count requests calls queries searches units credits cost fee""".split()
-)
+
+
+def _is_timing(name: str) -> bool:
+    words = name.split("_")
+    about_time = words[-1] in _TIMING or (words[-1] in _OF_TIME and not _TIMING.isdisjoint(words))
+    # A bare `duration` is the length of a recording at some providers.
+    return about_time and name != "duration" and _BILLED_BY_TIME.isdisjoint(words)
 
 
 @lru_cache(maxsize=1024)
 def is_never_billed(path: str) -> bool:
-    """Timings, speeds and identifiers. A bare `duration` is the length of a recording at some providers."""
-    name = path.rpartition(".")[2]
-    words = name.split("_")
-    if re.search(_SPEED, name) or words[-1] in _NO_AMOUNT:
+    """Timings, speeds and identifiers."""
+    *around, name = path.split(".")
+    last_word = name.rpartition("_")[2]
+    if _is_timing(name) or re.search(_SPEED, name) or last_word in _NO_AMOUNT:
         return True
-    return name != "duration" and not _TIMING.isdisjoint(words) and _BILLABLE.isdisjoint(words)
+    return any(map(_is_timing, around)) and last_word not in _COUNTED
 
 
 def is_ignored(path: str, ignore: Collection[str]) -> bool:

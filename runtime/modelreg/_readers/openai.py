@@ -8,6 +8,7 @@ from .audit import LOWEST_THRESHOLD, Audit, Counts, Dialect
 from .fees import perplexity_fees, reported_cost
 from .images import image_steps
 from .iterations import with_iterations
+from .refusals import doubt_relayed_refusal
 from .serving import how_served
 from .tools import hosted_searches
 
@@ -59,7 +60,7 @@ _OPENAI = Dialect(
         *_lifetime("5m", "30m"),
         # Predictions are inside the completion, rejected or not.
         *_output("text_tokens", "accepted_prediction_tokens", "rejected_prediction_tokens"),
-        *("prompt_cache_miss_tokens", "dram_cached_tokens", "sram_cached_tokens", "acceptance_rate", "request_count"),
+        *("prompt_cache_miss_tokens", "dram_cached_tokens", "sram_cached_tokens", "acceptance_rate"),
         *("server_tool_use.web_fetch_requests", "server_tool_use.tool_search_requests"),
         *("server_tool_use_details.tool_calls_requested", "server_side_tool_usage_details.mcp_calls"),
         *("context_details.input_tokens", "context_details.output_tokens"),
@@ -72,6 +73,7 @@ _SEARCHES = (
 _TOOL_TOTALS = ("num_server_side_tools_used", "server_tool_use_details.tool_calls_executed")
 # These search before every answer, at a fee for each call that their usage does not show.
 _SEARCH_MODELS = ("-search-preview", "-search-api")
+_ESTIMATE_MARGIN = 1.25  # Gateways estimate the reasoning, and may put it a little over the completion.
 _PERPLEXITY = ("search_context_size", "citation_tokens", "num_search_queries")
 
 
@@ -82,12 +84,14 @@ def _settle_total(fields: Fields, counts: Counts, body: Any, audit: Audit) -> No
     free_results = counts.take(*_input("tool_use_tokens"))  # LiteLLM keeps Gemini's search results in the total alone.
     surplus = counts.surplus("total_tokens", fields["input_tokens"] + output)
     model = text(body, "model")
-    if has(get(body, "usage"), *_PERPLEXITY) and not surplus:  # Its reasoning is outside the total too.
-        fields["output_tokens"] += reasoning
+    far_more_reasoning = reasoning > output * _ESTIMATE_MARGIN
+    if counts.has(*_PERPLEXITY) and not surplus and (far_more_reasoning or counts.has("reasoning_tokens")):
+        fields["output_tokens"] += reasoning  # Perplexity's is outside the total too.
     elif not counts.take("total_tokens"):
-        fields["output_tokens"] += reasoning if reasoning > output else 0
+        fields["output_tokens"] += reasoning if far_more_reasoning else 0
     elif surplus in (0, free_results):
-        fields["reasoning_tokens"] = min(reasoning, output)  # Gateways estimate it.
+        if not far_more_reasoning or fields["reported_cost"]:
+            fields["reasoning_tokens"] = min(reasoning, output)
     elif surplus == reasoning or (surplus > 0 and surplus == reasoning - output):
         fields["output_tokens"] += surplus
     elif surplus == cache:
@@ -121,23 +125,34 @@ def _searches(body: Any, counts: Counts, tools: Counts, audit: Audit) -> Any:
     return searches
 
 
+def _doubt_the_unclear(fields: Fields, counts: Counts, body: Any, audit: Audit) -> None:
+    if 0 < counts.take(*_input("initial_prompt_tokens")) < fields["input_tokens"] > LOWEST_THRESHOLD:
+        audit.doubt("initial_prompt_tokens")  # LiteLLM's sum of Gemini's turns, which each have a tier of their own.
+    if fields["cache_write_tokens"] and word(body, "prompt_cache_options", "ttl") not in (None, "30m"):
+        audit.doubt("prompt_cache_options.ttl")
+    # Beside `input_tokens`, this name is Anthropic's, whose input leaves it out. Only OpenAI's own can say otherwise.
+    if counts.take("cache_read_input_tokens") and not counts.take("prompt_tokens", *_input("cached_tokens")):
+        audit.doubt("cache_read_input_tokens")
+    doubt_relayed_refusal(body, fields, audit)
+
+
 def read_openai(body: Any, audit: Audit) -> Fields | None:
     usage = get(body, "usage")
     if not has(usage, "prompt_tokens", "input_tokens", "completion_tokens", "output_tokens"):
         return None
     counts, tools = audit.counts(usage), audit.counts(get(body, "tool_usage"), "tool_usage.")
     fields = counts.read(_OPENAI) | how_served(usage, body)
+    fields["requests"] = counts.take("requests", "request_count") or 1
     fields["web_searches"] = _searches(body, counts, tools, audit)
-    if has(usage, *_PERPLEXITY) or counts.has("cost.request_cost"):
+    if counts.has(*_PERPLEXITY, "cost.request_cost"):
         fields |= perplexity_fees(usage, counts, audit)
     fields["reported_cost"] = reported_cost(usage, counts, audit, fields["web_searches"])
-    first_turn = counts.take(*_input("initial_prompt_tokens"))
-    if 0 < first_turn < fields["input_tokens"] > LOWEST_THRESHOLD:
-        audit.doubt("initial_prompt_tokens")
-    if fields["cache_write_tokens"] and word(body, "prompt_cache_options", "ttl") not in (None, "30m"):
-        audit.doubt("prompt_cache_options.ttl")
+    _doubt_the_unclear(fields, counts, body, audit)
     fields["steps"] = image_steps(body, tools, audit)
     counts.hand_over("iterations")
+    counts.hand_over("request_usage_entries")
+    for entry in items(usage, "request_usage_entries"):  # The Agents SDK restates each request of its sum.
+        audit.counts(entry, "request_usage_entries.").read(_OPENAI._replace(free=(*_OPENAI.free, "total_tokens")))
     _settle_total(fields, counts, body, audit)
     if word(body, "object") == "batch":
         completed = get(body, "request_counts", "completed")

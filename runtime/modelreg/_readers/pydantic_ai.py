@@ -4,6 +4,7 @@ from typing import Any
 
 from .access import Fields, get, has, items
 from .audit import LOWEST_THRESHOLD, Audit, Counts, Dialect
+from .refusals import doubt_relayed_refusal
 from .serving import how_served
 from .tools import hosted_searches
 
@@ -47,12 +48,15 @@ _PYDANTIC_AI = Dialect(
 _MARKS = (*_SAME, "details", "output_reasoning_tokens", "cache_write_1h_tokens", "web_searches", "tool_calls")
 
 
-def _drop_search_results(fields: Fields, counts: Counts, audit: Audit) -> None:
-    """It counts all that Gemini's tools gave back as input, and Google does not bill what a search did."""
-    results = counts.take("input_tool_tokens", "details.tool_use_prompt_tokens", "details.tool_use_tokens")
+def settle_details(fields: Fields, counts: Counts, audit: Audit, prefix: str = "") -> None:
+    """Its input also has Claude's compactions, and Gemini's search results, which Google does not bill."""
+    details = f"{prefix}details"
+    if counts.take(f"{details}.compaction_iterations") and fields["input_tokens"] > LOWEST_THRESHOLD:
+        audit.doubt(f"{details}.compaction_iterations")  # Each turn has a tier of its own.
+    results = counts.take("input_tool_tokens", f"{details}.tool_use_prompt_tokens", f"{details}.tool_use_tokens")
     if not (results and fields["web_searches"]):
         return
-    if fields["requests"] > 1 or results > fields["input_tokens"]:
+    if fields.get("requests", 1) > 1 or results > fields["input_tokens"]:
         audit.doubt("input_tool_tokens")
     else:
         fields["input_tokens"] -= results
@@ -75,9 +79,8 @@ def read_pydantic_ai(body: Any, audit: Audit) -> Fields | None:
     fields["input_video_tokens"] = max(fields["input_video_tokens"] - counts.take("cache_video_read_tokens"), 0)
     on_gemini = str(get(last, "provider_name")).startswith("google")
     hosted_searches(items(last, "parts"), audit, *(("code_execution", "file_search") if on_gemini else ()))
-    _drop_search_results(fields, counts, audit)
-    if counts.take("details.compaction_iterations") and fields["input_tokens"] > LOWEST_THRESHOLD:
-        audit.doubt("details.compaction_iterations")  # It has added up turns that each have a tier of their own.
+    settle_details(fields, counts, audit)
     if any(has(attempt, "usage") for attempt in items(last, "failed_attempts")):
         audit.doubt("failed_attempts")
+    doubt_relayed_refusal(last, fields, audit)
     return fields

@@ -9,15 +9,16 @@ from typing import Any
 from .access import Fields, get, has, is_list, is_scalar, unwrapped, word
 from .audit import Audit
 from .fitting import fitted
+from .gemini import read_gemini
 from .langchain import read_langchain
 from .providers import PROVIDERS, Reader, first_reading
 from .pydantic_ai import read_pydantic_ai
 from .spans import read_span
 from .streams import response_of
-from .vercel import read_vercel
+from .vercel import read_older_vercel, read_vercel
 
 # Frameworks share names with providers, and are told apart by further fields of their own.
-_FORMATS: tuple[Reader, ...] = (read_langchain, read_vercel, read_pydantic_ai, *PROVIDERS, read_span)
+_FORMATS: tuple[Reader, ...] = (read_langchain, read_vercel, read_older_vercel, read_pydantic_ai, *PROVIDERS, read_span)
 
 
 class NoUsageError(ValueError):
@@ -39,7 +40,7 @@ def _read(body: Any, audit: Audit) -> Fields | None:
         if (fields := first_reading(_FORMATS, part, audit)) is not None:
             return fields
     # It may be a usage object by itself.
-    return first_reading(_FORMATS, {"usage": body, "usage_metadata": body}, audit)
+    return first_reading(_FORMATS, {"usage": body}, audit) or read_gemini({"usage_metadata": body}, audit)
 
 
 def read_usage(body: Any, ignore: Collection[str] = ()) -> Fields:

@@ -1,11 +1,12 @@
 """The attributes of a span, as OpenTelemetry and OpenInference name them. Their input includes the cache."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from .access import Fields, entries, get, items, word
 from .audit import Audit, Dialect
 from .fees import usd
-from .pydantic_ai import RESTATED_DETAILS
+from .pydantic_ai import RESTATED_DETAILS, settle_details
 
 
 def _otel(*names: str) -> tuple[str, ...]:
@@ -52,10 +53,9 @@ _SPAN = Dialect(
     free=(
         *_otel(*(f"details.{name}" for name in RESTATED_DETAILS)),
         *_otel("text.input_tokens", "text.output_tokens", "text.cache_read.input_tokens"),
-        *("llm.cost.prompt", "llm.cost.completion"),
     ),
 )
-_PREFIXES = ("gen_ai.usage.", "llm.token_count.", "llm.usage.", "llm.cost.")
+_PREFIXES = ("gen_ai.usage.", "llm.token_count.", "llm.usage.", "llm.cost.total")
 _TOTALS = (*_otel("total_tokens"), *_inference("total"), "llm.usage.total_tokens")
 _TIERS = ("openai.response.service_tier", "gen_ai.openai.response.service_tier", "gen_ai.response.service_tier")
 
@@ -64,6 +64,8 @@ def _attributes(body: Any) -> dict[str, Any]:
     """Flat, nested as Phoenix stores them, or as OTLP's list of keys and typed values."""
     if pairs := items(body, "attributes"):
         return {str(get(pair, "key")): next(iter(entries(get(pair, "value")).values()), None) for pair in pairs}
+    if not isinstance(body, Mapping):
+        return {}
     nested = {"gen_ai.usage": get(body, "gen_ai", "usage"), "llm.token_count": get(body, "llm", "token_count")}
     flat = {f"{prefix}.{name}": value for prefix, node in nested.items() for name, value in entries(node).items()}
     return flat or entries(body)
@@ -79,4 +81,5 @@ def read_span(body: Any, audit: Audit) -> Fields | None:
     fields["reported_cost"] = usd(counts, "gen_ai.usage.cost", "llm.cost.total")
     for total in _TOTALS:
         counts.check_total(total, fields["input_tokens"] + fields["output_tokens"])
+    settle_details(fields, counts, audit, "gen_ai.usage.")
     return fields | {"service_tier": next(filter(None, (word(attributes, name) for name in _TIERS)), None)}

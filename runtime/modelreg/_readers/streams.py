@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 from .access import entries, get, has, is_scalar, items, snake, unwrapped, word
@@ -15,7 +16,6 @@ _COUNTED_OTHERWISE = ("amazon-bedrock-invocationMetrics", "prompt_eval_count", "
 _FACTS = ("model", "model_version", "service_tier")
 _LISTS = ("candidates", "choices")
 _OUTPUTS = ("completion_tokens", "output_tokens", "candidates_token_count")
-_WHOLE = ("message", "ai", "chat.completion", "response", "list")
 _SEVERAL = "the list holds several responses, not one stream's events; read each by itself"
 
 
@@ -35,6 +35,14 @@ def _usages(part: Any) -> list[Any]:
     return [usage for name in _USAGES if (usage := get(part, name)) is not None]
 
 
+def _overlaid(earlier: Any, later: Any) -> Json:
+    """Later counts replace earlier ones, and what they leave out is kept."""
+    counts = entries(earlier)
+    for name, value in entries(later).items():
+        counts[name] = _overlaid(counts.get(name), value) if entries(value) else value
+    return counts
+
+
 def _anthropic(events: Sequence[Any], start: Any, audit: Audit) -> Json:
     message: Json = entries(start) | {"type": "message", "content": items(start, "content")}
     usage, finished = entries(get(start, "usage")), False
@@ -46,7 +54,7 @@ def _anthropic(events: Sequence[Any], start: Any, audit: Audit) -> Json:
             if not any(value for name, value in later.items() if name.endswith("input_tokens")):
                 # Some gateways write zeros for what they do not repeat.
                 later = {name: value for name, value in later.items() if value}
-            usage |= later
+            usage = _overlaid(usage, later)
             message |= entries(get(event, "delta"))
             finished = finished or has(get(event, "usage"), "output_tokens")
     if not finished:
@@ -56,10 +64,10 @@ def _anthropic(events: Sequence[Any], start: Any, audit: Audit) -> Json:
 
 def _added(total: Json, more: Any) -> Json:
     for name, value in entries(more).items():
-        if isinstance(value, int):
+        if isinstance(value, int) and isinstance(total.get(name, 0), int):
             total[name] = total.get(name, 0) + value
         else:
-            total[name] = value if is_scalar(value) else _added(total.get(name, {}), value)
+            total[name] = _added(entries(total.get(name)), value) if entries(value) else value
     return total
 
 
@@ -73,16 +81,32 @@ def _langchain(chunks: Sequence[Any]) -> Json:
     return message
 
 
+def _is_chunk(part: Any) -> bool:
+    """Whether it is of a kind that reports a call so far. Gemini's Live API reports each turn by itself."""
+    if has(get(part, "usage_metadata"), "prompt_token_count", "candidates_token_count"):
+        return not has(part, "server_content")
+    if has(part, "choices"):
+        return not any(has(choice, "message") for choice in items(part, "choices"))
+    return has(part, "event_type", "generation")
+
+
+def _ends_a_reply(part: Any) -> bool:
+    return any(word(candidate, "finish_reason") for candidate in items(part, "candidates"))
+
+
 def _require_one_response(carriers: Sequence[Any]) -> None:
     ids = {str(id_) for part in carriers if (id_ := get(part, "id") or get(part, "response_id"))}
-    kinds = [word(part, "object") or word(part, "type") or word(part, "kind") for part in carriers]
-    if len(ids) > 1 or (not ids and sum(kind in _WHOLE for kind in kinds) > 1):
+    if len(carriers) == 1 or len(ids) == 1:
+        return
+    if ids or not all(map(_is_chunk, carriers)):
         raise ValueError(_SEVERAL)
     # A stream's events only ever count more output, for the one prompt.
     usages = [usage for part in carriers for usage in _usages(part)]
     prompts = {str(tokens) for usage in usages if (tokens := get(usage, "prompt_tokens") or get(usage, "input_tokens"))}
     outputs = [count for usage in usages for name in _OUTPUTS if isinstance(count := get(usage, name), int) and count]
-    if not ids and (len(prompts) > 1 or outputs != sorted(outputs)):
+    endings = [part for part in carriers if _ends_a_reply(part)]
+    lengths = {str(get(part, "usage_metadata", "prompt_token_count")) for part in endings}
+    if len(prompts) > 1 or len(lengths) > 1 or outputs != sorted(outputs):
         raise ValueError(_SEVERAL)
 
 
@@ -93,15 +117,18 @@ def _latest(events: Sequence[Any], carriers: Sequence[Any]) -> Json:
     response = facts | entries(carriers[-1]) | {name: found for name, found in lists.items() if found}
     for name in list(response):
         if snake(name) in _USAGES:
-            response[name] = {key: value for part in carriers for key, value in entries(get(part, name)).items()}
+            response[name] = reduce(_overlaid, [get(part, name) for part in carriers])
     return response
 
 
 def _vercel(events: Sequence[Any], finish: Any) -> Json:
-    steps = [event for event in events if word(event, "type") == "finish-step"]
-    first, *rest = steps or [finish]
-    whole = entries(first) | {"content": events}
-    return whole | {"totalUsage": get(finish, "totalUsage"), "steps": [whole, *rest]}
+    results, content = [], []
+    for event in events:
+        content.append(event)
+        if word(event, "type") == "finish-step":
+            results.append(entries(event) | {"content": content})
+            content = []
+    return {"totalUsage": get(finish, "totalUsage"), "steps": results, "content": events}
 
 
 def response_of(stream: Sequence[Any], audit: Audit) -> Any:
@@ -122,4 +149,8 @@ def response_of(stream: Sequence[Any], audit: Audit) -> Any:
     if all(has(get(part, "usage_metadata"), "input_tokens") and word(part, "type") != "ai" for part in carriers):
         return _langchain(events)
     _require_one_response(carriers)
-    return _latest(events, carriers)
+    response = _latest(events, carriers)
+    counted = has(get(response, "usage_metadata"), "candidates_token_count")
+    if items(response, "candidates") and not (counted or _ends_a_reply(response)):
+        audit.doubt("finish_reason")  # Gemini's stream was cut before it counted any output.
+    return response
