@@ -23,6 +23,7 @@ _MODEL_NAMES = (
     *(("gen_ai.response.model",), ("gen_ai.request.model",), ("llm.model_name",)),
     *(("model_id",), ("trace", "prompt_router", "invoked_model_id")),
 )
+_MAPPINGS = (dict, Mapping)  # Asking for `dict` first is far quicker.
 _SCALARS = (str, bytes, int, float, type(None), Number, Enum, date, timedelta)
 
 
@@ -37,8 +38,13 @@ def snake(name: str) -> str:
     return re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower().replace("-", "_")
 
 
+@lru_cache(maxsize=256)
+def _spellings(names: tuple[str, ...]) -> frozenset[str]:
+    return frozenset({*names, *map(_camel, names)})
+
+
 def is_scalar(value: Any) -> bool:
-    return isinstance(value, _SCALARS)
+    return not isinstance(value, dict) and isinstance(value, _SCALARS)
 
 
 def is_list(value: Any) -> bool:
@@ -62,7 +68,7 @@ def get(node: Any, *path: str) -> Any:
     for name in path:
         if node is None:
             return None
-        if isinstance(node, dict | Mapping):
+        if isinstance(node, _MAPPINGS):
             node = node[name] if name in node else node.get(_camel(name))
         else:
             node = _attribute(node, name)
@@ -71,7 +77,7 @@ def get(node: Any, *path: str) -> Any:
 
 def entries(node: Any) -> dict[str, Any]:
     """The fields of a mapping or an object that have a value."""
-    if isinstance(node, dict | Mapping):
+    if isinstance(node, _MAPPINGS):
         fields = node
     elif is_scalar(node) or is_list(node):
         return {}
@@ -102,13 +108,17 @@ def text(node: Any, *path: str) -> str | None:
 def word(node: Any, *path: str) -> str | None:
     """A label in lower case."""
     value = get(node, *path)
+    if value is None:
+        return None
     if isinstance(value, Enum):
         value = value.value if isinstance(value.value, str) else value.name
     return value.lower() if isinstance(value, str) and not value.lower().endswith("unspecified") else None
 
 
 def has(node: Any, *names: str) -> bool:
-    return node is not None and any(get(node, name) is not None for name in names)
+    if node is None or (isinstance(node, dict) and node.keys().isdisjoint(_spellings(names))):
+        return False  # Most formats are ruled out here.
+    return any(get(node, name) is not None for name in names)
 
 
 def unwrapped(body: Any, depth: int = 0) -> Iterator[Any]:

@@ -78,7 +78,7 @@ class Counts:
                 self._flatten(value, f"{path}{snake(key)}.", f"{name}{key}.", depth + 1)
 
     def has(self, *paths: str) -> bool:
-        return any(path in self._entries for path in paths)
+        return not self._entries.keys().isdisjoint(paths)
 
     def take(self, *spellings: str) -> Any:
         """A count, or 0. Of two spellings that disagree, the later one stays unexplained."""

@@ -4,6 +4,8 @@ from .._units import RATES
 from .access import Fields
 from .audit import Audit
 
+_METERED = [rate for rate in RATES if rate.field != "requests"]
+_NOTHING = {rate.field: 0 for rate in _METERED}
 _OTHER_INPUT = ("audio_seconds", "characters", "input_images", "images")
 _INPUT_PARTS = ("cache_read_tokens", "cache_write_tokens", "input_audio_tokens", "input_image_tokens")
 
@@ -25,10 +27,10 @@ def _share_the_cache(fields: Fields) -> None:
 
 def fitted(given: Fields, audit: Audit) -> Fields:
     """A whole that is less than its parts is raised to them, so that the known lines still sum, and is named."""
-    fields = {rate.field: 0 for rate in RATES if rate.field != "requests"} | given
+    fields = _NOTHING | given
     _share_the_cache(fields)
-    in_parts = dict.fromkeys(fields, 0)
-    for rate in RATES[:-1]:
+    in_parts = dict(_NOTHING)
+    for rate in _METERED:
         if fields[rate.field] < in_parts[rate.field]:
             audit.doubt(rate.field)
             fields[rate.field] = in_parts[rate.field]
