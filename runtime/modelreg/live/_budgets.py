@@ -121,9 +121,10 @@ def least_cost(model: Model, tenant: Tenant | None, timestamp: float) -> Decimal
 def budget_statuses(registry: Registry, ledger: Ledger, timestamp: float) -> list[BudgetStatus]:
     """Every budget of every tenant in that month. A role's budget for calls with no tenant shows once it is used."""
     statuses: dict[tuple[str | None, str | None], BudgetStatus] = {}
-    for tenant in (*registry.tenants(), None):
-        used = books_of(ledger).settled(month_of(timestamp), tenant.id if tenant else "")
-        for role in (None, *registry.roles()):
-            if tenant or not registry.tenants() or (role and role.id in used):
+    settled, tenants, roles = books_of(ledger).settled(month_of(timestamp)), registry.tenants(), registry.roles()
+    for tenant in (*tenants, None):
+        used = settled.get(tenant.id if tenant else "", {})
+        for role in (None, *roles):
+            if tenant or not tenants or (role and role.id in used):
                 statuses |= {(status.tenant, status.role): status for status in Caps.of(tenant, role).statuses(used)}
     return list(statuses.values())

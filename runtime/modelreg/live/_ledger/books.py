@@ -16,6 +16,7 @@ ByRole = dict[str, Amount]
 _NO_LIMIT = 2**62
 
 _SPENT = "SELECT role, tokens, nano, atto FROM modelreg_spend WHERE month = :month AND tenant = :tenant"
+_SPENT_BY_ALL = "SELECT tenant, role, tokens, nano, atto FROM modelreg_spend WHERE month = :month"
 # One statement, so that a call that settles meanwhile is seen exactly once.
 _COMMITTED = (
     f"{_SPENT} UNION ALL SELECT role, tokens, nano, atto FROM modelreg_reservations "
@@ -116,9 +117,13 @@ class Books:
         self.url = database.url
         self.marks = Marks(database)
 
-    def settled(self, month: str, tenant: str) -> ByRole:
-        (spent,) = self._database.run([_SPENT], {"month": month, "tenant": tenant}, tenant)
-        return _by_role(spent.rows)
+    def settled(self, month: str) -> dict[str, ByRole]:
+        """What each tenant has spent."""
+        (spent,) = self._database.run([_SPENT_BY_ALL], {"month": month})
+        tenants: dict[str, list[Any]] = {}
+        for tenant, *row in spent.rows:
+            tenants.setdefault(tenant, []).append(row)
+        return {tenant: _by_role(rows) for tenant, rows in tenants.items()}
 
     def standing(self, month: str, tenant: str) -> Standing:
         """All that resolution needs: every mark, and what the tenant has spent."""
