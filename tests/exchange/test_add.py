@@ -54,6 +54,7 @@ def test_any_form_brings_exactly_that_model(managing, imported, identifier, expe
         ("azure/gpt-5-mini", "did you mean azure/gpt-5?"),
         ("o1-mini", "only as azure/o1-mini"),
         ("llama-9-versatile", "only as tinyhost/llama-9-versatile"),
+        ("tinyhost/gpt-4o:free", "has nothing for"),
         ("zzzz", "try another --catalog"),
     ],
 )
@@ -88,6 +89,14 @@ def test_the_list_is_edited_where_it_stands(managing):
         .read_text()
         .endswith("# weekly\n    from: catalog.json\n    models: [openai/gpt-4o]\n")
     )
+
+
+def test_a_list_that_outgrows_its_line_becomes_a_block(managing):
+    managing("add", "gpt-4o", *FROM_FILE, catalog=MARKET)
+    file = Path("registry.d/imports.yaml")
+    file.write_text(file.read_text().replace("]", "] # ours"))
+    managing("add", "gpt-5", "gpt-5-mini", "claude-*", "text-embedding-3-small", "text-embedding-3-large")
+    assert "    models: # ours\n      - openai/gpt-4o\n      - openai/gpt-5\n" in file.read_text()
 
 
 @pytest.mark.parametrize("text", ["imports: {litellm: {from: catalog.json, modles: [a]}}", "imports: {litellm: [\n"])

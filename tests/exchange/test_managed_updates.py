@@ -36,6 +36,9 @@ def test_lines_written_by_hand(managing, imported):
     file.write_text(file.read_text().replace("openai/gtp-5", "google:gemini-3-pro"))
     managing("update")
     assert [model.key for model in imported().models()] == ["gemini/gemini-3-pro", "openai/gpt-4o"]
+    without = {name: MARKET[name] for name in MARKET if name != "gpt-4o"}
+    assert managing("update", *JSON, catalog=without).json["catalogs"]["litellm"]["vanished"] == ["openai/gpt-4o"]
+    managing("update", catalog=MARKET)
     file.write_text(file.read_text().replace("    - gpt-4o\n", ""))
     assert managing("update", *JSON).json["not_refreshed"] == ["openai/gpt-4o"]
 
@@ -74,6 +77,13 @@ def test_a_model_that_gains_a_capability_does_not_take_its_default(managing, imp
     managing("add", "openai/*", *FROM_FILE, catalog=catalog)
     managing("update", catalog=catalog | {"b": row(supports_vision=True)})
     assert imported().default_model("image_input", "") == "c"
+
+
+def test_a_retired_default_is_not_replaced_unseen(managing, imported):
+    catalog = {"a": row(deprecation_date="2026-01-01")}
+    managing("add", "openai/*", *FROM_FILE, catalog=catalog)
+    managing("update", catalog=catalog | {"b": row()})
+    assert imported().default_model("chat", "nobody chose") == "nobody chose"
 
 
 def test_a_newcomer_serves_where_it_is_named(managing, imported):

@@ -8,7 +8,7 @@ import click
 
 from ..importers.catalogs import CatalogChoice, parse_catalog
 from ..importers.managed import AddReport
-from ..importers.merge import ImportReport
+from ..importers.report import ImportReport, Retirement
 from ..text import plural, printable, redact
 from .options import F
 from .output import print_table, say
@@ -67,16 +67,17 @@ def _print_left_out(report: ImportReport) -> None:
         print_table(rows, (0,), "  ")
 
 
+def _retirement(item: Retirement) -> str:
+    return f"retirement {item.retires}" + (f", successor {item.successor}" if item.successor else "")
+
+
 def print_import(report: ImportReport, catalog: str = "") -> None:
     say(
         f"Imported {plural(report.models, 'model')}{catalog and f' from {catalog}'}: {len(report.added):,} added, "
         f"{len(report.repriced):,} repriced, {len(report.changed):,} otherwise changed; "
         f"{plural(len(report.files), 'file')} written"
     )
-    print_list(
-        "New retirement dates:",
-        [(item.model, item.retires, item.successor and f"successor {item.successor}") for item in report.retiring],
-    )
+    print_list("New retirement dates:", [(item.model, _retirement(item)) for item in report.retiring])
     print_list("No longer in the source, and kept:", [[key] for key in report.vanished])
     print_list("No longer priced by the source, and kept:", [[key] for key in report.lost_prices])
     print_list("Corrected, for past calls too:", [[key] for key in report.corrected])
@@ -90,8 +91,8 @@ def print_import(report: ImportReport, catalog: str = "") -> None:
 def print_added(report: AddReport) -> None:
     added = report.imported.added
     say(f"Added {plural(len(added), 'model')} from {report.catalog}{':' if added else ''}")
-    for key in added:
-        say(f"  {key}")
+    notes = {item.model: _retirement(item) for item in report.imported.retiring}
+    print_table([(key, notes.get(key)) for key in added], indent="  ")
     print_list("Already here:", [[key] for key in sorted(set(report.keys.values()).difference(added))])
     print_list("Called and priced in one geography:", [(key, f"as {name}") for key, name in report.upstreams.items()])
     print_list("Still unpriced:", list(report.unpriced.items()))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .spans import Span
-from .writer import entry, inline, scalar
+from .writer import LINE_WIDTH, entry, inline, scalar
 
 
 def _line_start(text: str, offset: int) -> int:
@@ -41,7 +41,8 @@ def replace(text: str, parent: Span, name: str, value: Any) -> str:
     is_block = not old.flow and bool(old.entries or old.items)
     if is_block and isinstance(value, list) and value and all(item.text is not None for item in old.items):
         return _replace_items(text, old, value)
-    if parent.flow or (old.flow and isinstance(value, Mapping | list)):
+    outgrown = isinstance(value, list) and _column(text, old) + len(inline(value)) > LINE_WIDTH
+    if parent.flow or (old.flow and isinstance(value, Mapping | list) and not outgrown):
         gap = " " * (text[old.start - 1] == ":")
         return text[: old.start] + gap + inline(value, name) + text[old.end :]
     first, *rest = entry(name, value, _column(text, key))

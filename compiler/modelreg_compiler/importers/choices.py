@@ -12,6 +12,7 @@ class Defaults:
 
     def __init__(self, models: Mapping[str, Json], today: date) -> None:
         self._holders: dict[str, list[str]] = defaultdict(list)
+        self._offered = {capability for model in models.values() for capability in model.get("capabilities", ())}
         for key, model in sorted(models.items()):
             active = model.get("enabled", True) and (model.get("retires") or "9999") > today.isoformat()
             if active and (not model.get("named_only") or model.get("priority", 0) > 0 or model.get("default_for")):
@@ -27,8 +28,8 @@ class Defaults:
     def keeps_aside(self, key: str, entry: Json, old: Json | None, was_gone: bool) -> bool:
         """`old` is the model as the last import wrote it."""
         capabilities = set(entry.get("capabilities", ()))
-        if old is None:
-            return not capabilities.isdisjoint(self._holders)
+        if old is None:  # Even where no default is left, the next one is for a person to choose.
+            return not capabilities.isdisjoint(self._offered)
         if old.get("named_only"):
             return True
         held = set() if was_gone else capabilities.intersection(old.get("capabilities", ()))

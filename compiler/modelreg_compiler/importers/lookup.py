@@ -15,6 +15,8 @@ from .makers import is_makers_name
 from .selection import Line, covers, is_pattern
 
 _MOST_LISTED = 4
+# Among thousands of names, some stranger is always loosely like a given one.
+_LOOSELY, _CLOSELY = 0.65, 0.85
 
 
 class NoSuchModelError(ToolError):
@@ -36,24 +38,31 @@ def _at_named_host(catalog: WholeCatalog, text: str) -> list[Imported]:
     return [model for model in catalog.models.values() if model.provider in names]
 
 
+def _nearest(name: str, models: list[Imported], cutoff: float) -> str | None:
+    length = len(name) if is_pattern(name) else None  # A pattern is compared with the beginnings of names.
+    keys = {_bare(model.name)[:length]: model.key for model in sorted(models, key=_likelihood, reverse=True)}
+    nearest = closest(re.sub(r"[*?]", "", name), keys, cutoff)
+    return keys[nearest] if nearest else None
+
+
 def _no_match(catalog: WholeCatalog, text: str) -> NoSuchModelError:
     """Suggests the nearest key at the provider that is named, or else at a maker."""
     there = _at_named_host(catalog, text)
-    models = there or [model for model in catalog.models.values() if not model.entry.get("maker")]
+    makers = [model for model in catalog.models.values() if not model.entry.get("maker")]
     name = _bare(re.split(r"[/:]", text, maxsplit=1)[1] if there else text)
-    # A pattern is compared with the beginnings of names.
-    length = len(name) if is_pattern(name) else None
-    keys = {_bare(model.name)[:length]: model.key for model in sorted(models, key=_likelihood, reverse=True)}
-    nearest = closest(re.sub(r"[*?]", "", name), keys)
-    advice = f"did you mean {keys[nearest]}?" if nearest else "try another --catalog, or write it under `models`"
+    nearest = _nearest(name, there or [model for model in makers if model.provider in KNOWN], _LOOSELY)
+    nearest = nearest or _nearest(name, list(catalog.models.values()), _CLOSELY)
+    advice = f"did you mean {nearest}?" if nearest else "try another --catalog, or write it under `models`"
     return NoSuchModelError(f"{catalog.choice.kind} has nothing for {quoted(text)}; {advice}")
 
 
 def _is_meant(catalog: WholeCatalog, identifier: str, identity: Identity) -> bool:
     """That some small gateway alone lists a name does not show that it is the gateway's model which is meant."""
-    if identity.unpriced and identity.match != "base":
-        return False
     model = catalog.models[identity.model.key]
+    if identity.unpriced:  # A fine-tune or a tag still brings its base model, from the host that it names.
+        there = _at_named_host(catalog, identifier)
+        if identity.match != "base" or (there and model not in there):
+            return False
     claims = catalog.source.providers[model.provider].get("claims", ())
     return (
         model.provider in KNOWN

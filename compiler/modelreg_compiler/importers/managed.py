@@ -14,9 +14,9 @@ from ..findings import quoted
 from ..read.files import is_generated
 from .catalogs import CatalogChoice, Progress, WholeCatalog
 from .lookup import NoSuchModelError, identify, lines_for
-from .merge import ImportReport
 from .opinions import Disagreement, disagreements
 from .project import Project
+from .report import ImportReport
 from .request import ImportRequest
 from .selection import Line, is_pattern
 from .update import Plan, plan_import, refuse_unmade_corrections
@@ -88,23 +88,31 @@ def add_models(project: Project, catalog: WholeCatalog, wanted: Sequence[str]) -
     )
 
 
+def _selects_one_of_ours(project: Project, line: Line) -> bool:
+    for key in project.catalog.written["models"]:
+        provider, _, our_name = key.partition("/")
+        names = (provider, *project.catalog.providers.get(provider, {}).get("aliases", ()))
+        if any(line.selects(provider_name, our_name) for provider_name in names):
+            return True
+    return False
+
+
 def _remembered_lines(project: Project, catalog: WholeCatalog, text: str) -> list[Line]:
-    """A key stands for itself even once the catalog has lost it. Any other form is looked up as `add` does."""
-    provider, _, name = text.partition("/")
-    line = Line(provider.lower(), name)
+    """A key or pattern stands for itself even once the catalog has lost it. Other forms are looked up as by `add`."""
+    head, _, name = text.partition("/")
+    line = Line(head.lower(), name)
     if any(line.selects(model.provider, model.name) for model in catalog.models.values()):
         return [line]
-    providers = project.catalog.providers
-    for key in project.catalog.written["models"]:
-        our_provider, _, our_name = key.partition("/")
-        our_ids = (our_provider, *providers.get(our_provider, {}).get("aliases", ()))
-        if any(line.selects(id_, our_name) for id_ in our_ids):
-            renamed = catalog.registry.identify(our_name, provider)
-            is_alias = renamed and renamed.match == "exact"
-            return [line, Line(renamed.model.provider, renamed.model.name)] if renamed and is_alias else [line]
+    if _selects_one_of_ours(project, line):
+        renamed = catalog.registry.identify(name, head)
+        if renamed and renamed.match == "exact":  # The catalog now has the name as another model's alias.
+            return [line, Line(renamed.model.provider, renamed.model.name)]
+        return [line]
     try:
         return lines_for(catalog, text)
     except NoSuchModelError as error:
+        if ours := project.model(text):
+            return [Line(ours.provider, ours.name)]
         models = project.catalog.written["imports"][catalog.choice.kind]["models"]
         raise ToolError(f"{models.place(models.index(text))}: {error}") from None
 

@@ -1,8 +1,6 @@
 """What the source has now, laid over what the last import wrote and around what people wrote."""
 
 import glob
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from modelreg._identity import fold, provider_called
 
@@ -13,32 +11,10 @@ from .fold import Imported, in_order
 from .generated import ProviderFile
 from .history import corrected, looks_like_a_correction, merge_periods
 from .known_providers import synonyms
+from .report import ImportReport, Retirement
 from .request import ImportRequest
 from .rows import Json, Source, present
 from .selection import is_pattern, names_model, undated
-
-
-class Retirement(NamedTuple):
-    model: str
-    retires: str
-    successor: str | None
-    """Its key in the catalog, since it may not be imported."""
-
-
-@dataclass
-class ImportReport:
-    models: int = 0
-    added: list[str] = field(default_factory=list)
-    changed: list[str] = field(default_factory=list)
-    repriced: list[str] = field(default_factory=list)
-    vanished: list[str] = field(default_factory=list)
-    lost_prices: list[str] = field(default_factory=list)
-    retiring: list[Retirement] = field(default_factory=list)
-    """The new or changed retirement dates of models that were here before."""
-    corrected: list[str] = field(default_factory=list)
-    likely_corrections: list[str] = field(default_factory=list)
-    files: list[str] = field(default_factory=list)
-    left_out: dict[str, list[str]] = field(default_factory=dict)
 
 
 def _name(key: str) -> tuple[str, str]:
@@ -66,14 +42,13 @@ class Merger:
             for key, entry in others.providers.items()
             for name in (key, *entry.get("aliases", ()))
         }
-        self.had_providers = {key: entry for file in files.values() for key, entry in file.providers.items()}
-        serving = {
-            key: entry | others.overrides.get(key, {})
+        self.had_providers = {key for file in files.values() for key in file.providers}
+        ours = {
+            key: entry | present({"named_only": key in file.gone}) | others.overrides.get(key, {})
             for file in files.values()
             for key, entry in file.models.items()
-            if key not in file.gone
         }
-        self.defaults = Defaults(serving | others.models, request.today)
+        self.defaults = Defaults(ours | others.models, request.today)
         self.taken = {
             (key.partition("/")[0], fold(spelling))
             for key, model in others.written["models"].items()
@@ -186,14 +161,15 @@ class Merger:
             successor = entry.get("successor")
             if successor and successor not in file.models and successor not in self.others.models:
                 del entry["successor"]
-                if key in self.keys:
+                if key in self.keys and self.request.lines is None:  # `add` and `update` name it in `retiring`.
                     self.source.leave_out("successor that is not imported", self.keys[key].rows[0])
 
     def _count(self, key: str, old: Json | None, new: Json) -> None:
         self.report.models += 1
+        is_news = old is not None or self.request.lines is not None
+        if is_news and new.get("retires") not in (None, (old or {}).get("retires")):
+            self.report.retiring.append(Retirement(key, new["retires"], self.keys[key].successor_key))
         if old is None:
             self.report.added.append(key)
         elif old != new:
-            if new.get("retires") not in (None, old.get("retires")):
-                self.report.retiring.append(Retirement(key, new["retires"], self.keys[key].successor_key))
             (self.report.changed if _unverified(old) == _unverified(new) else self.report.repriced).append(key)

@@ -6,11 +6,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from modelreg import Model
+
 from ..atomic import locked, write_files
 from ..edit import Editor, plain
 from ..errors import ToolError
 from ..link.catalog import Catalog
-from ..pipeline import Compilation, catalog_of, compile_files
+from ..pipeline import Compilation, catalog_of, compile_files, unsound_errors
 from ..read.files import find_files, is_generated
 from ..read.nodes import SourceFile
 from ..text import redact
@@ -70,6 +72,11 @@ class Project:
             error = self.compilation.errors[0]
             raise ToolError(f"`imports` cannot be read; see {error.file}:{error.line}: {error.message}")
         return dict(plain(self.catalog.written["imports"]))
+
+    def model(self, identifier: str) -> Model | None:
+        """The model that the registry already has for an identifier, if it compiles and can tell."""
+        identity = None if unsound_errors(self.compilation) else self.compilation.registry.identify(identifier)
+        return identity.model if identity and not identity.unpriced else None
 
     def put(self, writes: Mapping[Path, bytes | None]) -> None:
         """None deletes."""

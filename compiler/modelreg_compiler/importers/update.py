@@ -12,7 +12,8 @@ from ..read.nodes import SourceFile
 from .fold import Imported
 from .generated import file_name, is_own, read_generated, render_generated
 from .known_providers import synonyms
-from .merge import ImportReport, Merger
+from .merge import Merger
+from .report import ImportReport
 from .request import ImportRequest, read_source
 from .rows import Source
 from .selection import names_model

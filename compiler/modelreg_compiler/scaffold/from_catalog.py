@@ -10,7 +10,7 @@ from ..importers.fetch import is_url
 from ..importers.lookup import NoSuchModelError, identify
 from ..importers.managed import AddReport, add_models
 from ..importers.project import IMPORTS_FILE, Project
-from ..pipeline import collector_paused, unsound_errors
+from ..pipeline import collector_paused
 from ..scan import Reference, read_code
 from .starter import starter_files
 
@@ -33,18 +33,11 @@ class Start(NamedTuple):
     """How many names stand only in long lists of models."""
 
 
-def _is_known(project: Project, identifier: str) -> bool:
-    if unsound_errors(project.compilation):
-        return False
-    identity = project.compilation.registry.identify(identifier)
-    return identity is not None and not identity.unpriced
-
-
 def _wanted(project: Project, catalog: WholeCatalog, uses: list[Reference]) -> tuple[list[str], list[Skipped]]:
     first_uses = {use.identifier: use for use in reversed(uses)}
     wanted, skipped = [], []
     for identifier, use in sorted(first_uses.items()):
-        if _is_known(project, identifier):
+        if project.model(identifier):
             continue
         try:
             identify(catalog, identifier)

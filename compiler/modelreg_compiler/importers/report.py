@@ -1,0 +1,27 @@
+"""What an import did."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Retirement(NamedTuple):
+    model: str
+    retires: str
+    successor: str | None
+    """Its key in the catalog, since it may not be imported."""
+
+
+@dataclass
+class ImportReport:
+    models: int = 0
+    added: list[str] = field(default_factory=list)
+    changed: list[str] = field(default_factory=list)
+    repriced: list[str] = field(default_factory=list)
+    vanished: list[str] = field(default_factory=list)
+    lost_prices: list[str] = field(default_factory=list)
+    retiring: list[Retirement] = field(default_factory=list)
+    """New or changed retirement dates. A plain import lists them only for models that were here before."""
+    corrected: list[str] = field(default_factory=list)
+    likely_corrections: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+    left_out: dict[str, list[str]] = field(default_factory=dict)
