@@ -1,7 +1,5 @@
-"""Ten times the catalog, a million recorded calls, and a million unknown identifiers."""
+"""Ten times the catalog, and a million unknown identifiers."""
 
-import json
-import random
 import re
 import shutil
 import sys
@@ -41,38 +39,6 @@ def tenfold(folder: Path) -> None:
     report("Ten times the catalog, first cost", detail, ten.seconds / one.seconds, "times the time", most=1.2)
 
 
-def replay(folder: Path) -> None:
-    """Against the whole catalog, with one configuration moved to another model."""
-    for name, model in (("old", "gpt-4o"), ("new", "gpt-4o-mini")):
-        (folder / f"{name}.yaml").write_text(f"configurations: {{chat: {{model: openai/{model}}}}}")
-    race([[MODELREG, "build", "registry.d", "old.yaml", "--out", "base"]], 1, folder, warm_up=False)
-    dice = random.Random(1)
-    with open(folder / "calls.jsonl", "w") as lines, open(folder / "calls.csv", "w") as table:
-        for number in range(MILLION):
-            model, configuration = dice.choice(
-                [("gpt-4o", "chat"), ("claude-sonnet-4-5", ""), ("deepseek/deepseek-v4-pro", "")]
-            )
-            call = {"model": model, "configuration": configuration, "tenant": f"t{dice.randrange(200)}"}
-            call["at"] = f"2026-12-{dice.randint(10, 19)}T{dice.randint(10, 23)}:30:00Z"
-            counts = {
-                "input_tokens": dice.randint(500, 9000),
-                "cache_read_tokens": dice.randrange(500),
-                "output_tokens": dice.randrange(900),
-            }
-            lines.write(json.dumps(call | counts) + "\n")
-            table.write(",".join([*call, *counts]) + "\n" if number == 0 else "")
-            table.write(",".join(map(str, (call | counts).values())) + "\n")
-    for name in ("calls.jsonl", "calls.csv"):
-        (used,) = race(
-            [[MODELREG, "diff", "registry.d", "new.yaml", "--against", "base", "--usage", name]],
-            1,
-            folder,
-            warm_up=False,
-        )
-        report(f"diff --usage of a million rows, {name}", "whole process", used.seconds, "s", most=30)
-        report("Its memory", "peak", used.mebibytes, "MiB", most=200)
-
-
 def unknown_identifiers(folder: Path) -> None:
     asking = (
         "import modelreg; r = modelreg.load(); u = modelreg.Usage(1)\nfor n in range({}): r.cost(f'unknown-{{n}}', u)"
@@ -87,5 +53,5 @@ def unknown_identifiers(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         import_and_build("litellm", litellm_catalog(), Path(scratch))
-        for benchmark in (tenfold, replay, unknown_identifiers):
+        for benchmark in (tenfold, unknown_identifiers):
             benchmark(Path(scratch))

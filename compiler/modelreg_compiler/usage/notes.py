@@ -58,6 +58,8 @@ def assumptions(calls: Calls, model: str, prices: Grid, saved: Iterable[Grid]) -
 
 
 def unpriced_note(model: str, reasons: tuple[str, ...], calls: Calls) -> Note:
+    if not calls.names.model:
+        reasons = calls.usage.unexplained or reasons
     if set(reasons) & set(calls.usage.unexplained):
         wording = "{} is unpriced, as this cannot be accounted for: {}"
         advice = "; --ignore-column passes a count that is free" if any(" " not in name for name in reasons) else ""

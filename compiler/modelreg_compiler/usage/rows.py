@@ -133,6 +133,8 @@ def _refined(declared: Fields, nested: Fields | None) -> Fields:
         return declared
     unexplained = [*declared.get("unexplained", ()), *nested.get("unexplained", ())]
     stated = {field: value for field, value in nested.items() if value is not None}
+    if stated.get("requests") == 1:  # That is one for each of the rows that were summed.
+        del stated["requests"]
     beside = {field: value for field, value in declared.items() if not nested.get(field) or field == "requests"}
     return stated | beside | {"unexplained": unexplained}
 
@@ -200,7 +202,8 @@ def read_row(
     # A call that broke off after some output is billed for it. A gateway only estimates the input of a refused one.
     refused = labels.get("failed") and not fields.get("output_tokens")
     if refused or (not used and not fields.get("requests") and (summed or not named or "requests" in fields)):
-        return Calls(names, Usage(requests=0), Size(0, 0, 0), extent.when, 0, failed)
+        is_blank = not (failed or extent.when.start)
+        return "" if is_blank else Calls(names, Usage(requests=0), Size(0, 0, 0), extent.when, 0, failed)
     if not named:
         fields["unexplained"] = [*fields.get("unexplained", ()), _NO_MODEL]
     elif not used and (cost or not fields or layout.format is not OWN):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -121,7 +122,7 @@ class _Pass:
             if batch.shape.kind == "csv" and self._is_header(own):
                 headers += row["n"]
                 continue
-            if batch.shape.kind != "csv" and any("." in cell.removesuffix(".0") for cell in counts):
+            if batch.shape.kind != "csv" and any(re.fullmatch(r"\d+\.\d{3}", cell) for cell in counts):
                 raise UnsureError("a count has a fraction, which as text might be thousands")
             cells = self._cells(row) | own
             found = self._read(cells)
@@ -132,7 +133,7 @@ class _Pass:
             raise UnsureError("the header is not where it was expected")
 
     def _is_header(self, cells: Cells) -> bool:
-        name = (self._layout.count_columns or self._query.odd_columns)[0]
+        name = self._query.heading
         return bool((cells[name] or "").lstrip() == self._batch.paths[name][0])
 
     def _group(self, row: dict[str, Any]) -> Calls | str:
@@ -150,6 +151,7 @@ class _Pass:
             guessed = {field: row[f"sum_{column}"] for field, column in query.counts.items()}
             read = {field: count for field, count in counts_of(found.usage).items() if field.endswith("_tokens")}
             same = read == {field: count for field, count in guessed.items() if count and field.endswith("_tokens")}
+            same = same and found.usage.requests == (guessed.get("requests") or row["n"])
             if not same or found.usage.steps or (found.usage.unexplained and row["n"] > 1):
                 raise UnsureError("the nested usage does not add up as it was guessed to")
         return found

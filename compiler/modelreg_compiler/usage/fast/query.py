@@ -8,6 +8,7 @@ from .. import sql
 from ..calls import DAY
 from ..columns import NOT_ZERO
 from ..engine import literal
+from ..formats import column_name
 from ..grid import EPOCH_MINUTE, WEEK_MINUTES, Grid
 from ..layout import PER_ROW, Layout
 from ..recorded import Selection
@@ -24,6 +25,8 @@ class Query:
 
     def __init__(self, batch: Batch, layout: Layout, grid: Grid, selection: Selection) -> None:
         self.table = table = Table(batch)
+        if not (layout.counts or layout.nested):
+            raise ValueError("the first rows have no counts")
         self._layout = layout
         self._odd: list[str] = []
         self._flags: list[str] = []
@@ -51,7 +54,11 @@ class Query:
         ]
         per_row = [name for label in PER_ROW for name in layout.labels.get(label, ())]
         nested = [layout.nested] if layout.nested else []
-        self.odd_columns = list(dict.fromkeys([*layout.count_columns, *per_row, *nested]))
+        self.heading = column_name(batch.paths[[*layout.count_columns, *nested][0]][0])
+        """A column by which CSV's header is told from a row."""
+        if batch.shape.kind == "csv":
+            self._odd.append(f"ltrim({table.text(self.heading)}) = {literal(batch.paths[self.heading][0])}")
+        self.odd_columns = list(dict.fromkeys([*layout.count_columns, *per_row, *nested, self.heading]))
 
     def _sure(self, reading: tuple[str, str]) -> str:
         value, is_odd = reading

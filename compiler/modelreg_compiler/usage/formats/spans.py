@@ -20,6 +20,11 @@ def _leaves(prefix: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield prefix, value
 
 
+def _untyped(value: Any) -> Any:
+    """OTLP wraps a value in the name of its type."""
+    return next((inner for inner in value.values() if inner is not None), None) if isinstance(value, dict) else value
+
+
 def attributes_of(owner: Any) -> Row:
     """By their dotted names, from OTLP's list of typed values, an object, or the JSON text of either."""
     attributes = owner.get("attributes") if isinstance(owner, dict) else None
@@ -28,7 +33,7 @@ def attributes_of(owner: Any) -> Row:
             attributes = json.loads(attributes)
     if isinstance(attributes, list):
         attributes = {
-            entry["key"]: next(iter(value.values()), None) if isinstance(value := entry.get("value"), dict) else value
+            entry["key"]: _untyped(entry.get("value"))
             for entry in attributes
             if isinstance(entry, dict) and isinstance(entry.get("key"), str)
         }
