@@ -57,7 +57,7 @@ def _inside_a_string(file: CodeFile, span: Span, start: int, end: int) -> Standi
     before, after = file.text[max(line_start, span.start) : start], file.text[end : min(line_end, span.end)]
     if before.count("{") > before.count("}") and before.endswith(("'", '"')) and after.lstrip("\\")[:1] == before[-1]:
         return Standing(_is_setting(before))  # In JSON, or in an interpolation.
-    if re.fullmatch(r"\s*(?:\S+[,;|] ?)*", before) and re.fullmatch(r"(?:[,;|] ?[^\s,;|]+)*,?\s*", after):
+    if re.fullmatch(r"\s*+(?:[^\s,;|]++[,;|] ?)*+", before) and re.fullmatch(r"(?:[,;|] ?[^\s,;|]++)*+,?\s*", after):
         return Standing(_is_setting(_before(file, span.start)))  # A list of names, and nothing else.
     if _PROSE.search(before) or _DESCRIPTION.search(_before(file, span.start)[-24:]):
         return None
