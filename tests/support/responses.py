@@ -146,6 +146,7 @@ KNOWN = {
     "pages are input": (gemini({"urlContextMetadata": {"urlMetadata": [{}]}}, toolUsePromptTokenCount=900), Usage(1000, 10)),
     "a search before a function": (gemini({"content": {"parts": [{"toolCall": {"toolType": "GOOGLE_SEARCH_WEB", "args": {"queries": ["a"]}}}]}}), PLAIN.replace(web_searches=1)),
     "thoughts inside the answer": (gemini(thoughtsTokenCount=4, totalTokenCount=110), PLAIN.replace(reasoning_tokens=4)),
+    "an image with no breakdown": (gemini({"content": {"parts": [{"inlineData": {"mimeType": "image/png"}}]}}), PLAIN.replace(output_image_tokens=10)),
     "cached images": (gemini(cachedContentTokenCount=60, promptTokensDetails=[{"modality": "IMAGE", "tokenCount": 90}]), Usage(100, 10, cache_read_tokens=60, input_image_tokens=90, cache_image_read_tokens=50)),
     "Gemini's batch line": ({"key": "1", "response": gemini()}, BATCHED),
     "Vertex's batch line": ({"status": "", "request": {}, "response": gemini(trafficType="ON_DEMAND")}, BATCHED),

@@ -90,12 +90,25 @@ def _finished(fields: Fields, body: Any, usage: Any, counts: Counts, audit: Audi
     return fields | how_served(usage, body) | {"reported_cost": cost}
 
 
+def _find_image_tokens(fields: Fields, body: Any, audit: Audit) -> None:
+    """An image's tokens cost many times those of text, and some responses do not say which they are."""
+    parts = [part for candidate in items(body, "candidates") for part in items(candidate, "content", "parts")]
+    if not any((word(part, "inline_data", "mime_type") or "").startswith("image/") for part in parts):
+        return
+    if any(get(part, "text") and not get(part, "thought") for part in parts):
+        audit.doubt("candidates_tokens_details")
+    else:
+        fields["output_image_tokens"] = fields["output_tokens"] - fields["reasoning_tokens"]
+
+
 def read_gemini(body: Any, audit: Audit) -> Fields | None:
     usage = get(body, "usage_metadata")
     if not has(usage, *_COUNTS.prompt, *_COUNTS.answer):
         return None
     counts, grounding = audit.counts(usage), grounding_of_candidates(body, items(body, "candidates"), audit)
     fields = _tokens(counts, _COUNTS, _LISTS, grounding, audit)
+    if not (fields["output_image_tokens"] or grounding.other_tools):  # A chart from its code is no generated image.
+        _find_image_tokens(fields, body, audit)
     return _finished(fields, body, usage, counts, audit)
 
 

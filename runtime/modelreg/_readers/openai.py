@@ -133,6 +133,9 @@ def _doubt_the_unclear(fields: Fields, counts: Counts, body: Any, audit: Audit) 
     # Beside `input_tokens`, this name is Anthropic's, whose input leaves it out. Only OpenAI's own can say otherwise.
     if counts.take("cache_read_input_tokens") and not counts.take("prompt_tokens", *_input("cached_tokens")):
         audit.doubt("cache_read_input_tokens")
+    counted = any(fields[name] for name in ("input_tokens", "output_tokens", "audio_seconds"))
+    if not counted and (items(body, "choices") or items(body, "output")):
+        audit.doubt("input_tokens")  # Servers and gateways that do not count write zeros.
     doubt_relayed_refusal(body, fields, audit)
 
 

@@ -78,7 +78,9 @@ def read_pydantic_ai(body: Any, audit: Audit) -> Fields | None:
     counts.check_total("total_tokens", fields["input_tokens"] + fields["output_tokens"])
     fields["input_video_tokens"] = max(fields["input_video_tokens"] - counts.take("cache_video_read_tokens"), 0)
     on_gemini = str(get(last, "provider_name")).startswith("google")
-    hosted_searches(items(last, "parts"), audit, *(("code_execution", "file_search") if on_gemini else ()))
+    shown = hosted_searches(items(last, "parts"), audit, *(("code_execution", "file_search") if on_gemini else ()))
+    if shown and not fields["web_searches"]:
+        audit.doubt("web_search")  # Its earlier releases did not count them.
     settle_details(fields, counts, audit)
     if any(has(attempt, "usage") for attempt in items(last, "failed_attempts")):
         audit.doubt("failed_attempts")
