@@ -2,8 +2,9 @@
 
 import gc
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -78,6 +79,23 @@ def environments_of(compilation: Compilation) -> dict[str, Compilation]:
     return compilation._environments  # noqa: SLF001 - this is the door
 
 
+def every_environment(compilation: Compilation) -> dict[str | None, Compilation]:
+    """The compilation itself, under None, and then its environments."""
+    every: dict[str | None, Compilation] = {None: compilation}
+    every.update(environments_of(compilation).items())
+    return every
+
+
+def with_severities(compilation: Compilation, severities: Mapping[str, str]) -> Compilation:
+    """The same compilation, as if `policy.rules` said this of these rules."""
+    catalog = copy(catalog_of(compilation))
+    catalog.policy = copy(catalog.policy)
+    catalog.policy["rules"] = {**catalog.policy.get("rules", {}), **severities}
+    judged = copy(compilation)
+    judged._catalog = catalog  # noqa: SLF001 - this is the door
+    return judged
+
+
 def in_environment(compilation: Compilation, env: str | None) -> Compilation:
     """With errors there is nothing to build, and they may be why the name is unknown."""
     environments = environments_of(compilation)
@@ -117,6 +135,17 @@ def _checked(catalog: Catalog, findings: Findings, today: date | None, sound: bo
     return compilation
 
 
+def _check_acceptances(compilation: Compilation, findings: Findings, today: date) -> None:
+    catalog = catalog_of(compilation)
+    if not (catalog.policy.get("waivers") or catalog.written["removed"]) or unsound_errors(compilation):
+        return
+    from .check.acceptances import Head, check_acceptances
+
+    compilations = every_environment(compilation)
+    heads = {name: Head(catalog_of(each), each.registry.as_of(today)) for name, each in compilations.items()}
+    check_acceptances(heads, findings)
+
+
 def compile_files(files: list[SourceFile], today: date | None = None) -> Compilation:
     """Compile files that are already in memory. Rules that read the clock run only when `today` is given."""
     # Imported here so that commands which only ask an artifact start without the parser and the validator.
@@ -144,6 +173,8 @@ def compile_files(files: list[SourceFile], today: date | None = None) -> Compila
             environments_of(compilation)[name] = Compilation(patched, findings)
         if found:
             add_environments_findings(catalog, findings, found)
+        if today is not None:
+            _check_acceptances(compilation, findings, today)
     return compilation
 
 

@@ -33,6 +33,8 @@ MISTAKES = [
         "no environment",
         "policy:\n  assertions:\n    - {configuration: support, resolves_to: anthropic/claude-large, except: [s]} # <-",
     ),
+    ("unknown-kind", "did you mean price-changed", "policy:\n  gate:\n    kinds: {price-change: breaking} # <-"),
+    ("unused-acceptance", "still defined", "removed:\n  openai/gpt-mini: {reason: Gone.} # <-"),
     ("unknown-model", "azure/gpt-main or openai/gpt-main", configuration("model: gpt-main # <-")),
     ("unknown-key", "under `rates`", period("input_mtok: 3 # <-")),
     ("invalid-value", "with `- `", model("prices: # <-", "  source: s")),

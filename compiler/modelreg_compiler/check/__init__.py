@@ -22,6 +22,7 @@ CHECKS: tuple[Callable[[Catalog, Findings], None], ...] = (
     applications.check_configurations,
     applications.check_roles,
     applications.check_tenants,
+    policy.check_kinds,
     policy.check_allowed_providers,
     policy.check_price_ceiling,
 )

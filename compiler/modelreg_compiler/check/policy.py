@@ -8,13 +8,20 @@ from itertools import pairwise
 from modelreg import Registry
 
 from ..findings import Findings, did_you_mean, quoted
+from ..findings.kinds import KINDS
 from ..link.catalog import Catalog
-from ..read.nodes import Map
+from ..read.nodes import Map, named
 from ..text import plain_number
 from ..validate.schema import parse_moment
 
 RETIREMENT_NOTICE_DAYS = 30
 _BEFORE_ANY_RETIREMENT = date(1970, 1, 1)
+
+
+def check_kinds(catalog: Catalog, findings: Findings) -> None:
+    for name, place in named(catalog.policy.get("gate") or Map(), "kinds"):
+        if name not in KINDS:
+            findings.add("unknown-kind", place, f"there is no kind of change {quoted(name)}", did_you_mean(name, KINDS))
 
 
 def check_allowed_providers(catalog: Catalog, findings: Findings) -> None:

@@ -217,6 +217,20 @@ _RULES = (
         adjustable=True,
     ),
     Rule(
+        "unknown-kind",
+        "`policy.gate.kinds` names a kind of change that does not exist.",
+        "The setting would have no effect.",
+        "see `modelreg rules`",
+    ),
+    Rule(
+        "unused-acceptance",
+        "A waiver or a `removed` entry can no longer match a change.",
+        "Left in place, it could let a later change through. It reads the clock, so it runs in `check` only.",
+        "delete it",
+        "warning",
+        adjustable=True,
+    ),
+    Rule(
         "stale-price",
         "A price in force was verified longer ago than the policy's `max_verified_age_days`.",
         "It reads the clock, so it runs in `check` only.",
