@@ -10,7 +10,13 @@ inputs:
     description: The revision, folder or artifact to compare with. The default is what the change will land on.
     default: ""
   usage:
-    description: Recorded calls to replay, as a file or a ledger's URL.
+    description: Recorded calls to replay, one to a line. Each is a usage file, a folder, a profile or a ledger's URL.
+    default: ""
+  columns:
+    description: What `--column` takes for the usage files, one to a line, such as tenant=team_id.
+    default: ""
+  ignored-columns:
+    description: What `--ignore-column` takes for the usage files, one to a line.
     default: ""
   today:
     description: The UTC date for prices and for the rules that read the clock. The default is today.
@@ -60,6 +66,8 @@ runs:
         MODELREG_SOURCES: ${{ inputs.sources }}
         MODELREG_AGAINST: ${{ inputs.against }}
         MODELREG_USAGE: ${{ inputs.usage }}
+        MODELREG_COLUMNS: ${{ inputs.columns }}
+        MODELREG_IGNORED_COLUMNS: ${{ inputs.ignored-columns }}
         MODELREG_TODAY: ${{ inputs.today }}
         MODELREG_COMMENT: ${{ inputs.comment }}
         MODELREG_GITHUB_TOKEN: ${{ inputs.token }}

@@ -45,7 +45,7 @@ def gate(repository, tmp_path):
     git("config", "uploadpack.allowAnySHA1InWant", "true")
     (tmp_path / "modelreg").symlink_to(sys.prefix)
 
-    def run(**inputs):
+    def run(event="pull_request", **inputs):
         head = commit_all()
         git("branch", "-f", "merge", git("commit-tree", "-p", "main", "-p", head, "-m", "Merge", f"{head}^{{tree}}"))
         shutil.rmtree(checkout := tmp_path / "checkout", ignore_errors=True)
@@ -65,6 +65,7 @@ def gate(repository, tmp_path):
             name: values[template.split()[1].removeprefix("inputs.")] for name, template in STEP["env"].items()
         }
         environment |= {"RUNNER_TEMP": tmp_path, "GITHUB_API_URL": url, "GITHUB_REPOSITORY": "team/registry", **files}
+        environment["GITHUB_EVENT_NAME"] = event
         done = subprocess.run(
             ["bash", "-e", "-c", STEP["run"]],
             cwd=checkout,
@@ -129,6 +130,30 @@ def test_an_unrelated_pull_request_gets_no_comment_and_a_failure_is_reported(gat
     Path("notes.txt").write_text("2")
     done, summary, _ = gate(usage="missing.csv")
     assert (done.returncode, "missing.csv cannot be read" in summary) == (2, True)
+
+
+def test_pull_request_target_is_refused(gate):
+    Path("notes.txt").write_text("1")
+    done, summary, _ = gate("pull_request_target")
+    assert (done.returncode, "would be compared with itself" in summary) == (2, True)
+
+
+def test_a_moved_folder_is_a_warning(gate):
+    git("mv", "registry.d", "models.d")
+    done, summary, _ = gate(sources="models.d")
+    assert (done.returncode, summary.startswith("## ⚠️")) == (0, True)
+    assert "::warning title=modelreg::The base has no registry" in done.stdout
+
+
+def test_the_check_includes_the_code(gate):
+    Path("registry.d/policy.yaml").write_text("policy: {code: {}}")
+    Path("app.py").write_text('ask(model="claude-old-20240229")\n')
+    done, summary, _ = gate()
+    assert (done.returncode, "retired-model" in summary, "::error file=app.py,line=1," in done.stdout) == (
+        1,
+        True,
+        True,
+    )
 
 
 def test_the_workflows_pass_actionlint(repository, cli):

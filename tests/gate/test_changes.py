@@ -6,11 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from modelreg_compiler import build
+from modelreg_compiler import build, compile_sources
 from modelreg_compiler.diff.change import KINDS
-from support.registries import commit_all, contents, git, priced, replace_in
+from support.changes import A, M, P, change_to, override
+from support.registries import TODAY, commit_all, contents, git, priced, replace_in
 
-M, A, P = (f"registry.d/{name}.yaml" for name in ("models", "applications", "providers"))
+CALLS = "model,configuration,input_tokens,output_tokens\nclaude-large,support,150000,400\ngpt-mini,,1000,100\n"
+LIMIT = "policy: {gate: {max_bill_increase: {percent: 20}}}\n"
 
 
 def case(expected, before="", after="", edit=None):
@@ -18,8 +20,10 @@ def case(expected, before="", after="", edit=None):
     return pytest.param(expected, before, after, edit, id=" ".join(expected[:2]))
 
 
-def override(key, patch):
-    return f"overrides: {{{key}: {{{patch}}}}}"
+def moved(kind, old, new):
+    return case(
+        (kind, "configuration:c", old, new), *(f"configurations: {{c: {{model: {key}}}}}" for key in (old, new))
+    )
 
 
 CASES = [
@@ -95,11 +99,19 @@ CASES = [
         edit=(A, "Be brief", "Be kind"),
     ),
     case(
-        ("default-rerouted", "embeddings", "openai/embed", "google/gemini-fast"),
+        ("default-rerouted", "image_generation", "openai/painter", "google/gemini-fast"),
+        after=override("google/gemini-fast", "default_for: [image_generation]"),
+    ),
+    case(
+        ("embeddings-changed", "default:embeddings", "openai/embed", "google/gemini-fast"),
         after=override("openai/embed", "enabled: false"),
     ),
     case(
         ("role-rerouted", "drafter", "openai/gpt-mini", "local/llama:8b"),
+        after=override("openai/gpt-mini", "enabled: false"),
+    ),
+    case(
+        ("retirement-set", "openai/gpt-mini", None, "2026-07-15"),
         after=override("openai/gpt-mini", "retires: 2026-07-15"),
     ),
     case(
@@ -107,15 +119,68 @@ CASES = [
         "roles: {r: {models: [openai/embed]}}",
         "roles: {r: {models: [openai/embed]}}\n" + override("openai/embed", "enabled: false"),
     ),
-    case(("role-changed", "drafter", "1", "2"), edit=(A, "usd: 1}", "usd: 2}")),
+    case(("role-changed", "drafter", "1", "0.5"), edit=(A, "usd: 1}", "usd: 0.5}")),
+    case(("budget-raised", "role:drafter", "1", "2"), edit=(A, "usd: 1}", "usd: 2}")),
+    case(("budget-removed", "role:drafter", "1", None), edit=(A, "usd: 1}", "tokens: 2}")),
+    case(("budget-zeroed", "tenant:south", "5", "0"), edit=(A, "usd: 5}", "usd: 0}")),
     case(
         ("tenant-rerouted", "north", "openai/gpt-main", "google/gemini-fast"),
         edit=(A, "default_provider: openai", "default_provider: google"),
     ),
     case(
-        ("tenant-changed", "south", ["anthropic", "local"], ["anthropic"]),
-        edit=(A, "[anthropic, local]", "[anthropic]"),
+        ("tenant-changed", "south", None, "South"),
+        edit=(A, "  south:\n", "  south:\n    name: South\n"),
     ),
+    case(("tenant-unserved", "south", "local/llama:8b", None), edit=(A, "[anthropic, local]", "[anthropic]")),
+    case(
+        ("allow-list-widened", "tenant:south", ["anthropic", "local"], ["anthropic", "local", "vertex"]),
+        edit=(A, "[anthropic, local]", "[anthropic, local, vertex]"),
+    ),
+    case(
+        ("requirement-dropped", "configuration:support", ["chat", "tools"], ["chat"]),
+        edit=(A, "[chat, tools]", "[chat]"),
+    ),
+    case(
+        ("configuration-disabled", "artwork", True, False), edit=(A, "  artwork:\n", "  artwork:\n    enabled: false\n")
+    ),
+    case(
+        ("configuration-unserved", "c", "openai/speaker", None),
+        "configurations: {c: {model: openai/speaker}}",
+        "configurations: {c: {}}",
+    ),
+    case(
+        ("default-unserved", "private", "local/llama:8b", None),
+        override("local/llama:8b", "default_for: [private]"),
+        override("local/llama:8b", "default_for: [], priority: 0, named_only: true"),
+    ),
+    moved("moved-to-retired", "anthropic/claude-small", "anthropic/claude-old-20240229"),
+    moved("moved-to-unpriced", "anthropic/claude-small", "vertex/claude-large"),
+    moved("moved-to-other-kind", "anthropic/claude-small", "openai/embed"),
+    moved("embeddings-changed", "openai/embed", "google/gemini-fast"),
+    case(
+        ("fell-to-unnamed", "configuration:artwork", "openai/painter", "google/gemini-fast"),
+        after=override("openai/painter", "enabled: false"),
+    ),
+    case(
+        ("model-disabled", "openai/speaker", True, False),
+        "policy: {code: {paths: [app.py]}}",
+        "policy: {code: {paths: [app.py]}}\n" + override("openai/speaker", "enabled: false"),
+    ),
+    case(
+        ("upstream-changed", "openai/gpt-main", "gpt-main-2026-02-03", "gpt-main-2026-06-01"),
+        after=override("openai/gpt-main", "upstream: gpt-main-2026-06-01, aliases: [gpt-main-2026-02-03]"),
+    ),
+    case(("calls-too-large", "configuration:support", 500, 300), edit=(A, "max_tokens: 500", "max_tokens: 300")),
+    case(
+        ("calls-unserved", "openai/gpt-mini", None, None),
+        "roles: {r: {models: [openai/gpt-mini, azure/gpt-main]}}",
+        "roles: {r: {models: [openai/gpt-mini, azure/gpt-main]}}\n" + override("openai/gpt-mini", "enabled: false"),
+    ),
+    case(("bill-increased", "bill", "1.21228", "2.71228"), LIMIT, LIMIT, (M, "input_mtok: 8,", "input_mtok: 18,")),
+    case(("bill-unknown", "bill", None, None), LIMIT, LIMIT, (A, "temperature: 0.3", "service_tier: flex")),
+    case(("policy-loosened", "policy.price_ceiling", "99", None), "policy: {price_ceiling: {input_mtok: 99}}"),
+    case(("policy-changed", "policy.price_ceiling", None, "99"), after="policy: {price_ceiling: {input_mtok: 99}}"),
+    case(("acceptance-added", "openai/embed", None, None), after="removed: {openai/embed: {reason: Soon.}}"),
     case(("provider-changed", "azure", "2024-10-21", "v1"), edit=(P, "2024-10-21", "v1")),
     case(("capability-changed", "fast", None, ""), after="capabilities: {fast: {}}"),
 ]
@@ -124,6 +189,7 @@ for noun, body in (
     ("configuration", "{}"),
     ("role", "{models: [openai/embed]}"),
     ("tenant", "{}"),
+    ("environment", "{}"),
 ):
     CASES += [
         case((f"{noun}-added", "x", None, "x"), after=f"{noun}s: {{x: {body}}}"),
@@ -132,23 +198,26 @@ for noun, body in (
 
 
 @pytest.fixture
-def diff(repository, cli):
-    return lambda *arguments, against="HEAD": cli(
-        "diff", "--against", against, "--today", "2026-07-15", *(arguments or ("--format", "json"))
-    )
+def diff(diff):
+    """The cases about recorded calls and code have them, by their kind."""
+
+    def run(*arguments, **options):
+        usage = ["--usage", "calls.csv"] if Path("calls.csv").exists() else []
+        return diff(*(arguments or ("--format", "json")), *usage, **options)
+
+    return run
 
 
-def change_to(before, after, edit=None):
-    Path("registry.d/extra.yaml").write_text(before)
-    commit_all()
-    Path("registry.d/extra.yaml").write_text(after)
-    if edit:
-        replace_in(*edit)
+def arrange(expected, before, after, edit):
+    if expected[0].startswith(("calls-", "bill-")):
+        Path("calls.csv").write_text(CALLS)
+    Path("app.py").write_text('speak(model="openai/speaker")\n')
+    change_to(before, after, edit)
 
 
 @pytest.mark.parametrize(("expected", "before", "after", "edit"), CASES)
 def test_each_kind_is_reported(diff, expected, before, after, edit):
-    change_to(before, after, edit)
+    arrange(expected, before, after, edit)
     result = diff()
     found = [
         (change["kind"], change["subject"], change["before"], change["after"]) for change in result.json["changes"]
@@ -166,7 +235,7 @@ def test_every_kind_has_a_case():
     ("expected", "before", "after", "edit"), [item for item in CASES if KINDS[item.values[0][0]].level == "breaking"]
 )
 def test_the_yaml_that_the_report_offers_accepts_one_change(diff, expected, before, after, edit):
-    change_to(before, after, edit)
+    arrange(expected, before, after, edit)
     offers = [
         line.partition("to accept: ")[2] for line in diff("--format", "text").out.splitlines() if "to accept: " in line
     ]
@@ -175,6 +244,15 @@ def test_the_yaml_that_the_report_offers_accepts_one_change(diff, expected, befo
         assert sum(change["breaking"] for change in diff().json["changes"]) == len(offers) - number
     assert diff().code == 0
     assert "accepted: WHY" in diff("--format", "text").out
+    findings = compile_sources(today=TODAY).findings
+    assert [finding.message for finding in findings if finding.rule == "unused-acceptance"] == []
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_is_explained(cli, kind):
+    assert KINDS[kind].meaning in " ".join(cli("rules", kind).out.split())
+    assert f"{kind} " in cli("rules", "--kinds").out
+    assert cli("rules", kind, "--format", "json").json["why"] or KINDS[kind].level != "breaking"
 
 
 def test_a_waiver_does_not_cover_a_further_change(diff):
@@ -241,6 +319,9 @@ def test_a_base_with_no_registry_makes_everything_new(diff):
     empty = git("commit-tree", "-m", "Nothing", git("hash-object", "-w", "-t", "tree", os.devnull))
     result = diff(against=empty)
     assert (result.code, {change["kind"].partition("-")[2] for change in result.json["changes"]}) == (0, {"added"})
+    assert "The base has no registry" in result.json["warnings"][0]
+    assert diff("--format", "markdown", against=empty).out.startswith("## ⚠️")
+    assert "::warning title=modelreg::The base has no registry" in diff("--format", "github", against=empty).out
 
 
 def test_a_missing_revision_explains_the_shallow_checkout(diff, repository, monkeypatch):

@@ -4,10 +4,9 @@ from datetime import date
 
 import click
 
-from ..diff import compare, render
-from ..diff.base import load_base
+from ..diff import Report, judge, render
 from ..diff.markdown import as_markdown
-from ..pipeline import compile_files, unsound_errors
+from ..pipeline import compile_files
 from ..read.files import find_files
 from ..usage import Columns, Locations
 from . import options
@@ -37,18 +36,13 @@ def diff_command(
     output: str,
 ) -> int:
     """Say what the YAML in SRC (default: registry.d) changes. Exits with 1 for a breaking change or an error."""
-    head = compile_files(find_files(sources))
-    report = None
-    if not unsound_errors(head):
-        locations = list(filter(None, usage))
-        calls = Locations(locations, Columns.parse(column, ignore_column)) if locations else None
-        report = compare(load_base(against, sources), head, today, calls)
+    locations = list(filter(None, usage))
+    calls = Locations(locations, Columns.parse(column, ignore_column)) if locations else None
+    report, head, _ = judge(compile_files(find_files(sources)), sources, against, today, calls)
     if output == "markdown":
         click.echo(as_markdown(report, head.errors), nl=False)
     elif output == "json":
-        changes = [change.as_json() for change in report.changes] if report else []
-        impact = report.impact.as_json() if report and report.impact else None
-        print_json({"changes": changes, "impact": impact, "findings": [error.as_json() for error in head.errors]})
+        print_json((report or Report([], None)).as_json() | {"findings": [error.as_json() for error in head.errors]})
     else:
         print_findings(head.errors, output)
         if report and output == "text":

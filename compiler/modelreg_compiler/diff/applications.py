@@ -1,14 +1,13 @@
-"""Changes to providers, configurations, roles and tenants, and to what they resolve to."""
+"""Changes to providers, configurations, roles and tenants, field by field."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from hashlib import sha256
 from typing import Any
 
 from modelreg import KeyReference, Provider, Registry, Tenant, TenantProvider
-from modelreg._choices import Chooser, Request
 from modelreg._registry import store_of
 
-from .change import Change, Renames, field_changes
+from .change import Change, field_changes
 from .prices import price_changes
 
 _COMPARED_APART = {
@@ -68,37 +67,14 @@ def _entries(before: Registry, after: Registry) -> Iterator[Change]:
                 yield from _tenant_details(before, after, old.get(name), entry)
 
 
-def _rerouted(before: Registry, after: Registry, renamed: Renames) -> Iterator[Change]:
-    def outcome(request: Request) -> tuple[str | None, str | None]:
-        old, new = (Chooser(registry, request).first() for registry in (before, after))
-        return old and renamed.get(old.key, old.key), new and new.key
-
-    def shared(table: str) -> list[str]:
-        return sorted(set(store_of(before).keys(table)).intersection(store_of(after).keys(table)))
-
-    tenants = shared("tenants")
-    for noun in ("configuration", "role"):
-        for name in shared(f"{noun}s"):
-            request = Request(role=name) if noun == "role" else Request(configuration=name)
-            old, new = general = outcome(request)
-            if old != new:
-                yield Change("role-unserved" if noun == "role" and not new else f"{noun}-rerouted", name, old, new)
-            for tenant in tenants:
-                old, new = own = outcome(request._replace(tenant=tenant))
-                if old != new and (own != general or noun == "role"):
-                    yield Change("tenant-rerouted", tenant, old, new, f"{noun} {name}")
-    for capability in shared("capabilities"):
-        old, new = outcome(Request(capability=capability))
-        if old != new:
-            yield Change("default-rerouted", capability, old, new)
-
-
-def changes(before: Registry, after: Registry, renamed: Renames) -> Iterator[Change]:
-    rerouted = list(_rerouted(before, after, renamed))
-    yield from rerouted
+def changes(before: Registry, after: Registry, rerouted: Iterable[Change]) -> Iterator[Change]:
     # A swapped model is told once, as the rerouting that it causes.
-    told = [change._replace(kind="configuration-changed", field="model") for change in rerouted]
-    yield from (change for change in _entries(before, after) if change not in told)
+    swaps = [
+        Change("configuration-changed", change.subject, change.before, change.after, "model")
+        for change in rerouted
+        if change.kind == "configuration-rerouted"
+    ]
+    yield from (change for change in _entries(before, after) if change not in swaps)
     old, new = before.capabilities(), after.capabilities()
     if old:
         for name in {*old, *new}:

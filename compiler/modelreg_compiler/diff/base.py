@@ -1,5 +1,6 @@
 """The registry to compare with: a git revision, a folder or an artifact. The work tree is never touched."""
 
+import json
 import os
 import posixpath
 from collections.abc import Iterator, Sequence
@@ -8,10 +9,10 @@ from pathlib import Path
 import modelreg
 from modelreg._artifact import MemoryStore
 
-from ..emit import SQLITE_FILE
+from ..emit import MANIFEST_FILE, SQLITE_FILE
 from ..errors import ToolError
 from ..git import commit_id, git, is_shallow, work_tree
-from ..pipeline import compile_files, unsound_errors
+from ..pipeline import Compilation, compile_files, unsound_errors
 from ..read.files import find_files, is_source
 from ..read.nodes import SourceFile
 
@@ -91,10 +92,26 @@ def revision_files(revision: str, sources: Sequence[str]) -> list[SourceFile]:
     return _Tree(top, commit).read([Path(source).resolve().relative_to(top).as_posix() for source in sources])
 
 
-def load_base(against: str, sources: Sequence[str]) -> modelreg.Registry:
+def _is_artifact(path: Path) -> bool:
+    return (path.is_file() and not is_source(path.name)) or (path / SQLITE_FILE).is_file()
+
+
+def environment_of_artifact(against: str) -> str | None:
+    """The environment that the base was built for, if it is an artifact with a manifest that names one."""
+    path = Path(against)
+    if not _is_artifact(path):
+        return None
+    try:
+        manifest = json.loads(((path if path.is_dir() else path.parent) / MANIFEST_FILE).read_bytes())
+        return str(manifest["environment"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+
+
+def load_base(against: str, sources: Sequence[str]) -> modelreg.Registry | Compilation:
     """A path wins over a revision of the same name. A base with no YAML is an empty registry."""
     path = Path(against)
-    if (path.is_file() and not is_source(path.name)) or (path / SQLITE_FILE).is_file():
+    if _is_artifact(path):
         return modelreg.load(path, verify=True)
     if path.exists():
         # Another checkout of the project has the same source folders inside it.
@@ -108,4 +125,4 @@ def load_base(against: str, sources: Sequence[str]) -> modelreg.Registry:
     if errors := unsound_errors(base):
         error = errors[0]
         raise BrokenBaseError(f"the registry at {against} does not compile: {error.file}:{error.line}: {error.message}")
-    return base.registry
+    return base

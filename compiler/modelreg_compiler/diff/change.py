@@ -1,60 +1,37 @@
-"""One change, and the kinds that there are."""
+"""One change. The kinds that there are stand beside the rules, in `findings/kinds.py`."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from ..display import jsonable
+from ..findings.kinds import KINDS, LEVELS, Entry, Level, entry_of
 from ..usage import percent_change
 
-Level = Literal["breaking", "notice", "routing", "price", "other"]
-LEVELS: tuple[Level, ...] = ("breaking", "notice", "routing", "price", "other")
+__all__ = ["KINDS", "LEVELS", "Change", "CodeLine", "Level", "Quote", "Remark", "Renames", "field_changes"]
 
 Renames = Mapping[str, str]
 """Old key to new, for models that kept their id and still answer to the old key."""
 
-
-class Kind(NamedTuple):
-    level: Level
-    section: str
-    """Where its subject is defined; empty if nowhere."""
-    meaning: str
+Quote = Callable[[str], str]
+"""Makes users' text safe where it is shown."""
 
 
-KINDS = {
-    "model-removed": Kind("breaking", "models", "A model is gone, and its identifiers with it."),
-    "identifier-removed": Kind("breaking", "", "An identifier or a provider prefix no longer resolves."),
-    "identifier-redirected": Kind("breaking", "", "An identifier now means another model."),
-    "identifier-unpriced": Kind("breaking", "", "An identifier is now shared by several models, so it has no price."),
-    "capability-lost": Kind("breaking", "models", "A model lost a capability."),
-    "limit-lowered": Kind("breaking", "models", "A limit is smaller, or a beta that raised one is gone."),
-    "option-lost": Kind("breaking", "models", "A model no longer accepts an option's value."),
-    "price-lost": Kind("breaking", "models", "Something that had a price has none."),
-    "configuration-removed": Kind("breaking", "configurations", "A configuration is gone."),
-    "role-removed": Kind("breaking", "roles", "A role is gone."),
-    "tenant-removed": Kind("breaking", "tenants", "A tenant is gone."),
-    "role-unserved": Kind("breaking", "roles", "A role that had a model has none."),
-    "price-rewritten": Kind("notice", "models", "Calls already made now cost something else; add a period instead."),
-    "base-url-changed": Kind("notice", "providers", "Keys and prompts go to a new address."),
-    "key-reference-changed": Kind("notice", "providers", "Another key is sent."),
-    "configuration-rerouted": Kind("routing", "configurations", "A configuration resolves to another model."),
-    "default-rerouted": Kind("routing", "", "A capability's default is another model."),
-    "role-rerouted": Kind("routing", "roles", "A role resolves to another model."),
-    "tenant-rerouted": Kind("routing", "tenants", "A tenant gets another model for a role or configuration."),
-    "price-changed": Kind("price", "models", "A rate in force differs."),
-    "price-scheduled": Kind("price", "models", "A future rate differs."),
-    "model-added": Kind("other", "models", "A model is new."),
-    "model-renamed": Kind("other", "models", "A model kept its id and still answers to its old key."),
-    "model-changed": Kind("other", "models", "Any other field of a model differs."),
-    "identifier-refined": Kind("other", "", "An identifier that was only approximated finds another model."),
-    **{
-        f"{noun}-{verb}": Kind("other", f"{noun}s", f"{'A field of a' if verb == 'changed' else 'A'} {noun} {what}.")
-        for noun in ("provider", "configuration", "role", "tenant")
-        for verb, what in (("added", "is new"), ("changed", "differs"))
-    },
-    "provider-removed": Kind("other", "providers", "A provider is gone; its models are reported one by one."),
-    "capability-changed": Kind("other", "capabilities", "A declared capability is new, gone or described anew."),
-}
+class Remark(NamedTuple):
+    wording: str
+    """With `{}` for each of the names."""
+    names: tuple[str, ...] = ()
+    """Users' text."""
+
+    def text(self, quote: Quote = str) -> str:
+        return self.wording.format(*map(quote, self.names))
+
+
+class CodeLine(NamedTuple):
+    file: str
+    line: int
+    column: int
+    identifier: str
 
 
 class Change(NamedTuple):
@@ -66,15 +43,29 @@ class Change(NamedTuple):
     model: str | None = None
     """The model behind an identifier's change."""
     tenant: str | None = None
-    """Set when only this tenant's prices, address or key changed."""
+    """Set when the change is for this tenant only."""
     accepted: str | None = None
     """The reason given in `removed` or a waiver."""
     file: str | None = None
     line: int | None = None
+    environments: tuple[str, ...] = ()
+    """Empty for a change that the registry has without any patch."""
+    in_use: bool = True
+    remarks: tuple[Remark, ...] = ()
+    code: tuple[CodeLine, ...] = ()
+    """The lines of the application that a breaking change breaks."""
+    dearer: bool = False
+    """Whether calls cost more by the list price."""
+    pin: str | None = None
+    """What a waiver's `after` says, where that is not the new value."""
+    ruled: Level | None = None
+    """The level that the policy gives it."""
+    repeats: bool = False
+    """Whether a graver change tells the same. Only the JSON report lists both."""
 
     @property
     def level(self) -> Level:
-        return "notice" if self.accepted else KINDS[self.kind].level
+        return "notice" if self.accepted else self.ruled or KINDS[self.kind].level
 
     @property
     def breaking(self) -> bool:
@@ -84,9 +75,14 @@ class Change(NamedTuple):
     def percent(self) -> Decimal | None:
         return percent_change(self.before, self.after)
 
+    @property
+    def entry(self) -> Entry:
+        return entry_of(self.kind, self.subject)
+
     def as_json(self) -> dict[str, Any]:
-        extra = {"breaking": self.breaking, "level": self.level, "percent": self.percent}
-        return dict(jsonable(self._asdict() | extra))
+        fields = {name: value for name, value in self._asdict().items() if name not in ("dearer", "pin", "ruled")}
+        fields["remarks"] = [remark.text() for remark in self.remarks]
+        return dict(jsonable(fields | {"breaking": self.breaking, "level": self.level, "percent": self.percent}))
 
 
 def field_changes(kind: str, subject: str, old: Any, new: Any, skip: Iterable[str] = ()) -> Iterator[Change]:

@@ -1,67 +1,163 @@
-"""A report as Markdown that fits a pull request comment or a job summary."""
+"""A report as Markdown for a pull request comment or a job summary. It leads with what is in use."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from ..display import dollars
 from ..findings import Finding, tally
-from ..text import printable
-from ..usage.render import bill_as_markdown
-from . import Report
+from ..text import plural, printable
+from ..usage import Impact
+from ..usage.render import bill_rows, difference, money, remarks
+from . import render
 from .change import KINDS, Change
-from .render import TITLES, VALUE_WIDTH, describe, verdict
-from .waivers import how_to_accept
+from .folding import Section, laid_out
+from .report import Report
+from .waivers import acceptance_block
 
-COMMENT_LIMIT = 65_000
+COMMENT_LIMIT = 55_000
+"""GitHub takes 65,536 characters, and the weekly import adds its own report to this one."""
 SUMMARY_LIMIT = 1_000_000
+VISIBLE_LIMIT = 3_800
+_FEW = 5
+_MOST_ROWS = 6
+_MOST_RATES = 3
 
 
 def code(text: str) -> str:
     """A code span: no markup, link or mention inside it is live."""
-    text = printable(text)[: 4 * VALUE_WIDTH]
+    text = printable(text)[: 4 * render.VALUE_WIDTH]
     fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
     return f"{fence} {text} {fence}" if "`" in text or not text.strip() else f"`{text}`"
 
 
-def _change_item(change: Change) -> str:
-    item = f"- **{change.kind}** {describe(change, code)}"
-    if change.breaking:
-        return f"{item}\n  - To accept it: {code(how_to_accept(change))}"
-    return f"{item}\n  - {KINDS[change.kind].meaning}" if change.level == "notice" and not change.accepted else item
+def _mark(report: Report | None, failed: bool, note: str) -> str:
+    """The green tick is for a change that needs no second look."""
+    if failed or (report and report.breaking):
+        return "❌"
+    if report is None:
+        return "⚠️" if note else "✅"
+    called_out = any(change.level == "notice" and change.in_use for change in report.told)
+    return "⚠️" if called_out or report.may_cost_more or report.warnings else "✅"
+
+
+def _titled(title: str, items: Sequence[str]) -> Iterator[Section]:
+    if items:
+        yield Section(["", f"### {title} ({len(items):,})"], items)
+
+
+def _bill(impact: Impact) -> Section:
+    head = ["", f"**{money(impact)}**"]
+    if rows := bill_rows(impact)[:_MOST_ROWS]:
+        head += ["", "| | Calls | Before | After | Change |", "|---|--:|--:|--:|--:|"]
+    for group, name, bill in rows:
+        label = code(name[:80].replace("\\", "\u29f5")).replace("|", "\\|")
+        cells = (f"{group} {label}", f"{bill.calls:,}", dollars(bill.before), dollars(bill.after), difference(bill))
+        head.append(f"| {' | '.join(cells)} |")
+    return Section(head, [f"- {line}" for line in remarks(impact, code)])
+
+
+def _bills(report: Report) -> Iterator[Section]:
+    if report.impact:
+        yield _bill(report.impact)
+    items = []
+    for name, impact in report.environment_impacts.items():
+        shared = set(remarks(report.impact, code)) if report.impact else set()
+        own = [f"  - {line}" for line in remarks(impact, code) if line not in shared]
+        items.append("\n".join([f"- **In environment** {code(name)}: {money(impact)}", *own]))
+    if items:
+        yield Section([], items)
+
+
+def _finding_items(findings: Sequence[Finding], severity: str) -> list[str]:
+    return [
+        f"- **{item.rule}** {code(f'{item.file}:{item.line}')} {code(item.message)}\n  - {code(item.help)}"
+        for item in findings
+        if item.severity == severity
+    ]
+
+
+def _item(change: Change, explained: bool) -> str:
+    lines = [f"- **{change.kind}** {render.describe(change, code)}"]
+    if explained:
+        lines.append(f"  - {KINDS[change.kind].meaning}")
+    if change.code:
+        lines.append(f"  - In the code: {render.broken_lines(change, code)}")
+    return "\n".join(lines)
+
+
+def _rates_item(changes: list[Change]) -> str:
+    """One model's rates on one line, those that moved before those that came or went."""
+    first = changes[0]
+    changes = sorted(changes, key=lambda change: change.percent is None)
+    rates = [f"{code(change.field or '')} {render.movement(change, code)}" for change in changes[:_MOST_RATES]]
+    more = f" and {plural(len(changes) - _MOST_RATES, 'more rate')}" if changes[_MOST_RATES:] else ""
+    return f"- **{first.kind}** {code(first.subject)}{render.audience(first, code)}: {', '.join(rates)}{more}"
+
+
+def _items(changes: Sequence[Change]) -> list[str]:
+    """Each grave kind is explained once."""
+    items: list[str] = []
+    explained = set()
+    for _, group in groupby(changes, lambda change: (change.kind, change.subject, change.tenant, change.environments)):
+        alike = list(group)
+        if len(alike) > 1 and alike[0].level == "price":
+            items.append(_rates_item(alike))
+            continue
+        for change in alike:
+            is_grave = change.level in ("breaking", "notice") and not change.accepted
+            items.append(_item(change, is_grave and change.kind not in explained))
+            explained.add(change.kind)
+    return items
+
+
+def _listing(title: str, changes: Sequence[Change]) -> Iterator[Section]:
+    """More than a few changes to what nothing uses become a count for each kind."""
+    if not changes:
+        return
+    unused = [change for change in changes if not change.in_use]
+    folded = unused if len(unused) > _FEW else []
+    listed = [change for change in changes if change.in_use or not folded]
+    yield Section(["", f"### {title} ({len(changes):,})"], _items(listed))
+    suffix = "" if title == render.UNUSED else ", not in use"
+    for kind in KINDS:
+        if alike := [change for change in folded if change.kind == kind]:
+            yield Section([], _items(alike), f"{len(alike):,} {kind}{suffix}")
+
+
+def _to_accept(report: Report) -> Section:
+    head = ["", f"{render.TO_ACCEPT}:"]
+    if any(not change.in_use for change in report.breaking):
+        head = ["", "With `policy.gate.scope: used`, a change to a model that nothing uses does not fail.", *head]
+    return Section(head, list(map(printable, acceptance_block(report.changes))), fence="yaml")
+
+
+def _changes(report: Report) -> Iterator[Section]:
+    by_title = render.sections(report)
+    last = {title: by_title.pop(title, []) for title in (render.TITLES["other"], render.UNUSED)}
+    for title, changes in by_title.items():
+        yield from _listing(title, changes)
+        if title == render.TITLES["breaking"]:
+            yield _to_accept(report)
+    yield from _titled(render.COMING, [f"- {event.text(code)}" for event in render.still_to_tell(report)])
+    for title, changes in last.items():
+        yield from _listing(title, changes)
 
 
 def as_markdown(
     report: Report | None, findings: Sequence[Finding] = (), limit: int = COMMENT_LIMIT, note: str = ""
 ) -> str:
-    """At most `limit` bytes: each section gets a share, and says how many items it left out."""
-    errors = [finding for finding in findings if finding.severity == "error"]
-    warnings = [finding for finding in findings if finding.severity == "warning"]
-    headline = tally(findings) if errors or report is None else verdict(report)
-    lines = [f"## {'❌' if errors or (report and report.breaking) else '✅'} modelreg: {headline}"]
-    if report and report.impact:
-        lines += ["", *bill_as_markdown(report.impact, code)]
-    lines += ["", code(note)] if note else []
-
-    def finding_items(found: list[Finding]) -> list[str]:
-        return [
-            f"- **{item.rule}** {code(f'{item.file}:{item.line}')} {code(item.message)}\n  - {code(item.help)}"
-            for item in found
-        ]
-
-    by_level = groupby(report.changes if report else (), lambda change: change.level)
+    """At most `limit` bytes, of which about `VISIBLE_LIMIT` characters are not folded away."""
+    errors = _finding_items(findings, "error")
+    headline = tally(findings) if errors or report is None else render.verdict(report)
+    head = [f"## {_mark(report, bool(errors), note)} modelreg: {headline}"]
+    for warning in [*([code(note)] if note else []), *(report.warnings if report else ())]:
+        head += ["", f"> {warning}"]
     sections = [
-        ("Errors", finding_items(errors)),
-        *((TITLES[level], list(map(_change_item, changes))) for level, changes in by_level),
+        Section(head),
+        *(_bills(report) if report else ()),
+        *_titled("Errors", errors),
+        *(_changes(report) if report else ()),
+        *_titled("Warnings", _finding_items(findings, "warning")),
     ]
-    sections = [section for section in (*sections, ("Warnings", finding_items(warnings))) if section[1]]
-    room = limit - len("\n".join(lines).encode()) - 200 * len(sections)
-    for position, (title, items) in enumerate(sections, 1):
-        share = room if position == len(sections) else room * 2 // 3
-        lines += ["", f"### {title} ({len(items):,})", ""]
-        for shown, item in enumerate(items):
-            if (size := len(item.encode()) + 1) > share:
-                lines.append(f"- … and {len(items) - shown:,} more; `modelreg diff` and `modelreg check` list them all")
-                break
-            lines.append(item)
-            share, room = share - size, room - size
-    return "\n".join(lines) + "\n"
+    return "\n".join(laid_out(sections, VISIBLE_LIMIT, limit)) + "\n"

@@ -55,10 +55,24 @@ def _lost(old: _Side, new: _Side, now: datetime) -> Iterator[tuple[str, str]]:
                 lost_by_all = gone
 
 
+def _is_dearer(label: str, was: Mapping[str, Decimal], now: Mapping[str, Decimal]) -> bool:
+    """Where a variant comes or goes, its calls are held against the base rate."""
+    name = label.partition(" ")[0]
+    old, new = (facts.get(label, facts.get(name, 1 if name == "multiplier" else None)) for facts in (was, now))
+    if label not in was and "service_tier" in label:  # Those calls had no price.
+        return False
+    if old is None or new is None:  # Without a rate of their own, cache reads cost what other input does.
+        return (new is None) == name.startswith("cache_read")
+    return new > old
+
+
 def _figures(kind: str, old: _Side, new: _Side, moment: datetime, suffix: str = "") -> list[Change]:
     was, now = old.facts(moment), new.facts(moment)
     labels = [label for label in was | now if was.get(label) != now.get(label)]
-    found = [Change(kind, new.model.key, was.get(label), now.get(label), label + suffix) for label in labels]
+    found = [
+        Change(kind, new.model.key, was.get(label), now.get(label), label + suffix, dearer=_is_dearer(label, was, now))
+        for label in labels
+    ]
     first, second = (
         [[when_text(v.when) for v in period.variants] for period in side.periods(moment)] for side in (old, new)
     )

@@ -1,68 +1,120 @@
-"""Breaking changes that the YAML accepts, and the place in it that each change belongs to."""
+"""Breaking changes that the YAML accepts, and the YAML that would accept the others."""
 
-import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
-from ..display import jsonable
+from ..check.pins import Scope, is_pinned_to, pin_of
 from ..edit import inline, scalar
+from ..findings.kinds import KINDS, REMOVALS
 from ..link.catalog import Catalog
-from .change import KINDS, LEVELS, Change
+from ..read.nodes import Map, Place
+from . import bill
+from .change import Change
 
-_REMOVALS = ("model-removed", "identifier-removed", "configuration-removed", "role-removed", "tenant-removed")
+PLACEHOLDER = "WHY"
 
 
-def _value(value: object) -> str:
-    plain = jsonable(value)
-    return plain if isinstance(plain, str) else json.dumps(plain)
+class _Acceptance(NamedTuple):
+    reason: str
+    place: Place
 
 
 def _field(change: Change) -> str | None:
-    return f"{change.field} for {change.tenant}" if change.tenant else change.field
+    field = " ".join(filter(None, (change.field, change.tenant and f"for {change.tenant}")))
+    return Scope(field or None, change.environments).text
 
 
-def _reason(change: Change, catalog: Catalog) -> str | None:
-    names = [f"{change.kind.partition('-')[0]}:{change.subject}", change.subject] if change.kind in _REMOVALS else []
-    if change.model and change.model not in catalog.models:  # Accepting a removal accepts what it does to its names.
-        names += [change.model, f"model:{change.model}"]
-    for name in names:
-        if removal := catalog.written["removed"].get(name):
-            return str(removal["reason"]) + (f" (use {removal['successor']})" if "successor" in removal else "")
-    for waiver in catalog.policy.get("waivers", ()):
-        same = (waiver["kind"], waiver["subject"], waiver.get("field")) == (change.kind, change.subject, _field(change))
-        if same and waiver.get("after") in (None, _value(change.after)):
-            return str(waiver["reason"])
-    return None
+def _is_removal(change: Change) -> bool:
+    """`removed` speaks for the whole registry, so what only an environment loses needs a waiver that names it."""
+    return change.kind in REMOVALS and not change.environments
+
+
+class Acceptances:
+    """The head's waivers and `removed` entries. `base` is None where the base has no YAML."""
+
+    def __init__(self, head: Catalog, base: Catalog | None) -> None:
+        self._head, self._base = head, base
+        self._earlier = base.policy.get("waivers", []) if base else []
+        self._waivers: dict[tuple[str, str, str | None], list[Map]] = {}
+        for waiver in head.policy.get("waivers", ()):
+            self._waivers.setdefault((waiver["kind"], waiver["subject"], waiver.get("field")), []).append(waiver)
+        self._matched: set[Place] = set()
+
+    def _removals(self, change: Change) -> Iterator[_Acceptance]:
+        removed = self._head.written["removed"]
+        names = [f"{change.kind.partition('-')[0]}:{change.subject}", change.subject] if _is_removal(change) else []
+        # Accepting a removal accepts what it does to the model's names.
+        if change.kind.startswith("identifier-") and change.model and change.model not in self._head.models:
+            names += [change.model, f"model:{change.model}"]
+        for name in names:
+            if removal := removed.get(name):
+                advice = f" (use {removal['successor']})" if "successor" in removal else ""
+                yield _Acceptance(f"{removal['reason']}{advice}", removed.key_place(name))
+
+    def _fits(self, waiver: Map, change: Change) -> bool:
+        after = waiver.get("after")
+        if KINDS[change.kind].once and waiver in self._earlier:
+            return False
+        if change.pin and after and bill.covers(after, change.pin):
+            return True
+        # With no base to tell a spent waiver by, only its pin does.
+        return is_pinned_to(after, change.after) and not (change.pin and after is None and self._base is None)
+
+    def reason_for(self, change: Change) -> str | None:
+        found = list(self._removals(change))
+        for waiver in self._waivers.get((change.kind, change.subject, _field(change)), ()):
+            if self._fits(waiver, change):
+                found.append(_Acceptance(waiver["reason"], waiver.place("kind")))
+        self._matched.update(acceptance.place for acceptance in found)
+        return found[0].reason if found else None
+
+    def idle(self) -> Iterator[Change]:
+        """The new ones that no call of `reason_for` has matched. They lie in wait for a later change."""
+        if self._base is None:
+            return
+        removed = self._head.written["removed"]
+        new = [
+            (name, "removed", place) for name, place in removed.places() if name not in self._base.written["removed"]
+        ]
+        for waiver in self._head.policy.get("waivers", ()):
+            if waiver not in self._earlier:
+                new.append((waiver["subject"], waiver["kind"], waiver.place("kind")))
+        for subject, field, place in new:
+            if place not in self._matched:
+                yield Change("acceptance-added", subject, field=field, file=place.file.path, line=place.line)
+
+
+def acceptances(changes: Iterable[Change], reason: str = PLACEHOLDER) -> dict[str, Any]:
+    """The YAML that accepts the breaking ones of the changes, as data: `removed`, `policy.waivers`, both or neither."""
+    removed: dict[str, Mapping[str, str]] = {}
+    waivers = []
+    for change in changes:
+        if not change.breaking:
+            continue
+        if _is_removal(change):
+            noun = change.kind.partition("-")[0]
+            removed[change.subject if noun in ("model", "identifier") else f"{noun}:{change.subject}"] = {
+                "reason": reason
+            }
+            continue
+        pin = (change.pin or pin_of(change.after)) if KINDS[change.kind].pinned else None
+        waiver = {"kind": change.kind, "subject": change.subject, "field": _field(change), "after": pin}
+        waivers.append({name: value for name, value in waiver.items() if value} | {"reason": reason})
+    sections = {"removed": removed, "policy": {"waivers": waivers} if waivers else None}
+    return {name: section for name, section in sections.items() if section}
 
 
 def how_to_accept(change: Change) -> str:
-    """The YAML that accepts one breaking change."""
-    if change.kind in _REMOVALS:
-        noun = change.kind.partition("-")[0]
-        name = change.subject if noun in ("model", "identifier") else f"{noun}:{change.subject}"
-        return f"removed: {{{scalar(name, flow=True)}: {{reason: WHY}}}}"
-    pinned = _value(change.after) if change.kind in ("limit-lowered", "identifier-redirected") else None
-    waiver = {"kind": change.kind, "subject": change.subject, "field": _field(change), "after": pinned, "reason": "WHY"}
-    return f"policy: {inline({'waivers': [{name: value for name, value in waiver.items() if value}]})}"
+    """The YAML that accepts one breaking change, on one line."""
+    return "".join(f"{name}: {inline(section)}" for name, section in acceptances([change]).items())
 
 
-def _located(change: Change, catalog: Catalog) -> Change:
-    section, name = KINDS[change.kind].section, change.subject
-    if change.tenant:
-        section, name = "tenants", change.tenant
-    elif not section:
-        section, name = "models", next((str(key) for key in (change.after, change.model) if key in catalog.models), "")
-    entries = catalog.overrides if section == "models" and name in catalog.overrides else catalog.written[section]
-    if name not in entries:
-        return change
-    place = entries.key_place(name)
-    return change._replace(file=place.file.path, line=place.line)
-
-
-def settle(changes: Iterable[Change], catalog: Catalog) -> list[Change]:
-    """The changes with their acceptances and places, most serious first."""
-    settled = [
-        _located(change._replace(accepted=_reason(change, catalog)) if change.breaking else change, catalog)
-        for change in changes
-    ]
-    kinds = list(KINDS)
-    return sorted(settled, key=lambda c: (LEVELS.index(c.level), kinds.index(c.kind), c.subject, c.tenant or ""))
+def acceptance_block(changes: Iterable[Change]) -> list[str]:
+    """The lines of one YAML document, which may start a file or follow whatever a file holds."""
+    sections = acceptances(changes)
+    lines = ["---"] if sections else []
+    if "removed" in sections:
+        lines += ["removed:", *(f"  {scalar(name)}: {inline(entry)}" for name, entry in sections["removed"].items())]
+    if "policy" in sections:
+        lines += ["policy:", "  waivers:", *(f"    - {inline(waiver)}" for waiver in sections["policy"]["waivers"])]
+    return lines

@@ -13,16 +13,17 @@ from typing import Any
 
 from modelreg import ArtifactError
 
-from ..diff import Report, compare, render
-from ..diff.base import BrokenBaseError, load_base
+from ..diff import Report, judge, render
+from ..diff.base import BrokenBaseError
 from ..diff.markdown import COMMENT_LIMIT, SUMMARY_LIMIT, as_markdown, code
 from ..errors import ToolError
 from ..findings import Finding, annotation, as_annotation
 from ..git import GitError, commit_id, git, git_text, is_shallow, work_tree
 from ..pipeline import compile_files, unsound_errors
 from ..read.files import find_files
+from ..scan import code_findings
 from ..text import redact
-from ..usage import Locations
+from ..usage import Columns, Locations
 from .comment import PullRequest
 
 
@@ -41,31 +42,49 @@ def _base_revision(event: dict[str, Any], top: Path) -> str | None:
     if not revision or not revision.strip("0"):
         return None
     if not commit_id(top, revision):
-        with suppress(GitError):  # `load_base` then explains what is missing.
+        with suppress(GitError):  # Loading the base then explains what is missing.
             git(top, "fetch", "--no-tags", *(["--depth=1"] if is_shallow(top) else []), "origin", "--", revision)
     return str(revision)
 
 
-def _judge(event: dict[str, Any], sources: list[str], findings: list[Finding]) -> tuple[Report | None, str]:
-    """Adds the check's findings to `findings`. Returns the diff, or why there is none."""
+def _today() -> date:
     try:
-        today = date.fromisoformat(_setting("MODELREG_TODAY", datetime.now(UTC).date().isoformat()))
+        return date.fromisoformat(_setting("MODELREG_TODAY", datetime.now(UTC).date().isoformat()))
     except ValueError:
         raise ToolError("the input `today` must be a date such as 2026-01-31") from None
+
+
+def _lines(name: str) -> list[str]:
+    return list(filter(None, map(str.strip, _setting(name).splitlines())))
+
+
+def _calls() -> Locations | None:
+    columns = Columns.parse(_lines("MODELREG_COLUMNS"), _lines("MODELREG_IGNORED_COLUMNS"))
+    return Locations(locations, columns) if (locations := _lines("MODELREG_USAGE")) else None
+
+
+def _judge(event: dict[str, Any], sources: list[str], findings: list[Finding]) -> tuple[Report | None, str]:
+    """Puts the check's findings in `findings`. Returns the diff, or why there is none."""
+    if _setting("GITHUB_EVENT_NAME") == "pull_request_target":
+        raise ToolError(
+            "pull_request_target checks out the base, which would be compared with itself and always pass. "
+            "Run the gate on pull_request; it needs no secret"
+        )
+    today = _today()
     head = compile_files(find_files(sources), today)
-    findings += head.findings
+    findings[:] = head.findings
     if unsound_errors(head):
         return None, ""
     top = work_tree(Path(sources[0]))
-    against = _setting("MODELREG_AGAINST") or (top and _base_revision(event, top))
-    if not against:
-        return None, "This event has no base to compare with."
+    against = _setting("MODELREG_AGAINST") or (_base_revision(event, top) if top else None)
+    note = "" if against else "This event has no base to compare with."
     try:
-        base = load_base(against, sources)
+        report, head, application = judge(head, sources, against, today, _calls())
     except BrokenBaseError as error:  # The pull request that repairs the base must be able to pass.
-        return None, f"Nothing was compared: {error}"
-    usage = _setting("MODELREG_USAGE")
-    return compare(base, head, today, Locations([usage]) if usage else None), ""
+        report, head, application = judge(head, sources, None, today)
+        note = f"Nothing was compared: {error}"
+    findings[:] = head.findings + (code_findings(head, application, today) if application else [])
+    return report, note
 
 
 def _append(variable: str, text: str) -> None:
@@ -99,10 +118,10 @@ def main() -> int:
         status = int(any(finding.severity == "error" for finding in findings) or bool(report and report.breaking))
     except (ToolError, ArtifactError) as error:
         report, note, status = None, redact(str(error)), 2
-    for line in (*map(as_annotation, findings), *(render.as_annotations(report) if report else ())):
+    # GitHub shows ten of each severity, so what this change does comes before what the check has always said.
+    lines = [annotation("error" if status == 2 else "warning", note, title="modelreg")] if note else []
+    for line in (*lines, *(render.as_annotations(report) if report else ()), *map(as_annotation, findings)):
         print(line)
-    if note:
-        print(annotation("error" if status == 2 else "warning", note, title="modelreg"))
 
     def markdown(limit: int) -> str:
         if status == 2:
@@ -111,8 +130,10 @@ def main() -> int:
 
     _append("GITHUB_STEP_SUMMARY", markdown(SUMMARY_LIMIT))
     if report:
-        _append("GITHUB_OUTPUT", f"changes={len(report.changes)}\nbreaking={len(report.breaking)}\n")
-    _comment(event, sources, markdown(COMMENT_LIMIT), create=bool(status or not report or report.changes))
+        _append("GITHUB_OUTPUT", f"changes={len(report.told)}\nbreaking={len(report.breaking)}\n")
+    _comment(
+        event, sources, markdown(COMMENT_LIMIT), create=bool(status or not report or report.changes or report.warnings)
+    )
     return status
 
 

@@ -1,4 +1,4 @@
-"""The bill in words, as text and as Markdown."""
+"""The bill in words."""
 
 from collections.abc import Callable, Iterator
 
@@ -9,6 +9,8 @@ from .notes import note_lines
 from .recorded import Period
 
 Quote = Callable[[str], str]
+ESTIMATE = "estimate"
+"""The kind of note that makes the whole bill an estimate."""
 _MOST_BILL_ROWS = 25
 
 
@@ -26,7 +28,8 @@ def _movement(bill: Bill) -> str:
 
 def money(impact: Impact) -> str:
     bill = impact.total
-    text = f"Bill for {plural(bill.calls, 'recorded call')}: {_movement(bill)}"
+    noun = "Estimated bill" if any(note.kind == ESTIMATE for note in impact.notes) else "Bill"
+    text = f"{noun} for {plural(bill.calls, 'recorded call')}: {_movement(bill)}"
     if left_out := impact.unpriced.total():
         sides = f"{impact.unpriced_before:,} before, {impact.unpriced_after:,} after"
         text += f". Not in it: {plural(left_out, 'call')} with no price ({sides})"
@@ -59,16 +62,3 @@ def bill_as_text(impact: Impact) -> Iterator[str]:
     for group, name, bill in bill_rows(impact):
         yield f"  {group} {name}: {_movement(bill)}"
     yield from (f"  {line}" for line in remarks(impact))
-
-
-def bill_as_markdown(impact: Impact, code: Quote) -> Iterator[str]:
-    """`code` makes a code span."""
-    yield f"**{money(impact)}**"
-    if rows := bill_rows(impact):
-        yield from ("", "| | Calls | Before | After | Change |", "|---|--:|--:|--:|--:|")
-    for group, name, bill in rows:
-        label = code(name[:80].replace("\\", "\u29f5")).replace("|", "\\|")
-        cells = (f"{group} {label}", f"{bill.calls:,}", dollars(bill.before), dollars(bill.after), difference(bill))
-        yield f"| {' | '.join(cells)} |"
-    if lines := [f"- {line}" for line in remarks(impact, code)]:
-        yield from ("", *lines)

@@ -1,0 +1,103 @@
+"""The steps of a comparison, in order."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+
+from modelreg import Registry
+
+from ..check.policy import RETIREMENT_NOTICE_DAYS
+from ..pipeline import Compilation, catalog_of, collector_paused, environments_of, every_environment
+from ..scan import Code
+from ..usage import Calls, Impact, Source, record_for, replay
+from . import applications, bill, fit, guards, identifiers, lifecycle, models, routes
+from .change import Change
+from .pairs import Pair, environment_changes, pairs_of
+from .report import Report
+from .repricing import Repricing
+from .settle import settle, told_once
+from .use import Use, models_named
+from .waivers import Acceptances
+
+NO_REGISTRY = (
+    "The base has no registry, so everything is new and nothing can break. If the folder was moved, that hides every "
+    "removal: compare with a checkout of the old folder."
+)
+
+
+def _registry_changes(pair: Pair, use: Use) -> Iterator[Change]:
+    before, after = pair.before, pair.after
+    if before.digest == after.digest:
+        return
+    moves = list(routes.changes(pair))
+    yield from moves
+    yield from guards.changes(pair)
+    yield from lifecycle.changes(pair, use)
+    yield from models.changes(before, after, pair.renamed)
+    yield from identifiers.changes(before, after, pair.renamed)
+    yield from applications.changes(before, after, moves)
+
+
+def _named_before(base: Registry | Compilation, today: date) -> set[str]:
+    if isinstance(base, Registry):
+        return models_named(base.as_of(today), {})
+    policy = catalog_of(base).policy
+    return {
+        key for each in every_environment(base).values() for key in models_named(each.registry.as_of(today), policy)
+    }
+
+
+def _blind_spots(base: Registry | Compilation, head: Compilation) -> tuple[str, ...]:
+    if isinstance(base, Compilation):
+        return ()
+    if not base.digest:
+        return (NO_REGISTRY,)
+    unseen = "changes to the policy or to environments" if environments_of(head) else "a change to the policy"
+    return (f"The base is an artifact, which has no policy, so the head's own judged, and {unseen} would not show.",)
+
+
+def _moves_otherwise(own: Impact, shared: Impact) -> bool:
+    def movement(impact: Impact) -> object:
+        return impact.total.change, impact.total.unknown, impact.unpriced.total() - impact.unpriced_before
+
+    return movement(own) != movement(shared)
+
+
+def compare(
+    base: Registry | Compilation,
+    head: Compilation,
+    today: date,
+    calls: Source | Iterable[Calls] | None = None,
+    code: Sequence[Code] = (),
+) -> Report:
+    """The changes from `base` to `head`, most harmful first, and the effect on the calls' bill.
+
+    The base's policy judges. A `Registry` has no policy and no environments, so there the head's policy does.
+    """
+    head_catalog = catalog_of(head)
+    base_catalog = catalog_of(base) if isinstance(base, Compilation) else None
+    policy = (base_catalog or head_catalog).policy
+    pairs = pairs_of(base, head, today)
+    recorded = None
+    if calls is not None:
+        recorded = record_for([registry for pair in pairs for registry in (pair.before, pair.continued)], calls)
+
+    found: dict[str | None, list[Change]] = {}
+    impacts: dict[str | None, Impact] = {}
+    with collector_paused():
+        use = Use(pairs, _named_before(base, today), recorded, code)
+        for pair in pairs:
+            changes = found[pair.environment] = list(_registry_changes(pair, use))
+            if recorded:
+                impact = replay(pair.before, pair.continued, recorded, Repricing(pair, recorded).adjust)
+                impacts[pair.environment] = impact
+                if pair.before.digest:
+                    changes += fit.changes(pair, impact)
+                    changes += bill.changes(impact, pair.after, policy.get("gate", {}).get("max_bill_increase"))
+        if isinstance(base, Compilation):
+            found[None] += environment_changes(base, head)
+            found[None] += guards.policy_changes(policy, head_catalog.policy, pairs[0].renamed)
+        settled = settle(told_once(found), pairs, policy, use, Acceptances(head_catalog, base_catalog))
+
+    own = {name: impact for name, impact in impacts.items() if name and _moves_otherwise(impact, impacts[None])}
+    coming = lifecycle.coming(pairs, use, policy.get("retirement_notice_days", RETIREMENT_NOTICE_DAYS))
+    return Report(settled, impacts.get(None), own, tuple(coming), _blind_spots(base, head))

@@ -1,0 +1,54 @@
+"""The gate for source folders on disk, as the command and the action run it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from ..pipeline import Compilation, catalog_of, in_environment, unsound_errors, with_severities
+from ..scan import Code, code_under_policy, root_of
+from ..usage import Calls, Source
+from .base import environment_of_artifact, load_base
+from .comparison import compare
+from .report import Report
+
+
+class Judgement(NamedTuple):
+    report: Report | None
+    head: Compilation
+    """With the base's severity for each rule that the change lowers without a waiver."""
+    code: Code | None
+    """The application's code, under the head's `policy.code`."""
+
+
+def _code_under_base(base: Mapping[str, Any], head: Mapping[str, Any], sources: Sequence[str]) -> Code | None:
+    """The work tree's code as the base's policy finds it, so that a change cannot hide the lines that it breaks."""
+    if "code" not in base or base["code"] == head.get("code"):
+        return None
+    paths = [path for path in base["code"].get("paths", ["."]) if (root_of(sources) / path).exists()]
+    return code_under_policy({"code": {**base["code"], "paths": paths}}, sources) if paths else None
+
+
+def judge(
+    head: Compilation,
+    sources: Sequence[str],
+    against: str | None,
+    today: date,
+    calls: Source | Iterable[Calls] | None = None,
+) -> Judgement:
+    """`head` is compiled from `sources`. There is no report without a base, or while errors leave no registry."""
+    if unsound_errors(head):
+        return Judgement(None, head, None)
+    policy = catalog_of(head).policy
+    code = code_under_policy(policy, sources)
+    if against is None:
+        return Judgement(None, head, code)
+    base = load_base(against, sources)
+    earlier = _code_under_base(catalog_of(base).policy, policy, sources) if isinstance(base, Compilation) else None
+    compared = in_environment(head, environment_of_artifact(against))
+    report = compare(base, compared, today, calls, [each for each in (code, earlier) if each])
+    lowered = {
+        change.field: change.before
+        for change in report.changes
+        if (change.kind, change.subject) == ("policy-loosened", "policy.rules") and change.field and not change.accepted
+    }
+    return Judgement(report, with_severities(head, lowered), code)

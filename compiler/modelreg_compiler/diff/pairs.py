@@ -1,0 +1,80 @@
+"""What is compared with what: the registry, and each environment, before and after."""
+
+import json
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import NamedTuple
+
+from modelreg import Registry
+from modelreg._artifact import TABLES, MemoryStore
+from modelreg._registry import store_of
+
+from ..link.catalog import Catalog
+from ..pipeline import Compilation, catalog_of, environments_of, every_environment
+from .change import Change, Renames
+from .models import renames
+
+
+class Pair(NamedTuple):
+    environment: str | None
+    before: Registry
+    after: Registry
+    continued: Registry
+    """`after`, where a configuration, role or tenant that has a successor also answers to its old name."""
+    catalog: Catalog
+    """That of `after`."""
+    renamed: Renames
+
+
+def _successors(catalog: Catalog, noun: str) -> dict[str, str]:
+    """Old name to new, from `removed`."""
+    entries, found = catalog.written[f"{noun}s"], {}
+    for name, removal in catalog.written["removed"].items():
+        old, new = name.removeprefix(f"{noun}:"), removal.get("successor", "").removeprefix(f"{noun}:")
+        if old not in entries and new in entries:
+            found[old] = new
+    return found
+
+
+def _with_old_role_names(tenant_row: str, successors: Mapping[str, str]) -> str:
+    tenant = json.loads(tenant_row)
+    roles = tenant.get("roles", {})
+    roles |= {old: roles[new] for old, new in successors.items() if new in roles}
+    return json.dumps(tenant)
+
+
+def _continued(after: Registry, catalog: Catalog) -> Registry:
+    """So that a new name hides no move, no lost guard and no rise in the bill."""
+    successors = {f"{noun}s": _successors(catalog, noun) for noun in ("configuration", "role", "tenant")}
+    if not any(successors.values()):
+        return after
+    store = store_of(after)
+    tables = {table: dict(store.rows(table)) for table in TABLES}
+    tables["tenants"] = {key: _with_old_role_names(row, successors["roles"]) for key, row in tables["tenants"].items()}
+    for table, names in successors.items():
+        tables[table] |= {old: tables[table][new] for old, new in names.items()}
+    return Registry(MemoryStore(store.name, store.digest, tables, store.format_version)).as_of(after.today)
+
+
+def _pair(environment: str | None, base: Registry, head: Compilation, today: date) -> Pair:
+    before, after, catalog = base.as_of(today), head.registry.as_of(today), catalog_of(head)
+    return Pair(environment, before, after, _continued(after, catalog), catalog, renames(before, after))
+
+
+def pairs_of(base: Registry | Compilation, head: Compilation, today: date) -> list[Pair]:
+    """The registry first. A new environment is compared with its predecessor, or else with the unpatched base."""
+    if isinstance(base, Registry):
+        return [_pair(None, base, head, today)]
+    bases = every_environment(base)
+    predecessors = {new: old for old, new in _successors(catalog_of(head), "environment").items()}
+    pairs = []
+    for name, compilation in every_environment(head).items():
+        earlier = bases.get(name) or bases.get(predecessors.get(name or ""), base)
+        pairs.append(_pair(name, earlier.registry, compilation, today))
+    return pairs
+
+
+def environment_changes(base: Compilation, head: Compilation) -> Iterator[Change]:
+    old, new = environments_of(base).keys(), environments_of(head).keys()
+    yield from (Change("environment-removed", name, name) for name in old - new)
+    yield from (Change("environment-added", name, None, name) for name in new - old)

@@ -1,0 +1,55 @@
+"""What a comparison found."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from ..usage import Impact
+from .change import Change
+from .lifecycle import Coming
+from .waivers import PLACEHOLDER, acceptances
+
+
+class Report(NamedTuple):
+    changes: list[Change]
+    """Most harmful first."""
+    impact: Impact | None
+    environment_impacts: Mapping[str, Impact] = MappingProxyType({})
+    """The same calls under each environment whose bill moves otherwise than the registry's."""
+    coming: tuple[Coming, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """What the comparison could not see."""
+
+    @property
+    def breaking(self) -> list[Change]:
+        return [change for change in self.changes if change.breaking]
+
+    @property
+    def told(self) -> list[Change]:
+        """The changes for people to read, without those that a graver one repeats."""
+        return [change for change in self.changes if not change.repeats]
+
+    @property
+    def may_cost_more(self) -> bool:
+        """Whether the bill rises or might. List prices tell, unless the recorded calls show a saving."""
+        bills = [impact.total for impact in (self.impact, *self.environment_impacts.values()) if impact]
+        if any(bill.change > 0 or bill.unknown for bill in bills):
+            return True
+        if self.impact and self.impact.unpriced.total() > self.impact.unpriced_before:
+            return True
+        saves = bool(self.impact and self.impact.total.change < 0)
+        return not saves and any(change.dearer and change.in_use for change in self.changes)
+
+    def acceptances(self, reason: str = PLACEHOLDER) -> dict[str, Any]:
+        """The YAML that accepts every breaking change, as data."""
+        return acceptances(self.changes, reason)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "changes": [change.as_json() for change in self.changes],
+            "impact": self.impact.as_json() if self.impact else None,
+            "environment_impacts": {name: impact.as_json() for name, impact in self.environment_impacts.items()},
+            "coming": [event.as_json() for event in self.coming],
+            "acceptances": self.acceptances(),
+            "warnings": list(self.warnings),
+        }

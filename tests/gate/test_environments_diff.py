@@ -1,0 +1,87 @@
+"""`diff` covers every environment."""
+
+from pathlib import Path
+
+from modelreg_compiler import build
+from support.changes import A, breaking, change_to, override, report_on
+from support.registries import replace_in
+
+STAGED = """\
+environments:
+  prod: {}
+  staging:
+    configurations:
+      support:
+        system_prompt: Testing.
+        model: openai/gpt-mini
+"""
+
+
+def told(report):
+    return [(change.kind, change.environments, change.line) for change in report.told]
+
+
+def test_a_shared_change_is_told_once():
+    report = report_on("", override("openai/embed", "title: Embed"), both=STAGED)
+    assert told(report) == [("model-changed", (), 1)]
+
+
+def test_any_other_names_its_environment_and_points_at_the_patch():
+    report = report_on(STAGED, STAGED.replace("openai/gpt-mini", "vertex/claude-large"))
+    assert ("moved-to-unpriced", ("staging",), 7) in told(report)
+    assert {change.environments for change in report.changes} == {("staging",)}
+
+
+def test_environments_that_change_alike_share_the_change():
+    patch = "{tenants: {south: {monthly_budget: {usd: 9}}}}"
+    report = report_on("environments: {a: {}, b: {}}", f"environments: {{a: {patch}, b: {patch}}}")
+    assert told(report) == [("budget-raised", ("a", "b"), 1)]
+
+
+def test_a_patch_that_is_taken_out_is_a_change():
+    capped = "environments: {prod: {tenants: {north: {monthly_budget: {usd: 9}}}}}"
+    assert breaking(report_on(capped, "environments: {prod: {}}")) == [("budget-removed", "tenant:north")]
+
+
+def test_a_new_environment_is_compared_with_the_registry_or_with_its_predecessor():
+    assert breaking(report_on("", STAGED.replace("openai/gpt-mini", "anthropic/claude-small"))) == []
+    widened = "environments: {new: {tenants: {south: {allowed_providers: [anthropic, local, vertex]}}}}"
+    assert breaking(report_on("", widened)) == [("allow-list-widened", "tenant:south")]
+    capped = "environments: {old: {tenants: {north: {monthly_budget: {usd: 9}}}}}"
+    renamed = "environments: {new: {}}\nremoved: {'environment:old': {reason: Renamed., successor: new}}"
+    assert breaking(report_on(capped, renamed)) == [("budget-removed", "tenant:north")]
+
+
+def test_an_acceptance_holds_only_where_it_says():
+    drop = "{overrides: {openai/speaker: {drop: true}}}"
+    accepted = """
+        removed: {openai/speaker: {reason: r}}
+        policy: {waivers: [{kind: model-removed, subject: openai/speaker, field: in environment a, reason: r}]}
+        """
+    before = "environments: {a: {}, b: {}}"
+    assert breaking(report_on(before, f"environments: {{a: {drop}, b: {{}}}}", both=accepted)) == []
+    assert breaking(report_on(before, f"environments: {{a: {{}}, b: {drop}}}", both=accepted))
+
+
+def test_the_bill_under_an_environments_patches(diff):
+    limit = "policy: {gate: {max_bill_increase: {percent: 20}}}\n"
+    change_to(limit + STAGED, limit + STAGED.replace("gpt-mini", "gpt-main"))
+    Path("calls.csv").write_text("model,configuration,input_tokens\nclaude-large,support,100000\n")
+    result = diff("--usage", "calls.csv", "--format", "json").json
+    assert (result["impact"]["change"], list(result["environment_impacts"])) == ("0", ["staging"])
+    (rise,) = [change for change in result["changes"] if change["breaking"]]
+    assert (rise["kind"], rise["environments"], rise["before"], rise["after"]) == (
+        "bill-increased",
+        ["staging"],
+        "0.02",
+        "0.2",
+    )
+    assert "**In environment** `staging`: Bill" in diff("--usage", "calls.csv", "--format", "markdown").out
+
+
+def test_an_environments_artifact_is_compared_with_that_environment(diff):
+    change_to("", STAGED)
+    build(env="staging")
+    assert diff(against="compiled").json["changes"] == []
+    replace_in(A, "usd: 5}", "usd: 4}")
+    assert [change["subject"] for change in diff(against="compiled/registry.sqlite").json["changes"]] == ["south"]
