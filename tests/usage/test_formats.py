@@ -188,6 +188,23 @@ def test_openrouters_variants_and_fees(spend):
     assert (figures(report), "cost_web_search" in notes(report)) == (("1", 3, 1), True)
 
 
+def test_a_row_of_an_export_that_does_not_add_up_is_unpriced_by_itself(spend):
+    row = {"model_permaslug": "maker/gpt-mini", "tokens_prompt": M, "tokens_completion": 0, "tokens_reasoning": 0}
+    report = spend(write("activity.csv", [row, row | {"tokens_reasoning": 5}, row | {"model_permaslug": "new"}]))
+    assert figures(report) == ("1", 3, 2)
+    assert "parts of a count" in notes(report) and "no new at provider openrouter" in notes(report)
+
+
+def test_a_responses_id_is_a_repeat_only_at_the_same_time(spend):
+    line = {
+        "id": "chatcmpl-7",
+        "object": "chat.completion",
+        "model": "gpt-mini",
+        "usage": {"prompt_tokens": M, "completion_tokens": 0},
+    }
+    assert figures(spend(write("lines.jsonl", [line | {"created": JULY + n} for n in (0, 0, 1)]))) == ("0.4", 2, 0)
+
+
 def test_bedrock_takes_missing_cache_counts_from_the_body_and_a_bare_ids_region_from_the_log(spend):
     usage = {"inputTokens": 1000, "cacheReadInputTokens": 9000, "outputTokens": 0}
     log = {

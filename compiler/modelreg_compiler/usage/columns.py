@@ -15,7 +15,7 @@ MAPPABLE = (*OWNERS, "project", "model", "provider", "region", "at", "cost", *SE
 
 _COUNT_WORDS = re.compile(
     r"tokens|token_count|^tok_|_tok(en|s)?$|(^|_)(requests|searches|queries|images|videos|pages|pixels|characters"
-    r"|chars|units|calls|cached|reasoning|thinking|thoughts)(_|$)|cache_(read|write|creation)|search_count"
+    r"|chars|units|calls|cached|reasoning|thinking|thoughts)(_|$)|cache_(read|write|creation)|search_count|^count$"
     r"|(request|call|image|page|character)_count|(audio|video|billed|billable)_(sec|min|dur|hour|length)"
 )
 _NOT_BILLED = re.compile(

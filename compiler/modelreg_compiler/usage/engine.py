@@ -13,9 +13,8 @@ if TYPE_CHECKING:
 _SETTINGS = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
-    "preserve_insertion_order": False,
-    "memory_limit": "320MiB",
 }
+_LEAST_MEBIBYTES = 320
 _MOST_THREADS = 4  # Each has buffers of its own, which must fit the memory limit.
 
 
@@ -24,12 +23,14 @@ class EngineError(Exception):
 
 
 @contextmanager
-def connection(ordered: bool = False) -> Iterator["DuckDBPyConnection"]:
+def connection(size: int = 0, ordered: bool = False) -> Iterator["DuckDBPyConnection"]:
+    """`size` is the bytes to be grouped. A hash of each row's id stays in memory, so the limit grows for huge files."""
     import duckdb
 
     with tempfile.TemporaryDirectory(prefix="modelreg-") as spill:
         threads = min(os.cpu_count() or 1, _MOST_THREADS)
         settings = _SETTINGS | {"temp_directory": spill, "threads": threads, "preserve_insertion_order": ordered}
+        settings["memory_limit"] = f"{max(_LEAST_MEBIBYTES, size // 2**20 // 25)}MiB"
         try:
             with duckdb.connect(config=settings) as database:  # type: ignore[arg-type]
                 database.execute(

@@ -10,9 +10,12 @@ from typing import TYPE_CHECKING, Any
 from modelreg import Usage
 from modelreg._pricing import POSITION, mean_call
 
+from ..display import dollars
+from ..text import plural
 from . import sql
 from .calls import LABELLED, Calls, Names, Size, When, from_usage
 from .grid import DAY_MINUTES, Grid
+from .notes import Note
 from .recorded import Recorded, Selection
 from .rows import NO_UNITS
 from .sizes import MEASURES, Bin
@@ -129,9 +132,14 @@ class LedgerCalls:
         self._selection = selection
 
     def read_into(self, recorded: Recorded) -> None:
-        from modelreg.live._ledger import books_of, missing_columns_of, select, where_of
+        from modelreg.live._ledger import books_of, missing_columns_of, pruned, select, where_of
 
-        where, parameters = where_of(*(self._selection or recorded.selection))
+        selection = self._selection or recorded.selection
+        if gone := pruned(self._ledger, *selection):
+            which = f"{plural(gone.calls, 'call')} of {gone.first_day} to {gone.last_day}"
+            wording = f"pruned from the ledger, and not replayed: {which}, which cost {dollars(gone.cost)}"
+            recorded.remarks.append(Note("pruned", wording))
+        where, parameters = where_of(*selection)
         is_sqlite = books_of(self._ledger).url.get_backend_name() == "sqlite"
         billed = _billed(is_sqlite, where, "usage_extras" not in missing_columns_of(self._ledger))
         for row in select(self._ledger, _grouping(billed, recorded.grid), parameters):

@@ -64,6 +64,8 @@ def unpriced_note(model: str, reasons: tuple[str, ...], calls: Calls) -> Note:
         wording = "{} is unpriced, as this cannot be accounted for: {}"
         advice = "; --ignore-column passes a count that is free" if any(" " not in name for name in reasons) else ""
         return Note("unexplained", wording + advice, (model, ", ".join(reasons)))
+    if calls.names.provider and model == calls.names.model and "unknown model" in reasons:
+        return Note("unpriced", "the registry has no {} at provider {}", (model, calls.names.provider))
     return Note("unpriced", "{} is unpriced: {}", (model, ", ".join(reasons)))
 
 

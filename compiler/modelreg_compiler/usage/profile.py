@@ -15,6 +15,7 @@ from ..errors import ToolError
 from ..text import redact
 from .calls import LABELLED, Calls, Names, Size, When, counts_of
 from .grid import Grid
+from .notes import Note
 from .recorded import Recorded
 from .sizes import MEASURES, Bin, Sizes
 
@@ -73,6 +74,8 @@ def profile_text(recorded: Recorded, most_bins: int) -> str:
         MARK: VERSION,
         "period": {"from": _iso(period.start), "to": _iso(period.end)} if period else None,
         "clock": {"utc_hours": grid.hours, "weekdays": grid.weekdays},
+        # Remarks with subjects name files, which stay private.
+        "remarks": {note.kind: note.text(0) for note in recorded.remarks if not note.subjects},
         "columns": [*_COLUMNS, *counted],
     }
     entries = sorted(
@@ -132,6 +135,8 @@ def read_profile(profile: dict[str, Any], file: str, recorded: Recorded) -> None
         recorded.saved_grids.append(
             Grid(hours=tuple(clock["utc_hours"]), weekdays=tuple(map(tuple, clock["weekdays"])))
         )
+        for kind, text in profile["remarks"].items():
+            recorded.remarks.append(Note(kind, "when the profile was saved: {}", (str(text),)))
         for names, entry in _entries(profile):
             for row in entry["groups"]:
                 recorded.add(_group(names, profile["columns"], row))

@@ -7,20 +7,18 @@ from typing import Any, NamedTuple
 
 from modelreg import Usage
 from modelreg._pricing import POSITION, SERVED_FIELDS
-from modelreg._readers import NoUsageError, model_name, read_usage
+from modelreg._readers import model_name
 
-from .calls import LABELLED, Calls, Names, Size, When
-from .cells import BLANKS, UnknownCountError, count, money, timestamp
-from .columns import NOT_ZERO
+from .calls import LABELLED, WHOLES, Calls, Names, Size, When
+from .cells import BLANKS, money, timestamp
+from .counts import Fields, declared_fields, nested_fields, refined, tokens_in
 from .formats import OWN, WHOLE_ROW, Labels, Row
 from .layout import Cells, Layout, parsed
 
-Fields = dict[str, Any]
-
 NO_UNITS = "no usage was recorded"
 _NO_MODEL = "no model is named; group the export by model"
+_TOO_MANY_PARTS = "the parts of a count are more than the count"
 _LATEST = 253_402_000_000
-_is_not_zero = re.compile(NOT_ZERO).match
 
 
 class NamelessError(ValueError):
@@ -76,69 +74,6 @@ def labels_of(layout: Layout, cells: Cells) -> Labels:
         return _labels(layout, written)
 
 
-def _declared(layout: Layout, cells: Cells, decimal_comma: bool) -> Fields:
-    """The counts that are not blank, and in `unexplained` whatever cannot be accounted for."""
-    fields: Fields = {}
-    unexplained = [name for name in layout.suspects if _is_not_zero(str(cells[name]))]
-    for field, names in layout.counts.items():
-        for name in names:
-            value = cells[name]
-            if value.__class__ is not int:
-                try:
-                    value = count(value, not field.endswith("_seconds"), decimal_comma)
-                except UnknownCountError as error:
-                    unexplained.append(f"{name} is {error}")
-                    continue
-                except ValueError as error:
-                    raise ValueError(f"{name}: {error}") from None
-            if value is not None:
-                if value < 0:
-                    raise ValueError(f"{name} cannot be negative: {value}")
-                fields[field] = fields.get(field, 0) + value
-    total = fields.pop("total_tokens", None)
-    if total and not unexplained and total != _tokens(fields):
-        unexplained.append(f"{layout.counts['total_tokens'][0]} is not the input and the output together")
-    return fields | {"unexplained": unexplained} if unexplained else fields
-
-
-def _tokens(fields: Fields) -> int:
-    return int(fields.get("input_tokens") or 0) + int(fields.get("output_tokens") or 0)
-
-
-def nested_fields(layout: Layout, body: Any) -> Fields | None:
-    """What the readers make of a usage or a response. None if it has no usage."""
-    if isinstance(body, dict) and isinstance(body.get("events"), list):
-        body = body["events"]
-    if not body or not isinstance(body, dict | list):
-        return None
-    if layout.plan.has_nested_usage:
-        body = {"usage": body}
-    inner = body.get("usage") if isinstance(body, dict) else None
-    if isinstance(inner, dict) and _is_ours(inner):
-        return dict(inner)
-    try:
-        return read_usage(body, layout.plan.columns.ignored)
-    except NoUsageError:
-        return None
-
-
-def _is_ours(usage: Row) -> bool:
-    """Whether it is `Usage.as_dict()`, and has a field that no provider's usage has by itself."""
-    return usage.keys() <= set(Usage.FIELDS) and not usage.keys() <= {"input_tokens", "output_tokens", "service_tier"}
-
-
-def _refined(declared: Fields, nested: Fields | None) -> Fields:
-    """Nested usage has more detail than a row's counts, unless it was left empty."""
-    if nested is None or _tokens(nested) < _tokens(declared):
-        return declared
-    unexplained = [*declared.get("unexplained", ()), *nested.get("unexplained", ())]
-    stated = {field: value for field, value in nested.items() if value is not None}
-    if stated.get("requests") == 1:  # That is one for each of the rows that were summed.
-        del stated["requests"]
-    beside = {field: value for field, value in declared.items() if not nested.get(field) or field == "requests"}
-    return stated | beside | {"unexplained": unexplained}
-
-
 def _when(layout: Layout, cells: Cells, place: str) -> When:
     start, end = first(layout, cells, "at"), first(layout, cells, "end")
     if start is None:
@@ -184,10 +119,10 @@ def read_row(
     if (left_out := labels.get("left_out")) is not None:
         return left_out
     names = Names._make([*map(labels.get, LABELLED), False])
-    fields = _declared(layout, cells, decimal_comma)
+    fields = declared_fields(layout, cells, decimal_comma)
     if layout.nested is not None:
         body = row if layout.nested == WHOLE_ROW else parsed(cells[layout.nested])
-        fields = _refined(fields, nested_fields(layout, body))
+        fields = refined(fields, nested_fields(layout, body))
         if not names.model and isinstance(body, dict):
             names = names._replace(model=model_name(body.get("events", body)))
     tokens = int(fields.get("input_tokens") or 0)
@@ -210,7 +145,7 @@ def read_row(
         fields["unexplained"] = [NO_UNITS]
     calls = _calls(layout, names, fields, labels, cost, extent, summed)._replace(failed=failed)
     if not named:
-        raise NamelessError(_tokens(fields), None if layout.format is OWN else calls)
+        raise NamelessError(tokens_in(fields), None if layout.format is OWN else calls)
     return calls
 
 
@@ -230,6 +165,14 @@ def _calls(
         fields["region"] = labels["geo"]
     if cost is not None:
         fields["reported_cost"] = cost
-    usage = Usage(**fields)
+    try:
+        usage = Usage(**fields)
+    except ValueError:
+        if layout.format is OWN:
+            raise
+        # Nobody can mend another tool's export, so one such row must not cost the whole report.
+        wholes = {field: value for field, value in fields.items() if field not in WHOLES}
+        wholes["unexplained"] = [_TOO_MANY_PARTS]
+        usage = Usage(**wholes)
     size = _size(int(usage.input_tokens), number, extent, labels.get("window"))
     return Calls(names, usage, size, extent.when, number or extent.rows)

@@ -43,6 +43,7 @@ def _regrouped(recorded: Recorded, registry: Registry, grid: Grid, strangers: se
         return names._replace(project=None, **changes)
 
     coarser = Recorded(grid, [registry])
+    coarser.remarks = recorded.remarks
     for calls in recorded.groups():
         coarser.add(calls._replace(names=kept(calls.names)))
     for names, sizes in recorded.sizes.items():

@@ -20,7 +20,6 @@ from ..sizes import Bin, Measure
 from .batches import Batch, leaves_of
 from .nested import rebuilt
 from .query import Query
-from .table import Table
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -54,9 +53,8 @@ class _Pass:
         self._alike = [*query.labels.values(), *query.suspects.values(), *query.leaf_texts.values()]
         self._alike = list(dict.fromkeys([*self._alike, self._structure, *query.flags]))
         """The columns that decide how a row is read."""
-        self._sums = list(
-            dict.fromkeys([*query.numbers.values(), *query.leaf_numbers.values(), *query.counts.values(), query.cost])
-        )
+        guesses = query.counts.values() if self._layout.nested else ()
+        self._sums = list(dict.fromkeys([*query.numbers.values(), *query.leaf_numbers.values(), *guesses, query.cost]))
         owners: list[str | None] = [name for name in batch.plan.count_objects if name in batch.paths]
         self._keys = {owner: query.table.keys(owner) for owner in (owners if batch.shape.header else [None, *owners])}
 
@@ -66,17 +64,31 @@ class _Pass:
         names = [column.rpartition(" ")[2] for column in columns]
         return (dict(zip(names, row, strict=True)) for row in result.fetchall())
 
-    def scan(self, has_repeats: bool) -> None:
+    def scan(self, repeated: str | None = None) -> None:
         query = self._query
-        odd = query.odd_cells("FROM repeated" if has_repeats else None)
-        cuts = dict.fromkeys([*self._alike, *query.cuts, *query.bins.values(), *self._keys.values()])
+        odd = query.odd_cells(repeated)
+        cuts = dict.fromkeys([*self._alike, *query.cuts, *query.bins.values()])
+        # Lists are slow to group by.
+        keys = [query.table.add(f"hash({column})") for column in self._keys.values()]
         figures = [f"sum({name}) AS sum_{name}" for name in self._sums]
         figures += [f"min({size}) AS least_{name}, max({size}) AS most_{name}" for name, size in query.sizes.items()]
+        figures += [f"any_value({column}) AS {column}" for column in self._keys.values()]
+        figures += [f"list({query.id}) AS ids"] if query.id and not repeated else []
         self._database.execute(
             f"CREATE OR REPLACE TEMP TABLE fine AS SELECT {', '.join(cuts)}, {odd} AS odd, count(*) AS n, "
             f"min({query.start}) AS earliest, max(greatest({query.start} + 1, {query.end})) AS latest, "
-            f"{', '.join(figures)} FROM {query.table.query()} GROUP BY {', '.join(cuts)}, {odd}"
+            f"{', '.join(figures)} FROM {query.table.query()} GROUP BY {', '.join([*cuts, *keys, odd])}"
         )
+
+    def finds_repeats(self) -> bool:
+        """Rows whose id stands twice are to be left to Python, which knows which of them counts."""
+        if not self._query.id:
+            return False
+        ids = "SELECT unnest(ids) AS id FROM fine"
+        self._database.execute(
+            f"CREATE TEMP TABLE repeated AS SELECT id FROM ({ids}) WHERE id IS NOT NULL GROUP BY id HAVING count(*) > 1"
+        )
+        return bool(self._database.execute("FROM repeated LIMIT 1").fetchall())
 
     def learns(self) -> bool:
         """Whether the files have keys that the query did not know, and that matter."""
@@ -117,7 +129,7 @@ class _Pass:
         if sum(row["n"] for row in odd) >= _MOST_ODD_ROWS:
             raise UnsureError("many rows are odd")
         for row in odd:
-            own = dict(zip(self._query.odd_columns, row["odd"], strict=True))
+            own = dict(zip(self._query.odd_columns, json.loads(row["odd"]), strict=True))
             counts = [own[name] or "" for name in self._layout.count_columns]
             if batch.shape.kind == "csv" and self._is_header(own):
                 headers += row["n"]
@@ -197,28 +209,19 @@ class _Pass:
             file.has_calls = any(isinstance(row, Calls) and (row.number or row.failed) for row in rows)
 
 
-def _find_repeats(database: "DuckDBPyConnection", batch: Batch) -> bool:
-    """Rows whose id stands twice are left to Python, which knows which of them counts."""
-    columns = batch.plan.layout(tuple(batch.paths)).labels.get("id")
-    if not columns:
-        return False
-    table = Table(batch)
-    name = table.first(columns)
-    database.execute(
-        f"CREATE OR REPLACE TEMP TABLE repeated AS SELECT hash({name}) FROM {table.query()} "
-        f"WHERE {name} IS NOT NULL GROUP BY ALL HAVING count(*) > 1"
-    )
-    return bool(database.execute("FROM repeated LIMIT 1").fetchall())
-
-
 def grouped_into(recorded: Recorded, batch: Batch, reading: Reading) -> bool:
     """False if the files must be read row by row, and then nothing was added."""
     try:
-        with connection() as database, showing(batch.files[0].name, lambda: database.query_progress() / 100):
+        with (
+            connection(size=batch.size) as database,
+            showing(batch.files[0].name, lambda: database.query_progress() / 100),
+        ):
             for _ in range(_MOST_PASSES):
                 attempt = _Pass(database, batch, reading, recorded)
-                attempt.scan(_find_repeats(database, batch))
+                attempt.scan()
                 if not attempt.learns():
+                    if attempt.finds_repeats():
+                        attempt.scan(repeated="FROM repeated")
                     attempt.read_odd_rows()
                     attempt.read_groups()
                     break

@@ -44,6 +44,10 @@ class Query:
         """Each row's counts as SQL has them, to check Python's against."""
         self._read, self._written = (self.counts.get(field, "0") for field in ("input_tokens", "output_tokens"))
         self.start, self.end, self.cost = (self._per_row(label) for label in ("at", "end", "cost"))
+        self.id = None
+        if "id" in layout.labels:
+            text = table.first(layout.labels["id"])
+            self.id = table.add(f"CASE WHEN {text} IS NOT NULL THEN hash({text}) END")
         self.cuts = [table.add(cut) for cut in self._cuts(grid)]
         self._select(selection)
         self.sizes = {name: table.add(size) for name, size in sql.measures(self._read, self._written).items()}
@@ -136,10 +140,8 @@ class Query:
             self._flags.append(f"{self.start} >= {((selection.until - _EPOCH).days + 1) * DAY}")
 
     def odd_cells(self, repeated: str | None) -> str:
-        """The row's own cells if it is odd, or if its id is among those that the query `repeated` gives."""
-        odd = list(self._odd)
-        if repeated:
-            odd.append(f"hash({self.table.first(self._layout.labels['id'])}) IN ({repeated})")
+        """The row's own cells, as JSON, if it is odd, or if its id is among those that the query `repeated` gives."""
+        odd = [*self._odd, f"{self.id} IN ({repeated})"] if repeated else self._odd
         cells = ", ".join(map(self.table.text, self.odd_columns))
         is_odd = self.table.add(" OR ".join(f"coalesce({condition}, false)" for condition in odd) or "false")
-        return self.table.add(f"CASE WHEN {is_odd} THEN [{cells}] END")
+        return self.table.add(f"CASE WHEN {is_odd} THEN CAST(to_json([{cells}]) AS VARCHAR) END")

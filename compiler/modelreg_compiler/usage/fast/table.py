@@ -9,6 +9,7 @@ from ..files import MAX_LINE_CHARACTERS
 from .batches import Batch, Path
 
 _WHOLE_TYPES = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "UTINYINT", "USMALLINT", "UINTEGER")
+_UTC_TIME = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|\+00|\+00:00)?"  # It is read faster with no zone.
 _ISO_TIME = r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d(:?\d\d)?)?)?"
 _UNIX_TIME = r"\d{10}(\d{3}){0,3}(\.\d+)?"
 _AMOUNT = r"\d{1,5}(\.\d+)?([eE]-\d\d?)?"
@@ -134,7 +135,8 @@ class Table:
             return value, f"{value} <= 0"
         text = self.first(names)
         value = self.add(
-            f"CASE WHEN {matches(text, _ISO_TIME)} THEN epoch_us(TRY_CAST({text} AS TIMESTAMPTZ)) // 1000000 "
+            f"CASE WHEN {matches(text, _UTC_TIME)} THEN epoch_us(TRY_CAST({text} AS TIMESTAMP)) // 1000000 "
+            f"WHEN {matches(text, _ISO_TIME)} THEN epoch_us(TRY_CAST({text} AS TIMESTAMPTZ)) // 1000000 "
             f"WHEN {matches(text, _UNIX_TIME)} THEN CAST(left({text}, 10) AS BIGINT) END"
         )
         return value, f"(coalesce({value}, 0) <= 0 AND {text} IS NOT NULL)"

@@ -29,7 +29,7 @@ RESPONSES = Format(
         *("usage object", "usage type", "usage choices", "usage stop_reason", "usage output", "usage data"),
         *("usage_metadata", "custom_id", "response", "events", "choices", "meta", "eval_count", "error id"),
     ),
-    unless="input_tokens prompt_tokens output_tokens completion_tokens images characters audio_seconds",
+    unless=" ".join(_COUNTS.values()),
     labels={
         "model": "model model_version",
         "provider": "provider",
@@ -37,6 +37,8 @@ RESPONSES = Format(
         "project": "project",
         "at": "at timestamp created created_at create_time response.body.created response.created response.created_at",
         "id": "id response_id",
+        "trace": "created created_at",  # Local servers use their ids again.
+        "cost": _LABELS["cost"],
         "error": "error",
     },
     nested=WHOLE_ROW,

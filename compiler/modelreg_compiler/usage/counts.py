@@ -1,0 +1,82 @@
+"""A row's counts: those that its format declares, refined by the usage that is nested in it."""
+
+import re
+from typing import Any
+
+from modelreg import Usage
+from modelreg._readers import NoUsageError, read_usage
+
+from .cells import UnknownCountError, count
+from .columns import NOT_ZERO
+from .layout import Cells, Layout
+
+Fields = dict[str, Any]
+"""Arguments for `Usage`."""
+
+_is_not_zero = re.compile(NOT_ZERO).match
+_OUR_FIELDS = frozenset(Usage.FIELDS)
+_SHARED_FIELDS = frozenset({"input_tokens", "output_tokens", "service_tier"})
+
+
+def declared_fields(layout: Layout, cells: Cells, decimal_comma: bool) -> Fields:
+    """The counts that are not blank, and in `unexplained` whatever cannot be accounted for."""
+    fields: Fields = {}
+    unexplained = [name for name in layout.suspects if _is_not_zero(str(cells[name]))]
+    for field, names in layout.counts.items():
+        for name in names:
+            value = cells[name]
+            if value.__class__ is not int:
+                try:
+                    value = count(value, not field.endswith("_seconds"), decimal_comma)
+                except UnknownCountError as error:
+                    unexplained.append(f"{name} is {error}")
+                    continue
+                except ValueError as error:
+                    raise ValueError(f"{name}: {error}") from None
+            if value is not None:
+                if value < 0:
+                    raise ValueError(f"{name} cannot be negative: {value}")
+                fields[field] = fields.get(field, 0) + value
+    total = fields.pop("total_tokens", None)
+    if total and not unexplained and total != tokens_in(fields):
+        unexplained.append(f"{layout.counts['total_tokens'][0]} is not the input and the output together")
+    return fields | {"unexplained": unexplained} if unexplained else fields
+
+
+def tokens_in(fields: Fields) -> int:
+    return int(fields.get("input_tokens") or 0) + int(fields.get("output_tokens") or 0)
+
+
+def nested_fields(layout: Layout, body: Any) -> Fields | None:
+    """What the readers make of a usage or a response. None if it has no usage."""
+    if isinstance(body, dict) and isinstance(body.get("events"), list):
+        body = body["events"]
+    if not body or not isinstance(body, dict | list):
+        return None
+    if layout.plan.has_nested_usage:
+        if isinstance(body, dict) and body.keys() <= _OUR_FIELDS:
+            return Usage(**body).as_dict()
+        body = {"usage": body}
+    elif isinstance(body, dict) and _is_ours(body.get("usage")):
+        return Usage(**body["usage"]).as_dict()
+    try:
+        return read_usage(body, layout.plan.columns.ignored)
+    except NoUsageError:
+        return None
+
+
+def _is_ours(usage: object) -> bool:
+    """Whether it is `Usage.as_dict()`, and has a field that no provider's usage has by itself."""
+    return isinstance(usage, dict) and usage.keys() <= _OUR_FIELDS and not usage.keys() <= _SHARED_FIELDS
+
+
+def refined(declared: Fields, nested: Fields | None) -> Fields:
+    """Nested usage has more detail than a row's counts, unless it was left empty."""
+    if nested is None or tokens_in(nested) < tokens_in(declared):
+        return declared
+    unexplained = [*declared.get("unexplained", ()), *nested.get("unexplained", ())]
+    stated = {field: value for field, value in nested.items() if value is not None}
+    if stated.get("requests") == 1:  # That is one for each of the rows that were summed.
+        del stated["requests"]
+    beside = {field: value for field, value in declared.items() if not nested.get(field) or field == "requests"}
+    return stated | beside | {"unexplained": unexplained}
