@@ -194,3 +194,15 @@ def test_litellm(read):
     assert found["chat"] == found["chunks"] == CHAT
     assert found["gemini"] == Usage.from_response(GEMINI) == Usage(200, 100, reasoning_tokens=70, web_searches=2)
     assert found["responses"] == Usage.from_response(RESPONSE)
+
+
+def test_a_hit_in_litellms_own_cache_used_nothing():
+    found = read_among_peers(
+        """
+        import litellm
+        litellm.cache = litellm.Cache()
+        for name in ("first", "again"):
+            read(name, litellm.completion("gpt-4o", [{"role": "user", "content": "Hi"}], mock_response="Hello", caching=True))
+        """
+    )
+    assert (found["first"]["input_tokens"] > 0, found["again"]) == (True, {"requests": 0})

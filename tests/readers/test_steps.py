@@ -155,3 +155,12 @@ def test_the_command_reads_a_saved_stream(cost, form, ending, encoding):
     content = "".join(form.format(json.dumps(event)) for event in (START, DELTA)) + ending
     answer = cost(content.encode(encoding), "claude-large", "--region", "global", "--format", "json")
     assert (answer.code, answer.json["total"]) == (0, "0.000504")
+
+
+def test_a_total_that_does_not_add_up_leaves_the_known_lines_as_they_are(registry):
+    counts = {"prompt_tokens": 1000, "completion_tokens": 100}
+    known, odd = (
+        registry.cost("gpt-main", Usage.from_response({"usage": counts | more}))
+        for more in ({}, {"total_tokens": 5000})
+    )
+    assert (odd.total, odd.lines, odd.unpriced) == (known.total, known.lines, ("total_tokens",))

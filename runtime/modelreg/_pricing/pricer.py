@@ -11,7 +11,7 @@ from .._records import Model
 from .._units import EXACT, POSITION, sum_of
 from .cost import Cost, itemize
 from .sheet import Layer, Sheet, mean_call, window_minutes
-from .unexplained import still_unexplained
+from .unexplained import known_part, still_unexplained
 from .usage import NO_EXTRAS, Step, Usage
 
 _ZERO = Decimal(0)
@@ -64,7 +64,7 @@ class Pricer:
         if timestamp is None:
             timestamp = time()
         if usage._extras is not NO_EXTRAS:
-            return self._with_extras(usage, timestamp, call_size, others)
+            return self._with_extras(known_part(usage, self._model), timestamp, call_size, others)
         return self._own_cost(usage, timestamp, call_size, self._regions, usage._served)
 
     def _with_extras(self, usage: Usage, timestamp: float, call_size: int | None, others: Others | None) -> Cost:

@@ -3,7 +3,7 @@
 Providers disagree on whether cached and reasoning tokens are inside their totals; here they always are.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from .access import Fields, get, has, is_list, is_scalar, unwrapped, word
@@ -35,6 +35,14 @@ def _is_batch_line(body: Any) -> bool:
     return keyed or get(body, "status") == "" or type(body).__name__ == "InlinedResponse"
 
 
+def _is_from_a_cache(body: Any) -> bool:
+    """LiteLLM answers from its own cache with the first call's usage, and calls no provider."""
+    first = body[0] if is_list(body) and body else body
+    if isinstance(first, Mapping):
+        return get(first, "_hidden_params", "cache_hit") is True
+    return get(getattr(first, "_hidden_params", None), "cache_hit") is True
+
+
 def _read(body: Any, audit: Audit) -> Fields | None:
     for part in unwrapped(body):
         if (fields := first_reading(_FORMATS, part, audit)) is not None:
@@ -52,6 +60,8 @@ def read_usage(body: Any, ignore: Collection[str] = ()) -> Fields:
         raise NoUsageError(
             f"the response has no usage: expected a dict, an SDK object or a list of events, not {type(body).__name__}"
         )
+    if _is_from_a_cache(body):
+        return {"requests": 0}
     audit = Audit(ignore)
     if is_list(body):
         body = response_of(body, audit)
