@@ -30,6 +30,7 @@ _COMMANDS = {
     "import": ("exchange", "Write a public catalog as registry YAML."),
     "export": ("exchange", "Print the registry for LiteLLM or as plain JSON."),
     "usage": ("usage", "Report spend from usage files or a ledger, or save a profile."),
+    "prune": ("prune", "Delete a ledger's old calls, keeping every total."),
     "secret": ("secret", "Make an age key pair, and seal API keys."),
     "serve": ("serve", "Run the dashboard and the admin API."),
     "rules": ("rules", "Explain the rules."),
