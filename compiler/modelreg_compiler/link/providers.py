@@ -2,7 +2,6 @@
 
 from ..findings import Findings, quoted
 from ..read.nodes import Map
-from ..validate.schema import schema
 from .catalog import Catalog
 from .inherit import overlay
 
@@ -21,8 +20,7 @@ def require_apis(catalog: Catalog, findings: Findings) -> None:
         if "api" in catalog.providers[key]:
             continue
         if ("providers", key) not in catalog.damaged:
-            fields = schema()["properties"]["providers"]["additionalProperties"]["properties"]
-            help = f"api: {fields['api']['description']}"
+            help = "api: the wire protocol, such as openai; or `modelreg add` one of its models, which defines it"
             findings.add("missing-key", place, f'provider {quoted(key)} needs "api"', help)
         catalog.damaged.add(("providers", key))
         place.file.unread.append(repr({key: {}}))
