@@ -1,11 +1,13 @@
 """`init` sets up models that `update` refreshes: three samples, or those that the code names."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 from modelreg_compiler import compile_sources
 from modelreg_compiler.pipeline import catalog_of
 from support.catalogs import FROM_FILE, MARKET, row
-from support.registries import commit_all, contents, git
+from support.registries import ROOT, commit_all, contents, git
 
 SAMPLES = {
     "claude-sonnet-5-5": row("anthropic", 9e-06, supports_function_calling=True),
@@ -22,7 +24,7 @@ def write_code():
     Path(".gitignore").write_text("compiled/\n")
 
 
-def test_from_code(managing, cli, imported):
+def test_from_code_to_a_failed_gate(managing, cli, imported):
     write_code()
     git("init", "-q")
     result = managing("init", "--from-code", *FROM_FILE, catalog=MARKET)
@@ -34,6 +36,8 @@ def test_from_code(managing, cli, imported):
 
     retired = MARKET | {"claude-haiku-4-5": MARKET["claude-haiku-4-5"] | {"deprecation_date": "2026-07-08"}}
     assert managing("update", catalog=retired, today="2026-07-09").code == 0
+    gate = managing("diff", "--against", "HEAD", today="2026-07-09")
+    assert (gate.code, "src/web.ts:1" in gate.out, "src/app.py" in gate.out) == (1, True, False)
 
 
 def test_from_code_in_another_folder_keeps_a_registry_that_is_there(managing, monkeypatch, imported):
@@ -71,3 +75,8 @@ def test_update_refreshes_the_samples(managing, imported):
 def test_the_samples_can_come_from_a_catalog(managing, imported):
     assert managing("init", *FROM_FILE, catalog=SAMPLES).code == managing("update").code == 0
     assert [period.rates["input_mtok"] for period in imported().model_for("assistant").prices] == [9]
+
+
+def test_the_demo_tells_the_story():
+    done = subprocess.run([sys.executable, ROOT / "examples/from_code.py"], capture_output=True, text=True, check=True)
+    assert "app/summarize.py:2" in done.stdout

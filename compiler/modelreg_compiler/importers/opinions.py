@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from modelreg import Model, Registry
 
+from ..diff.use import models_named
 from ..display import midnight, price_facts
-from ..pipeline import catalog_of, environments_of
+from ..pipeline import environments_of
 from ..read.files import is_generated
 from ..scan import code_under_policy
 from .catalogs import WholeCatalog
@@ -71,6 +72,6 @@ def _keys_in_use(project: Project, today: date) -> set[str | None]:
     keys: set[str | None] = set()
     for compilation in (project.compilation, *environments_of(project.compilation).values()):
         registry = compilation.registry.as_of(today)
-        keys.update(key for _, key, _ in catalog_of(compilation).uses())
+        keys.update(models_named(registry, project.catalog.policy))
         keys.update(reference.model for reference in (code.references(registry) if code else ()))
     return keys
