@@ -10,6 +10,7 @@ demo: $(VENV)/.base
 	$(BIN)/python examples/demo.py
 	@echo
 	$(BIN)/modelreg resolve planner --tenant example
+	$(BIN)/python examples/from_code.py
 
 test: $(VENV)/.dev peers
 	$(BIN)/pytest -n auto
@@ -26,7 +27,10 @@ accuracy: $(VENV)/.base peers
 bench: $(VENV)/.dev peers
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/usage.py
+	$(BIN)/python benchmarks/scan.py
 	$(BIN)/python benchmarks/ledger.py
+	$(BIN)/python benchmarks/dashboard.py
 
 peers: $(PEERS)/.ready
 
