@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from modelreg import Usage
+from modelreg_compiler import compile_sources
 from support.catalogs import FROM_FILE, MARKET, row
 from support.registries import contents, priced
 
@@ -26,6 +27,8 @@ def test_it_takes_new_snapshots_and_matches_and_nothing_else(managing):
         ["openai/gpt-4o"],
     )
     assert report["retiring"] == [{"model": "openai/gpt-4o", "retires": "2026-09-01", "successor": "openai/gpt-5"}]
+    registry = compile_sources().registry
+    assert (registry.model("gpt-4o").successor, registry.model("gpt-5")) == ("openai/gpt-5", None)
 
 
 def test_lines_written_by_hand(managing, imported):

@@ -8,6 +8,7 @@ from modelreg._identity import normalize, readings
 from ..edit import scalar
 from ..findings import RULES, Findings, did_you_mean, quoted
 from ..link.catalog import BUILT_IN_CAPABILITIES, Catalog
+from ..read.files import is_generated
 from ..read.nodes import Map, Place, named
 
 # Searching thousands of names for each of thousands of mistakes would take minutes.
@@ -90,7 +91,9 @@ class _Checker:
         if "extends" in entry:
             self.require("model", f"model {quoted(key)}", named(entry, "extends"))
         # A dropped successor is no mistake: the file that names it may be one that an import rewrites.
-        if entry.get("successor") and entry["successor"] not in self.catalog.written["models"]:
+        # Nor is a catalog's successor that nobody has added yet.
+        unlisted = entry.get("successor") and entry["successor"] not in self.catalog.written["models"]
+        if unlisted and not is_generated(entry.place("successor").file):
             self.require("model", f"model {quoted(key)}", named(entry, "successor"))
         if "tier" in entry:
             tiers = self.catalog.providers.get(key.partition("/")[0], {}).get("tiers")

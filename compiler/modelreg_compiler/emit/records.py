@@ -89,6 +89,13 @@ def timestamps(entry: Map) -> tuple[str | None, str | None]:
     return created, _moment(entry.get("updated_at")) or created
 
 
+def _successor(catalog: Catalog, entry: Map) -> str | None:
+    """A catalog's successor is kept though it is not imported, as advice. One that an override drops is not."""
+    key: str | None = entry.get("successor")
+    dropped = key in catalog.written["models"] and key not in catalog.models
+    return None if dropped else key
+
+
 def model(catalog: Catalog, key: str, entry: Map) -> Json:
     provider, _, name = key.partition("/")
     created, updated = timestamps(entry)
@@ -102,7 +109,7 @@ def model(catalog: Catalog, key: str, entry: Map) -> Json:
             "limits": _stated(entry.get("limits")),
             "betas": {beta: _tidy({**betas[beta], "limits": _stated(betas[beta].get("limits"))}) for beta in betas},
             "reasoning": entry.get("reasoning") and _tidy(entry["reasoning"]),
-            "successor": entry.get("successor") in catalog.models and entry["successor"],
+            "successor": _successor(catalog, entry),
             "created_at": created,
             "updated_at": updated,
             "prices": periods(entry),

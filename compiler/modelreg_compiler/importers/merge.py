@@ -152,7 +152,8 @@ class Merger:
                 if key not in file.gone and self.request.selects(names, [name, key]):
                     file.gone.add(key)
                     self.report.vanished.append(key)
-            self._settle_successors(file)
+            if self.request.lines is None:  # `add` and `update` keep the name, for the gate and `scan` to suggest.
+                self._settle_successors(file)
         for key in self.keys:
             self._count(key, before.get(key), self.files[key.partition("/")[0]].models[key])
 
@@ -161,7 +162,7 @@ class Merger:
             successor = entry.get("successor")
             if successor and successor not in file.models and successor not in self.others.models:
                 del entry["successor"]
-                if key in self.keys and self.request.lines is None:  # `add` and `update` name it in `retiring`.
+                if key in self.keys:
                     self.source.leave_out("successor that is not imported", self.keys[key].rows[0])
 
     def _count(self, key: str, old: Json | None, new: Json) -> None:
