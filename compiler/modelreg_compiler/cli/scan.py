@@ -12,7 +12,7 @@ from click.core import ParameterSource
 import modelreg
 
 from ..findings import tally
-from ..pipeline import DEFAULT_SOURCES, catalog_of, compile_sources
+from ..pipeline import DEFAULT_SOURCES, catalog_of, collector_paused, compile_sources
 from ..scan import Code, Reference, code_under_policy, findings_in, policy_in, read_code
 from ..text import plural, printable, redact
 from . import options
@@ -87,8 +87,9 @@ def scan_command(
     if origin is ParameterSource.COMMANDLINE and catalog is not None:
         raise click.UsageError("give --artifact or --catalog, not both")
     basis = _basis(artifact, origin is not ParameterSource.DEFAULT, catalog, today)
-    code = _code(paths, basis)
-    references = code.references(basis.registry)
+    with collector_paused():
+        code = _code(paths, basis)
+        references = code.references(basis.registry)
     findings = findings_in(code, references, basis.registry, today, basis.policy, basis.source)
     print_findings(findings, output, references=[reference.as_json() for reference in references])
     if output not in ("json", "sarif"):

@@ -10,10 +10,10 @@ from modelreg import Registry
 
 from ..read.files import PathLike
 from .configurations import configurations_asked_for
-from .context import Standing, standing_of
+from .context import Standing, may_be_a_value, standing_of
 from .files import find_code
 from .source import CodeFile, read_source
-from .vocabulary import Likeness, Meaning, Vocabulary, parts_of
+from .vocabulary import Likeness, Meaning, Vocabulary, parts_of, vocabulary_of
 
 Kind = Literal["use", "list", "fragment"]
 
@@ -52,12 +52,14 @@ class _Mention(NamedTuple):
 
 def _mentions(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -> Iterator[_Mention]:
     for word in words:
-        for word_start in file.occurrences(word):
-            for shift, part in parts_of(word):
+        parts = list(parts_of(word))
+        for word_start in file.occurrences(word) if parts else ():
+            for shift, part in parts:
                 start = word_start + shift
                 suffix = _BRACKETED.match(file.text, start + len(part))
                 text = part + suffix[0] if suffix else part
-                meaning = vocabulary.meaning(text)
+                # From the cheapest test to the dearest: reading the file's strings costs most.
+                meaning = vocabulary.meaning(text) if may_be_a_value(file, start, text) else None
                 if meaning and (standing := standing_of(file, start, start + len(text))):
                     yield _Mention(start, file.place(start)[0], text, meaning, standing)
                     break
@@ -120,26 +122,19 @@ def _ignored_lines(file: CodeFile) -> set[int] | None:
 class Code:
     def __init__(self, files: Iterable[CodeFile]) -> None:
         self.files = {file.path: file for file in files}
-        self._words: set[bytes] = set()
-        self._words_in: dict[str, bytes] = {}  # Joined, because a set for each file takes ten times the memory.
-        for path, file in self.files.items():
-            words = file.words()
-            self._words |= words
-            self._words_in[path] = b" ".join(words)
         self._offsets: dict[Reference, int] = {}
 
     def references(self, registry: Registry) -> list[Reference]:
         """What the code names, in order of file and place. The answer does not depend on the date."""
-        vocabulary = Vocabulary(registry)
+        vocabulary = vocabulary_of(registry)
         timeless = registry.as_of(date(1970, 1, 1))
-        wanted = {word for word in self._words if vocabulary.may_hold_a_name(word.decode())}
+        wanted = vocabulary.sifted(set().union(*(file.words for file in self.files.values())))
         references = []
         for path, file in self.files.items():
             ignored = _ignored_lines(file)
             if ignored is None:
                 continue
-            words = {word.decode() for word in wanted.intersection(self._words_in[path].split())}
-            words |= vocabulary.unusual_in(file.text)
+            words = (wanted & file.words) | vocabulary.unusual_in(file.text)
             found = _model_references(file, words, vocabulary)
             for offset, name in configurations_asked_for(file, words & vocabulary.configurations):
                 model = timeless.model_for(name)

@@ -28,11 +28,11 @@ def _in_calls(file: CodeFile) -> Iterator[tuple[int, str]]:
     for pattern in _OUR_CALLS:
         for found in re.finditer(pattern, text):
             is_ours = _OUR_OBJECT.search(text[max(0, found.start() - 12) : found.start()]) or _IS_OURS.search(text)
-            if is_ours and file.span_at(found.start()) is None:
+            if is_ours and file.lexer.span_at(found.start()) is None:
                 yield found.start("id"), found["id"]
     for pattern in _OUR_COMMANDS if "resolve" in text else ():
         for found in re.finditer(pattern, text):
-            span = file.span_at(found.start())
+            span = file.lexer.span_at(found.start())
             if not (span and span.is_comment):
                 yield found.start("id"), found["id"]
 

@@ -39,13 +39,17 @@ def _before(file: CodeFile, offset: int) -> str:
     return file.text[max(0, offset - _REACH) : offset]
 
 
-def _is_setting(before: str) -> bool:
+def _is_named_near(before: str) -> bool:
     lowered = before.lower()
-    return ("model" in lowered or "deployment" in lowered) and _SETTING.search(before) is not None
+    return "model" in lowered or "deployment" in lowered
+
+
+def _is_setting(before: str) -> bool:
+    return _is_named_near(before) and _SETTING.search(before) is not None
 
 
 def _whole_string(file: CodeFile, span: Span) -> Standing | None:
-    lead = _before(file, span.lead)
+    lead = _before(file, file.lexer.lead(span))
     if _DESCRIPTION.search(lead.rstrip(" [(\n")[-16:]) and lead.rstrip(" [(\n").endswith((":", "=")):
         return None
     is_fragment = bool(_IS_IN.match(file.text, span.end) or _PART_TEST.search(lead))
@@ -90,9 +94,16 @@ def _is_sentence(before: str) -> bool:
     return re.search(r"\w \w+ \w+[^=\[{]*[,:]\s*\Z", before[-_REACH:]) is not None
 
 
+def may_be_a_value(file: CodeFile, start: int, text: str) -> bool:
+    """A look at the neighbours alone. A plain word has to be set as a model."""
+    if text.isalpha():
+        return _is_named_near(_before(file, start)) and file.text[start + len(text) : start + len(text) + 1] not in "(="
+    return True
+
+
 def standing_of(file: CodeFile, start: int, end: int) -> Standing | None:
     """None for a mention: in a comment, in a sentence, or as a name of the program's own."""
-    span = file.span_at(start)
+    span = file.lexer.span_at(start)
     if span is None:
         return _unquoted(file, start, end)
     if span.is_comment:

@@ -32,7 +32,7 @@ _LISTING = ("ls-files", "-z", "--cached", "--others", "--exclude-standard")
 
 def _is_code(relative: str) -> bool:
     *folders, name = relative.lower().split("/")
-    if any(folder in _FOLDERS or folder.endswith((".dist-info", ".egg-info")) for folder in folders):
+    if any(folder in _FOLDERS or folder.endswith(("-dist", ".dist-info", ".egg-info")) for folder in folders):
         return False
     _, dot, suffix = name.rpartition(".")
     return not (dot and suffix in _SUFFIXES) and not _NAMES.fullmatch(name)

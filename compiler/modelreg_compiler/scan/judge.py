@@ -11,7 +11,7 @@ from ..display import midnight, price_summary
 from ..findings import RULES, Finding, Findings, closest, did_you_mean, quoted
 from ..text import plural, redact
 from .code import Code, Reference
-from .vocabulary import Vocabulary, host_named
+from .vocabulary import host_named, vocabulary_of
 
 _NOTICE_DAYS = 30
 _PLACES_SHOWN = 5
@@ -38,7 +38,7 @@ class _Judge:
         self._policy = policy
         self._today = today
         self._source = source
-        self._vocabulary = Vocabulary(registry)
+        self._vocabulary = vocabulary_of(registry)
 
     def problems(self, reference: Reference) -> list[_Problem]:
         found = self._of_configuration(reference) if reference.configuration else self._of_model(reference.identifier)
@@ -106,7 +106,7 @@ class _Judge:
         meaning = self._vocabulary.meaning(problem.subject) if problem.rule == "unlisted-model" else None
         if meaning is None or meaning.identity:
             return problem
-        names = [model.name for model in self._registry.models(meaning.provider)]
+        names = [model.name for model in self._registry.as_of(self._today).models(meaning.provider)]
         match = closest(problem.subject.rpartition("/")[2], names, cutoff=0.85)
         advice = problem.help or RULES[problem.rule].fix
         return problem._replace(help=f"{advice}; the nearest name is {match}") if match else problem
@@ -168,7 +168,7 @@ def findings_in(
     source: str = "registry",
 ) -> list[Finding]:
     """With the policy's severities. `source` is `catalog` where the registry is only a catalog's models."""
-    judge = _Judge(registry.as_of(today), policy, today, source)
+    judge = _Judge(registry, policy, today, source)
     groups: dict[tuple[str, str], tuple[_Problem, list[Reference]]] = {}
     lists: dict[str, list[Reference]] = defaultdict(list)
     for reference in references:

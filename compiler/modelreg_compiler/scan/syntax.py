@@ -4,21 +4,23 @@ Most strings end with their line, so where a quote is misread the next line is r
 """
 
 import re
+from bisect import bisect_right
 from typing import Literal, NamedTuple
 
+# Each pattern starts with a plain character and looks behind only then, which lets the engine skip to it.
 _HASH = r"#[^\n]*"
-_SPACED_HASH = r"(?<!\S)#[^\n]*"
-_SLASHES = r"(?<![:\\])//[^\n]*|(?<![\w*/.])/\*.*?\*/"
+_SPACED_HASH = r"#(?<!\S#)[^\n]*"
+_SLASHES = r"/(?<![:\\]/)/[^\n]*|/(?<![\w*/.]/)\*.*?\*/"
 _DASHES = r"--\[\[.*?\]\]|--[^\n]*"
 _MARKUP = r"<!--.*?-->"
-_DOUBLE = r'"(?:[^"\\\n]|\\.)*+"'
+_DOUBLE = r'"(?:[^"\\\n]++|\\.)*+"'
 # After a word, a quote is an apostrophe, unless the word is a prefix such as Python's `f`.
-_SINGLE = r"(?:(?<!\w)|(?<=\b[a-zA-Z])|(?<=\b[rRbBfF]{2}))'(?:[^'\\\n]|\\.)*+'"
-_TRIPLE = r'"""(?:[^"\\]|\\.|"(?!""))*+"""' + "|" + r"'''(?:[^'\\]|\\.|'(?!''))*+'''"
-_BACKTICKS = r"`(?:[^`\\]|\\.)*+`"
+_SINGLE = r"'(?:(?<!\w')|(?<=\b[a-zA-Z]')|(?<=\b[rRbBfF]{2}'))(?:[^'\\\n]++|\\.)*+'"
+_TRIPLE = r'"""(?:[^"\\]++|\\.|"(?!""))*+"""' + "|" + r"'''(?:[^'\\]++|\\.|'(?!''))*+'''"
+_BACKTICKS = r"`(?:[^`\\]++|\\.)*+`"
 _CHARACTER = r"'\\?.'"
 # A JavaScript pattern may hold a lone quote. It is passed over as a comment is.
-_PATTERN = r"(?:(?<=[(,=:!&|?])|(?<=[(,=:!&|?n] ))/(?![/*> ])(?:[^/\\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*+\])++/"
+_PATTERN = r"/(?:(?<=[(,=:!&|?]/)|(?<=[(,=:!&|?n] /))(?![/*> ])(?:[^/\\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*+\])++/"
 
 
 class Syntax(NamedTuple):
@@ -31,11 +33,11 @@ class Syntax(NamedTuple):
 
 _PYTHON = Syntax((_HASH,), (_TRIPLE, _DOUBLE, _SINGLE), docstrings=True)
 _SHELL = Syntax((_SPACED_HASH,), bare="words")
-_SETTINGS = Syntax((_SPACED_HASH, r"(?<![^\n]);[^\n]*"), (_TRIPLE, _DOUBLE, _SINGLE), "values")
+_SETTINGS = Syntax((_SPACED_HASH, r";(?<![^\n];)[^\n]*"), (_TRIPLE, _DOUBLE, _SINGLE), "values")
 _OTHER = Syntax((_SPACED_HASH, _SLASHES))
 _SYNTAXES = (
     ("py pyi pyw pyx bzl star ex exs jl gd", _PYTHON),
-    ("rb rake pl pm r cr nim coffee", Syntax((_HASH, r"(?<![^\n])=begin.*?\n=end"))),
+    ("rb rake pl pm r cr nim coffee", Syntax((_HASH, r"=(?<![^\n]=)begin.*?\n=end"))),
     ("js jsx mjs cjs ts tsx mts cts", Syntax((_SLASHES, _PATTERN), (_DOUBLE, _SINGLE, _BACKTICKS))),
     ("go", Syntax((_SLASHES,), (_DOUBLE, _SINGLE, r"`[^`]*+`"))),
     ("java kt kts scala groovy gradle swift dart cs", Syntax((_SLASHES,), (_TRIPLE, _DOUBLE, _SINGLE))),
@@ -74,39 +76,68 @@ class Span(NamedTuple):
     start: int
     end: int
     is_comment: bool
-    lead: int
-    """Where the text before it ends. For one of several strings with only commas between, before the first."""
 
 
-def _is_docstring(text: str, start: int, code_end: int) -> bool:
-    """A string that begins its line, where no expression is under way."""
-    if text[text.rfind("\n", 0, start) + 1 : start].strip() not in ("", "r", "u", "@doc", "@moduledoc"):
-        return False
-    before = text[max(0, code_end - 200) : code_end].rstrip().removesuffix("r").rstrip()
-    return not before.endswith(("(", "[", "{", ",", "=", "+", "\\"))
+class Lexer:
+    """Reads a text only as far as it is asked about."""
 
+    def __init__(self, text: str, syntax: Syntax) -> None:
+        self._text = text
+        self._syntax = syntax
+        self._unread = re.finditer("|".join((*syntax.comments, *syntax.strings)), text, re.DOTALL)
+        self._read: list[re.Match[str]] = []
+        self._leads: dict[int, int] = {}
 
-def spans_of(text: str, syntax: Syntax) -> list[Span]:
-    # The look-ahead spares the engine from trying every alternative at every character.
-    first = "" if "rem" in syntax.comments[0] else r"""(?=["'`#/;<%=-])"""
-    pattern = re.compile(f"{first}(?:({'|'.join(syntax.comments)})|{'|'.join(syntax.strings)})", re.DOTALL)
-    spans = []
-    lead = position = code_end = 0
-    in_list = False
-    for found in pattern.finditer(text):
-        start, end = found.span()
-        between = text[position:start].strip()
-        position = end
-        if between:
-            code_end = start
-            in_list = in_list and between == ","
-        if found[1] is not None:
-            spans.append(Span(start, end, True, start))
-            continue
-        quote = 3 if end - start >= 6 and text[start : start + 3] in ('"""', "'''") else 1
-        if not in_list:
-            lead = code_end
-        is_docstring = quote == 3 and syntax.docstrings and _is_docstring(text, start, code_end)
-        spans.append(Span(start + quote, end - quote, is_docstring, lead))
-        in_list, code_end = True, end
-    return spans
+    def _index_at(self, offset: int) -> int:
+        """Of the last string or comment that starts before a place, or -1."""
+        if not self._read or self._read[-1].start() <= offset:
+            for found in self._unread:
+                self._read.append(found)
+                if found.start() > offset:
+                    break
+        return bisect_right(self._read, offset, key=re.Match.start) - 1
+
+    def _is_string(self, index: int) -> bool:
+        return self._text[self._read[index].start()] in "\"'`"
+
+    def _code_end(self, index: int) -> tuple[int, int]:
+        """Where the code before a string ends, comments aside, and the index of the string or comment before that."""
+        while index and not self._is_string(index - 1) and not self._gap(index):
+            index -= 1
+        return self._read[index].start(), index - 1
+
+    def _gap(self, index: int) -> str:
+        return self._text[self._read[index - 1].end() : self._read[index].start()].strip()
+
+    def _is_docstring(self, index: int) -> bool:
+        """A string that begins its line, where no expression is under way."""
+        text, start = self._text, self._read[index].start()
+        if text[text.rfind("\n", 0, start) + 1 : start].strip() not in ("", "r", "u", "@doc", "@moduledoc"):
+            return False
+        end, _ = self._code_end(index)
+        before = text[max(0, end - 200) : end].rstrip().removesuffix("r").rstrip()
+        return not before.endswith(("(", "[", "{", ",", "=", "+", "\\"))
+
+    def span_at(self, offset: int) -> Span | None:
+        """The string or comment around a place."""
+        index = self._index_at(offset)
+        if index < 0 or offset >= self._read[index].end():
+            return None
+        start, end = self._read[index].span()
+        if not self._is_string(index):
+            return Span(start, end, True)
+        if end - start >= 6 and self._text.startswith(('"""', "'''"), start):
+            return Span(start + 3, end - 3, self._syntax.docstrings and self._is_docstring(index))
+        return Span(start + 1, end - 1, False)
+
+    def lead(self, span: Span) -> int:
+        """Where the code before a string ends. For one of several with only commas between, before the first."""
+        first = index = self._index_at(span.start)
+        while first not in self._leads:
+            end, previous = self._code_end(first)
+            if previous >= 0 and self._is_string(previous) and self._gap(previous + 1) == ",":
+                first = previous
+            else:
+                self._leads[first] = end
+        self._leads[index] = self._leads[first]
+        return self._leads[index]

@@ -1,10 +1,10 @@
 """What a word would mean to a registry, and how likely it is to be meant so. The runtime decides what it means."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 from enum import Enum, auto
-from fnmatch import translate
+from fnmatch import fnmatchcase, translate
+from functools import lru_cache
 from typing import NamedTuple
 
 from modelreg import Identity, Registry
@@ -22,6 +22,10 @@ _ORDINARY = frozenset(
     "nano none ocr online plus premium preview pro read realtime reasoning rerank research router search small smart "
     "speech standard stt test text thinking tiny to transcribe tts turbo ultra use video vision voice web".split()
 )
+# A name's first two parts, which every form of it keeps at the start of a segment. A date or a version is no part.
+_OPENING = r"([a-z0-9]++)(?:[-_.]++(?!v\d|latest|20\d\d|ft-)([a-z0-9]++))?"
+_OPENINGS = re.compile(rf"(?:^|[/:.])\W*+(?={_OPENING})")
+_COMPOUND = re.compile(r"[-/@0-9]|:.")
 _LETTERS = re.compile(r"[a-z]+")
 # `gpt-6` and `claude-x-5-1` have a version. `claude-code-20250219` and `o200k_base` have none.
 _VERSIONED = re.compile(r"(?:[a-z]+-)+(?:v?\d{1,2}[a-z]?|[a-z]\d|\d{4}(?!-?\d\d-?\d\d))(?:[-.@:].*)?|[a-z]\d-.+")
@@ -78,35 +82,39 @@ class Vocabulary:
         self._meanings: dict[str, Meaning | None] = {}
         store = store_of(registry)
         names = store.keys("identifiers")
+        self._names = {name.removesuffix(":latest") for name in names}
         self.configurations = frozenset(store.keys("configurations"))
         self._unusual = [name for name in (*names, *self.configurations) if not WORD_CHARACTERS.issuperset(name)]
-        # Every form of a name has all the name's runs of letters, so a word that has no name's cannot be one.
-        self._needed: dict[str, set[frozenset[str]]] = defaultdict(set)
-        for name in names:
-            runs = _LETTERS.findall(name.removesuffix(":latest")) or [""]
-            self._needed[max(runs, key=len)].add(frozenset(runs))
+        last_segments = "\n".join(name.rpartition("/")[2].removeprefix("ft:") for name in names)
+        self._openings = frozenset(re.findall(rf"(?m)^\W*{_OPENING}", last_segments))
         self._claims = {
-            provider.id: re.compile("|".join(translate(glob.lower()) for glob in provider.claims))
-            for provider in registry.providers()
-            if provider.claims
+            glob.lower(): provider.id
+            for provider in reversed(registry.providers())
+            for glob in provider.claims
+            if glob.lower() not in self._names  # An import claims hundreds of names that it also lists.
         }
-        globs = [glob.lower() for provider in registry.providers() for glob in provider.claims]
-        marks = {max(re.split(r"\[.*?\]|[*?]", glob), key=len) for glob in globs if "*" in glob or "?" in glob}
-        self._claim_marks = re.compile("|".join(map(re.escape, sorted(marks))) if marks else "(?!)")
+        any_claim = "|".join(map(translate, self._claims)) or "(?!)"
+        self._claimed_segment = re.compile(f"(?:^|[:.])-?(?:{any_claim})")
         self._provider_words = {provider.id.lower() for provider in registry.providers()}
 
-    def may_hold_a_name(self, word: str) -> bool:
-        """A quick test that spares the resolver nearly every word."""
-        if word in self.configurations:
+    def sifted(self, words: set[str]) -> set[str]:
+        """The words that may hold a name. This spares the resolver nearly all of them."""
+        compound = set(filter(_COMPOUND.search, words))
+        kept = {word for word in compound if self._may_hold_a_name(word.lower())}
+        # The rest are mostly the program's own names, such as `self.client.chat`.
+        for word in words - compound:
+            name = word.removesuffix(":").lower()
+            if name in self._names or (name.rpartition(".")[2] in self._names and normalize(name) in self._names):
+                kept.add(word)
+        return kept | (words & self.configurations)
+
+    def _may_hold_a_name(self, word: str) -> bool:
+        if word.startswith("/") or "://" in word:
+            return _IN_A_URL.search(word) is not None
+        folder, _, last = word.removesuffix(":").rpartition("/")
+        if not self._openings.isdisjoint(_OPENINGS.findall(last)) or last in self._names:
             return True
-        lowered = word.lower()
-        runs = {"", *_LETTERS.findall(lowered)}
-        for run in runs & self._needed.keys():
-            if any(needed <= runs for needed in self._needed[run]):
-                return True
-        if "/" in lowered and lowered.partition("/")[0] in self._provider_words:
-            return True
-        return "-" in lowered and self._claim_marks.search(lowered) is not None
+        return folder.partition("/")[0] in self._provider_words or self._claimed_segment.search(last) is not None
 
     def unusual_in(self, text: str) -> set[str]:
         """The names in a text that are not one word, such as those with a space or an accent, as they are written."""
@@ -154,10 +162,16 @@ class Vocabulary:
         name = normalize(name).removeprefix("ft:")
         if not name or _NO_MODEL.fullmatch(name):
             return None
-        claimant = next((provider for provider, claims in self._claims.items() if claims.match(name)), None)
+        claimant = next((provider for glob, provider in self._claims.items() if fnmatchcase(name, glob)), None)
         if claimant and _VERSIONED.fullmatch(name):
             return Meaning(None, host or claimant, Likeness.SURE)
         provider = host or claimant
         if provider and (claimant or self._registry.provider(provider)):
             return Meaning(None, provider, Likeness.POSSIBLE)
         return None
+
+
+@lru_cache(maxsize=1)
+def vocabulary_of(registry: Registry) -> Vocabulary:
+    """Finding references and judging them ask about the same words."""
+    return Vocabulary(registry)
