@@ -166,7 +166,7 @@ _RULES = (
     ),
     Rule(
         "unsuitable-parameter",
-        "A configuration's parameter is outside the limits, options or betas of one of its models, or is refused by it.",
+        "A configuration's parameter is outside the limits, options or betas of one of its models, or is refused.",
         "The provider would refuse the call.",
         "change the parameter or the model",
         adjustable=True,

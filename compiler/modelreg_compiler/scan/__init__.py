@@ -1,8 +1,9 @@
 """The models and configurations that an application's code names, and what is wrong with them."""
 
-from .code import Code, Reference, read_code
+from .code import Code, read_code
 from .judge import findings_in
 from .policy import code_findings, code_under_policy, policy_in, root_of
+from .reference import Reference
 
 __all__ = [
     "Code",

@@ -1,112 +1,21 @@
 """Code that has been read once, and the references that a registry finds in it."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
 
 from modelreg import Registry
 
 from ..read.files import PathLike
 from .configurations import configurations_asked_for
-from .context import Standing, may_be_a_value, standing_of
 from .files import find_code
+from .models import models_named
+from .reference import Reference
 from .source import CodeFile, read_source
-from .vocabulary import Likeness, Meaning, Vocabulary, parts_of, vocabulary_of
+from .vocabulary import vocabulary_of
 
-Kind = Literal["use", "list", "fragment"]
-
-_LONG_LIST = 15
-"""So many different models, each within `_LIST_GAP` lines of the last, are a list."""
-_LIST_GAP = 25
-_COMPANY = 5
-_BRACKETED = re.compile(r"\[\w+\]")
 _IGNORE = re.compile(r"modelreg:\s*ignore(-file|-next-line)?(?![\w-])")
-_CHOSEN = re.compile(r"(?i)(?:default|fallback)\w*[^=\n]*=[^=\[{(]*\Z")
-
-
-class Reference(NamedTuple):
-    identifier: str
-    model: str | None
-    """The key of the model that it means. None if a provider claims the name and the registry lacks it."""
-    file: str
-    line: int
-    column: int
-    configuration: str | None = None
-    """Set where the code names a configuration, which may not exist. `model` is then the one that it names first."""
-    kind: Kind = "use"
-    """`list`: an entry in a long table of models. `fragment`: looked for inside other names, and never called."""
-
-    def as_json(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("identifier", "model", "file", "line", "column")}
-
-
-class _Mention(NamedTuple):
-    offset: int
-    line: int
-    text: str
-    meaning: Meaning
-    standing: Standing
-
-
-def _mentions(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -> Iterator[_Mention]:
-    for word in words:
-        parts = list(parts_of(word))
-        for word_start in file.occurrences(word) if parts else ():
-            for shift, part in parts:
-                start = word_start + shift
-                suffix = _BRACKETED.match(file.text, start + len(part))
-                text = part + suffix[0] if suffix else part
-                # From the cheapest test to the dearest: reading the file's strings costs most.
-                meaning = vocabulary.meaning(text) if may_be_a_value(file, start, text) else None
-                if meaning and (standing := standing_of(file, start, start + len(text))):
-                    yield _Mention(start, file.place(start)[0], text, meaning, standing)
-                    break
-
-
-def _counts(mention: _Mention, file: CodeFile, sure_lines: set[int]) -> bool:
-    likeness, is_set = mention.meaning.likeness, mention.standing.is_set_as_model
-    if mention.standing.is_fragment and mention.meaning.identity is None:
-        return False
-    if likeness is Likeness.ORDINARY:
-        return is_set and mention.meaning.provider.lower() in file.text.lower()
-    if likeness is Likeness.LIKELY:
-        return is_set or not sure_lines.isdisjoint(range(mention.line - _COMPANY, mention.line + _COMPANY + 1))
-    return is_set or likeness is Likeness.SURE
-
-
-def _runs(mentions: list[_Mention]) -> Iterator[list[_Mention]]:
-    start = 0
-    for end in range(1, len(mentions) + 1):
-        if end == len(mentions) or mentions[end].line - mentions[end - 1].line > _LIST_GAP:
-            yield mentions[start:end]
-            start = end
-
-
-def _kind(mention: _Mention, file: CodeFile, in_list: bool) -> Kind:
-    if mention.standing.is_fragment:
-        return "fragment"
-    if in_list and not _CHOSEN.search(file.text[file.line_around(mention.offset, 120)[0] : mention.offset]):
-        return "list"
-    return "use"
-
-
-def _model_references(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -> dict[int, Reference]:
-    mentions = sorted(_mentions(file, words, vocabulary), key=lambda mention: mention.offset)
-    sure_lines = {mention.line for mention in mentions if mention.meaning.likeness is Likeness.SURE}
-    references = {}
-    for run in _runs([mention for mention in mentions if _counts(mention, file, sure_lines)]):
-        # However many models a gateway has, it serves them all.
-        in_list = len({mention.text for mention in run}) >= _LONG_LIST and "litellm_params:" not in file.text
-        for mention in run:
-            identity = mention.meaning.identity
-            model = identity.model.key if identity else None
-            kind = _kind(mention, file, in_list)
-            references[mention.offset] = Reference(
-                mention.text, model, file.path, *file.place(mention.offset), kind=kind
-            )
-    return references
 
 
 def _ignored_lines(file: CodeFile) -> set[int] | None:
@@ -135,7 +44,7 @@ class Code:
             if ignored is None:
                 continue
             words = (wanted & file.words) | vocabulary.unusual_in(file.text)
-            found = _model_references(file, words, vocabulary)
+            found = models_named(file, words, vocabulary)
             for offset, name in configurations_asked_for(file, words & vocabulary.configurations):
                 model = timeless.model_for(name)
                 # A gateway's group may be called after its model, and is then a use of both.
@@ -152,7 +61,9 @@ class Code:
 
     def excerpt(self, reference: Reference) -> str:
         """The line of a reference that this code gave, with every other value masked."""
-        return self.files[reference.file].excerpt(self._offsets[reference], len(reference.identifier))
+        place = (reference.file, reference.line)
+        shown = {at: other.identifier for other, at in self._offsets.items() if (other.file, other.line) == place}
+        return self.files[reference.file].excerpt(self._offsets[reference], shown)
 
 
 def read_code(

@@ -43,7 +43,7 @@ def configurations_asked_for(file: CodeFile, known: Iterable[str]) -> list[tuple
     for name in known:
         for start in file.occurrences(name):
             standing = standing_of(file, start, start + len(name))
-            if standing is None or standing.is_fragment:
+            if standing is None or standing.is_mention:
                 continue
             # `support-chat` is an id wherever it stands, and `summary` only where it is set as one.
             if not name.isalnum() or standing.is_set_as_model or _SETTING.search(file.text[max(0, start - 40) : start]):

@@ -1,6 +1,7 @@
 """How a word stands in its file: as a value that the program uses, or only as a mention."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from .source import CodeFile
@@ -19,20 +20,33 @@ _INNER_SETTING = re.compile(r"""(?:\s--?[\w-]+[ =]|[\w.]=|["']\s*:\s*\[?\s*|\$\{
 _PROSE = re.compile(r"(?i)\b(?:e\.g|i\.e|examples?|such as|try|use|using|please|like|defaults? (?:is|to)|usage)\b|`")
 _VALUE_START = re.compile(r"(?:^\s*-?|[:=,\[{>]|:-|\s&\w+|!!str)\s*\Z")
 _VALUE_END = re.compile(r"\s*(?:$|[,\]}<;]|#|\\$)|:(?:\s|$)")
-_DESCRIPTION = re.compile(r"""(?i)\b(?:description|help|doc|comment|summary|examples?|placeholder)["']?\s*[:=]""")
+_DESCRIPTION = re.compile(
+    r"""(?i)\b(?:description|help|doc|comment|summary|examples?|placeholder|label|title|display_?name)["']?\s*[:=]"""
+)
 _PRINTING = re.compile(r"(?i)\s*@?(?:echo|printf|write-host)\s[^>|]*$")
+_PART_METHOD = r"(?:starts?_?with|ends?_?with|has_?(?:prefix|suffix)|includes?|contains|index_?of|replace|removeprefix)"
 _PART_TEST = re.compile(
-    r"(?i)(?:(?:starts?_?with|ends?_?with|has_?(?:prefix|suffix)|includes?|contains|index_?of|replace|removeprefix)\??"
-    r"\((?:[\w.()]+,)?|in \w[\w.()]* for \w+ in|(?:prefix|pattern|famil|keyword|marker|substring)\w*[^=\n]*=\s*\w*)"
-    r"""[\s(\[{]*\Z"""
+    rf"(?i)(?:{_PART_METHOD}\??\((?:[\w.()]+,)?|(?:\bin \w[\w.()]*|with\(\w+\))\s+for \w+ in"
+    r"|(?:prefix|pattern|famil|keyword|marker|substring)\w*(?: in|[^=\n]*=\s*\w*))[\s(\[{]*\Z"
 )
 _IS_IN = re.compile(r"""["']\s+(?:not\s+)?in\s+\(?[a-z_]""")
+_COMPARISON = re.compile(r"(?:[=!]==?|(?<!\w)(?:if|or|and|not|return) [\w.() ]+ in\s*[(\[{]|\bcase)\s*\Z")
+_SOME_PART = re.compile(rf"(?i)\s*\.(?:some|any|find)\b[^;]{{0,80}}?{_PART_METHOD}")
+_BEGINNING = re.compile(r"""\w-["'],""")
+_KEY_END = re.compile(r"""["']?\s*(?::|=>)""")
+_LIST_START = re.compile(r"(?:[\[{]|(?<![\w)\]])\()\Z")
+_LIST_NAME = re.compile(r"\b(\w++)(?::[^=\n]+)?\s*=\s*[(\[{]\s*\Z")
 
 
 class Standing(NamedTuple):
     is_set_as_model: bool
-    is_fragment: bool = False
-    """The code looks for it inside other names, as with `startswith`."""
+    is_mention: bool = False
+    """An example, or something that the code looks for inside other names, as with `startswith`."""
+    is_compared: bool = False
+    is_key: bool = False
+    """Of a mapping."""
+    is_entry: bool = False
+    """Of a literal list or mapping."""
 
 
 def _before(file: CodeFile, offset: int) -> str:
@@ -48,12 +62,42 @@ def _is_setting(before: str) -> bool:
     return _is_named_near(before) and _SETTING.search(before) is not None
 
 
-def _whole_string(file: CodeFile, span: Span) -> Standing | None:
-    lead = _before(file, file.lexer.lead(span))
-    if _DESCRIPTION.search(lead.rstrip(" [(\n")[-16:]) and lead.rstrip(" [(\n").endswith((":", "=")):
-        return None
-    is_fragment = bool(_IS_IN.match(file.text, span.end) or _PART_TEST.search(lead))
-    return Standing(_is_setting(_before(file, span.start)) or _is_setting(lead), is_fragment)
+@lru_cache(maxsize=64)
+def _holds_parts(text: str, variable: str) -> bool:
+    """Whether a list's entries are looked for inside other names."""
+    for use in re.finditer(rf"{variable}\b", text):
+        if _PART_TEST.search(text[max(0, use.start() - _REACH) : use.start()].removesuffix("tuple(")):
+            return True
+        if _SOME_PART.match(text, use.end()):
+            return True
+    return False
+
+
+@lru_cache(maxsize=64)  # A list's entries share what leads up to it.
+def _after(lead: str, text: str) -> Standing:
+    variable = _LIST_NAME.search(lead)
+    is_example = _DESCRIPTION.search(lead.rstrip(" [(\n")[-16:]) and lead.rstrip(" [(\n").endswith((":", "="))
+    is_mention = is_example or _PART_TEST.search(lead) or (variable and _holds_parts(text, variable[1]))
+    return Standing(_is_setting(lead), bool(is_mention), _COMPARISON.search(lead) is not None)
+
+
+def _whole_string(file: CodeFile, span: Span) -> Standing:
+    text, before, lead = file.text, _before(file, span.start), _before(file, file.lexer.lead(span))
+    standing = _after(lead, text)
+    is_listed = _LIST_START.search(lead.rstrip()[-2:]) is not None
+    is_part = _IS_IN.match(text, span.end) is not None
+    if is_listed and not is_part:
+        end = text.find("]", span.end, span.end + 4 * _REACH)
+        # Beside a `"gpt-"`, the others are beginnings too.
+        is_part = bool(end > 0 and _SOME_PART.match(text, end + 1)) or _BEGINNING.search(before[-24:]) is not None
+    is_key = _KEY_END.match(text, span.end) is not None and not before.rstrip("\"' ").endswith(("?", "case", "=", "if"))
+    return Standing(
+        is_set_as_model=standing.is_set_as_model or _is_setting(before),
+        is_mention=standing.is_mention or is_part,
+        is_compared=standing.is_compared,
+        is_key=is_key,
+        is_entry=is_listed or is_key or before[:-1].rstrip().endswith(('":', "':")),
+    )
 
 
 def _inside_a_string(file: CodeFile, span: Span, start: int, end: int) -> Standing | None:
@@ -63,10 +107,10 @@ def _inside_a_string(file: CodeFile, span: Span, start: int, end: int) -> Standi
         return Standing(_is_setting(before))  # In JSON, or in an interpolation.
     if re.fullmatch(r"\s*+(?:[^\s,;|]++[,;|] ?)*+", before) and re.fullmatch(r"(?:[,;|] ?[^\s,;|]++)*+,?\s*", after):
         return Standing(_is_setting(_before(file, span.start)))  # A list of names, and nothing else.
-    if _PROSE.search(before) or _DESCRIPTION.search(_before(file, span.start)[-24:]):
-        return None
     if re.search(r"/(?:models?|deployments|engines)/\Z", before) and " " not in before:
         return Standing(True)
+    if _PROSE.search(before) or _DESCRIPTION.search(_before(file, span.start)[-24:]):
+        return None
     if _INNER_SETTING.search(f" {before[-_REACH:]}") and (_is_setting(before[-_REACH:]) or before.endswith(":-")):
         return Standing(True)
     return None
@@ -76,7 +120,7 @@ def _unquoted(file: CodeFile, start: int, end: int) -> Standing | None:
     line_start, line_end = file.line_around(start)
     before, after = file.text[line_start:start], file.text[end:line_end]
     bare = "words" if file.is_notebook and before.lstrip().startswith(("!", "%")) else file.syntax.bare
-    if bare == "none":  # A shell's or a template's string that the language table knows nothing of.
+    if bare == "none":
         return None
     is_set = _is_setting(_before(file, start))
     if bare == "words":
@@ -84,7 +128,8 @@ def _unquoted(file: CodeFile, start: int, end: int) -> Standing | None:
     if _DESCRIPTION.search(before):
         return None
     if _VALUE_START.search(before[-_REACH:]) and _VALUE_END.match(after) and not _is_sentence(before):
-        return Standing(is_set)
+        is_key = after.startswith(":")
+        return Standing(is_set, is_key=is_key, is_entry=is_key or before.rstrip().endswith(("-", "[", ",")))
     if re.search(r"(?:\s--?[\w-]+[ =]|\w=|/(?:models?|deployments|engines)/)\Z", f" {before[-_REACH:]}"):
         return None if _PROSE.search(before) else Standing(is_set)
     return None
@@ -94,11 +139,9 @@ def _is_sentence(before: str) -> bool:
     return re.search(r"\w \w+ \w+[^=\[{]*[,:]\s*\Z", before[-_REACH:]) is not None
 
 
-def may_be_a_value(file: CodeFile, start: int, text: str) -> bool:
-    """A look at the neighbours alone. A plain word has to be set as a model."""
-    if text.isalpha():
-        return _is_named_near(_before(file, start)) and file.text[start + len(text) : start + len(text) + 1] not in "(="
-    return True
+def may_be_set_as_model(file: CodeFile, start: int) -> bool:
+    """A glance, which spares most files the lexer: `default` and `chat` are everywhere."""
+    return _is_named_near(_before(file, start))
 
 
 def standing_of(file: CodeFile, start: int, end: int) -> Standing | None:

@@ -45,7 +45,8 @@ def _names(listing: bytes) -> list[str]:
 def _walk(folder: Path) -> Iterator[str]:
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if name not in _FOLDERS]
-        yield from (Path(parent, name).relative_to(folder).as_posix() for name in names)
+        below = Path(parent).relative_to(folder).parts
+        yield from ("/".join((*below, name)) for name in names)
 
 
 def _outside_git(folder: Path) -> list[str]:
@@ -103,8 +104,9 @@ def _matches(relative: str, patterns: Iterable[str]) -> bool:
 
 
 def _shown(path: str) -> str:
+    here = os.path.join(os.getcwd(), "")
     try:
-        return os.path.relpath(path).replace(os.sep, "/")
+        return (path.removeprefix(here) if path.startswith(here) else os.path.relpath(path)).replace(os.sep, "/")
     except ValueError:  # On another drive.
         return path
 

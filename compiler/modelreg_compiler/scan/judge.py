@@ -5,16 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from modelreg import Identity, Model, Registry
+from modelreg import Model, Registry
+from modelreg._identity import normalize
 
 from ..display import midnight, price_summary
 from ..findings import RULES, Finding, Findings, closest, did_you_mean, quoted
 from ..text import plural, redact
-from .code import Code, Reference
-from .vocabulary import host_named, vocabulary_of
+from .code import Code
+from .reference import Reference
+from .vocabulary import Meaning, vocabulary_of
 
 _NOTICE_DAYS = 30
 _PLACES_SHOWN = 5
+# No catalog can know a local model, a deployment, or what a compatible server behind `openai/` offers.
+_ANY_NAME = ("ollama", "azure", "openai", "litellm_proxy")
 _IN_A_LIST = {
     "retired-model": "retired",
     "retiring-model": "retiring",
@@ -55,23 +59,25 @@ class _Judge:
             yield _Problem("disabled-model", name, message, "enable the configuration or name another")
 
     def _of_model(self, identifier: str) -> Iterator[_Problem]:
-        meaning = self._vocabulary.meaning(identifier)
+        meaning = self._meaning(identifier)
         if meaning is None:
             return
-        identity = (
-            meaning.identity if meaning.identity and not self._is_borrowed(identifier, meaning.identity) else None
-        )
+        identity = meaning.identity
+        if identity and identity.unpriced and identity.model.provider != meaning.provider:
+            identity = None  # Another provider's dates and switches say nothing of the one that is called.
+        if identity and identity.unpriced and identity.match != "base" and not meaning.host:
+            return  # Several providers have it, and nothing tells which is called.
         subject = identity.model.key if identity else identifier
         allowed = self._policy.get("allowed_providers")
-        if identity and identity.unpriced and identity.match != "base" and not host_named(identifier, self._registry):
-            return  # Several providers have it, and what holds for one of them may not hold for the one that is called.
         is_forbidden = allowed is not None and meaning.provider not in allowed
         if is_forbidden:
             message = f"the code names {subject}, and provider {meaning.provider} is not in policy.allowed_providers"
             yield _Problem("forbidden-provider", subject, message, "name a model at an allowed provider")
         if identity is None:
-            if not is_forbidden and identifier not in self._vocabulary.configurations:
-                yield self._unlisted(identifier, meaning.provider, meaning.identity)
+            if not is_forbidden and self._should_be_listed(identifier, meaning):
+                message = f"the code names {quoted(identifier)}, which the {self._source} lacks at {meaning.provider}"
+                advice = None if self._source == "registry" else "check the name; it may have been withdrawn"
+                yield _Problem("unlisted-model", identifier, message, advice)
             return
         model = identity.model
         retirement = self._retirement(model, "a variant of " if identity.match == "base" else "")
@@ -82,24 +88,22 @@ class _Judge:
             which = "whose provider" if model.enabled else "which"
             yield _Problem("disabled-model", subject, f"the code names {subject}, {which} is switched off")
 
-    def _is_borrowed(self, identifier: str, identity: Identity) -> bool:
-        """Whether the entry is another provider's, whose dates and switches say nothing of the one that is called."""
-        if not identity.unpriced:
-            return False
-        model = identity.model
-        if host := host_named(identifier, self._registry):
-            return host != model.provider
-        maker = self._registry.provider(model.maker) if model.maker else None
-        return maker is not None and maker.id != model.provider
+    def _meaning(self, identifier: str) -> Meaning | None:
+        """In a whole catalog some host lists nearly every name. It still means the service that claims it."""
+        meaning = self._vocabulary.meaning(identifier)
+        if meaning is None or self._source == "registry":
+            return meaning
+        meant = meaning.host or self._vocabulary.claimant(normalize(identifier)) or meaning.provider
+        return meaning if meant == meaning.provider else meaning._replace(identity=None, provider=meant)
 
-    def _unlisted(self, identifier: str, provider: str, borrowed: Identity | None) -> _Problem:
-        message = f"the code names {quoted(identifier)}, which is not in the {self._source}"
-        if borrowed:
-            message += f" at that provider; there is only {borrowed.model.key}"
-        else:
-            message += f" among {provider}'s models"
-        is_registry = self._source == "registry"
-        return _Problem("unlisted-model", identifier, message, None if is_registry else "it may have been withdrawn")
+    def _should_be_listed(self, identifier: str, meaning: Meaning) -> bool:
+        if self._source == "registry":
+            return identifier not in self._vocabulary.configurations
+        if not identifier.islower():  # Open weights are spelt so, and any host may serve them.
+            return False
+        if meaning.provider not in _ANY_NAME:
+            return True
+        return self._vocabulary.claimant(normalize(identifier.rpartition("/")[2])) == meaning.provider
 
     def with_suggestion(self, problem: _Problem) -> _Problem:
         """Apart from `problems`, since it is slow and a list's entries need none."""
@@ -124,17 +128,17 @@ class _Judge:
 
     def _way_on(self, model: Model) -> str | None:
         """The first successor that can still be called, and what it costs."""
-        seen, successor = {model.key}, self._successor(model)
-        while successor and not successor.is_active(self._today) and successor.key not in seen:
-            seen.add(successor.key)
-            successor = self._successor(successor)
-        if successor is None or not successor.is_active(self._today):
-            return None
-        new, old = (price_summary(one, midnight(self._today)) for one in (successor, model))
-        return f"move to its successor, {successor.key}: {new}" + ("" if old == "unpriced" else f", against {old}")
-
-    def _successor(self, model: Model) -> Model | None:
-        return self._registry.model(model.successor) if model.successor else None
+        key, seen = model.successor, {model.key}
+        while key and key not in seen:
+            seen.add(key)
+            successor = self._registry.model(key)
+            if successor is None or successor.key != key:
+                return f"move to its successor, {key}; `modelreg add {key}` brings it and its price"
+            if successor.is_active(self._today):
+                new, old = (price_summary(one, midnight(self._today)) for one in (successor, model))
+                return f"move to its successor, {key}: {new}" + ("" if old == "unpriced" else f", against {old}")
+            key = successor.successor
+        return None
 
 
 def _elsewhere(references: Sequence[Reference]) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from enum import Enum, auto
 from fnmatch import fnmatchcase, translate
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from modelreg import Identity, Registry
@@ -20,7 +20,8 @@ _ORDINARY = frozenset(
     "container content context custom deep default document edit embed embedding embeddings enhanced fast flash free "
     "general high image instant large latest light lite local low main max medium mini model moderation multilingual "
     "nano none ocr online plus premium preview pro read realtime reasoning rerank research router search small smart "
-    "speech standard stt test text thinking tiny to transcribe tts turbo ultra use video vision voice web".split()
+    "speech standard stt summarize test text thinking tiny to transcribe tts turbo ultra use video vision voice "
+    "web".split()
 )
 # A name's first two parts, which every form of it keeps at the start of a segment. A date or a version is no part.
 _OPENING = r"([a-z0-9]++)(?:[-_.]++(?!v\d|latest|20\d\d|ft-)([a-z0-9]++))?"
@@ -29,27 +30,38 @@ _COMPOUND = re.compile(r"[-/@0-9]|:.")
 _LETTERS = re.compile(r"[a-z]+")
 # `gpt-6` and `claude-x-5-1` have a version. `claude-code-20250219` and `o200k_base` have none.
 _VERSIONED = re.compile(r"(?:[a-z]+-)+(?:v?\d{1,2}[a-z]?|[a-z]\d|\d{4}(?!-?\d\d-?\d\d))(?:[-.@:].*)?|[a-z]\d-.+")
-_NO_MODEL = re.compile(r".*(?:[-_.:/@]|[-.]x+|\.[a-z]{2,}|@v\d.*)|[^:]*[_/].*")
-_IN_A_URL = re.compile(r"/(?:models?|deployments|engines)/([^/]+?)(?=:[a-z]+[A-Z]|:predict|/|$)")
+_NO_MODEL = re.compile(r".*(?:[-_.:/@]|[-.]x+|\.[a-z]{2,}|@[a-z].*)|[^:]*[_/].*")
+_IN_A_URL = re.compile(
+    r"/(?:models?|deployments|engines)/([^/]+?)(?=:(?:generate|stream|embed|batch|count|raw|predict)|/|$)"
+)
 
 
 class Likeness(Enum):
     """What it takes for a word to count."""
 
     SURE = auto()
+    CLAIMED = auto()
+    """`o3`: to be set as a model, or to share a file with a sure one."""
     LIKELY = auto()
-    """`o3`: to be set as a model, or to stand near a sure one."""
+    """`phi3`, or `sonar` where there is a `sonar-pro`: to be set as a model, or to stand near a sure one."""
     POSSIBLE = auto()
-    """`sonar`: to be set as a model."""
+    """`mistral`: to be set as a model."""
     ORDINARY = auto()
     """`base`: to be set as a model, in a file that names its provider."""
+
+    @property
+    def needs_a_setting(self) -> bool:
+        return self in (Likeness.POSSIBLE, Likeness.ORDINARY)
 
 
 class Meaning(NamedTuple):
     identity: Identity | None
     """None for a name that a provider claims, and that the registry lacks."""
     provider: str
+    """Who would be called. Where that is not the model's, the identity only borrows another provider's entry."""
     likeness: Likeness
+    host: str | None
+    """The provider that the identifier itself names."""
 
 
 def parts_of(word: str) -> Iterator[tuple[int, str]]:
@@ -64,7 +76,7 @@ def parts_of(word: str) -> Iterator[tuple[int, str]]:
         yield found.start(found.lastindex or 0), found[found.lastindex or 0]
 
 
-def host_named(identifier: str, registry: Registry) -> str | None:
+def _host_named(identifier: str, registry: Registry) -> str | None:
     """The provider that an identifier itself names: the registry's id for it, else the name as written."""
     name = identifier.lower().removeprefix("litellm_proxy/").removeprefix("gateway/")
     head = re.split("[:/]", name)[0]
@@ -133,8 +145,12 @@ class Vocabulary:
         identity = self._registry.identify(text)
         if identity is None:
             return None
-        host = host_named(text, self._registry)
-        return Meaning(identity, host or identity.model.provider, self._likeness(text, identity, host))
+        host = _host_named(text, self._registry)
+        provider = identity.model.provider
+        if identity.unpriced:  # A bare name is the maker's, even where only a reseller lists it.
+            maker = self._registry.provider(identity.model.maker or provider)
+            provider = host or (maker.id if maker else provider)
+        return Meaning(identity, provider, self._likeness(text, identity, host), host)
 
     def _likeness(self, text: str, identity: Identity, host: str | None) -> Likeness:
         name = normalize(text)
@@ -152,22 +168,39 @@ class Vocabulary:
             return Likeness.POSSIBLE
         if has_parts or (host and has_digit):
             return Likeness.SURE
-        return Likeness.LIKELY if has_digit else Likeness.POSSIBLE
+        if has_digit:
+            return Likeness.CLAIMED if self.claimant(name) else Likeness.LIKELY
+        if self.claimant(f"{name}-") and not host:  # `claude` is a family before it is Bedrock's `claude-v1`.
+            return Likeness.POSSIBLE if text in (identity.model.name, *identity.model.aliases) else Likeness.ORDINARY
+        heads_a_family = any(first == name and second for first, second in self._openings)
+        return Likeness.LIKELY if heads_a_family and not self._registry.provider(name) else Likeness.POSSIBLE
+
+    def is_a_family(self, text: str) -> bool:
+        """Whether names go on from it, as they do from `claude-3.5`."""
+        start = text.lower().replace(".", "-") + "-"
+        return any(name.startswith(start) for name in self._dashed_names)
+
+    @cached_property
+    def _dashed_names(self) -> list[str]:
+        return [name.replace(".", "-") for name in self._names]
+
+    def claimant(self, name: str) -> str | None:
+        return next((provider for glob, provider in self._claims.items() if fnmatchcase(name, glob)), None)
 
     def _claimed(self, text: str) -> Meaning | None:
-        host = host_named(text, self._registry)
+        host = _host_named(text, self._registry)
         name = text.lower().removeprefix("litellm_proxy/").removeprefix("gateway/")
         if host and re.match(r"(?!arn:)[\w-]+[:/]", name):
             name = re.split("[:/]", name, maxsplit=1)[1]
         name = normalize(name).removeprefix("ft:")
         if not name or _NO_MODEL.fullmatch(name):
             return None
-        claimant = next((provider for glob, provider in self._claims.items() if fnmatchcase(name, glob)), None)
+        claimant = self.claimant(name)
         if claimant and _VERSIONED.fullmatch(name):
-            return Meaning(None, host or claimant, Likeness.SURE)
+            return Meaning(None, host or claimant, Likeness.SURE, host)
         provider = host or claimant
         if provider and (claimant or self._registry.provider(provider)):
-            return Meaning(None, provider, Likeness.POSSIBLE)
+            return Meaning(None, provider, Likeness.POSSIBLE, host)
         return None
 
 

@@ -1,0 +1,109 @@
+"""Where a file names models: each word's meaning and standing, weighed together with its neighbours."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from .context import Standing, may_be_set_as_model, standing_of
+from .reference import Kind, Reference
+from .source import CodeFile
+from .vocabulary import Likeness, Meaning, Vocabulary, parts_of
+
+# So many different models are a list: any near each other, a mapping's keys, or the entries of one literal.
+_LONG_LIST, _LIST_GAP = 20, 25
+_LONG_LITERAL, _LITERAL_GAP = 12, 3
+_COMPANY = 5
+_BRACKETED = re.compile(r"\[\w+\]")
+_CHOSEN = re.compile(r"(?i)(?:default|fallback)\w*[^=\n]*=[^=\[{(]*\Z")
+
+
+class _Hit(NamedTuple):
+    offset: int
+    line: int
+    column: int
+    text: str
+    meaning: Meaning
+    standing: Standing
+
+    @property
+    def model(self) -> str | None:
+        return self.meaning.identity.model.key if self.meaning.identity else None
+
+
+def _hit(file: CodeFile, word: str, offset: int, vocabulary: Vocabulary) -> _Hit | None:
+    for shift, part in parts_of(word):
+        start = offset + shift
+        suffix = _BRACKETED.match(file.text, start + len(part))
+        text = part + suffix[0] if suffix else part
+        meaning = vocabulary.meaning(text)
+        if meaning is None or (meaning.likeness.needs_a_setting and not may_be_set_as_model(file, start)):
+            continue
+        if standing := standing_of(file, start, start + len(text)):
+            return _Hit(start, *file.place(start), text, meaning, standing)
+    return None
+
+
+def _counts(hit: _Hit, file: CodeFile, sure_lines: set[int]) -> bool:
+    likeness, is_set = hit.meaning.likeness, hit.standing.is_set_as_model
+    if likeness is Likeness.ORDINARY:
+        return is_set and hit.text.islower() and hit.meaning.provider.lower() in file.text.lower()
+    if is_set or likeness is Likeness.SURE:
+        return True
+    if likeness is Likeness.CLAIMED:
+        return bool(sure_lines)
+    return likeness is Likeness.LIKELY and not sure_lines.isdisjoint(
+        range(hit.line - _COMPANY, hit.line + _COMPANY + 1)
+    )
+
+
+def _runs(hits: list[_Hit], gap: int) -> Iterator[list[_Hit]]:
+    start = 0
+    for end in range(1, len(hits) + 1):
+        if end == len(hits) or hits[end].line - hits[end - 1].line > gap:
+            yield hits[start:end]
+            start = end
+
+
+def _models_in(hits: list[_Hit]) -> int:
+    return len({hit.model or hit.text for hit in hits})
+
+
+def _is_a_family(hit: _Hit, vocabulary: Vocabulary) -> bool:
+    """An unknown name such as `claude-3`, where the code does not call it."""
+    if hit.model:
+        return False
+    is_tested = hit.standing.is_compared or hit.standing.is_entry
+    return hit.standing.is_mention or (is_tested and vocabulary.is_a_family(hit.text))
+
+
+def _kind(hit: _Hit, listed: set[int]) -> Kind:
+    if hit.standing.is_mention:
+        return "fragment"
+    if hit.offset in listed:
+        return "list"
+    is_looked_up = hit.standing.is_compared or hit.standing.is_key
+    return "fragment" if is_looked_up and not hit.model else "use"
+
+
+def _in_lists(hits: list[_Hit], file: CodeFile) -> set[int]:
+    """The offsets of the entries of long lists. A default that stands beside one is no part of it."""
+    if len(hits) < _LONG_LITERAL or "litellm_params:" in file.text:  # However many a gateway has, it serves them all.
+        return set()
+    keys, entries = [hit for hit in hits if hit.standing.is_key], [hit for hit in hits if hit.standing.is_entry]
+    long = [run for run in (*_runs(hits, _LIST_GAP), keys) if _models_in(run) >= _LONG_LIST]
+    long += [run for run in _runs(entries, _LITERAL_GAP) if _models_in(run) >= _LONG_LITERAL]
+    offsets = {hit.offset for run in long for hit in run}
+    return {start for start in offsets if not _CHOSEN.search(file.text, file.line_around(start, 120)[0], start)}
+
+
+def models_named(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -> dict[int, Reference]:
+    """By offset. `words` is those of the file that may hold a name."""
+    found = (_hit(file, word, offset, vocabulary) for word in words for offset in file.occurrences(word))
+    hits = sorted(filter(None, found), key=lambda hit: hit.offset)
+    sure_lines = {hit.line for hit in hits if hit.meaning.likeness is Likeness.SURE}
+    hits = [hit for hit in hits if _counts(hit, file, sure_lines) and not _is_a_family(hit, vocabulary)]
+    listed = _in_lists(hits, file)
+    return {
+        hit.offset: Reference(hit.text, hit.model, file.path, hit.line, hit.column, kind=_kind(hit, listed))
+        for hit in hits
+    }

@@ -1,0 +1,264 @@
+"""What counts as a reference, and what is only a mention."""
+
+import json
+import random
+from pathlib import Path
+
+import pytest
+
+from modelreg_compiler.scan import read_code
+from modelreg_compiler.scan.vocabulary import Vocabulary
+
+FORMS = [
+    "gpt-main",
+    "GPT-Main-20260203",
+    "gpt-main-2027-01-01",
+    "gpt-main-latest",
+    "openai/gpt-main",
+    "azure/eu/gpt-main",
+    "my-deployment",
+    "claude-quick",
+    "us.anthropic.claude-large-20260105-v1:0",
+    "bedrock/eu-west-1/anthropic.claude-large-20260105-v2:0",
+    "arn:aws:bedrock:us-east-1:123456789012:inference-profile/us.anthropic.claude-large-20260105-v1:0",
+    "claude-large@20260105",
+    "projects/p/locations/europe-west1/publishers/anthropic/models/claude-large@20260105",
+    "models/gemini-fast",
+    "claude-large[1m]",
+    "ft:gpt-main:acme::a1B2",
+    "gpt-main.ft-0e208cf3",
+    "openai:gpt-main",
+    "google_vertexai:claude-large",
+    "litellm_proxy/openai/gpt-main",
+    "gateway/openai:gpt-main",
+    "azure/responses/gpt-main",
+    "anthropic/claude-five-5.5",
+    "local/llama3.1:latest",
+    "llama:8b",
+    "openai/painter",
+]
+
+PLACES = [
+    ("a.py", 'x = call(name="NAME")'),
+    ("a.py", "x = [\n  f'NAME',  # it's first\n]"),
+    ("a.py", "x = f\"{chosen or 'NAME'}\""),
+    ("a.py", 'BODY = """\n{"model": "NAME"}\n"""'),
+    ("a.py", 'ALL = """\nNAME\n"""'),
+    ("a.py", 'run("llm --model NAME -q")'),
+    ("a.ts", "const quotes = /[`'\"]/; const url = 'https://x'; call(`NAME`)"),
+    ("a.tsx", "<p>Don't <Chat model=\"NAME\" /> it's</p>"),
+    ("a.go", 'glob := "src/*"\nname := `NAME`\n/* end */'),
+    ("a.rs", "fn f<'a>(x: &'a str) { g('\"', \"NAME\", 'x') }"),
+    ("A.java", 'String body = "{\\"model\\": \\"NAME\\"}";'),
+    ("a.rb", "client.chat(model: 'NAME')"),
+    ("a.php", "<?php $x = ['model' => 'NAME'];"),
+    ("a.sql", "select ai_complete('NAME', text) from t"),
+    ("a.unheard", 'call "NAME"'),
+    ("a.json", '{"llm": "NAME"}'),
+    ("a.yaml", "llm: NAME # chosen"),
+    ("a.yaml", "llms:\n  - NAME\n"),
+    ("a.yml", "llms: [other, NAME]"),
+    ("a.yml", "steps:\n  - run: python job.py --model NAME --fast"),
+    ("compose.yaml", "environment:\n  - LLM=NAME"),
+    ("a.yaml", "llm: ${LLM:-NAME}"),
+    ("a.toml", "llm = 'NAME'"),
+    ("a.ini", "[llm]\nname = NAME"),
+    ("a.properties", "ai.chat=${CHAT_MODEL:NAME}"),
+    (".env.example", "export LLM=NAME"),
+    ("a.tf", 'variable "llm" {\n  default = "NAME"\n}'),
+    ("Dockerfile", "ENV LLM NAME"),
+    ("Dockerfile.dev", "ARG LLM=NAME"),
+    ("Makefile", "LLM ?= NAME"),
+    ("a.sh", 'llm -m NAME "$1"'),
+    ("a.sh", 'M="${1:-NAME}"'),
+    ("a.sh", 'curl -d \'{\n  "model": "NAME"\n}\''),
+    ("run", "#!/usr/bin/env bash\nllm -m NAME"),
+    ("a.xml", "<llm>NAME</llm>"),
+]
+
+
+@pytest.mark.parametrize(("name", "template"), PLACES)
+def test_every_form_is_found_in_every_place(write, awkward, name, template):
+    for number, form in enumerate(FORMS):
+        write(f"app/{number:02}/{name}", template.replace("NAME", form))
+    before = template[: template.index("NAME")].split("\n")
+    found = read_code(["app"]).references(awkward)
+    assert [(one.identifier, one.model, one.line, one.column) for one in found] == [
+        (form, awkward.model(form).key, len(before), len(before[-1]) + 1) for form in FORMS
+    ]
+
+
+def test_the_sieve_passes_all_that_the_runtime_resolves(awkward):
+    chance, vocabulary = random.Random(14), Vocabulary(awkward)
+    names = [text for model in awkward.models(include_inactive=True) for text in (model.name, model.upstream)]
+    prefixes = ["", "openai/", "local:", "us.", "anthropic.", "bedrock/", "models/", "ft:", "litellm_proxy/", "eu/"]
+    suffixes = [
+        "",
+        "-latest",
+        "-2026-01-05",
+        "-20260105",
+        "@20260105",
+        "@default",
+        "-v1:0",
+        "-v1",
+        ":latest",
+        ":x",
+        ".ft-1",
+    ]
+    words = {
+        "".join([*chance.choices(prefixes, k=chance.randrange(3)), chance.choice(names), chance.choice(suffixes)])
+        for _ in range(4000)
+    }
+    known = {word for word in words | set(map(str.upper, words)) if awkward.identify(word)}
+    assert len(known) > 1000
+    assert known - vocabulary.sifted(known) == set()
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.py", '# model = "gpt-main"'),
+        ("a.py", 'def f():\n    """Call it so:\n\n    f(model="gpt-main")\n    """'),
+        ("a.py", 'fail("gpt-main is not available")'),
+        ("a.py", "say(\"Try a model such as 'gpt-main'\")"),
+        ("a.py", 'say("Use --model gpt-main instead")'),
+        ("a.py", "o3 = sonar + base"),
+        ("a.py", 'kind = "sonar"; mode = "base"; tool = "web-search"; gas = "o3"'),
+        ("a.py", 'whisper.load(model="base")'),
+        ("a.py", 'model_type = "sonar"'),
+        ("a.py", 'x = ["gpt-researcher", "claude-code-20250219", "gpt-", "gpt-4.json", "gpt-5.x"]'),
+        ("a.py", 'if name.startswith("claude-3") or "gpt-9" in name: pass'),
+        ("a.ts", 'const SEEING = ["claude-five-5", "gpt-4"]'),
+        ("a.py", 'x = f"gpt-main-{size}"'),
+        ("a.ts", '/* "gpt-main"\n * "gpt-mini" */ // "claude-small"'),
+        ("a.html", "<!-- <option value='gpt-main'> --><p>gpt-main</p>"),
+        ("a.yaml", "description: gpt-main\nnote: this one is like gpt-main\n# llm: gpt-main"),
+        ("a.yaml", "uses: anthropics/claude-code-action@v1\nimage: base:latest"),
+        ("a.sh", "echo Now running gpt-main # or gpt-mini"),
+    ],
+)
+def test_a_mention_is_no_reference(references, name, text):
+    assert references(name, text) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ('ask(model="sonar")', ["sonar"]),
+        ('m = os.getenv("LLM_MODEL", "o3")', ["o3"]),
+        ('model_name: str = Field(\n    default="sonar")', ["sonar"]),
+        ('MODELS = [\n  "x",  # first\n  "sonar",\n]', ["sonar"]),
+        ('tried = ["gpt-main", "o3"]', ["gpt-main", "o3"]),
+        ('ask(model="cheap")', ["cheap"]),
+        ('ask(provider="local", model="base")', ["base"]),
+        ('ask("modèle maison")', ["modèle maison"]),
+        ('ask("gpt-main, gpt-mini")', ["gpt-main", "gpt-mini"]),
+        ('post("https://x.example/v1beta/models/gemini-fast:generateContent?alt=sse")', ["gemini-fast"]),
+        ('post(f"{base}/openai/deployments/my-deployment/chat/completions")', ["my-deployment"]),
+    ],
+)
+def test_words_count_where_they_are_set_as_models(references, text, found):
+    assert [one.identifier for one in references("a.py", text)] == found
+
+
+@pytest.mark.parametrize(
+    "text", ["gpt-9", "gpt-mini-2", "claude-large-9-1", "openai:gpt-9", "us.anthropic.claude-x-9-v1:0"]
+)
+def test_a_claimed_name_with_a_version_counts_anywhere(references, text):
+    assert [(one.identifier, one.model) for one in references("a.py", f'x = "{text}"')] == [(text, None)]
+
+
+@pytest.mark.parametrize("text", ["gpt-mian", "local/unheard-of"])
+def test_a_claimed_name_without_one_counts_where_it_is_set(references, text):
+    assert [one.line for one in references("a.py", f'x = "{text}"\nmodel = "{text}"')] == [2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'name.startswith(("x", "gpt-main"))',
+        '"gpt-main" in name',
+        'any(part in name for part in ["gpt-main"])',
+        'SEEING = ("x", "gpt-main")\nany(name.startswith(one) for one in SEEING)',
+        'name == "gpt-8"',
+        'SIZES = {"gpt-8": 1}',
+        '{("gpt-", "gpt-main"): Client}',
+        '["x", "gpt-main"].some((part) => name.includes(part))',
+        'for prefix in ("gpt-main",): pass',
+        'Field(examples=["gpt-main"])',
+    ],
+)
+def test_a_part_to_look_for_or_an_example_is_no_use(references, text):
+    assert [one.kind for one in references("a.py", text)] == ["fragment"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "shift_jis", "cp1251"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_any_encoding_and_line_ending(references, encoding, newline):
+    text = f"# é 、 ж{newline}{newline}llm: gpt-main{newline}"
+    [found] = references("a.yaml", text.encode(encoding, errors="ignore"))
+    assert (found.model, found.line, found.column) == ("openai/gpt-main", 3, 6)
+
+
+@pytest.mark.parametrize("indent", [1, None])
+def test_a_notebook_is_its_code_cells(references, indent):
+    cells = [
+        {"cell_type": "markdown", "source": ['Set `model="gpt-mini"`']},
+        {
+            "cell_type": "code",
+            "outputs": [{"source": "x", "text": ['"claude-small"']}],
+            "source": ['# "gpt-mini" é 😀\n', 'ask("😀", "gpt-main")\n', "!llm -m claude-large"],
+        },
+        {"cell_type": "code", "source": "ask('gemini-fast')"},
+    ]
+    found = references("a.ipynb", json.dumps({"cells": cells, "metadata": {}}, indent=indent))
+    assert [one.identifier for one in found] == ["gpt-main", "claude-large", "gemini-fast"]
+    lines = Path("app/a.ipynb").read_text().split("\n")
+    assert all(lines[one.line - 1][one.column - 1 :].startswith(one.identifier) for one in found)
+
+
+def test_configurations(references):
+    found = references(
+        "a.py",
+        """
+        registry.model_for("support")
+        await router.async_resolve(tenant=who(), configuration="suport")
+        CHOSEN = "ticket-triage"
+        gateway.chat(model="artwork")
+        get("http://registry/resolve?configuration=gone")
+        page = "support"
+        build.configuration("Release")
+        registry.model_for(f"{kind}-chat")
+        # registry.model_for("old")
+        """,
+    )
+    assert [(one.configuration, one.model) for one in found] == [
+        ("support", "anthropic/claude-large"),
+        ("suport", None),
+        ("ticket-triage", "openai/gpt-mini"),
+        ("artwork", "openai/painter"),
+        ("gone", None),
+    ]
+
+
+def test_inline_ignores(references, write):
+    write("app/b.ts", '// modelreg: ignore-file\nask("gpt-main")')
+    text = 'a = "gpt-main"  # modelreg: ignore\n# modelreg: ignore-next-line\nb = "gpt-main"\nc = "gpt-main"'
+    assert [(one.file, one.line) for one in references("a.py", text)] == [("app/a.py", 4)]
+
+
+def test_any_text_is_read_to_its_end(write, awkward):
+    chance = random.Random(14)
+    pieces = [*"\"'`\\/*#{}[](),,,;=: \n", '"""', "model", "gpt-main", "o3", "a,", "--", "in ", "é", "support"]
+    for number in range(150):
+        write(
+            f"app/{number}.{chance.choice(['py', 'ts', 'yaml', 'sh', 'ipynb', 'xml'])}",
+            "".join(chance.choices(pieces, k=300)),
+        )
+    write("app/commas.py", f'x = "{"a," * 400} and so gpt-main"')
+    code = read_code(["app"])
+    found = code.references(awkward)
+    assert found
+    for one in found:
+        assert Path(one.file).read_text().split("\n")[one.line - 1][one.column - 1 :].startswith(one.identifier)
+        assert code.excerpt(one)[one.column - 1 :].startswith(one.identifier)
