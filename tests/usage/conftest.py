@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from modelreg_compiler import build
-from modelreg_compiler.usage import sources
 from modelreg_compiler.usage.fast import batches
+from modelreg_compiler.usage.fast import grouping as fast
 from support.registries import TODAY, priced, replace_in
 
 RESOLD = f"""
@@ -46,12 +46,12 @@ def diff(built, cli):
 @pytest.fixture
 def grouping(monkeypatch):
     """Sends even small files to DuckDB. Lists, for each batch, whether DuckDB's groups were accepted."""
-    outcomes, grouped_into = [], sources.grouped_into
+    outcomes, grouped_into = [], fast.grouped_into
 
     def watched(*arguments):
         outcomes.append(grouped_into(*arguments))
         return outcomes[-1]
 
     monkeypatch.setattr(batches, "SMALLEST_BATCH", 0)
-    monkeypatch.setattr(sources, "grouped_into", watched)
+    monkeypatch.setattr(fast, "grouped_into", watched)
     return outcomes

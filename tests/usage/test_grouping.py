@@ -168,6 +168,16 @@ def test_titles_and_blank_lines_lose_no_row(spend, grouping):
     assert (spend("calls.csv")["total"]["cost"], grouping) == ("0.4", [True])
 
 
+@pytest.mark.parametrize(("encoding", "outcomes"), [("utf-16", [True]), ("cp1252", [False, True])])
+def test_other_encodings_are_grouped_too(built, cli, grouping, encoding, outcomes):
+    Path("calls.csv").write_bytes(
+        ("model,tenant,input_tokens\n" + "gpt-mini,,1\n" * 60 + "gpt-mini,café,1000000\n").encode(encoding)
+    )
+    result = cli("usage", "calls.csv", "--by", "tenant", "--format", "json")
+    assert (result.json["groups"][0]["group"], result.json["groups"][0]["cost"], grouping) == ("café", "0.2", outcomes)
+    assert result.err.count("calls.csv:62 is not UTF-8") == (encoding == "cp1252")
+
+
 def test_repeats_are_found_across_a_folder(spend, grouping):
     rows = [exports.litellm(call) for call in made_calls(random.Random(5), 90)]
     Path("logs").mkdir()

@@ -82,6 +82,36 @@ def test_the_change_for_a_month(diff):
     assert impact_of(diff, [*rows, LARGE])["monthly"] is None
 
 
+@pytest.mark.parametrize(
+    "at",
+    [
+        "1 Dec 2026",
+        "December 1, 2026, 9:30 PM",
+        "01.12.2026 10:00:00.123",
+        "1796119200000000000",
+        "2026-12-02T01:00+05:00",
+    ],
+)
+def test_times_as_exports_write_them(spend, at):
+    assert spend(write("calls.csv", [LARGE | {"at": at}]))["period"]["first_day"] == "2026-12-01"
+
+
+def test_a_time_with_two_readings_is_named_even_where_no_price_needs_it(spend):
+    report = spend(write("calls.csv", [LARGE | {"at": "01/12/2026"}]))
+    assert (report["total"]["cost"], report["period"], "calls.csv:2" in report["notes"][0]["message"]) == (
+        "0.4",
+        None,
+        True,
+    )
+
+
+@pytest.mark.parametrize(
+    ("cell", "amount"), [("1.5E+00", "1.5"), ("$1,234.50", "1234.5"), (0.1 + 0.2, "0.3"), ("free", None)]
+)
+def test_costs_as_exports_write_them(spend, cell, amount):
+    assert spend(write("calls.csv", [LARGE | {"cost": cell}]))["total"].get("reported_cost") == amount
+
+
 def test_a_period_counts_begun_days():
     assert [Period(43_200, 43_200 + seconds).days for seconds in (1, 86_400, 86_401)] == [1, 1, 2]
     assert Period(0, 86_400).last_day == date(1970, 1, 1)

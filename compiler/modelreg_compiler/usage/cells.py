@@ -9,7 +9,12 @@ _GROUP_SPACES = "[ _'\u2019\xa0\u202f\u2009]"
 BLANKS = frozenset({"", "-", "null", "none", "\\n"})
 _UNKNOWNS = frozenset({"n/a", "na", "nan", "#n/a", "<na>", "unknown", "?"})
 COST_PLACES = 12
-_LOCAL_TIME = r"(\d{1,4})([./-])(\d\d?)\2(\d{1,4})(?:,? +(\d\d?):(\d\d)(?::\d\d)? ?([ap]m)?)?"
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_NAMED_MONTHS = (
+    r"(?P<day>\d\d?)[ -](?P<month>[a-z]{3})[a-z]*[ -](?P<year>\d{4})",
+    r"(?P<month>[a-z]{3})[a-z]*\.? (?P<day>\d\d?),? (?P<year>\d{4})",
+)
+_LOCAL_TIME = r"(\d{1,4})([./-])(\d\d?)\2(\d{1,4})(?:,? +(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)?)?"
 
 
 class UnknownCountError(ValueError):
@@ -46,7 +51,7 @@ def count(cell: object, whole: bool, decimal_comma: bool) -> int | Decimal | Non
     if text.lower() in BLANKS:
         return None
     if text.lower() in _UNKNOWNS:
-        raise UnknownCountError(text)
+        raise UnknownCountError(text.upper())
     value = number(text, whole, decimal_comma) if isinstance(cell, str) else Decimal(text)
     if not Decimal(value).is_finite() or (whole and value != int(value)):
         raise ValueError(f"{cell!r:.40} is not a whole number")
@@ -58,10 +63,20 @@ def money(cell: object, decimal_comma: bool) -> Decimal | None:
     if isinstance(cell, Decimal):
         return cell
     text = str(cell).strip().removeprefix("$")
-    text = text.replace(",", ".") if decimal_comma else text
-    if not re.fullmatch(r"(\d{1,12}\.?\d*|\.\d+)([eE]-\d\d?)?", text, re.ASCII):
+    try:
+        is_plain = re.fullmatch(r"\d+(\.\d+)?([eE][-+]?\d\d?)?", text, re.ASCII)
+        amount = Decimal(text if is_plain else number(text, False, decimal_comma))
+        return amount.quantize(Decimal(1).scaleb(-COST_PLACES), ROUND_HALF_UP)
+    except (ValueError, ArithmeticError):
         return None
-    return Decimal(text).quantize(Decimal(1).scaleb(-COST_PLACES), ROUND_HALF_UP)
+
+
+def _with_month_in_digits(text: str) -> str:
+    """`1 Dec 2026` and `December 1, 2026` as `2026/12/1`."""
+    for pattern in _NAMED_MONTHS:
+        if (found := re.match(pattern, text)) and found["month"] in _MONTHS:
+            return f"{found['year']}/{_MONTHS.index(found['month']) + 1}/{found['day']}{text[found.end() :]}"
+    return text
 
 
 def timestamp(value: object) -> float:
@@ -77,7 +92,7 @@ def timestamp(value: object) -> float:
     try:
         return timestamp(datetime.fromisoformat(text.removesuffix(" UTC")))
     except ValueError:
-        found = re.fullmatch(_LOCAL_TIME, text.lower())
+        found = re.fullmatch(_LOCAL_TIME, _with_month_in_digits(text.lower()))
     if found and 4 in (len(found[1]), len(found[4])):
         first, middle, last = int(found[1]), int(found[3]), int(found[4])
         hour = int(found[5] or 0) % 12 + 12 * (found[7] == "pm") if found[7] else int(found[5] or 0)

@@ -44,6 +44,10 @@ class Shape(NamedTuple):
     """Of Parquet's columns."""
 
 
+def _unzipped(raw: io.BufferedReader) -> Any:
+    return gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+
+
 class File:
     """`shape` is known once a row has been read."""
 
@@ -56,10 +60,11 @@ class File:
         self.more_pages: list[bool] = []
         """What each page of an API's answer says in `has_more`."""
         self._is_header = is_header
+        self._cleanup = cleanup
         self._raw: IO[bytes] | None = None
         self._warned = False
         with self._explained():
-            self.path = self._rereadable(cleanup)
+            self.path = self._rereadable()
             self.size = os.path.getsize(self.path)
 
     @contextmanager
@@ -75,23 +80,43 @@ class File:
         except EngineError as error:
             raise ToolError(f"{self.name} cannot be read as Parquet: {error}") from None
 
-    def _rereadable(self, cleanup: ExitStack) -> str:
+    def _scratch_path(self) -> str:
+        return os.path.join(self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="modelreg-")), "usage")
+
+    def _copy(self, stream: io.BufferedIOBase) -> str:
+        with open(path := self._scratch_path(), "wb") as out:
+            shutil.copyfileobj(stream, out)
+        return path
+
+    def _rereadable(self) -> str:
         """A pipe is copied, as it can be read only once. So is gzipped Parquet, which is read from its end."""
-
-        def copy(stream: io.BufferedIOBase) -> str:
-            path = os.path.join(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="modelreg-")), "usage")
-            with open(path, "wb") as out:
-                shutil.copyfileobj(stream, out)
-            return path
-
         path = os.path.abspath(self.name)
         if self.name == "-" or not os.path.isfile(path):
             with open(sys.stdin.fileno() if self.name == "-" else path, "rb", closefd=self.name != "-") as pipe:
-                path = copy(pipe)
+                path = self._copy(pipe)
         with open(path, "rb") as raw:
-            if raw.peek(2).startswith(b"\x1f\x8b") and (inner := gzip.GzipFile(fileobj=raw)).peek(4)[:4] == _PARQUET:
-                return copy(inner)
-        return path
+            binary = _unzipped(raw)
+            return self._copy(binary) if binary is not raw and binary.peek(4)[:4] == _PARQUET else path
+
+    def recode(self) -> bool:
+        """Reads on from a copy in UTF-8, which is all that DuckDB takes. False if the file needs none."""
+        if self.shape.kind == "parquet":
+            return False
+        with self._explained(), open(self.path, "rb") as raw:
+            encoding, lines = self._text(_unzipped(raw))
+            if encoding == "utf-8" and not any(self._warned for _ in lines):
+                return False
+        with self._explained(), open(self.path, "rb") as raw:
+            with open(copy := self._scratch_path(), "w", encoding="utf-8", newline="") as out:
+                out.writelines(self._text(_unzipped(raw))[1])
+            self.path, self.size = copy, os.path.getsize(copy)
+        return True
+
+    def _text(self, binary: Any) -> tuple[str, Iterator[str]]:
+        encoding, mark = sniff(binary.peek(4)[:4])
+        binary.read(len(mark))
+        errors = "surrogateescape" if encoding == "utf-8" else "strict"
+        return encoding, self._lines(io.TextIOWrapper(binary, encoding, errors, newline=""))
 
     def fraction_read(self) -> float:
         raw = self._raw
@@ -104,18 +129,15 @@ class File:
         """Each with its line, or with its number in Parquet."""
         with self._explained(), open(self.path, "rb") as raw:
             self._raw = raw
-            gzipped = raw.peek(2).startswith(b"\x1f\x8b")
-            binary: Any = gzip.GzipFile(fileobj=raw) if gzipped else raw
+            binary = _unzipped(raw)
+            gzipped = binary is not raw
             start = binary.peek(4)[:4]
             if start == b"PK\x03\x04":
                 raise NotUsageError(f"{self.name} is a workbook or a zip file; save it as CSV")
             if start == _PARQUET:
                 yield from self._parquet_rows()
                 return
-            encoding, mark = sniff(start)
-            binary.read(len(mark))
-            errors = "surrogateescape" if encoding == "utf-8" else "strict"
-            lines = self._lines(io.TextIOWrapper(binary, encoding, errors, newline=""))
+            encoding, lines = self._text(binary)
             head: list[str] = []
             for text in lines:
                 head.append(text)

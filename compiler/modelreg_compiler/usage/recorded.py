@@ -155,6 +155,9 @@ class Recorded:
     def notes(self) -> Notes:
         """What was left out, for every report on these calls."""
         left_out = {Note("left-out", f"{{rows}} left out as {what}"): rows for what, rows in self.left_out.items()}
+        faults = [tally.first.when.fault for cells in self._tallies.values() for tally in cells.values()]
+        if fault := next(filter(None, faults), None):
+            left_out[Note("time-unread", "the period is not known: {}", (fault,))] = 0
         return Counter(left_out | dict.fromkeys(self.remarks, 0))
 
     def add_sizes(self, names: Names, measure: Measure, entry: Bin) -> None:

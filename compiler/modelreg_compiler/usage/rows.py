@@ -16,7 +16,7 @@ from .formats import OWN, WHOLE_ROW, Labels, Row
 from .layout import Cells, Layout, parsed
 
 NO_UNITS = "no usage was recorded"
-_NO_MODEL = "no model is named; group the export by model"
+_NO_MODEL = "no model is named; group the export by model, or add a `model` to each row"
 _TOO_MANY_PARTS = "the parts of a count are more than the count"
 _LATEST = 253_402_000_000
 

@@ -11,7 +11,7 @@ from ..extras import open_ledger
 from ..findings import closest
 from .calls import Calls
 from .columns import Columns
-from .fast import batches_of, grouped_into
+from .fast import left_by_duckdb
 from .files import File, NotUsageError
 from .ledger import LedgerCalls
 from .notes import Note
@@ -73,13 +73,8 @@ class Locations:
     def _read_files(self, recorded: Recorded, cleanup: ExitStack) -> None:
         reading = Reading(self._columns, recorded.left_out)
         files = [reading.open(name, cleanup) for name in self._names(recorded)]
-        grouped: set[File] = set()
-        for batch in batches_of(files, reading):
-            if grouped_into(recorded, batch, reading):
-                grouped.update(batch.files)
-        for file in files:
-            if file not in grouped:
-                self._read_rows(file, reading, recorded)
+        for file in left_by_duckdb(files, reading, recorded):
+            self._read_rows(file, reading, recorded)
         for calls in reading.repeats.held():
             recorded.add_row(calls)
         if not any(file.has_calls for file in files) and not self._urls:

@@ -3,7 +3,6 @@
 This way only accepts. Whatever it is unsure of is read row by row, which also explains a fault by its line.
 """
 
-from .batches import batches_of
-from .grouping import grouped_into
+from .grouping import left_by_duckdb
 
-__all__ = ["batches_of", "grouped_into"]
+__all__ = ["left_by_duckdb"]

@@ -76,8 +76,13 @@ def _suits(declared: Format) -> bool:
     return not declared.has_other_rows and declared.nested != WHOLE_ROW
 
 
+def is_large(files: list[File]) -> bool:
+    """Whether they may be worth DuckDB's start, if they are compressed."""
+    return sum(file.size for file in files) * _COMPRESSION >= SMALLEST_BATCH
+
+
 def batches_of(files: list[File], reading: Reading) -> list[Batch]:
-    if sum(file.size for file in files) * _COMPRESSION < SMALLEST_BATCH:
+    if not is_large(files):
         return []
     batches: dict[tuple[Shape, Format], Batch] = {}
     files_in: Counter[Format] = Counter()

@@ -27,7 +27,7 @@ LITELLM = Format(
     ),
     labels=_LITELLM_NAMES
     | {
-        "at": "start_time",
+        "at": "start_time starttime",
         "id": "request_id id",
         "cache_hit": "cache_hit",
         "status": "status",

@@ -131,7 +131,7 @@ BEDROCK = Format(
 
 
 def _claude_code(labels: Labels) -> Labels:
-    if labels.get("type") != "assistant":
+    if not labels.get("model") and labels.get("type") != "assistant":
         return {"left_out": ""}
     return {"left_out": "messages that Claude Code wrote itself"} if labels.get("model") == "<synthetic>" else {}
 
