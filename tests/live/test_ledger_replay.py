@@ -38,3 +38,17 @@ def test_the_groups_cost_what_the_rows_cost(make_router, ledger_url, cli):
     assert total("--ledger", ledger_url, "--since", "2026-05-02") == total(ledger_url, "--since", "2026-05-02")
     sizes = record_for([router.registry], Locations([ledger_url])).sizes.values()
     assert sum(entry.over("output", 500).at_least for entry in sizes) == sum(call.output > 500 for call in calls)
+
+
+def test_only_a_call_that_was_made_elsewhere_is_given_a_configuration(router, cli):
+    router.record("painter", Usage(images=1, quality="low"))
+    reply = router.client(router.resolve(capability="chat")).chat([{"role": "user", "content": "Hello"}])
+    impact = cli(
+        "diff", "--against", "compiled", "--usage", "sqlite:///usage.db", "--today", TODAY, "--format", "json"
+    ).json["impact"]
+    assert (impact["calls"], Decimal(impact["before"])) == (2, reply.cost.total + Decimal("0.01"))
+    assert [note["subjects"] for note in impact["notes"] if note["kind"] == "inferred"] == [["openai/painter", "configuration artwork"]]
+    assert [names.direct for names in record_for([], Locations(["sqlite:///usage.db"])).calls_by_names()] == [
+        True,
+        False,
+    ]

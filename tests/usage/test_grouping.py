@@ -161,6 +161,21 @@ def test_file_names_and_columns_stay_text(spend, grouping, kind):
     assert (grouping, [(group["group"], group["cost"]) for group in report["groups"]]) == ([True], [("it's", "0.2")])
 
 
+def test_a_list_of_rows_far_down_a_file_is_not_lost(spend, grouping):
+    rows = [exports.litellm(call) for call in made_calls(random.Random(6), 70)]
+    assert spend(write("calls.jsonl", [*rows[:60], rows[60:]]))["total"]["requests"] == 70
+
+
+def test_a_mapped_key_that_no_row_has_is_an_error(built, cli, grouping):
+    rows = [exports.litellm(call) for call in made_calls(random.Random(6), 70)]
+    rows[-1]["metadata"]["app"] = "support"
+    codes = [
+        cli("usage", write("calls.csv", rows), "--column", f"configuration=metadata.{key}").code
+        for key in ("app", "ap")
+    ]
+    assert (codes, grouping) == ([0, 2], [True, True])
+
+
 def test_titles_and_blank_lines_lose_no_row(spend, grouping):
     Path("calls.csv").write_bytes(
         "\ufeffUsage, May\r\n\r\n\r\nModel;Input Tokens\r\ngpt-mini;1000000\r\n\r\ngpt-mini;1.000.000\r\nTotal;2000000\r\n".encode()

@@ -21,7 +21,7 @@ from ..errors import ToolError
 from ..extras import open_ledger
 from ..pipeline import DEFAULT_SOURCES, compile_sources
 from ..text import plural, printable
-from ..usage import Columns, LedgerCalls, Locations, Recorded, Selection, is_profile
+from ..usage import Columns, LedgerCalls, Locations, Recorded, Selection, is_profile, spreadsheet_cell
 from ..usage.impact import period_as_json
 from ..usage.notes import note_lines, notes_as_json
 from ..usage.render import period_text
@@ -44,11 +44,6 @@ def column_options(command: options.F) -> options.F:
     return click.option("--column", multiple=True, metavar="FIELD=COLUMN", help=mapping)(command)
 
 
-def _cell(text: str | None) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{text}" if text and (text.lstrip()[:1] in ("=", "+", "-", "@") or text[0] in "\t\r") else text or ""
-
-
 def _total(lines: list[Line]) -> Line:
     total = {name: sum(line[name] for line in lines) for name in (*_COUNTS, *MEDIA)}
     total |= {name: sum_of(line[name] for line in lines) for name in ("cost", "audio_seconds")}
@@ -61,7 +56,7 @@ def _print_csv(by: str, lines: list[Line], total: Line) -> None:
     columns = [*_COUNTS, "cost", *MEDIA, *(["reported_cost"] if "reported_cost" in total else [])]
     writer = csv.writer(text := io.StringIO())
     writer.writerow([by, *columns])
-    writer.writerows([_cell(line["group"]), *(jsonable(line[name]) for name in columns)] for line in lines)
+    writer.writerows([spreadsheet_cell(line["group"]), *(jsonable(line[name]) for name in columns)] for line in lines)
     click.echo(text.getvalue().encode(errors="backslashreplace"), nl=False)
 
 

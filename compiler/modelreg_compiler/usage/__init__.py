@@ -4,7 +4,7 @@ A source (`Locations`, `LedgerCalls`) fills a `Recorded` with groups of `Calls`,
 """
 
 from .calls import Calls, Names
-from .cells import number
+from .cells import number, spreadsheet_cell
 from .columns import Columns
 from .impact import Bill, Impact, percent_change
 from .ledger import LedgerCalls
@@ -44,4 +44,5 @@ __all__ = [
     "read_calls",
     "record_for",
     "replay",
+    "spreadsheet_cell",
 ]

@@ -102,3 +102,8 @@ def timestamp(value: object) -> float:
             day, month = (middle, first) if middle > 12 else (first, middle)
             return timestamp(datetime(last, month, day, hour, int(found[6] or 0)))
     raise ValueError(f"{text!r:.40} is not a time with one reading; write it as 2026-01-31T09:00:00Z")
+
+
+def spreadsheet_cell(text: str | None) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{text}" if text and (text.lstrip()[:1] in ("=", "+", "-", "@") or text[0] in "\t\r") else text or ""

@@ -37,6 +37,10 @@ def connection(size: int = 0, ordered: bool = False) -> Iterator["DuckDBPyConnec
                     "SET TimeZone = 'UTC'; SET enable_progress_bar = true; SET enable_progress_bar_print = false"
                 )
                 yield database
+        except RuntimeError as error:
+            if "interrupted" in str(error):  # This is what DuckDB makes of Ctrl-C.
+                raise KeyboardInterrupt from None
+            raise
         except duckdb.Error as error:
             raise EngineError(str(error).partition("\n")[0]) from None
 

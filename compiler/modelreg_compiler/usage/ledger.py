@@ -28,7 +28,7 @@ _SUMMED = (
     *("input_tokens", "cache_read_tokens", "cache_write_tokens", "cache_write_1h_tokens"),
     *("output_tokens", "reasoning_tokens", "characters"),
 )
-_NAMES = "model, provider, configuration, role, tenant, region, project, is_part"
+_NAMES = "model, provider, configuration, role, tenant, region, project, is_part, is_foreign"
 # Other kinds of token, steps and sums of calls are rare. Only equal usages of that kind are counted together.
 _UNSUMMED = """CASE WHEN rest LIKE '%tokens%' OR rest LIKE '%"requests"%' OR extras LIKE '%[%' THEN usage_json END"""
 
@@ -56,7 +56,7 @@ def _billed(is_sqlite: bool, where: str, has_extras: bool) -> str:
                 ELSE {_without(is_sqlite, "all_extras", ["reported_cost"])} END AS extras
         FROM (
             SELECT *, {used} AS used, {extras} AS all_extras,
-                part_of IS NOT NULL AS is_part, cost IS NOT NULL AS has_cost
+                operation = 'record' AS is_foreign, part_of IS NOT NULL AS is_part, cost IS NOT NULL AS has_cost
             FROM modelreg_calls WHERE {where} AND (requests > 0 OR cost_nano > 0 OR cost_atto > 0) {once}
         ) AS selected {once}
     ) AS billed"""
@@ -94,10 +94,10 @@ def _grouping(billed: str, grid: Grid) -> str:
 
 
 def _names(row: Mapping[str, Any]) -> Names:
-    """The router writes down what a call went through, so one with no configuration had none."""
-    names = Names(**{field: row[field] for field in LABELLED}, direct=True)
+    """The router writes down what a call went through, but cannot know that of a call that was made elsewhere."""
+    names = Names(**{field: row[field] for field in LABELLED}, direct=not row["is_foreign"])
     # A part's own units were priced beside its parent's tokens, so they stay with their model.
-    return names._replace(configuration=None, role=None) if row["is_part"] else names
+    return names._replace(configuration=None, role=None, direct=True) if row["is_part"] else names
 
 
 def _second(at: str) -> float:

@@ -42,7 +42,7 @@ class Reading:
         self.repeats = Repeats(left_out)
         self.columns_met: set[str] = set()
         self.plan_of = lru_cache(maxsize=None)(lambda declared: Plan(declared, columns))
-        self._recognised = lru_cache(maxsize=1024)(self._recognise)
+        self.recognised = lru_cache(maxsize=1024)(self._recognise)
 
     def open(self, name: str, cleanup: ExitStack) -> File:
         return File(name, self._is_header, cleanup)
@@ -58,10 +58,10 @@ class Reading:
 
     def plan_for(self, keys: tuple[str, ...], usual: Format) -> Plan:
         """`usual` is the file's format. JSON Lines may mix our own rows with responses."""
-        return self.plan_of(usual if usual.has_other_rows else self._recognised(keys) or usual)
+        return self.plan_of(usual if usual.has_other_rows else self.recognised(keys) or usual)
 
     def format_of(self, rows: list[Row]) -> Format:
-        found = [declared for row in rows if (declared := self._recognised(tuple(row)))]
+        found = [declared for row in rows if (declared := self.recognised(tuple(row)))]
         return next((declared for declared in found if declared.has_other_rows), found[0] if found else OWN)
 
     def layout_of(self, plan: Plan, present: tuple[str, ...]) -> Layout:

@@ -102,7 +102,7 @@ class Attempt:
 
     def _check_keys(self, keys: tuple[str, ...]) -> None:
         plan = self._batch.plan
-        if self._reading.plan_for(keys, plan.format) is not plan or len(set(keys)) < len(keys):
+        if self._reading.recognised(keys) is not plan.format or len(set(keys)) < len(keys):
             raise UnsureError("the rows are in several formats")
         self._reading.layout_of(plan, tuple(plan.cells(dict.fromkeys(keys))))
 
@@ -112,6 +112,8 @@ class Attempt:
         # Python drops the spaces before a quote, and knows an object from text.
         if any(cell and cell.lstrip().startswith(('"', "{", "[")) for cell in cells.values()):
             raise UnsureError("a label is quoted or nested")
+        if self._batch.unseen:
+            self._batch.unseen -= {name for name, cell in cells.items() if cell}
         return cells
 
     def _read(self, cells: Cells, extent: Extent | None = None) -> Calls | str:
@@ -197,7 +199,7 @@ class Attempt:
                 recorded.add_row(calls_left)
         del self._left_out[""]
         recorded.left_out.update(self._left_out)
-        reading.columns_met.update(self._batch.paths)
+        reading.columns_met.update(self._batch.paths.keys() - self._batch.unseen)
         rows = [*self._groups, *(odd.found for odd in self._odd)]
         for file in self._batch.files:
             file.has_calls = any(isinstance(row, Calls) and (row.number or row.failed) for row in rows)

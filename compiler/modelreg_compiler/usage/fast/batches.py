@@ -29,6 +29,7 @@ class Batch:
     plan: Plan
     files: list[File] = field(default_factory=list)
     paths: dict[str, Path] = field(default_factory=dict)
+    unseen: set[str] = field(default_factory=set)
     leaves: dict[Path, bool] = field(default_factory=dict)
     """The values in the nested usage, and whether each is a number."""
 
@@ -54,8 +55,9 @@ class Batch:
         """The keys of most objects are not listed, so what the format wants of them is asked for unseen."""
         for name in sorted({*self.plan.named, self.plan.format.nested or ""}):
             owner, _, key = name.rpartition(".")
-            if owner in self.paths and owner not in self.plan.count_objects:
-                self.paths.setdefault(name, (*self.paths[owner], key))
+            if owner in self.paths and owner not in self.plan.count_objects and name not in self.paths:
+                self.paths[name] = (*self.paths[owner], key)
+                self.unseen.add(name)
 
     @property
     def size(self) -> int:
