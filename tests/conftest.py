@@ -8,7 +8,10 @@ import pytest
 import modelreg
 import modelreg_compiler
 from modelreg_compiler.cli import run
+from support.loopback import keep_to_loopback
 from support.registries import FIXTURES, NOW, commit_all, git, import_file
+
+keep_to_loopback()
 
 
 @pytest.fixture(autouse=True, scope="session")

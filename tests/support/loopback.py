@@ -1,10 +1,13 @@
 """An HTTP server on loopback that records requests and answers them with a function."""
 
 import json
+import os
 import socket
+import sys
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from ipaddress import ip_address
 from threading import Thread
 
 
@@ -74,3 +77,38 @@ def serving(answer):
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
+
+
+OUTSIDE = []
+"""The hosts that something in this process tried to reach, and was refused."""
+
+
+def _is_loopback(host):
+    host = host.decode() if isinstance(host, bytes) else host
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host in (None, "localhost")
+
+
+def _refuse_outside(event, arguments):
+    if event in ("socket.connect", "socket.sendto") and isinstance(arguments[1], tuple):
+        host = arguments[1][0]
+    elif event in ("socket.getaddrinfo", "socket.gethostbyname"):
+        host = arguments[0]
+    else:
+        return
+    if not _is_loopback(host):
+        OUTSIDE.append(host)
+        raise PermissionError(f"tests reach loopback only, not {host}")
+
+
+def keep_to_loopback():
+    """For the rest of the process. The clouds' SDKs end their search for credentials at a metadata address.
+
+    google.auth reads its variable when it is imported, so this must come first.
+    """
+    os.environ.update(AWS_EC2_METADATA_DISABLED="true", NO_GCE_CHECK="true")
+    for name in [name for name in os.environ if name.startswith("AWS_CONTAINER_CREDENTIALS_")]:
+        del os.environ[name]
+    sys.addaudithook(_refuse_outside)
