@@ -42,7 +42,7 @@ def test_only_the_providers_own_faults_degrade_it(router, providers, provider, f
         ask(router, provider)
     assert len(providers.seen) == 1  # The SDK's own retries are off.
     assert degraded(router) == ({(provider, ""): seconds} if seconds else {})
-    assert (f"provider {provider} is degraded" in caplog.text) == bool(seconds)
+    assert (f"{'model' if fault.status == 429 else 'provider'} {provider}" in caplog.text) == bool(seconds)
     assert f"secret-{provider}" not in f"{raised.value!r} {caplog.text}"
     assert [(row.status, row.cost, row.usage.requests) for row in router.ledger.rows()] == [("error", 0, 0)]
 
@@ -100,7 +100,7 @@ def test_a_probe_every_minute_restores_it(make_router, providers, clock, provide
 
 
 def test_a_limit_on_a_tenants_own_key_spares_the_others(router, providers):
-    providers.faults["openai"] = Answer(ERROR, 429)
+    providers.faults["openai"] = Answer({"error": {"code": "insufficient_quota", "message": "Spent"}}, 429)
     with pytest.raises(ProviderError):
         ask(router, "openai", "north")
     assert [router.resolve(tenant, "planner", "openai").provider for tenant in ("north", None)] == [

@@ -7,9 +7,9 @@ from typing import Any
 
 from .._choices import Chooser
 from .._pricing import Cost, Usage
-from .._records import Limits
+from .._records import Identity, Limits, Model
 from ._ceilings import ceilings, text_bytes
-from ._clients import Exchange
+from ._clients import CLOUDS, Adapter, Exchange, Target
 from ._errors import LiveError, ProviderError
 from ._recording import priced
 from ._replies import Output
@@ -24,19 +24,67 @@ _NO_USAGE = ("the provider reported no usage",)
 class Attempt:
     route: Route
     chooser: Chooser
-    endpoint: Endpoint
+    adapter: Adapter
+    target: Target
     key: str | None
     task: Task
     exchange: Exchange
     at: datetime
     ceiling_tokens: int = 0
     ceiling_usd: Decimal | None = None
+    responses: int = 0
+
+    @property
+    def endpoint(self) -> Endpoint:
+        return self.target.endpoint
+
+    def _identify(self, name: str) -> Identity | None:
+        return self.chooser.registry.identify(name, self.route.provider)
+
+    def _region(self) -> str | None:
+        """The identifier's, or else the one that a cloud is called in."""
+        identity = self._identify(self.route.upstream)
+        return (identity and identity.region) or (self.endpoint.region if self.endpoint.api in CLOUDS else None)
+
+    def _substitute(self) -> Model | None:
+        """The model that the reply names, if the registry knows it as another than the one that was asked for."""
+        name = self.exchange.model
+        served = self._identify(name) if name and name != self.route.upstream else None
+        if served is None or served.unpriced or served.model.provider != self.route.provider:
+            return None
+        # A deployment or a variant with prices of its own answers under the name of the model that it is made from.
+        asked = self._identify(self.route.upstream)
+        same = {asked.model.name} if asked else set()
+        model: Model | None = self.route.model
+        while model:
+            same.add(model.name)
+            model = self.chooser.registry.model(model.extends) if model.extends else None
+        return None if served.model.name in same else served.model
+
+    def served(self) -> dict[str, Any]:
+        """What the row says of the model and the place."""
+        route, usage = self.route, self.exchange.usage
+        identity, substitute = self._identify(route.upstream), self._substitute()
+        model = substitute or route.model
+        is_unlisted = identity and identity.match == "base" and not substitute
+        return {
+            "model": route.upstream if is_unlisted else model.key,
+            "provider": route.provider,
+            "model_id": model.id,
+            "served_model": self.exchange.model,
+            "region": self._region() or (usage.region if usage else None),
+        }
 
     def _cost(self, usage: Usage) -> Cost:
-        route = self.route
+        route, substitute = self.route, self._substitute()
         # An identifier from the environment may name a region or an unlisted fine-tune, and is priced as such.
         identifier = route.model.key if route.upstream == route.model.upstream else route.upstream
-        return self.chooser.registry.cost(identifier, usage, route.provider, self.at, route.tenant)
+        terms = route.provider, self.at, route.tenant, self._region()
+        cost = self.chooser.registry.cost(substitute.key if substitute else identifier, usage, *terms)
+        # OpenAI takes `fast` for `priority`, and catalogs list the one or the other.
+        if usage.service_tier == "fast" and not cost.priced and self.endpoint.api in ("openai", "azure"):
+            return self._cost(usage.replace(service_tier="priority"))
+        return cost
 
     def set_ceiling(self, limits: Limits) -> None:
         bounds = [(usage, self._cost(usage)) for usage in ceilings(self.task, limits)]
@@ -49,7 +97,7 @@ class Attempt:
     def settlement(self, output: Output | None, streamed: int, error: LiveError | None) -> tuple[dict[str, Any], Cost]:
         """The row's usage and cost. Budgets are charged an estimate for whatever was served and is not known."""
         usage = self.exchange.usage
-        if usage is not None and output is not None:
+        if usage is not None and (output is not None or self.exchange.billed):
             cost = self._cost(usage)
             return priced(usage, cost) | ({} if cost.priced else {"charged_usd": self._stand_in(usage, cost)}), cost
         if usage is None and output is None and not self.exchange.answered:

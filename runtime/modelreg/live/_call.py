@@ -5,15 +5,14 @@ from collections.abc import Callable
 from dataclasses import fields, replace
 from datetime import UTC, datetime
 from threading import Lock
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from . import _tasks
 from ._accounts import Accounts
 from ._attempt import Attempt
 from ._budgets import ANY_MONEY, Caps
 from ._ceilings import text_bytes
-from ._clients import SdkPool, Target, adapter_for
-from ._clients.faults import provider_error
+from ._clients import CLOUDS, Lesson, SdkPool, Target, adapter_for, api_of, fault_of, lesson_in, readable
 from ._errors import BudgetExceeded, InvalidCall, KeyUnavailable, LiveError, ProviderError, UnsupportedProvider
 from ._health import Health
 from ._keys import read_key
@@ -39,7 +38,7 @@ class Services(NamedTuple):
 
 
 class Call:
-    """`begin` an attempt; then set `output`, or tell `failed` and begin again; and always `close`."""
+    """`begin` an attempt; `finish` its responses, or tell `failed` and begin again; and always `close`."""
 
     def __init__(self, services: Services, route: Route, failover: bool, task: Task) -> None:
         if route is None:
@@ -52,6 +51,9 @@ class Call:
         self._stopwatch = time.perf_counter()
         self._id = new_call_id(self._started)
         self._tried: set[tuple[str, str]] = set()
+        self._lessons: dict[str, frozenset[Lesson]] = {}
+        """By model, what its refusals have taught this call."""
+        self._again: Route | None = None
         self._attempt: Attempt | None = None
         self._attempts = 0
         self._error: LiveError | None = None
@@ -63,6 +65,9 @@ class Call:
         self.reply: Reply | None = None
 
     def _next_route(self) -> Route | None:
+        if again := self._again:
+            self._again = None
+            return again
         if not self._failover:
             return None if self._tried else self._first
         routes = self._services.routing.routes(request_of(self._first), self._first.project)
@@ -106,25 +111,31 @@ class Call:
         if refusal := chooser.refusal(model):
             raise InvalidCall(f"{model.key} may not be called: {refusal}")
         endpoint, caps = Endpoint.of(chooser, model), Caps.of(chooser.tenant, chooser.role)
-        adapter = adapter_for(endpoint)
+        api = api_of(registry, endpoint, model)
+        adapter = adapter_for(endpoint, api)
         task = _tasks.with_defaults(self._task, route.parameters)
         options = dict(task.options)
         betas, timeout = options.pop("betas", ()), options.pop("timeout", DEFAULT_TIMEOUT_SECONDS)
         limits = registry.limits(model.key, betas=betas)
         _tasks.check(task, model, limits, chooser.tenant.allowed_capabilities if chooser.tenant else None)
-        if task.is_chat and (caps.exist or endpoint.api == "anthropic"):
+        if task.is_chat and (caps.exist or api == "anthropic"):
             options.setdefault("max_tokens", self._default_output(task, limits.context, limits.output))
         task = replace(task, options=options)
-        target = Target(
-            endpoint, model, route.upstream, route.tenant, dict(registry.headers(model.key, betas)), timeout
-        )
+        lessons = self._services.sdks.lessons(endpoint, route.upstream) | self._lessons.get(model.key, frozenset())
+        headers = dict(registry.headers(model.key, betas))
+        target = Target(endpoint, model, route.upstream, route.tenant, headers, timeout, lessons)
         try:
             exchange = adapter.exchange(target, task)
-        except (KeyError, TypeError, AttributeError) as error:
+        except InvalidCall:
+            raise
+        except (KeyError, TypeError, AttributeError, ValueError) as error:
             raise InvalidCall(f"a message, tool or option is malformed ({type(error).__name__}: {error})") from None
         exchange.ignore = self._services.ignore
         key = endpoint.key and read_key(endpoint.key)
-        attempt = Attempt(route, chooser, endpoint, key, task, exchange, datetime.fromtimestamp(self._started, UTC))
+        if endpoint.api in CLOUDS:  # Their credentials can be unusable, which must show before anything is reserved.
+            self._services.sdks.sync(adapter, endpoint, key)
+        at = datetime.fromtimestamp(self._started, UTC)
+        attempt = Attempt(route, chooser, adapter, target, key, task, exchange, at)
         attempt.set_ceiling(limits)
         self._services.accounts.reserve(
             self._id, caps, self._started, attempt.ceiling_tokens, attempt.ceiling_usd, model.key
@@ -136,20 +147,50 @@ class Call:
         """The model's limit, leaving room for the prompt where the two share a small window."""
         return min(output, max(context - text_bytes(task), context // 4, 1))
 
+    def feed(self, event: Any) -> str:
+        """The text in one event of the attempt's stream."""
+        assert self._attempt is not None
+        piece = readable(self._attempt.exchange.feed, event)
+        self.streamed += len(piece)
+        return piece
+
+    def finish(self, response: Any) -> None:
+        """Take in a response. The call has its output once each of the attempt's requests has had one."""
+        assert self._attempt is not None
+        output = readable(self._attempt.exchange.finish, response)
+        self._attempt.responses += 1
+        if self._attempt.responses == len(self._attempt.exchange.sends):
+            self.output = output
+            self._services.sdks.learn(self._attempt.target)
+
+    def _mend(self, attempt: Attempt, error: LiveError) -> bool:
+        """Whether the refusal says how to put the request right. The same route is then tried again."""
+        refused = isinstance(error, ProviderError) and error.status in (400, 404, 422) and attempt.task.is_chat
+        lesson = lesson_in(str(error)) if refused and not self.streamed else None
+        if lesson is None or lesson in attempt.target.lessons:
+            return False
+        self._lessons[attempt.route.model.key] = attempt.target.lessons | {lesson}
+        self._again = attempt.route
+        return True
+
     def failed(self, error: Exception) -> None:
-        """Note an attempt's failure. Returns if another route may be tried, and raises otherwise."""
+        """Note an attempt's failure. Returns if there may be another attempt, and raises otherwise."""
         with self._lock:
             attempt = self._attempt
             assert attempt is not None
-            own_timeout = "timeout" in self._task.options or "timeout" in attempt.route.parameters
-            fault = self._error = provider_error(error, attempt.endpoint.provider, attempt.key, own_timeout)
-            if isinstance(fault, ProviderError) and fault.transient:
-                self._services.health.degrade(attempt.endpoint, attempt.route.tenant, fault)
-                # An unusable reply that reports usage was paid for, and the call's one row must be its.
-                paid = fault.status == 200 and attempt.exchange.usage is not None
-                if self._failover and not (self.streamed or paid):
-                    return
-            raise fault from None
+            route, exchange = attempt.route, attempt.exchange
+            own_timeout = "timeout" in self._task.options or "timeout" in route.parameters
+            fault = fault_of(error, route.provider, attempt.key, own_timeout)
+            self._error = fault.error
+            if self._mend(attempt, fault.error):
+                return
+            if fault.blame:
+                self._services.health.blame(attempt.endpoint, route.tenant, route.model.key, fault.blame)
+            # What was paid for must be the call's one row: earlier batches, or an unusable reply that reports usage.
+            unusable = isinstance(fault.error, ProviderError) and fault.error.status == 200
+            paid = exchange.billed or (unusable and exchange.usage is not None)
+            if not (self._failover and fault.fails_over) or self.streamed or paid:
+                raise fault.error from None
 
     def _status(self) -> str:
         if self.output:
@@ -166,16 +207,19 @@ class Call:
             values, cost = attempt.settlement(self.output, self.streamed, self._error)
             if self.output is not None:
                 output = {field.name: getattr(self.output, field.name) for field in fields(Output)}
-                self.reply = Reply(**output, usage=values["usage"], cost=cost, route=route, call_id=self._id)
-            identity = registry.identify(route.upstream, route.provider)
+                self.reply = Reply(
+                    **output,
+                    usage=values["usage"],
+                    cost=cost,
+                    route=route,
+                    call_id=self._id,
+                    model=attempt.exchange.model,
+                )
             row = LedgerRow(
                 id=self._id,
                 operation=self._task.operation,
                 status=self._status(),
-                model=route.upstream if identity and identity.match == "base" else route.model.key,
-                provider=route.provider,
-                model_id=route.model.id,
-                region=identity.region if identity else None,
+                **attempt.served(),
                 attempts=self._attempts,
                 seconds=time.perf_counter() - self._stopwatch,
                 **attribution(registry, request_of(route), route.project, self._started),

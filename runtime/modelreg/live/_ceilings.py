@@ -28,7 +28,7 @@ def text_bytes(task: Task) -> int:
         turns,
         task.tools,
         task.texts,
-        task.options.get("response_schema"),
+        task.options.get("response_schema") or task.options.get("response_format"),
         task.options.get("instructions"),
     ]
     return len(json.dumps([item for item in sent if item], ensure_ascii=False, default=str).encode(errors="replace"))
@@ -60,9 +60,10 @@ def _chat_ceilings(task: Task, limits: Limits, size: int) -> Iterator[Usage]:
         for kind, field in (("input_audio", "input_audio_tokens"), ("image_url", "input_image_tokens"))
         if kind in media
     ]
-    for tier in {None, task.options.get("service_tier")}:
+    region = task.options.get("inference_geo")
+    for tier in {None, task.options.get("service_tier"), task.options.get("speed")} - {"standard_only"}:
         for parts in ({}, *dearer):
-            yield Usage(tokens, output, service_tier=tier, **parts)
+            yield Usage(tokens, output, service_tier=tier, region=region, **parts)
 
 
 def ceilings(task: Task, limits: Limits) -> list[Usage]:
@@ -79,7 +80,7 @@ def ceilings(task: Task, limits: Limits) -> list[Usage]:
         characters = len(task.texts[0])
         tokens = _SPEECH_TOKENS_PER_CHARACTER * characters
         return [Usage(characters=characters), Usage(size, tokens, output_audio_tokens=tokens)]
-    if task.operation == "transcribe":
+    if task.operation in ("transcribe", "translate"):
         seconds = math.ceil(audio_seconds(task.audio) or len(task.audio) / _LEAST_AUDIO_BYTES_PER_SECOND)
         tokens = _AUDIO_TOKENS_PER_SECOND * seconds
         return [Usage(audio_seconds=seconds), Usage(tokens + size + 50, tokens, input_audio_tokens=tokens)]

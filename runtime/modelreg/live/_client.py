@@ -4,6 +4,7 @@ import asyncio
 import os
 from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, Awaitable, Callable, Coroutine, Generator, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
@@ -22,6 +23,13 @@ def _reply_of(call: Call) -> Reply:
     if call.reply is None:
         raise InvalidCall("a stream has a reply only once it has been read to its end")
     return call.reply
+
+
+def _listening(operation: str, audio: bytes | str | os.PathLike[str], filename: str, options: dict[str, Any]) -> Task:
+    if not isinstance(audio, bytes):
+        path = Path(audio)
+        audio, filename = path.read_bytes(), path.name
+    return Task(operation, options, audio=audio, filename=filename)
 
 
 class Stream:
@@ -124,7 +132,10 @@ class _Operations(ABC, Generic[R, S]):
 
     def embed(self, texts: str | Sequence[str], **options: Any) -> R:
         """`reply.embeddings` has a vector for each text."""
-        return self._run(Task("embed", options, texts=[texts] if isinstance(texts, str) else list(texts)))
+        listed = [texts] if isinstance(texts, str) else list(texts)
+        if not listed:
+            raise InvalidCall("there are no texts to embed")
+        return self._run(Task("embed", options, texts=listed))
 
     def generate_image(self, prompt: str, **options: Any) -> R:
         """`reply.images` has `n` images."""
@@ -136,10 +147,11 @@ class _Operations(ABC, Generic[R, S]):
 
     def transcribe(self, audio: bytes | str | os.PathLike[str], filename: str = "audio.wav", **options: Any) -> R:
         """`reply.content` has the transcript. `audio` is a path, or bytes whose format `filename` tells."""
-        if not isinstance(audio, bytes):
-            path = Path(audio)
-            audio, filename = path.read_bytes(), path.name
-        return self._run(Task("transcribe", options, audio=audio, filename=filename))
+        return self._run(_listening("transcribe", audio, filename, options))
+
+    def translate(self, audio: bytes | str | os.PathLike[str], filename: str = "audio.wav", **options: Any) -> R:
+        """`transcribe`, into English whatever the language spoken."""
+        return self._run(_listening("translate", audio, filename, options))
 
 
 class Client(_Operations[Reply, Stream]):
@@ -149,18 +161,14 @@ class Client(_Operations[Reply, Stream]):
         try:
             while call.output is None:
                 attempt = call.begin()
-                exchange = attempt.exchange
                 try:
-                    response = exchange.send(self._services.sdks.sync(attempt.endpoint, attempt.key))
-                    if attempt.task.operation == "stream":
-                        try:
-                            for event in response:
-                                if piece := exchange.feed(event):
-                                    call.streamed += len(piece)
-                                    yield piece
-                        finally:
-                            response.close()
-                    call.output = exchange.finish(response)
+                    sdk = self._services.sdks.sync(attempt.adapter, attempt.endpoint, attempt.key)
+                    for send in attempt.exchange.sends:
+                        response = send(sdk)
+                        if attempt.task.operation == "stream":
+                            with closing(response):
+                                yield from filter(None, map(call.feed, response))
+                        call.finish(response)
                 except Exception as error:
                     call.failed(error)
         finally:
@@ -188,18 +196,18 @@ class AsyncClient(_Operations[Coroutine[Any, Any, Reply], AsyncStream]):
         try:
             while call.output is None:
                 attempt = await _off_the_loop(call.begin)
-                exchange = attempt.exchange
                 try:
-                    response = await exchange.send(self._services.sdks.asynchronous(attempt.endpoint, attempt.key))
-                    if attempt.task.operation == "stream":
-                        try:
-                            async for event in response:
-                                if piece := exchange.feed(event):
-                                    call.streamed += len(piece)
-                                    yield piece
-                        finally:
-                            await (getattr(response, "aclose", None) or response.close)()
-                    call.output = exchange.finish(response)
+                    sdk = self._services.sdks.asynchronous(attempt.adapter, attempt.endpoint, attempt.key)
+                    for send in attempt.exchange.sends:
+                        response = await send(sdk)
+                        if attempt.task.operation == "stream":
+                            try:
+                                async for event in response:
+                                    if piece := call.feed(event):
+                                        yield piece
+                            finally:
+                                await (getattr(response, "aclose", None) or response.close)()
+                        call.finish(response)
                 except Exception as error:
                     await _off_the_loop(call.failed, error)
         finally:

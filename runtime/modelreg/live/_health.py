@@ -7,7 +7,7 @@ from dataclasses import replace
 from ._accounts import Accounts
 from ._blame import Blame
 from ._budgets import Caps
-from ._errors import LedgerUnavailable, ProviderError
+from ._errors import LedgerUnavailable
 from ._ledger import Degraded, Standing
 from ._route import Endpoint
 from ._telemetry import Telemetry
@@ -61,14 +61,6 @@ class Health:
             self._accounts.bear(error)
             used = {}
         return Standing(self._current(), used)
-
-    def degrade(self, endpoint: Endpoint, tenant: str | None, error: ProviderError) -> None:
-        reason = {None: "network error", 200: "unusable reply", 429: "rate limited (429)"}.get(
-            error.status, f"server error ({error.status})"
-        )
-        self.blame(
-            endpoint, tenant, "", Blame("account" if error.status == 429 else "provider", reason, error.retry_after)
-        )
 
     def blame(self, endpoint: Endpoint, tenant: str | None, model: str, blame: Blame) -> None:
         """A limit on a tenant's own key, or any fault at its own address, is that tenant's alone."""

@@ -1,6 +1,7 @@
 """Keys are read when a call needs them, and kept in no route, reply or error."""
 
 import base64
+import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -56,6 +57,14 @@ def _unseal(text: str) -> str:
         raise KeyUnavailable("the age private key does not open the sealed key") from None
 
 
+def _document(text: str, place: str) -> str:
+    """A cloud's credentials, on one line."""
+    try:
+        return json.dumps(json.loads(text))
+    except ValueError:
+        raise KeyUnavailable(f"{place} starts as a JSON document, and is not one") from None
+
+
 def read_key(reference: KeyReference) -> str:
     if reference.kind == "env":
         key, place = os.environ.get(reference.value, "").strip(), f"the environment variable {reference.value}"
@@ -65,6 +74,8 @@ def read_key(reference: KeyReference) -> str:
         key, place = _unseal(reference.value), "the sealed key"
     if not key:
         raise KeyUnavailable(f"{place} is empty or not set")
+    if key.startswith("{"):
+        return _document(key, place)
     if not (key.isascii() and key.isprintable()):  # The HTTP library would refuse it, and quote it in its error.
         raise KeyUnavailable(f"{place} holds more than one line, or characters that no key has")
     return key

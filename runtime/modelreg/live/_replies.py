@@ -1,8 +1,9 @@
 """What clients take and return, whichever provider serves them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from hashlib import sha256
 from typing import Any, Literal
 
 from .._pricing import Cost, Usage
@@ -33,6 +34,12 @@ class ToolCall:
         return value if isinstance(value, dict) else None
 
 
+def fingerprint(text: str, calls: Sequence[ToolCall]) -> str:
+    """Tells whether a turn is still as the model wrote it, however it has been stored since."""
+    said = [text, [(call.name, call.arguments) for call in calls]]
+    return sha256(json.dumps(said, sort_keys=True).encode()).hexdigest()[:16]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Output:
     """What a provider returned, before it is priced."""
@@ -41,7 +48,7 @@ class Output:
     """The answer, or the transcript."""
     tool_calls: tuple[ToolCall, ...] = ()
     stop_reason: str | None = None
-    """`stop`, `length`, `tool_calls`, `content_filter`, or the provider's own word."""
+    """`stop`, `length`, `tool_calls`, `refusal`, `content_filter`, or the provider's own word."""
     embeddings: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
     images: tuple[bytes | str, ...] = field(default=(), repr=False)
     """Each image's bytes, or its URL."""
@@ -59,7 +66,9 @@ class Output:
                 {"id": call.id, "type": "function", "function": {"name": call.name, "arguments": call.arguments_json}}
                 for call in self.tool_calls
             ]
-        return message | ({"native": self._native} if self._native else {})
+        if self._native:
+            message["native"] = {**self._native, "of": fingerprint(self.content, self.tool_calls)}
+        return message
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,3 +81,5 @@ class Reply(Output):
     """The route that answered, which after a failover is not the first."""
     call_id: str
     """The id of its row in the ledger."""
+    model: str | None = None
+    """The model that the reply names, as it spells it. Its tier and geography are in `usage`."""

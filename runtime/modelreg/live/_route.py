@@ -20,6 +20,9 @@ class Endpoint:
     key: KeyReference | None = field(repr=False)
     own_key: bool
     own_address: bool
+    region: str | None = None
+    project: str | None = None
+    default_credentials: bool = False
 
     @classmethod
     def of(cls, chooser: Chooser, model: Model) -> "Endpoint":
@@ -37,6 +40,10 @@ class Endpoint:
             key or provider.api_key,
             own_key=key is not None,
             own_address=url is not None,
+            region=provider.region,
+            project=provider.project,
+            # The machine's own credentials are not for an address that a tenant chose.
+            default_credentials=provider.default_credentials and url is None,
         )
 
 

@@ -1,17 +1,34 @@
 """Adapters for the providers' SDKs. A new one is a module here and a row in `_ADAPTERS`."""
 
 import asyncio
+from collections.abc import Iterator
 from importlib import import_module
 from typing import Any, cast
 
 from ..._containers import remember
-from .._errors import ProviderError, UnsupportedProvider
+from ..._records import Model
+from ..._registry import Registry
+from .._errors import UnsupportedProvider
 from .._keys import read_key
 from .._route import Endpoint
-from .base import NO_KEY, Adapter, Exchange, Target
-from .faults import provider_error
+from .base import NO_KEY, Adapter, Exchange, Target, readable
+from .clouds import CLOUDS
+from .faults import fault_of
+from .lessons import Lesson, lasting, lesson_in
 
-__all__ = ["Exchange", "SdkPool", "Target", "adapter_for"]
+__all__ = [
+    "CLOUDS",
+    "Adapter",
+    "Exchange",
+    "Lesson",
+    "SdkPool",
+    "Target",
+    "adapter_for",
+    "api_of",
+    "fault_of",
+    "lesson_in",
+    "readable",
+]
 
 # Each api's module, and the extra that installs its SDK.
 _ADAPTERS = {
@@ -20,51 +37,90 @@ _ADAPTERS = {
     "azure": ("openai_api", "openai"),
     "gemini": ("gemini_api", "gemini"),
 }
+# The makers' APIs that each cloud serves, by the endpoint that a model would state.
+_SERVED = {"bedrock": {"messages": "anthropic"}, "vertex": {"messages": "anthropic", "generate_content": "gemini"}}
 _CLIENTS_KEPT = 256
 _PROBE_SECONDS = 10
+_BY_HAND = "call it with its own SDK and add the usage with Router.record"
 
 
-def adapter_for(endpoint: Endpoint) -> Adapter:
-    if endpoint.api not in _ADAPTERS:
+def _makers_apis(registry: Registry, model: Model) -> Iterator[str]:
+    for name in (model.maker, model.provider):
+        if name and (provider := registry.provider(name)):
+            yield provider.api
+    if model.extends and (base := registry.model(model.extends)):
+        yield from _makers_apis(registry, base)
+
+
+def api_of(registry: Registry, endpoint: Endpoint, model: Model) -> str:
+    """The API that the model speaks. On a cloud its `endpoints` tell, or else its maker or the model it extends."""
+    if endpoint.api not in _SERVED:
+        return endpoint.api
+    served = _SERVED[endpoint.api]
+    apis = [served[name] for name in model.endpoints if name in served]
+    apis += [api for api in _makers_apis(registry, model) if api in served.values()]
+    if not apis:
         raise UnsupportedProvider(
-            f"provider {endpoint.provider} has api {endpoint.api}, and there are clients for {', '.join(_ADAPTERS)}; "
-            "call it with its own SDK and add the usage with Router.record"
+            f"provider {endpoint.provider} has api {endpoint.api}, where the clients call models whose endpoints have "
+            f"{' or '.join(served)}. {model.key} is not one; {_BY_HAND}"
         )
-    module, extra = _ADAPTERS[endpoint.api]
+    return apis[0]
+
+
+def adapter_for(endpoint: Endpoint, api: str) -> Adapter:
+    if api not in _ADAPTERS:
+        raise UnsupportedProvider(
+            f"provider {endpoint.provider} has api {api}, and there are clients for "
+            f"{', '.join([*_ADAPTERS, *CLOUDS])}; {_BY_HAND}"
+        )
+    module, extra = _ADAPTERS[api]
     try:
         return cast(Adapter, import_module(f"{__name__}.{module}"))
     except ImportError:
+        extra = endpoint.api if endpoint.api in CLOUDS else extra
         raise UnsupportedProvider(f"provider {endpoint.provider} needs modelreg's `{extra}` extra") from None
 
 
 class SdkPool:
-    """SDK clients, kept for their connections. A rotated key makes a new one."""
+    """SDK clients, kept for their connections, and what their servers have taught. A rotated key makes a new one."""
 
     def __init__(self) -> None:
-        self._clients: dict[tuple[Endpoint, str | None, asyncio.AbstractEventLoop | None], Any] = {}
+        self._clients: dict[tuple[Adapter, Endpoint, str | None, asyncio.AbstractEventLoop | None], Any] = {}
+        self._lessons: dict[tuple[Endpoint, str], frozenset[Lesson]] = {}
 
-    def _get(self, endpoint: Endpoint, key: str | None, loop: asyncio.AbstractEventLoop | None) -> Any:
-        client = self._clients.get((endpoint, key, loop))
+    def _get(
+        self, adapter: Adapter, endpoint: Endpoint, key: str | None, loop: asyncio.AbstractEventLoop | None
+    ) -> Any:
+        client = self._clients.get((adapter, endpoint, key, loop))
         if client is None:
-            client = adapter_for(endpoint).connect(endpoint, key or NO_KEY, loop is not None)
-            remember(self._clients, (endpoint, key, loop), client, _CLIENTS_KEPT)
+            client = adapter.connect(endpoint, key or NO_KEY, loop is not None)
+            remember(self._clients, (adapter, endpoint, key, loop), client, _CLIENTS_KEPT)
         return client
 
-    def sync(self, endpoint: Endpoint, key: str | None) -> Any:
-        return self._get(endpoint, key, None)
+    def sync(self, adapter: Adapter, endpoint: Endpoint, key: str | None) -> Any:
+        return self._get(adapter, endpoint, key, None)
 
-    def asynchronous(self, endpoint: Endpoint, key: str | None) -> Any:
+    def asynchronous(self, adapter: Adapter, endpoint: Endpoint, key: str | None) -> Any:
         """An async client's connections belong to one event loop."""
-        return self._get(endpoint, key, asyncio.get_running_loop())
+        return self._get(adapter, endpoint, key, asyncio.get_running_loop())
+
+    def lessons(self, endpoint: Endpoint, upstream: str) -> frozenset[Lesson]:
+        return self._lessons.get((endpoint, upstream), frozenset())
+
+    def learn(self, target: Target) -> None:
+        """Keep the lessons of a call that they made work, so that later calls are not refused first."""
+        if learnt := lasting(target.lessons):
+            remember(self._lessons, (target.endpoint, target.upstream), learnt, _CLIENTS_KEPT)
 
     def probe(self, endpoint: Endpoint) -> bool:
         """Whether the provider answers a request for its models with anything but a fault of its own."""
-        adapter, key = adapter_for(endpoint), endpoint.key and read_key(endpoint.key)
+        if endpoint.api in CLOUDS:  # They have no free request at the address that serves calls, so real calls tell.
+            return True
+        adapter, key = adapter_for(endpoint, endpoint.api), endpoint.key and read_key(endpoint.key)
         try:
-            adapter.probe(self.sync(endpoint, key), _PROBE_SECONDS)
+            adapter.probe(self.sync(adapter, endpoint, key), _PROBE_SECONDS)
         except Exception as error:
-            fault = provider_error(error, endpoint.provider, key, own_timeout=False)
-            return not (isinstance(fault, ProviderError) and fault.transient)
+            return fault_of(error, endpoint.provider, key, own_timeout=False).blame is None
         return True
 
     def forget(self) -> None:
@@ -73,6 +129,6 @@ class SdkPool:
 
     def close(self) -> None:
         clients, self._clients = self._clients, {}
-        for (_, _, loop), client in clients.items():
+        for (*_, loop), client in clients.items():
             if loop is None:
                 client.close()

@@ -1,16 +1,22 @@
 """What an adapter is: a module that makes an SDK client, and turns a task into one exchange with it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from ..._pricing import POSITION, Usage
+from ..._readers import model_name
 from ..._records import Model
-from .._errors import InvalidCall
 from .._replies import Output
 from .._route import Endpoint
 from .._tasks import Task
+from .lessons import Lesson
+
+T = TypeVar("T")
+Json = dict[str, Any]
+Send = Callable[[Any], Any]
+"""Gives a result on a sync SDK client, and an awaitable on an async one."""
 
 # Given None, the SDKs would send the environment's own key to whatever address this is.
 NO_KEY = "no-key"
@@ -21,6 +27,14 @@ class UnusableReplyError(Exception):
     """The server answered with status 200, but not with a whole reply."""
 
 
+class ReplyError(Exception):
+    """The server answered with status 200, and with an error that has a status of its own."""
+
+    def __init__(self, error: Any) -> None:
+        self.body = plain(error) if not isinstance(error, str) else {"message": error}
+        super().__init__(self.body.get("message") or self.body)
+
+
 @dataclass(frozen=True)
 class Target:
     endpoint: Endpoint
@@ -29,6 +43,7 @@ class Target:
     tenant: str | None
     headers: dict[str, str]
     timeout: float
+    lessons: frozenset[Lesson]
 
     @property
     def tenant_key(self) -> str | None:
@@ -42,21 +57,26 @@ def _counts(usage: Usage) -> list[Any]:
 
 
 class Exchange:
-    """One request and its response. `send` gives a result on a sync SDK client, and an awaitable on an async one."""
+    """A call's requests, which are one but for a long list of texts to embed, and their responses."""
 
-    def __init__(self, send: Callable[[Any], Any], read: Callable[[Any], Output] | None = None, **known: Any) -> None:
-        self.send = send
+    def __init__(self, send: Send, read: Callable[[Any], Output] | None = None, **known: Any) -> None:
+        self.sends = [send]
         self._read = read
-        self._known = {name: value for name, value in known.items() if value is not None}
+        self._known = given(**known)
         """Usage that follows from the request."""
         self.usage: Usage | None = None
+        self.model: str | None = None
+        """The model that the reply names."""
         self.ignore: Sequence[str] = ()
         """Fields of the response that the caller says cost nothing."""
         self.answered = False
         """Whether the provider has begun a reply, and so will bill for it."""
+        self.billed = False
+        """Whether `usage` is of requests that were served whole, so that it stands even if the call then fails."""
 
     def note_usage(self, body: Any) -> None:
         """A reply that was paid for is kept even if its usage cannot be read."""
+        self.model = model_name(body) or self.model
         try:
             usage = Usage.from_response(body, ignore=self.ignore)
             if any(count > _LARGEST_COUNT for count in _counts(usage)):
@@ -71,14 +91,18 @@ class Exchange:
         return ""
 
     def finish(self, response: Any) -> Output:
+        """Take in the response to one of `sends`, and return the output so far."""
         assert self._read is not None
         if isinstance(response, str):  # What the SDKs make of a proxy's HTML page.
             raise UnusableReplyError("the reply is not JSON")
+        if getattr(response, "object", None) == "error":  # vLLM's older form.
+            raise ReplyError(response)
+        if error := getattr(response, "error", None):
+            if getattr(response, "usage", None):
+                self.note_usage(response)
+            raise ReplyError(error)
         self.note_usage(response)
-        try:
-            return self._read(response)
-        except (AttributeError, TypeError, KeyError) as error:
-            raise UnusableReplyError(f"the reply has an unexpected shape ({error})") from None
+        return self._read(response)
 
 
 class Adapter(Protocol):
@@ -89,22 +113,18 @@ class Adapter(Protocol):
     def exchange(self, target: Target, task: Task) -> Exchange: ...
 
 
-def data_url(url: str) -> tuple[str, str] | None:
-    """The media type and the base64 text in a `data:` URL."""
-    header, comma, data = url.partition(",")
-    return (header[5:].partition(";")[0], data) if comma and header.startswith("data:") else None
+def readable(read: Callable[[Any], T], response: Any) -> T:
+    """The SDKs do not check what a server sends, so a reply of the wrong shape fails only as it is read."""
+    try:
+        return read(response)
+    except (AttributeError, TypeError, KeyError, ValueError) as error:
+        raise UnusableReplyError(f"the reply has an unexpected shape ({error})") from None
 
 
-def inline_file(part: Mapping[str, Any]) -> tuple[str, str]:
-    if found := data_url(part["file"].get("file_data", "")):
-        return found
-    raise InvalidCall("a file part needs file_data as a data: URL; a file id belongs to one provider")
+def plain(value: Any) -> Any:
+    """The JSON that an object of OpenAI's or Anthropic's SDK was made from, whether or not it fits the SDK's types."""
+    return value.to_dict(mode="json", warnings=False) if hasattr(value, "to_dict") else value
 
 
-def stop_sequences(options: dict[str, Any]) -> list[str] | None:
-    stop = options.pop("stop", None)
-    return [stop] if isinstance(stop, str) else stop and list(stop)
-
-
-def given(**values: Any) -> dict[str, Any]:
+def given(**values: Any) -> Json:
     return {name: value for name, value in values.items() if value is not None}

@@ -1,31 +1,45 @@
-"""Whose fault an SDK's exception is. The SDKs are recognised by shape, so that none has to be installed."""
+"""Whose fault a failed request is: what it blames, and whether another route might do better."""
 
-import math
+import json
 import re
-import time
 from collections.abc import Iterator
-from email.utils import parsedate_to_datetime
-from typing import Any
+from typing import NamedTuple
 
-from .._errors import InvalidCall, LiveError, ProviderError
+from .._blame import Blame
+from .._errors import InvalidCall, KeyUnavailable, LiveError, ProviderError
+from .complaints import Complaint, complaint_of
 
 _NETWORK = {"APIConnectionError", "TransportError", "ClientConnectionError", "ClientPayloadError", "ConnectionError"}
 _WAITING = {"ReadTimeout", "WriteTimeout", "PoolTimeout", "TimeoutError"}
+_CREDENTIALS = {"RefreshError", "DefaultCredentialsError", "NoCredentialsError", "CredentialRetrievalError"}
 _UNUSABLE = {
     "UnusableReplyError",
     "JSONDecodeError",
     "UnknownApiResponseError",
     "APIResponseValidationError",
     "DecodingError",
+    "ParserError",  # botocore's, for a broken frame.
 }
-# An error inside a stream arrives with status 200, and only its type tells.
-_STATUS_BY_TYPE = {
-    "overloaded_error": 529,
-    "api_error": 500,
-    "server_error": 500,
-    "rate_limit_error": 429,
-    "timeout_error": 504,
-}
+# A bad key, no access, a missing model, a request that took too long to arrive, one too large for this model,
+# and Bedrock's word for a model that failed. Another route has another key and model.
+_THIS_ROUTE = (401, 403, 404, 408, 410, 413, 424)
+_SPENT_CODES = r"insufficient_quota|billing_(error|hard_limit|not_active)|spend_limit|exceeded_current_quota"
+# Gemini says "You exceeded your current quota" of every rate limit, so that sentence tells nothing.
+_SPENT_429 = r"credits are depleted|spend(ing)? (cap|limit)|insufficient balance|credit balance is too low"
+# A 400 may quote the request, so only its first words count: a prompt must not be able to mark a provider.
+_SPENT_400 = r"your credit balance is too low|you have reached your specified .{0,20}usage limits|billing hard limit"
+_ROUTE_CODES = r"api_key_invalid|invalid_api_key|model_not_found|invalid_model|model_decommissioned|failed_precondition"
+_ROUTE_400 = (
+    r"api key (not valid|expired)|incorrect api key|invalid model|model not (exist|found)|\S+ is not a valid model"
+    r"|the provided model identifier is invalid|invocation of model id \S+ with on-demand throughput"
+)
+_SECRET_FIELDS = r"(?i)secret|token$|private_key$"
+
+
+class Fault(NamedTuple):
+    error: LiveError
+    blame: Blame | None = None
+    fails_over: bool = False
 
 
 def _class_names(error: BaseException | None) -> Iterator[str]:
@@ -35,47 +49,82 @@ def _class_names(error: BaseException | None) -> Iterator[str]:
             error = error.__cause__
 
 
-def _status(error: Any, names: set[str]) -> int | None:
-    status = getattr(error, "status_code", None) or getattr(error, "code", None)
-    if isinstance(status, int) and status != 200:
-        return status
-    body = getattr(error, "body", None)
-    if "APIError" in names and isinstance(body, dict):
-        details = body["error"] if isinstance(body.get("error"), dict) else body
-        return _STATUS_BY_TYPE.get(str(details.get("type")), 400 if "invalid" in str(details.get("type")) else 500)
-    return 200 if names & _UNUSABLE else None
+def _secrets(key: str) -> list[str]:
+    if not key.startswith("{"):
+        return [key]
+    document = json.loads(key)
+    fields = document.get("Credentials", document).items()
+    return [value for name, value in fields if value and isinstance(value, str) and re.search(_SECRET_FIELDS, name)]
 
 
-def _retry_after(error: Any) -> float | None:
-    value = getattr(getattr(error, "response", None), "headers", {}).get("retry-after")
-    if value is None:  # Gemini says it in the body.
-        found = re.search(r"'retryDelay': '([\d.]+)s'", str(getattr(error, "details", "")))
-        value = found and found[1]
-    if not value:
+def _redacted(error: Exception, key: str | None) -> str:
+    message = str(error)
+    for secret in _secrets(key) if key else ():
+        message = message.replace(secret, "***")
+    return message[:1000] or type(error).__name__
+
+
+def _is_spent(complaint: Complaint) -> bool:
+    if complaint.status == 402 or re.search(_SPENT_CODES, complaint.words):
+        return True
+    if complaint.status == 429:
+        return bool(re.search(_SPENT_429, complaint.message, re.IGNORECASE))
+    return bool(re.match(_SPENT_400, complaint.message, re.IGNORECASE))
+
+
+def _is_too_large(complaint: Complaint) -> bool:
+    """More than the key may send in a minute, or than OpenRouter's credit covers. Smaller requests would pass."""
+    return bool(re.match(r"request too large|this request requires more credits", complaint.message, re.IGNORECASE))
+
+
+def _blame(complaint: Complaint) -> Blame | None:
+    status, seconds = complaint.status, complaint.retry_after
+    if _is_too_large(complaint):
         return None
-    try:
-        seconds = float(value)
-    except ValueError:
-        try:
-            seconds = parsedate_to_datetime(value).timestamp() - time.time()
-        except ValueError:
-            return None
-    return seconds if math.isfinite(seconds) and seconds >= 0 else None
+    if _is_spent(complaint):
+        return Blame("account", f"quota spent ({status})", seconds)
+    if status == 429:
+        return Blame("model", "rate limited (429)", seconds)
+    return Blame("provider", f"server error ({status})", seconds) if status >= 500 else None
 
 
-def provider_error(error: Exception, provider: str, key: str | None, own_timeout: bool) -> LiveError:
-    """The caller's own timeout or bad request is not transient, and so never counts against the provider."""
+def _is_of_this_route(complaint: Complaint) -> bool:
+    return bool(
+        complaint.status in _THIS_ROUTE
+        or _is_too_large(complaint)
+        or re.search(_ROUTE_CODES, complaint.words)
+        or re.match(_ROUTE_400, complaint.message, re.IGNORECASE)
+    )
+
+
+def _refusal(complaint: Complaint, provider: str, message: str, own_timeout: bool) -> Fault:
+    status = complaint.status
+    # Gemini is told the call's timeout, and reports it as an error of its own.
+    if own_timeout and ("deadline_exceeded" in complaint.words or status == 499):
+        return Fault(ProviderError(f"{provider} did not answer within the call's timeout", provider, status))
+    blame = _blame(complaint)
+    transient = blame is not None and (status == 429 or status >= 500)
+    error = ProviderError(
+        f"{provider} answered {status}: {message}", provider, status, complaint.retry_after, transient
+    )
+    return Fault(error, blame, blame is not None or _is_of_this_route(complaint))
+
+
+def fault_of(error: Exception, provider: str, key: str | None, own_timeout: bool) -> Fault:
+    """The caller's own timeout or bad request blames nothing, and is not sent elsewhere."""
     if isinstance(error, LiveError):
-        return error
-    names = set(_class_names(error))
-    message = (str(error).replace(key, "***") if key else str(error))[:1000] or type(error).__name__
-    if (status := _status(error, names)) is not None:
-        transient = status >= 500 or status in (200, 429)
-        return ProviderError(
-            f"{provider} answered {status}: {message}", provider, status, _retry_after(error), transient
-        )
+        return Fault(error, fails_over=isinstance(error, KeyUnavailable))
+    names, message = set(_class_names(error)), _redacted(error, key)
+    if names & _UNUSABLE:
+        unusable = ProviderError(f"{provider} answered 200: {message}", provider, 200, transient=True)
+        return Fault(unusable, Blame("provider", "unusable reply"), fails_over=True)
+    if complaint := complaint_of(error):
+        return _refusal(complaint, provider, message, own_timeout)
+    if names & _CREDENTIALS or "could not resolve credentials" in message.lower():
+        return Fault(KeyUnavailable(f"the credentials for {provider} gave no token: {message}"), fails_over=True)
     if own_timeout and names & _WAITING and "ConnectTimeout" not in names:
-        return ProviderError(f"{provider} did not answer within the call's timeout", provider)
+        return Fault(ProviderError(f"{provider} did not answer within the call's timeout", provider))
     if names & (_NETWORK | _WAITING):
-        return ProviderError(f"{provider} could not be reached: {message}", provider, transient=True)
-    return InvalidCall(f"the SDK for {provider} refused the call: {message}")
+        unreached = ProviderError(f"{provider} could not be reached: {message}", provider, transient=True)
+        return Fault(unreached, Blame("provider", "network error"), fails_over=True)
+    return Fault(InvalidCall(f"the SDK for {provider} refused the call: {message}"))

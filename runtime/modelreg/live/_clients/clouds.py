@@ -1,0 +1,84 @@
+"""Credentials for Bedrock and Vertex. A key reference leads to a token, or to the cloud's own JSON document.
+
+The SDKs search the machine when they are given nothing, and end at a metadata address. They are left to that only
+where the provider says `default_credentials`.
+"""
+
+import json
+from typing import Any
+
+from .._errors import KeyUnavailable, UnsupportedProvider
+from .._route import Endpoint
+from .base import NO_KEY, Json
+
+CLOUDS = ("bedrock", "vertex")
+_GOOGLE_SCOPES = ["https://www.googleapis.com/auth/cloud-platform"]
+
+
+def require_settings(endpoint: Endpoint, needs_project: bool) -> None:
+    lacking = {
+        "region": needs_project or endpoint.api == "bedrock",
+        "project": needs_project,
+    }
+    names = [name for name, needed in lacking.items() if needed and not getattr(endpoint, name)]
+    if not (endpoint.key or endpoint.default_credentials):
+        names.append("api_key or default_credentials")
+    if names:
+        raise UnsupportedProvider(
+            f"provider {endpoint.provider} has api {endpoint.api}, and needs {', '.join(names)}; "
+            "or call it with its own SDK and add the usage with Router.record"
+        )
+
+
+def _document(key: str) -> Json | None:
+    return json.loads(key) if key.startswith("{") else None
+
+
+def aws_keys(endpoint: Endpoint, key: str) -> Json:
+    """The attributes of an `AnthropicBedrock`. The document is what `aws configure export-credentials` prints."""
+    document = _document(key)
+    if document is None:
+        return {"api_key": key}
+    document = document.get("Credentials", document)  # As STS wraps it.
+    if not (document.get("AccessKeyId") and document.get("SecretAccessKey")):
+        raise KeyUnavailable(f"the credentials of provider {endpoint.provider} need AccessKeyId and SecretAccessKey")
+    return {
+        "api_key": None,
+        "aws_access_key": document["AccessKeyId"],
+        "aws_secret_key": document["SecretAccessKey"],
+        "aws_session_token": document.get("SessionToken"),
+    }
+
+
+def google_credentials(endpoint: Endpoint, key: str) -> Any:
+    """From an access token, a service account's key or a user's. None leaves the search to the SDK."""
+    from google.oauth2 import credentials, service_account
+
+    if key == NO_KEY:
+        return None
+    user: Any = credentials.Credentials
+    document = _document(key)
+    if document is None:
+        return user(key)
+    # The other kinds of document name programs to run and addresses to ask.
+    readers: dict[str, Any] = {
+        "service_account": service_account.Credentials.from_service_account_info,
+        "authorized_user": user.from_authorized_user_info,
+    }
+    try:
+        return readers[document["type"]](document, scopes=_GOOGLE_SCOPES)
+    except (KeyError, ValueError, TypeError):
+        raise KeyUnavailable(
+            f"the credentials of provider {endpoint.provider} are not a whole service_account or authorized_user key"
+        ) from None
+
+
+def vertex_url(endpoint: Endpoint) -> str:
+    """Without the API's version, which differs between the two SDKs. Always stated, or the environment could."""
+    if endpoint.base_url:
+        return endpoint.base_url.rstrip("/").removesuffix("/v1")
+    if endpoint.region in (None, "global"):
+        return "https://aiplatform.googleapis.com"
+    if endpoint.region in ("us", "eu"):
+        return f"https://aiplatform.{endpoint.region}.rep.googleapis.com"
+    return f"https://{endpoint.region}-aiplatform.googleapis.com"

@@ -1,0 +1,29 @@
+"""Refusals that say how to mend the request, which is then sent once more.
+
+They cover what the registry cannot know, such as whose signatures an account accepts, and what it does not yet say.
+"""
+
+import re
+from typing import Literal
+
+Lesson = Literal["drop_reasoning", "echo_reasoning", "short_call_ids", "answer_tools", "use_responses"]
+
+_REFUSALS: dict[Lesson, str] = {
+    "drop_reasoning": (
+        r"invalid `?(signature`? in `?thinking|data`? in `?redacted_thinking)|bound to a different conversation"
+        r"|encrypted.content.* (verified|decrypted)|corrupted thought signature|thought signature is not valid"
+    ),
+    "echo_reasoning": r"reasoning_content.* (missing|passed back)|missing `?reasoning_content",
+    "short_call_ids": r"tool call id .* length of 9",
+    "answer_tools": r"unexpected role .{1,2}user.{1,2} after role .{1,2}tool",
+    "use_responses": r"(use|only supported in) /?v1/responses",
+}
+
+
+def lesson_in(refusal: str) -> Lesson | None:
+    return next((lesson for lesson, words in _REFUSALS.items() if re.search(words, refusal, re.IGNORECASE)), None)
+
+
+def lasting(lessons: frozenset[Lesson]) -> frozenset[Lesson]:
+    """Those that are about the model, and not about one conversation."""
+    return lessons - {"drop_reasoning"}
