@@ -37,6 +37,8 @@ providers:
   bedrock:
     name: Amazon Bedrock
     api: bedrock
+    # To call it, add a region, and an inference profile such as global.anthropic.claude-opus-5-5 as a model's upstream.
+    api_key: {env: AWS_BEARER_TOKEN_BEDROCK}
     default_limits: {context: 200000, output: 8192}
     tiers: *tiers
 
@@ -44,6 +46,7 @@ providers:
     name: Google Vertex AI
     api: vertex
     aliases: [vertex_ai]
+    # To call it, add your project and a region, and an api_key or default_credentials.
     default_limits: {context: 1000000, output: 65536}
     tiers: *tiers
 

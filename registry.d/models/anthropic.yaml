@@ -15,6 +15,8 @@ models:
     limits: {context: 1000000, output: 128000}
     betas:
       fast-mode-2026-02-01: {header: anthropic-beta}
+    reasoning: {mode: adaptive}
+    refuses: [forced_tool, reasoning_effort=none, reasoning_tokens, temperature, top_k, top_p]
     tier: flagship
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
@@ -49,6 +51,8 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    reasoning: {mode: adaptive}
+    refuses: [forced_tool, reasoning_effort=none, reasoning_tokens, temperature, top_k, top_p]
     tier: balanced
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
@@ -85,6 +89,8 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    reasoning: {mode: adaptive}
+    refuses: [reasoning_tokens, temperature, top_k, top_p]
     tier: fast
     prices:
       - source: https://platform.claude.com/docs/en/models/haiku-5-5/overview
@@ -137,6 +143,8 @@ models:
     limits: {context: 1000000, output: 128000}
     betas:
       fast-mode-2026-02-01: {header: anthropic-beta}
+    reasoning: {mode: adaptive}
+    refuses: [forced_tool, reasoning_effort=none, reasoning_tokens, temperature, top_k, top_p]
     tier: flagship
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
@@ -172,6 +180,8 @@ models:
     limits: {context: 1000000, output: 128000}
     betas:
       fast-mode-2026-02-01: {header: anthropic-beta}
+    reasoning: {mode: adaptive}
+    refuses: [reasoning_tokens, temperature, top_k, top_p]
     tier: flagship
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
@@ -210,6 +220,8 @@ models:
       - image_input
       - file_input
     limits: {context: 1000000, output: 128000}
+    reasoning: {mode: adaptive}
+    refuses: [reasoning_tokens, temperature, top_k, top_p]
     tier: balanced
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
@@ -243,6 +255,8 @@ models:
     limits: {context: 1000000, output: 128000}
     betas:
       fast-mode-2026-02-01: {header: anthropic-beta}
+    reasoning: {mode: adaptive}
+    refuses: [reasoning_tokens, temperature, top_k, top_p]
     tier: flagship
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
@@ -283,6 +297,9 @@ models:
     limits: {context: 1000000, output: 128000}
     betas:
       output-300k-2026-03-24: {header: anthropic-beta, limits: {output: 300000}} # in batches only
+    reasoning: {mode: adaptive}
+    default_effort: none
+    refuses_while_reasoning: [temperature, top_k]
     tier: flagship
     prices:
       - source: https://www.anthropic.com/pricing#api
@@ -356,6 +373,9 @@ models:
     limits: {context: 1000000, output: 128000}
     betas:
       output-300k-2026-03-24: {header: anthropic-beta, limits: {output: 300000}} # in batches only
+    reasoning: {mode: adaptive}
+    default_effort: none
+    refuses_while_reasoning: [temperature, top_k]
     tier: balanced
     prices:
       - source: https://www.anthropic.com/pricing#api
@@ -419,6 +439,9 @@ models:
     upstream: claude-haiku-4-5-20251001
     capabilities: [chat, streaming, tools, structured_output, reasoning, prompt_caching, image_input, file_input]
     limits: {context: 200000, output: 64000}
+    reasoning: {mode: budget}
+    default_effort: none
+    refuses_while_reasoning: [forced_tool, temperature, top_k]
     tier: fast
     prices:
       - source: https://platform.claude.com/docs/en/about-claude/pricing
@@ -439,6 +462,9 @@ models:
     upstream: claude-sonnet-4-5-20250929
     capabilities: [chat, streaming, tools, structured_output, reasoning, prompt_caching, image_input, file_input]
     limits: {context: 200000, output: 64000}
+    reasoning: {mode: budget}
+    default_effort: none
+    refuses_while_reasoning: [forced_tool, temperature, top_k]
     tier: balanced
     retires: 2026-11-30
     successor: anthropic/claude-sonnet-5-5

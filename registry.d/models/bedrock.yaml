@@ -4,6 +4,7 @@ models:
     extends: anthropic/claude-opus-5-5
     upstream: anthropic.claude-opus-5-5
     capabilities: [chat, streaming, tools, structured_output, reasoning, prompt_caching, image_input, file_input]
+    endpoints: [messages]
     prices:
       - source: https://pricing.us-east-1.amazonaws.com/offers/v1.0/aws/AmazonBedrockFoundationModels/current/index.json
         verified: 2026-12-20
@@ -25,6 +26,7 @@ models:
     extends: anthropic/claude-sonnet-5-5
     upstream: anthropic.claude-sonnet-5-5
     capabilities: [chat, streaming, tools, structured_output, reasoning, prompt_caching, image_input, file_input]
+    endpoints: [messages]
     prices:
       - source: https://pricing.us-east-1.amazonaws.com/offers/v1.0/aws/AmazonBedrockFoundationModels/current/index.json
         verified: 2026-12-20
@@ -45,6 +47,7 @@ models:
   bedrock/claude-haiku-4-5:
     extends: anthropic/claude-haiku-4-5
     upstream: anthropic.claude-haiku-4-5-20251001-v1:0
+    endpoints: [messages]
     prices:
       - source: https://pricing.us-east-1.amazonaws.com/offers/v1.0/aws/AmazonBedrockFoundationModels/current/index.json
         verified: 2026-12-20
@@ -68,6 +71,7 @@ models:
     upstream: anthropic.claude-sonnet-4-5-20250929-v1:0
     betas:
       context-1m-2025-08-07: {header: anthropic-beta, limits: {context: 1000000}}
+    endpoints: [messages]
     retires: 2027-04-08
     successor: bedrock/claude-sonnet-5-5
     prices:

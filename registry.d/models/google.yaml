@@ -15,6 +15,7 @@ models:
       - audio_input
       - file_input
     limits: {context: 1048576, output: 65536}
+    refuses: [reasoning_effort=minimal]
     tier: balanced
     prices:
       - source: https://ai.google.dev/gemini-api/docs/pricing

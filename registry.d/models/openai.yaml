@@ -14,6 +14,8 @@ models:
       - image_input
       - file_input
     limits: {context: 1050000, input: 922000, output: 128000}
+    endpoints: [chat_completions, responses]
+    refuses: [frequency_penalty, logit_bias, presence_penalty, reasoning_effort=minimal, reasoning_effort=none, temperature, top_p]
     tier: flagship
     prices:
       - source: https://developers.openai.com/api/docs/pricing
@@ -56,6 +58,9 @@ models:
       - image_input
       - file_input
     limits: {context: 1050000, input: 922000, output: 128000}
+    endpoints: [chat_completions, responses]
+    refuses: [reasoning_effort=minimal]
+    refuses_while_reasoning: [frequency_penalty, logit_bias, presence_penalty, temperature, top_p]
     tier: balanced
     prices:
       - source: https://developers.openai.com/api/docs/pricing
@@ -98,6 +103,9 @@ models:
       - image_input
       - file_input
     limits: {context: 1050000, input: 922000, output: 128000}
+    endpoints: [chat_completions, responses]
+    refuses: [reasoning_effort=minimal]
+    refuses_while_reasoning: [frequency_penalty, logit_bias, presence_penalty, temperature, top_p]
     tier: fast
     prices:
       - source: https://developers.openai.com/api/docs/pricing
@@ -139,6 +147,9 @@ models:
       - image_input
       - file_input
     limits: {context: 1050000, output: 128000}
+    endpoints: [chat_completions, responses]
+    refuses: [reasoning_effort=minimal]
+    refuses_while_reasoning: [frequency_penalty, logit_bias, presence_penalty, temperature, top_p]
     tier: flagship
     prices:
       - source: https://developers.openai.com/api/docs/pricing
@@ -181,6 +192,10 @@ models:
       - image_input
       - file_input
     limits: {context: 400000, input: 272000, output: 128000}
+    default_effort: none
+    endpoints: [chat_completions, responses]
+    refuses: [reasoning_effort=minimal]
+    refuses_while_reasoning: [frequency_penalty, logit_bias, presence_penalty, temperature, top_p]
     tier: fast
     prices:
       - source: https://developers.openai.com/api/docs/pricing
@@ -214,6 +229,7 @@ models:
       - image_input
       - file_input
     limits: {context: 1047576, output: 32768}
+    endpoints: [chat_completions, responses]
     tier: balanced
     retires: 2027-01-14
     successor: openai/gpt-6-luna
@@ -358,6 +374,8 @@ models:
       - image_input
       - file_input
     limits: {context: 200000, output: 100000}
+    endpoints: [chat_completions, responses]
+    refuses: [frequency_penalty, logit_bias, presence_penalty, reasoning_effort=minimal, reasoning_effort=none, temperature, top_p]
     tier: flagship
     retires: 2026-12-11
     prices:

@@ -3,6 +3,7 @@ models:
   vertex/claude-opus-5-5:
     extends: anthropic/claude-opus-5-5
     capabilities: [chat, streaming, tools, structured_output, reasoning, prompt_caching, image_input, file_input]
+    endpoints: [messages]
     prices:
       - source: https://cloud.google.com/gemini-enterprise-agent-platform/generative-ai/pricing
         verified: 2026-12-20
@@ -28,6 +29,7 @@ models:
   vertex/claude-sonnet-5-5:
     extends: anthropic/claude-sonnet-5-5
     capabilities: [chat, streaming, tools, structured_output, reasoning, prompt_caching, image_input, file_input]
+    endpoints: [messages]
     prices:
       - source: https://cloud.google.com/gemini-enterprise-agent-platform/generative-ai/pricing
         verified: 2026-12-20
@@ -52,6 +54,7 @@ models:
 
   vertex/gemini-3.8-flash:
     extends: google/gemini-3.8-flash
+    endpoints: [generate_content]
     prices:
       - source: https://cloud.google.com/gemini-enterprise-agent-platform/generative-ai/pricing
         verified: 2026-12-20
@@ -69,6 +72,7 @@ models:
 
   vertex/gemini-3.5-flash-lite:
     extends: google/gemini-3.5-flash-lite
+    endpoints: [generate_content]
     prices:
       - source: https://cloud.google.com/gemini-enterprise-agent-platform/generative-ai/pricing
         verified: 2026-12-20
