@@ -13,8 +13,20 @@ from .openai_chat import OPENAI_USAGE, openai_chunks
 from .wire import ARGUMENTS, TEXT, Refusal, events, wav
 
 __all__ = [
-    *("ANTHROPIC_USAGE", "ARGUMENTS", "OPENAI_USAGE", "TEXT", "Answer", "Providers"),
-    *("anthropic", "anthropic_events", "events", "frames", "gemini", "openai", "openai_chunks", "wav"),
+    "ANTHROPIC_USAGE",
+    "ARGUMENTS",
+    "OPENAI_USAGE",
+    "TEXT",
+    "Answer",
+    "Providers",
+    "anthropic",
+    "anthropic_events",
+    "events",
+    "frames",
+    "gemini",
+    "openai",
+    "openai_chunks",
+    "wav",
 ]
 
 

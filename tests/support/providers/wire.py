@@ -14,7 +14,7 @@ ARGUMENTS = {"city": "Oslo"}
 _serial = count(1)
 
 
-class Refusal(Exception):  # noqa: N818
+class Refusal(Exception):
     def __init__(self, message, status=400):
         super().__init__(message)
         self.status = status
