@@ -9,6 +9,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from modelreg_compiler import ToolError, compile_sources
+from modelreg_compiler.pipeline import catalog_of
 from modelreg_compiler.read.files import MAX_FILE_BYTES
 from modelreg_compiler.validate.schema import schema
 from support.registries import compile_text, registry_with
@@ -151,3 +152,12 @@ def test_the_schema_is_valid_and_describes_every_key():
             yield from undescribed(child, path) if isinstance(child, dict) else ()
 
     assert list(undescribed(schema(), "")) == []
+
+
+def test_the_gates_settings_may_stand_in_several_files():
+    scope, limit = "policy: {gate: {scope: used}}", "policy: {gate: {max_bill_increase: {percent: 20}}}"
+    assert catalog_of(compile_text(scope, limit)).policy["gate"] == {
+        "scope": "used",
+        "max_bill_increase": {"percent": 20},
+    }
+    assert [finding.rule for finding in compile_text(scope, scope).findings] == ["duplicate-key"]

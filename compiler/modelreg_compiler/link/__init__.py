@@ -9,6 +9,9 @@ from .catalog import Catalog
 from .inherit import link_models
 from .providers import lay_over_imports, require_apis
 
+# The parts of the policy whose own keys may stand in several files.
+_SPREAD = ("policy.rules", "policy.price_ceiling", "policy.gate", "policy.gate.kinds", "policy.code")
+
 
 def _add(target: Map, section: str, entries: Map, findings: Findings) -> None:
     for key, entry in entries.items():
@@ -18,8 +21,8 @@ def _add(target: Map, section: str, entries: Map, findings: Findings) -> None:
             joined: Seq = target[key]
             joined += entry
             joined.marks += entry.marks
-        elif section == "policy" and key in ("rules", "price_ceiling"):
-            _add(target[key], f"policy.{key}", entry, findings)
+        elif f"{section}.{key}" in _SPREAD:
+            _add(target[key], f"{section}.{key}", entry, findings)
         elif section == "environments":
             _add_environment(target[key], key, entry, findings)
         else:
