@@ -55,6 +55,9 @@ def checkout(tmp_path, monkeypatch):
 
 def run_console(block):
     for command, expected in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", block):
+        if command.startswith("cd "):  # It must outlast its own shell.
+            os.chdir(command.removeprefix("cd "))
+            continue
         done = subprocess.run(command, shell=True, capture_output=True, text=True)
         assert done.returncode < 2, done.stderr
         assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), f"{command}\n{done.stdout}"
