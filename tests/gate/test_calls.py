@@ -167,3 +167,25 @@ def test_a_removed_entry_does_not_accept_the_calls_that_still_go_to_the_model():
         "", gone, "model,input_tokens\nazure/gpt-main,1\nazure/gpt-main,2\n", "policy: {gate: {scope: used}}"
     )
     assert list(map(render.describe, report.breaking)) == ["azure/gpt-main; 2 recorded calls"]
+
+
+def test_a_new_name_does_not_hide_a_rise():
+    renamed = c(MAIN).replace("{c:", "{d:")
+    for removal, kind in (("reason: r", "calls-unserved"), ("reason: r, successor: d", "bill-increased")):
+        report = report_on(c(MINI), f"{renamed}removed: {{c: {{{removal}}}}}", calls("1000,0"), limit("percent: 20"))
+        assert [change.kind for change in report.breaking] == [kind]
+        assert ("not compared with the new `d`" in as_markdown(report)) == (kind == "calls-unserved")
+
+
+def test_calls_that_lose_their_price_are_never_no_change():
+    for rows in (calls("10,0"), calls("10,0") + "azure/gpt-main,,10,0\n"):
+        assert "no change" not in money(report_on(c(), c(parameters="service_tier: flex"), rows).impact)
+
+
+def test_a_new_long_context_rate_is_a_rise_and_a_new_cache_rate_is_not():
+    def report(period):
+        prices = f"prices: [{{from: 2026-07-15, source: s, verified: 2026-07-15, {period}}}]"
+        return report_on("", override(MINI, prices))
+
+    assert report("rates: {input_mtok: 0.2}, variants: [{when: {input_tokens_over: 9}, multiplier: 2}]").may_cost_more
+    assert not report("rates: {cache_read_mtok: 0.1}").may_cost_more

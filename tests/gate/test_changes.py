@@ -170,6 +170,12 @@ CASES = [
         ("upstream-changed", "openai/gpt-main", "gpt-main-2026-02-03", "gpt-main-2026-06-01"),
         after=override("openai/gpt-main", "upstream: gpt-main-2026-06-01, aliases: [gpt-main-2026-02-03]"),
     ),
+    case(
+        ("capability-granted", "openai/painter", None, ["private"]),
+        "roles: {r: {requires: [private], models: [local/llama:8b]}}",
+        "roles: {r: {requires: [private], models: [local/llama:8b]}}\n"
+        + override("openai/painter", "capabilities: [image_generation, private]"),
+    ),
     case(("calls-too-large", "configuration:support", 500, 300), edit=(A, "max_tokens: 500", "max_tokens: 300")),
     case(
         ("calls-unserved", "openai/gpt-mini", None, None),

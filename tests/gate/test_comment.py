@@ -97,3 +97,13 @@ def test_a_change_that_also_mends_the_code_passes(code, diff):
     change_to(SCANNED, SCANNED + override("openai/speaker", "drop: true"))
     replace_in("src/app.py", "openai/speaker", "gemini-fast")
     assert diff().code == 0
+
+
+def test_the_bills_remarks_do_not_crowd_out_what_breaks(project):
+    names = [f"{'x' * 150}{n}" for n in range(9)]
+    rows = "model,tenant,input_tokens,odd_tokens\n" + "".join(
+        f"{name},{name},1,0\ngpt-mini,{name},1,0\n" for name in names
+    )
+    tenants = "tenants: {" + ", ".join(f"t{n}: {{}}" for n in range(15)) + "}"
+    text = seen(as_markdown(report_on(tenants, "", rows + "gpt-main,,1,5\n")))
+    assert (len(text) < 4000, text.count("tenant-removed"), "odd_tokens" in text) == (True, 15, True)

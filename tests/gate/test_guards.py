@@ -180,3 +180,11 @@ def test_check_points_out_a_waiver_that_the_registry_contradicts(waiver, says):
     (finding,) = compile_text(text, today=TODAY).findings
     assert (finding.rule, says in f"{finding.message} {finding.help}") == ("unused-acceptance", True)
     assert compile_text(text).findings == []
+
+
+def test_the_waiver_for_a_kind_made_breaking_is_for_that_value():
+    policy = "policy: {gate: {kinds: {price-changed: breaking}}}"
+    half, quarter = (override("openai/embed", f"discount: {share}") for share in (0.5, 0.25))
+    waiver = "\n".join(["", *acceptance_block(report_on("", half, both=policy).changes)])
+    assert breaking(report_on("", half + waiver, both=policy)) == []
+    assert breaking(report_on(half + waiver, quarter + waiver, both=policy)) == [("price-changed", "openai/embed")]

@@ -63,6 +63,13 @@ def test_a_harmful_edit_is_told_once(before, after, kind):
     assert breaking(entry(before, after, both=EMBEDDERS)) == [(kind, "configuration:c")]
 
 
+def test_a_model_that_prices_only_something_else_is_unpriced():
+    searcher = f"models: {{local/x: {{capabilities: [chat], prices: {priced('per_web_search: 1')}}}}}"
+    assert breaking(entry("model: local/llama:8b", "model: local/x", both=searcher)) == [
+        ("moved-to-unpriced", "configuration:c")
+    ]
+
+
 def test_a_role_and_a_tenants_choice_are_judged_too():
     assert breaking(entry("models: [openai/gpt-main]", "models: [openai/embed]", "roles")) == [
         ("moved-to-other-kind", "role:c")

@@ -1,5 +1,6 @@
 """Every guard as a named value. `diff` compares them, and `check` tells whether a waiver still fits one."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from posixpath import normpath
 from typing import Any, NamedTuple
@@ -14,6 +15,12 @@ from .policy import RETIREMENT_NOTICE_DAYS
 class Guard(NamedTuple):
     subject: str
     field: str | None = None
+
+    @property
+    def roles_own(self) -> "Guard | None":
+        """For a tenant's cap in a role, the role's own cap of that unit."""
+        found = re.fullmatch(r"roles\.(.+)\.(monthly_budget\.\w+)", self.field or "")
+        return Guard(f"role:{found[1]}", found[2]) if found else None
 
 
 Guards = dict[Guard, Any]
@@ -93,7 +100,4 @@ def entry_guards(registry: Registry) -> Iterator[tuple[str, Guards]]:
 def in_force(guard: Guard, guards: Mapping[str, Guards]) -> Any:
     """A guard's value among those of `entry_guards`. A tenant with no cap of its own for a role has the role's."""
     value = guards.get(guard.subject, {}).get(guard)
-    if value is None and guard.field and guard.field.startswith("roles."):
-        role, _, unit = guard.field.removeprefix("roles.").rpartition(".monthly_budget.")
-        return in_force(Guard(f"role:{role}", f"monthly_budget.{unit}"), guards)
-    return value
+    return in_force(guard.roles_own, guards) if value is None and guard.roles_own else value

@@ -11,6 +11,7 @@ from ..check.pins import BILL, bill_mark
 from ..display import dollars
 from ..text import plain_number, plural
 from ..usage import Bill, Impact
+from ..usage.render import newly_unpriced
 from .change import Change, Remark
 
 
@@ -42,5 +43,5 @@ def changes(impact: Impact, after: Registry, limit: Mapping[str, Decimal] | None
         figures += [dollars(Decimal(limit["usd"]))] if "usd" in limit else []
         remarks = (Remark(f"the limit is {' and '.join(figures)}"),)
         yield Change("bill-increased", BILL, bill.before, bill.after, remarks=remarks, pin=_pin(bill, after))
-    if lost := impact.unpriced.total() - impact.unpriced_before:
+    if lost := newly_unpriced(impact):
         yield Change("bill-unknown", BILL, remarks=(Remark(f"{plural(lost, 'recorded call')} had a price"),))

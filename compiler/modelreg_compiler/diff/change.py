@@ -1,6 +1,6 @@
 """One change. The kinds that there are stand beside the rules, in `findings/kinds.py`."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -16,12 +16,21 @@ Renames = Mapping[str, str]
 Quote = Callable[[str], str]
 """Makes users' text safe where it is shown."""
 
+_MOST_NAMED = 3
+
 
 class Remark(NamedTuple):
     wording: str
     """With `{}` for each of the names."""
     names: tuple[str, ...] = ()
     """Users' text."""
+
+    @staticmethod
+    def listing(wording: str, names: Sequence[str]) -> "Remark":
+        """The wording, and then the first few of the names."""
+        shown = tuple(names[:_MOST_NAMED])
+        more = f" and {len(names) - len(shown):,} more" if names[_MOST_NAMED:] else ""
+        return Remark(f"{wording} {', '.join(['{}'] * len(shown))}{more}".lstrip(), shown)
 
     def text(self, quote: Quote = str) -> str:
         return self.wording.format(*map(quote, self.names))

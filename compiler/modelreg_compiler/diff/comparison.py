@@ -9,9 +9,10 @@ from ..check.policy import RETIREMENT_NOTICE_DAYS
 from ..pipeline import Compilation, catalog_of, collector_paused, environments_of, every_environment
 from ..scan import Code
 from ..usage import Calls, Impact, Source, record_for, replay
+from ..usage.render import newly_unpriced
 from . import applications, bill, fit, guards, identifiers, lifecycle, models, routes
 from .change import Change
-from .pairs import Pair, environment_changes, pairs_of
+from .pairs import Pair, environment_changes, pairs_of, with_possible_successors
 from .report import Report
 from .repricing import Repricing
 from .settle import settle, told_once
@@ -57,7 +58,7 @@ def _blind_spots(base: Registry | Compilation, head: Compilation) -> tuple[str, 
 
 def _moves_otherwise(own: Impact, shared: Impact) -> bool:
     def movement(impact: Impact) -> object:
-        return impact.total.change, impact.total.unknown, impact.unpriced.total() - impact.unpriced_before
+        return impact.total.change, impact.total.unknown, newly_unpriced(impact)
 
     return movement(own) != movement(shared)
 
@@ -96,6 +97,7 @@ def compare(
         if isinstance(base, Compilation):
             found[None] += environment_changes(base, head)
             found[None] += guards.policy_changes(policy, head_catalog.policy, pairs[0].renamed)
+        found[None] = list(with_possible_successors(found[None], head_catalog))
         settled = settle(told_once(found), pairs, policy, use, Acceptances(head_catalog, base_catalog))
 
     own = {name: impact for name, impact in impacts.items() if name and _moves_otherwise(impact, impacts[None])}

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from modelreg import Configuration, Model, Registry
+from modelreg._registry import store_of
 
 from ..text import plural
 from ..usage import Calls, Excess, Impact, Route, Sizes
+from ..usage.calls import OWNERS
 from ..usage.sizes import Measure
 from .change import Change, Remark
 from .pairs import Pair
@@ -126,6 +128,21 @@ def _unserved(pair: Pair, impact: Impact) -> Iterator[Change]:
         yield Change("calls-unserved", key, model=key, remarks=(Remark(plural(number, "recorded call")), *advice))
 
 
+def _orphaned(pair: Pair, impact: Impact) -> Iterator[Change]:
+    """Without a successor they would be priced as if nothing had changed, whatever took the entry's place."""
+    before, after = store_of(pair.before), store_of(pair.continued)
+    stranded: Counter[str] = Counter()
+    for names, number in impact.recorded.calls_by_names().items():
+        for noun in OWNERS:
+            name = getattr(names, noun)
+            if name and before.text(f"{noun}s", name) is not None and after.text(f"{noun}s", name) is None:
+                stranded[f"{noun}:{name}"] += number
+    for subject, number in stranded.items():
+        remark = Remark(f"{plural(number, 'recorded call')}; a successor in `removed` would take them")
+        yield Change("calls-unserved", subject, remarks=(remark,))
+
+
 def changes(pair: Pair, impact: Impact) -> Iterator[Change]:
     yield from _too_large(pair, impact)
     yield from _unserved(pair, impact)
+    yield from _orphaned(pair, impact)

@@ -22,6 +22,8 @@ class Section(NamedTuple):
     """With one, all the items are folded behind it."""
     fence: str | None = None
     """The language of a code block around the items, which are then shown all or none."""
+    most: int = 1_000_000
+    """The most visible characters for its items, where later sections matter more."""
 
 
 def visible(lines: Sequence[str]) -> int:
@@ -69,7 +71,7 @@ def laid_out(sections: Sequence[Section], most_visible: int, most_bytes: int) ->
     room = most_bytes - sum(size(section.head) + _FRAME_BYTES for section in sections)
     shown = []
     for position, section in enumerate(sections, 1):
-        items = _shown(section, sight - sum(map(_kept_for, sections[position:])))
+        items = _shown(section, min(section.most, sight - sum(map(_kept_for, sections[position:]))))
         shown.append(items)
         sight, room = sight - visible(items), room - size(items)
     lines: list[str] = []

@@ -84,8 +84,7 @@ def changes(pair: Pair) -> Iterator[Change]:
             old, new = in_force(guard, before), in_force(guard, after)
             if old == new or not (kind := _kind(guard, old, new)):
                 continue
-            role = (guard.field or "").removeprefix("roles.").rpartition(".monthly_budget.")[0]
-            if role and f"role:{role}" not in after:  # The role's removal is the change.
+            if guard.roles_own and guard.roles_own.subject not in after:  # The role's removal is the change.
                 continue
             remarks = (Remark("all are allowed"),) if kind == "allow-list-widened" and new is None else ()
             yield Change(kind, subject, old, new, guard.field, remarks=remarks)

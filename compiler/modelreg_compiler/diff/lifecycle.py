@@ -10,19 +10,12 @@ from modelreg._pricing import layers_of
 from modelreg._registry import store_of
 
 from ..display import jsonable, midnight, price_facts
+from ..link.catalog import BUILT_IN_CAPABILITIES
 from ..text import plain_number
 from .change import Change, Quote, Remark
 from .pairs import Pair
 from .routes import first_task, is_named_for, successor_advice
 from .use import THE_CODE, Use, requests_of
-
-_MOST_NAMED = 3
-
-
-def _listed(wording: str, names: Sequence[str]) -> Remark:
-    shown = tuple(names[:_MOST_NAMED])
-    more = f" and {len(names) - len(shown):,} more" if names[_MOST_NAMED:] else ""
-    return Remark(f"{wording} {', '.join(['{}'] * len(shown))}{more}".lstrip(), shown)
 
 
 def _after_retirement(registry: Registry, model: Model, day: date) -> list[Remark]:
@@ -43,13 +36,18 @@ def _after_retirement(registry: Registry, model: Model, day: date) -> list[Remar
         outcomes.setdefault(outcome, []).append(user)
     remarks = []
     for outcome, users in outcomes.items():
-        listed = _listed(outcome.wording, users)
+        listed = Remark.listing(outcome.wording, users)
         remarks.append(listed._replace(names=outcome.names + listed.names))
     return [*remarks, *successor_advice(then, model)]
 
 
+def _required(registry: Registry) -> set[str]:
+    by_roles = {name for role in registry.roles() for name in role.requires}
+    return by_roles.union(*(entry.requires for entry in registry.configurations()))
+
+
 def _model_changes(old: Model, new: Model, users: list[str], registry: Registry) -> Iterator[Change]:
-    today, used_by = registry.today, _listed("used by", users)
+    today, used_by = registry.today, Remark.listing("used by", users)
     if new.retires and (old.retires is None or (new.retires < old.retires and today < old.retires)):
         if new.retires > today:
             outlook = _after_retirement(registry, new, new.retires)
@@ -58,6 +56,10 @@ def _model_changes(old: Model, new: Model, users: list[str], registry: Registry)
         yield Change("retirement-set", new.key, old.retires, new.retires, "retires", remarks=(used_by, *outlook))
     if THE_CODE in users and old.is_active(today) and not (new.enabled and new.provider_enabled):
         yield Change("model-disabled", new.key, True, False, "enabled", remarks=successor_advice(registry, new))
+    # A declared capability, such as one for the premises, is a guard only while other models lack it.
+    for capability in sorted(new.capabilities - old.capabilities - BUILT_IN_CAPABILITIES.keys()):
+        if capability in _required(registry):
+            yield Change("capability-granted", new.key, None, [capability], "capabilities gained", remarks=(used_by,))
     if old.upstream != new.upstream:
         kind = "embeddings-changed" if first_task(old.capabilities) == "embeddings" else "upstream-changed"
         yield Change(kind, new.key, old.upstream, new.upstream, "upstream", remarks=(used_by,))
@@ -104,7 +106,7 @@ def _price_steps(model: Model, today: date, last: date) -> Iterator[Coming]:
             if was.get(label) != now.get(label)
         ]
         if steps:
-            yield Coming(start.date(), "price", model.key, (_listed("", steps),))
+            yield Coming(start.date(), "price", model.key, (Remark.listing("", steps),))
 
 
 def _coming(registry: Registry, use: Use, days: int) -> Iterator[Coming]:
@@ -116,7 +118,7 @@ def _coming(registry: Registry, use: Use, days: int) -> Iterator[Coming]:
             continue
         if model.retires and model.retires <= last:
             outlook = _after_retirement(registry, model, model.retires)
-            yield Coming(model.retires, "retirement", key, (_listed("used by", use.users(key)), *outlook))
+            yield Coming(model.retires, "retirement", key, (Remark.listing("used by", use.users(key)), *outlook))
         yield from _price_steps(model, today, last)
 
 

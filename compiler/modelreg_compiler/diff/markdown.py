@@ -19,6 +19,7 @@ COMMENT_LIMIT = 55_000
 """GitHub takes 65,536 characters, and the weekly import adds its own report to this one."""
 SUMMARY_LIMIT = 1_000_000
 VISIBLE_LIMIT = 3_800
+_FOR_REMARKS = 900
 _FEW = 5
 _MOST_ROWS = 6
 _MOST_RATES = 3
@@ -54,7 +55,7 @@ def _bill(impact: Impact) -> Section:
         label = code(name[:80].replace("\\", "\u29f5")).replace("|", "\\|")
         cells = (f"{group} {label}", f"{bill.calls:,}", dollars(bill.before), dollars(bill.after), difference(bill))
         head.append(f"| {' | '.join(cells)} |")
-    return Section(head, [f"- {line}" for line in remarks(impact, code)])
+    return Section(head, [f"- {line}" for line in remarks(impact, code)], most=_FOR_REMARKS)
 
 
 def _bills(report: Report) -> Iterator[Section]:
@@ -66,7 +67,7 @@ def _bills(report: Report) -> Iterator[Section]:
         own = [f"  - {line}" for line in remarks(impact, code) if line not in shared]
         items.append("\n".join([f"- **In environment** {code(name)}: {money(impact)}", *own]))
     if items:
-        yield Section([], items)
+        yield Section([], items, most=_FOR_REMARKS)
 
 
 def _finding_items(findings: Sequence[Finding], severity: str) -> list[str]:

@@ -11,8 +11,10 @@ from modelreg._registry import store_of
 
 from ..link.catalog import Catalog
 from ..pipeline import Compilation, catalog_of, environments_of, every_environment
-from .change import Change, Renames
+from .change import Change, Remark, Renames
 from .models import renames
+
+_SUCCEEDED = ("configuration", "role", "tenant", "environment")
 
 
 class Pair(NamedTuple):
@@ -72,6 +74,17 @@ def pairs_of(base: Registry | Compilation, head: Compilation, today: date) -> li
         earlier = bases.get(name) or bases.get(predecessors.get(name or ""), base)
         pairs.append(_pair(name, earlier.registry, compilation, today))
     return pairs
+
+
+def with_possible_successors(changes: list[Change], catalog: Catalog) -> Iterator[Change]:
+    """A removal that names no successor, beside new entries, may be a renaming that nothing was compared across."""
+    added = {noun: sorted(new.subject for new in changes if new.kind == f"{noun}-added") for noun in _SUCCEEDED}
+    for change in changes:
+        noun, _, verb = change.kind.partition("-")
+        if verb == "removed" and added.get(noun) and change.subject not in _successors(catalog, noun):
+            advice = Remark.listing("with no `successor`, it was not compared with the new", added[noun])
+            change = change._replace(remarks=(advice,))
+        yield change
 
 
 def environment_changes(base: Compilation, head: Compilation) -> Iterator[Change]:

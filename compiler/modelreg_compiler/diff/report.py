@@ -5,6 +5,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ..usage import Impact
+from ..usage.render import newly_unpriced
 from .change import Change
 from .lifecycle import Coming
 from .waivers import PLACEHOLDER, acceptances
@@ -31,14 +32,13 @@ class Report(NamedTuple):
 
     @property
     def may_cost_more(self) -> bool:
-        """Whether the bill rises or might. List prices tell, unless the recorded calls show a saving."""
-        bills = [impact.total for impact in (self.impact, *self.environment_impacts.values()) if impact]
-        if any(bill.change > 0 or bill.unknown for bill in bills):
-            return True
-        if self.impact and self.impact.unpriced.total() > self.impact.unpriced_before:
+        """Whether the bill rises or might. List prices tell, unless the recorded calls show a saving at today's."""
+        impacts = filter(None, (self.impact, *self.environment_impacts.values()))
+        if any(impact.total.change > 0 or impact.total.unknown or newly_unpriced(impact) for impact in impacts):
             return True
         saves = bool(self.impact and self.impact.total.change < 0)
-        return not saves and any(change.dearer and change.in_use for change in self.changes)
+        dearer = [change for change in self.changes if change.dearer and change.in_use]
+        return any(not saves or change.kind == "price-scheduled" for change in dearer)
 
     def acceptances(self, reason: str = PLACEHOLDER) -> dict[str, Any]:
         """The YAML that accepts every breaking change, as data."""

@@ -91,9 +91,11 @@ def _model_notes(old: Model, new: Model) -> Iterator[Note]:
     else:  # With nothing declared, one maker's models are taken to count alike, and so is one model at two hosts.
         counts_alike = (old.maker or old.provider) == (new.maker or new.provider) or old.name == new.name
     if not counts_alike:
-        yield _unknown("tokenizer", "priced at the counts of {}, but {} has another tokenizer", old.key, new.key)
+        yield _unknown(
+            "tokenizer", "cannot tell their size under another tokenizer, that of {}; the counts are kept", new.key
+        )
     if ("reasoning" in new.capabilities) and "reasoning" not in old.capabilities:
-        yield _unknown("reasoning", "{} may add reasoning tokens, which {} had none of", new.key, old.key)
+        yield _unknown("reasoning", "cannot tell how many reasoning tokens {} adds; the counts are kept", new.key)
 
 
 class Repricing:
@@ -113,8 +115,8 @@ class Repricing:
         was, now = model_of(self._before, route.before), model_of(self._after, route.after)
         if was and now and was.id != now.id and (calls.usage.input_tokens or calls.usage.output_tokens):
             notes += _model_notes(was, now)
-        if old and not new and self._after.configuration(old.id) and (old.full_prompt or old.parameters):
-            notes.append(_unknown("parameter", "configuration {} is off, and so are its prompt and parameters", old.id))
+        if old and not new:
+            notes.append(_unknown("cannot-tell", "cannot tell what takes the place of configuration {}", old.id))
         is_placed = old or route.names.direct or self._before.role(route.names.role or "")
         if was and not is_placed and (users := [entry.id for entry in self._changed if was.key in entry.models]):
             wording = "cannot tell which of those to {} are for configuration {}; name a column with --column"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from modelreg import Model, Registry
+from modelreg import Model, Registry, Usage
 from modelreg._candidates import task_of
 from modelreg._choices import TASKS, Chooser, Request, first_open
 from modelreg._registry import store_of
@@ -11,6 +11,9 @@ from modelreg._registry import store_of
 from ..display import base_rates, midnight, periods_in_force, price_summary
 from .change import Change, Remark
 from .pairs import Pair
+
+# Other tasks are billed in too many units for one call to tell.
+_PLAIN_CALLS: dict[str | None, Usage] = {"chat": Usage(1, 1), "completion": Usage(1, 1), "embeddings": Usage(1)}
 
 
 class _Outcome(NamedTuple):
@@ -150,6 +153,12 @@ class _Move:
         # A configuration that never named a model follows `default_for`, which a person chose.
         return bool(self.was.named or self.now.named) or self.now.task not in model.default_for
 
+    def _is_priced(self, model: Model) -> bool:
+        after = self.pair.continued
+        if usage := _PLAIN_CALLS.get(self.now.task):
+            return after.cost(model.key, usage, tenant=self.request.tenant).priced
+        return bool(periods_in_force(model, midnight(after.today)))
+
     def harms(self) -> Iterator[Change]:
         was, now = self.was, self.now
         if not now.enabled:
@@ -172,7 +181,7 @@ class _Move:
         explained = any(change.kind == "moved-to-retired" for change in unsuitable)
         if self._is_unnamed(now.model) and not explained:
             yield self._harm("fell-to-unnamed", now.model, *self._advice())
-        elif not explained and not periods_in_force(now.model, midnight(self.pair.after.today)):
+        elif not explained and not self._is_priced(now.model):
             yield self._harm("moved-to-unpriced", now.model)
 
 
@@ -186,28 +195,30 @@ def _for_tenant(move: _Move, general: _Move, told: set[tuple[str, object]]) -> I
             yield harm
 
 
+def _for_all(pair: Pair, request: Request, tenants: list[str]) -> Iterator[Change]:
+    general = _Move(pair, request)
+    harms = list(general.harms())
+    yield from harms
+    if general.old != general.new and not (request.role and general.new is None):
+        yield general.plain()
+    told = {(harm.kind, harm.after) for harm in harms}
+    for tenant in tenants:
+        yield from _for_tenant(_Move(pair, request._replace(tenant=tenant)), general, told)
+
+
 def changes(pair: Pair) -> Iterator[Change]:
-    old, new = store_of(pair.before), store_of(pair.continued)
     if not pair.before.digest:  # An empty base served nobody.
         return
-    tenants = sorted(set(old.keys("tenants")).intersection(new.keys("tenants")))
-    requests = {
-        "configurations": [Request(configuration=name) for name in new.keys("configurations")],
-        "roles": [Request(role=name) for name in new.keys("roles")],
-        "capabilities": [Request(capability=name) for name in new.keys("capabilities")],
-    }
-    for table, alike in requests.items():
-        for name, request in zip(new.keys(table), alike, strict=True):
-            if old.text(table, name) is None:
-                if store_of(pair.after).text(table, name) is not None and not request.capability:
-                    yield from _Move(pair, request, is_new=True).harms()
-                continue
-            general = _Move(pair, request)
-            harms = list(general.harms())
-            yield from harms
-            if general.old != general.new and not (request.role and general.new is None):
-                yield general.plain()
-            if not request.capability:
-                told = {(harm.kind, harm.after) for harm in harms}
-                for tenant in tenants:
-                    yield from _for_tenant(_Move(pair, request._replace(tenant=tenant)), general, told)
+
+    def shared(table: str) -> list[str]:
+        return sorted(set(store_of(pair.before).keys(table)).intersection(store_of(pair.continued).keys(table)))
+
+    tenants = shared("tenants")
+    for noun in ("configuration", "role"):
+        kept = shared(f"{noun}s")
+        for name in kept:
+            yield from _for_all(pair, Request(**{noun: name}), tenants)
+        for name in set(store_of(pair.after).keys(f"{noun}s")).difference(kept):
+            yield from _Move(pair, Request(**{noun: name}), is_new=True).harms()
+    for capability in shared("capabilities"):
+        yield from _for_all(pair, Request(capability=capability), tenants=[])

@@ -12,6 +12,7 @@ from . import bill
 from .change import Change
 
 PLACEHOLDER = "WHY"
+_LONGEST_PIN = 200
 
 
 class _Acceptance(NamedTuple):
@@ -84,6 +85,12 @@ class Acceptances:
                 yield Change("acceptance-added", subject, field=field, file=place.file.path, line=place.line)
 
 
+def _pin(change: Change) -> str | None:
+    """A kind that the policy has made breaking is about its value, so the next value must be accepted anew."""
+    kind, pin = KINDS[change.kind], change.pin or pin_of(change.after)
+    return pin if kind.pinned or (kind.level != "breaking" and len(pin) <= _LONGEST_PIN) else None
+
+
 def acceptances(changes: Iterable[Change], reason: str = PLACEHOLDER) -> dict[str, Any]:
     """The YAML that accepts the breaking ones of the changes, as data: `removed`, `policy.waivers`, both or neither."""
     removed: dict[str, Mapping[str, str]] = {}
@@ -97,8 +104,7 @@ def acceptances(changes: Iterable[Change], reason: str = PLACEHOLDER) -> dict[st
                 "reason": reason
             }
             continue
-        pin = (change.pin or pin_of(change.after)) if KINDS[change.kind].pinned else None
-        waiver = {"kind": change.kind, "subject": change.subject, "field": _field(change), "after": pin}
+        waiver = {"kind": change.kind, "subject": change.subject, "field": _field(change), "after": _pin(change)}
         waivers.append({name: value for name, value in waiver.items() if value} | {"reason": reason})
     sections = {"removed": removed, "policy": {"waivers": waivers} if waivers else None}
     return {name: section for name, section in sections.items() if section}

@@ -94,7 +94,7 @@ KINDS = {
     ),
     "calls-unserved": _breaking(
         "",
-        "Recorded calls would go to a model that is no longer active.",
+        "Recorded calls would go to a model that is no longer active, or under a name that is gone.",
         "No configuration or role takes them elsewhere.",
     ),
     "calls-too-large": _breaking(
@@ -180,7 +180,10 @@ KINDS = {
     "base-url-changed": Kind("notice", "providers", "Keys and prompts go to a new address."),
     "key-reference-changed": Kind("notice", "providers", "Another key is sent."),
     "upstream-changed": Kind("notice", "models", "The provider is asked for another name than before."),
-    "budget-raised": Kind("notice", ANY, "A budget allows more.", pinned=True),
+    "capability-granted": Kind(
+        "notice", "models", "A model in use gains a declared capability that a configuration or role requires."
+    ),
+    "budget-raised": Kind("notice", ANY, "A budget allows more."),
     "acceptance-added": Kind("notice", "", "A new waiver or `removed` entry accepts nothing in this change."),
     "price-rewritten": Kind("notice", "models", "Calls already made now cost something else; add a period instead."),
     "configuration-rerouted": Kind("routing", "configurations", "A configuration resolves to another model."),

@@ -1,5 +1,6 @@
 """The bill in words."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 from ..display import dollars
@@ -18,7 +19,9 @@ def difference(bill: Bill) -> str:
     if not bill.change:
         return "cannot tell the change" if bill.unknown else "no change"
     percent = "" if bill.percent is None else f", {bill.percent:+}%"
-    rest = f"; cannot tell for {plural(bill.unknown, 'call')}" if bill.unknown else ""
+    rest = "; uncertain" if bill.unknown else ""
+    if 0 < bill.unknown < bill.calls:
+        rest += f" for {plural(bill.unknown, 'call')}"
     return f"{'+' if bill.change > 0 else '-'}{dollars(abs(bill.change))}{percent}{rest}"
 
 
@@ -26,10 +29,19 @@ def _movement(bill: Bill) -> str:
     return f"{dollars(bill.before)} → {dollars(bill.after)} ({difference(bill)})"
 
 
+def newly_unpriced(impact: Impact) -> int:
+    """The calls that had a price, and have none."""
+    return impact.unpriced.total() - impact.unpriced_before
+
+
 def money(impact: Impact) -> str:
     bill = impact.total
     noun = "Estimated bill" if any(note.kind == ESTIMATE for note in impact.notes) else "Bill"
     text = f"{noun} for {plural(bill.calls, 'recorded call')}: {_movement(bill)}"
+    if impact.unpriced and not bill.calls:
+        text = "Bill: cannot tell the change"
+    elif newly_unpriced(impact) and not bill.change:
+        text = f"{noun} for {plural(bill.calls, 'recorded call')}: {dollars(bill.before)} on both sides"
     if left_out := impact.unpriced.total():
         sides = f"{impact.unpriced_before:,} before, {impact.unpriced_after:,} after"
         text += f". Not in it: {plural(left_out, 'call')} with no price ({sides})"
@@ -51,7 +63,11 @@ def remarks(impact: Impact, quote: Quote = str) -> Iterator[str]:
     period, monthly = impact.recorded.period, impact.monthly
     if period and monthly and impact.total.change:
         yield f"For a month, at the pace of {period_text(period)}: {_movement(monthly)}"
-    yield from note_lines(impact.notes, quote)
+    # One of each kind comes first, since a comment folds away the end of a long list.
+    largest = {note.kind: note for note, _ in reversed(impact.notes.most_common())}.values()
+    for is_largest in (True, False):
+        notes = {note: calls for note, calls in impact.notes.items() if (note in largest) == is_largest}
+        yield from note_lines(Counter(notes), quote)
     if names := sorted(impact.unknown_names):
         more = f" and {len(names) - 5:,} more" if names[5:] else ""
         yield f"Not in the registry: {', '.join(quote(name[:80]) for name in names[:5])}{more}"
