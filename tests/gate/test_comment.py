@@ -1,5 +1,6 @@
 """What people read: the comment, the annotations, and the lines of code that a change breaks."""
 
+import json
 import re
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from markdown_it import MarkdownIt
 from modelreg_compiler.diff import render
 from modelreg_compiler.diff.markdown import as_markdown
 from support.changes import A, M, change_to, override, report_on
-from support.registries import many_models, replace_in
+from support.registries import commit_all, git, many_models, replace_in
 
 SCANNED = "policy: {gate: {scope: used}, code: {paths: [src]}}\n"
 
@@ -107,3 +108,19 @@ def test_the_bills_remarks_do_not_crowd_out_what_breaks(project):
     tenants = "tenants: {" + ", ".join(f"t{n}: {{}}" for n in range(15)) + "}"
     text = seen(as_markdown(report_on(tenants, "", rows + "gpt-main,,1,5\n")))
     assert (len(text) < 4000, text.count("tenant-removed"), "odd_tokens" in text) == (True, 15, True)
+
+
+def test_a_retirement_in_the_catalog_points_at_the_line_and_at_a_successor_to_add(tmp_path, monkeypatch, cli):
+    monkeypatch.chdir(tmp_path)
+    row = {"litellm_provider": "openai", "mode": "chat", "input_cost_per_token": 1e-6, "output_cost_per_token": 2e-6}
+    Path("catalog.json").write_text(json.dumps({"gpt-7": row, "gpt-8": row}))
+    Path("app.py").write_text('\nask(model="gpt-7")\n')
+    git("init", "-q")
+    assert cli("init", "--from-code", "--catalog", "litellm=catalog.json").code == 0
+    commit_all()
+    retiring = row | {"deprecation_date": "2999-01-01", "successor_model": "gpt-8"}
+    Path("catalog.json").write_text(json.dumps({"gpt-7": retiring, "gpt-8": row}))
+    assert cli("update").code == 0
+    result = cli("diff", "--against", "HEAD", "--format", "markdown")
+    assert (result.code, "In the code: `app.py:2`" in result.out) == (1, True)
+    assert "successor is `openai/gpt-8`, which `modelreg add openai/gpt-8` brings" in result.out

@@ -38,7 +38,7 @@ def _mark(report: Report | None, failed: bool, note: str) -> str:
         return "❌"
     if report is None:
         return "⚠️" if note else "✅"
-    called_out = any(change.level == "notice" and change.in_use for change in report.told)
+    called_out = any(change.accepted or (change.level == "notice" and change.in_use) for change in report.told)
     return "⚠️" if called_out or report.may_cost_more or report.warnings else "✅"
 
 

@@ -47,12 +47,15 @@ def _outcome(registry: Registry, request: Request) -> _Outcome:
 
 
 def successor_advice(registry: Registry, model: Model | None) -> tuple[Remark, ...]:
-    """The first in the line of a model's successors that is active."""
+    """The first in the line of a model's successors that is active, or that the registry lacks."""
     seen = set()
     while model and model.successor and model.key not in seen:
         seen.add(model.key)
-        model = registry.model(model.successor)
-        if model and model.is_active(registry.today):
+        key = model.successor
+        model = store_of(registry).record("models", key)
+        if model is None:
+            return (Remark("the catalog's successor is {}, which {} brings", (key, f"modelreg add {key}")),)
+        if model.is_active(registry.today):
             price = price_summary(model, midnight(registry.today))
             return (Remark(f"the catalog's successor is {{}} ({price})", (model.key,)),)
     return ()

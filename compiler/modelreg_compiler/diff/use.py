@@ -93,7 +93,7 @@ class Use:
                 line = CodeLine(reference.file, reference.line, reference.column, reference.identifier)
                 if reference.configuration:
                     self._configuration_lines[reference.configuration].add(line)
-                elif reference.model and reference.kind != "fragment":
+                elif reference.model and reference.kind in ("use", "list"):
                     self._model_lines[reference.model].add(line)
                     self._earlier.add(reference.model)
                     if registry is pair.after:
