@@ -36,10 +36,7 @@ def _mark(report: Report | None, failed: bool, note: str) -> str:
     """The green tick is for a change that needs no second look."""
     if failed or (report and report.breaking):
         return "❌"
-    if report is None:
-        return "⚠️" if note else "✅"
-    called_out = any(change.accepted or (change.level == "notice" and change.in_use) for change in report.told)
-    return "⚠️" if called_out or report.may_cost_more or report.warnings else "✅"
+    return "⚠️" if note or (report and report.needs_a_look) else "✅"
 
 
 def _titled(title: str, items: Sequence[str]) -> Iterator[Section]:

@@ -40,6 +40,12 @@ class Report(NamedTuple):
         dearer = [change for change in self.changes if change.dearer and change.in_use]
         return any(not saves or change.kind == "price-scheduled" for change in dearer)
 
+    @property
+    def needs_a_look(self) -> bool:
+        """Whether a report that passes should still not be shown in green."""
+        called_out = any(change.accepted or (change.level == "notice" and change.in_use) for change in self.told)
+        return called_out or self.may_cost_more or bool(self.warnings)
+
     def acceptances(self, reason: str = PLACEHOLDER) -> dict[str, Any]:
         """The YAML that accepts every breaking change, as data."""
         return acceptances(self.changes, reason)
