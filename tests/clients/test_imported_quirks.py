@@ -38,7 +38,7 @@ def imported(tmp_path, monkeypatch, cli):
 
     def run(kind, catalog):
         Path("catalog.json").write_text(json.dumps(catalog))
-        assert cli("import", kind, "catalog.json").code == 0
+        assert cli("import", kind, "catalog.json", "--into", "registry.d/imported").code == 0
         return compile_sources("registry.d")
 
     return run
