@@ -47,7 +47,9 @@ def test_only_a_call_that_was_made_elsewhere_is_given_a_configuration(router, cl
         "diff", "--against", "compiled", "--usage", "sqlite:///usage.db", "--today", TODAY, "--format", "json"
     ).json["impact"]
     assert (impact["calls"], Decimal(impact["before"])) == (2, reply.cost.total + Decimal("0.01"))
-    assert [note["subjects"] for note in impact["notes"] if note["kind"] == "inferred"] == [["openai/painter", "configuration artwork"]]
+    assert [note["subjects"] for note in impact["notes"] if note["kind"] == "inferred"] == [
+        ["openai/painter", "configuration artwork"]
+    ]
     assert [names.direct for names in record_for([], Locations(["sqlite:///usage.db"])).calls_by_names()] == [
         True,
         False,

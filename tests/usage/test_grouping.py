@@ -9,12 +9,13 @@ from pathlib import Path
 
 import pytest
 
-from modelreg_compiler.usage import Locations, Recorded, Selection, read_calls
+from modelreg_compiler.usage import Locations, Recorded, Selection, read_calls, record_for, replay
 from modelreg_compiler.usage.saving import grid_for_saving
 from modelreg_compiler.usage.sizes import MEASURES
 from modelreg_compiler.usage.sources import gather
 from modelreg_compiler.usage.spend import grid_for_spending
 from support import usage_exports as exports
+from support.registries import priced, registry_with
 from support.usage_exports import made_calls, write
 
 TENANTS = {"tenants": (None, "north", "a stranger")}
@@ -174,6 +175,22 @@ def test_a_mapped_key_that_no_row_has_is_an_error(built, cli, grouping):
         for key in ("app", "ap")
     ]
     assert (codes, grouping) == ([0, 2], [True, True])
+
+
+@pytest.mark.parametrize("providers", [["openai"], ["openai", "google"]])
+def test_times_of_day_are_joined_only_where_no_likely_model_minds(project, grouping, providers):
+    registry = registry_with(
+        "providers: {openai: {api: openai}, google: {api: gemini}}\nmodels:\n"
+        f"  openai/gpt-main: {{capabilities: [chat], default_for: [chat], prices: {priced('input_mtok: 1, output_mtok: 2')}}}\n"
+        "  openai/gpt-mini: {capabilities: [chat], prices: " + priced("input_mtok: 3, output_mtok: 4") + "}\n"
+        "  google/gemini-fast: {capabilities: [chat], prices: " + priced("input_mtok: 5, output_mtok: 6", "[{when: {weekdays: [sun]}, multiplier: 0.5}]") + "}",
+        fixture=False,
+    )  # fmt: skip
+    calls = list(made_calls(random.Random(7), 200, providers))
+    recorded = record_for([registry], Locations([str(write("calls.csv", list(map(exports.own, calls))))]))
+    impact = replay(registry, registry, recorded)
+    assert impact.total.before == sum(registry.cost(call.model, call.usage, at=call.at).total for call in calls)
+    assert (grouping, bool(recorded.coarser_grids), impact.notes) == ([True], providers == ["openai"], {})
 
 
 def test_titles_and_blank_lines_lose_no_row(spend, grouping):

@@ -69,6 +69,20 @@ def test_the_calls_over_a_limit_are_bounded_and_never_missed(built, spend, calls
             assert least == most or most_bytes == 1 or limit not in (500, 100_000)
 
 
+def test_tenants_with_no_terms_give_way_when_a_profile_is_too_large(spend, diff, cli, monkeypatch):
+    Path("registry.d/many.yaml").write_text("tenants:\n" + "".join(f"  t{n}: {{}}\n" for n in range(60)))
+    cli("build")
+    monkeypatch.setattr(saving, "MOST_BYTES", 2000)
+    rows = [
+        {"model": "gpt-main", "tenant": name, "input_tokens": 10**6}
+        for name in ("north", *(f"t{n}" for n in range(60)))
+    ]
+    spend(write("calls.csv", rows), "--save", "profile.json")
+    impact = diff("profile.json", "--format", "json").json["impact"]
+    assert {name: bill["before"] for name, bill in impact["by_tenant"].items()} == {"(others)": "120", "north": "1.5"}
+    assert Path("profile.json").stat().st_size <= 2000
+
+
 def test_a_threshold_or_a_window_that_a_profile_lacks_is_said_to_be_estimated(spend, diff):
     rows = [
         {"model": model, "input_tokens": tokens, "at": "2026-07-04T22:30Z"}
@@ -92,7 +106,7 @@ def test_many_strangers_are_folded_and_a_new_tenant_may_be_among_them(spend, dif
         "--save",
         "profile.json",
     )
-    Path("registry.d/new.yaml").write_text("tenants: {t7: {}}")
+    Path("registry.d/new.yaml").write_text("tenants: {t7: {overrides: {openai/embed: {discount: 0.5}}}}")
     impact = diff("profile.json", "--format", "json").json["impact"]
     assert (list(impact["by_tenant"]), impact["calls_with_unknown_change"]) == (["(others)"], 99)
 

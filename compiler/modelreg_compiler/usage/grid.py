@@ -5,13 +5,15 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 from modelreg import Model, PricePeriod, Registry
+from modelreg._choices import TASKS
 from modelreg._parameters import OUTPUT_PARAMETERS
 from modelreg._pricing import WEEKDAYS, window_minutes
 from modelreg._registry import store_of
 
-from .calls import DAY
+from .calls import DAY, Names
 
 DAY_MINUTES = 24 * 60
 WEEK_MINUTES = 7 * DAY_MINUTES
@@ -115,3 +117,13 @@ def limits_in_use(registry: Registry) -> Iterator[int]:
         yield from (most for name in OUTPUT_PARAMETERS if isinstance(most := parameters.get(name), int))
     for limits in found:
         yield from (limits.context, limits.input, limits.output)
+
+
+def likely_periods(registry: Registry, recorded: Iterable[Names]) -> Iterator[PricePeriod]:
+    """Those of the models that calls went to or are likely to be moved to. A large catalog has many others."""
+    called = (registry.model(names.model, names.provider) for names in recorded if names.model)
+    providers = (registry.model(provider.default_model) for provider in registry.providers() if provider.default_model)
+    defaults = (registry.default_for(task) for task in TASKS)
+    for model in filter(None, chain(called, named_models(registry), providers, defaults)):
+        yield from periods_of(model)
+    yield from tenants_periods(registry)

@@ -36,8 +36,8 @@ _TIER_NOTES = {
 _NO_COUNT = Note("no-call-count", "these rows are sums with no number of calls, and each is counted as one")
 
 
-def assumptions(calls: Calls, model: str, prices: Grid, saved: Iterable[Grid]) -> Iterator[Note]:
-    """What the cost of the calls rests on, under prices with these cuts. `saved` are the grids of profiles."""
+def assumptions(calls: Calls, model: str, prices: Grid, coarser: Iterable[Grid]) -> Iterator[Note]:
+    """What the cost of the calls rests on, under prices with these cuts. Some sources came in `coarser` grids."""
     if calls.size.basis == "sum":
         yield _NO_COUNT
     if any(map(calls.size.spans, prices.thresholds)):
@@ -52,7 +52,7 @@ def assumptions(calls: Calls, model: str, prices: Grid, saved: Iterable[Grid]) -
             yield Note(
                 "time-assumed", "the price of {} depends on the time, which is not given; noon is assumed", (model,)
             )
-        elif calls.size.basis != "calls" or not all(grid.has_clock_of(prices) for grid in saved):
+        elif calls.size.basis != "calls" or not all(grid.has_clock_of(prices) for grid in coarser):
             wording = "the price of {} depends on the time, and each sum is priced at its start"
             yield Note("time-estimated", wording, (model,))
 

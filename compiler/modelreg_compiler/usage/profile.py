@@ -132,7 +132,7 @@ def read_profile(profile: dict[str, Any], file: str, recorded: Recorded) -> None
         raise ToolError(f"{file} is a profile, which does not keep days apart; choose the days when you save it")
     try:
         clock = profile["clock"]
-        recorded.saved_grids.append(
+        recorded.coarser_grids.append(
             Grid(hours=tuple(clock["utc_hours"]), weekdays=tuple(map(tuple, clock["weekdays"])))
         )
         for kind, text in profile["remarks"].items():

@@ -14,7 +14,7 @@ from modelreg._pricing import EXACT
 
 from ..errors import ToolError
 from .calls import DAY, Calls, Names, Size, When, counts_of, parts_of, with_steps
-from .grid import Grid
+from .grid import Grid, likely_periods
 from .notes import Note, Notes
 from .sizes import Bin, Measure, Sizes
 from .spellings import Spellings, folded
@@ -107,15 +107,18 @@ class Recorded:
     def __init__(self, grid: Grid, registries: Iterable[Registry] = (), selection: Selection | None = None) -> None:
         self.grid = grid
         self.selection = selection or Selection()
-        self.spellings = Spellings(registries)
+        self._registries = list(registries)
+        self.spellings = Spellings(self._registries)
+        self.may_drop_clock = False
+        """Whether a source may join times of day that no likely model tells apart."""
         self.sizes: dict[Names, Sizes] = {}
         """By the same names as the groups."""
         self.left_out: Counter[str] = Counter()
         """Rows that were no calls, by what they were."""
         self.remarks: list[Note] = []
         """About the files themselves."""
-        self.saved_grids: list[Grid] = []
-        """Those of the profiles that were read. Their calls cannot be cut any finer."""
+        self.coarser_grids: list[Grid] = []
+        """Those of the sources that came coarser than `grid`, as profiles do."""
         self._tallies: dict[Names, dict[object, _Tally]] = {}
         self._tidy = lru_cache(maxsize=4096)(self.spellings.tidy)
 
@@ -151,6 +154,14 @@ class Recorded:
             tallies[cell] = _Tally(calls)
         tallies[cell].add(calls, counts)
         return True
+
+    def drops_clock_for(self, names: Iterable[Names]) -> bool:
+        """Asks whether these calls may come with their times of day joined."""
+        if not self.may_drop_clock or len(self.grid.week) == 1:
+            return False
+        names = set(names)
+        likely = Grid.of(period for registry in self._registries for period in likely_periods(registry, names))
+        return len(likely.week) == 1
 
     def notes(self) -> Notes:
         """What was left out, for every report on these calls."""

@@ -36,7 +36,9 @@ def record_for(registries: Sequence[Registry], calls: Source | Iterable[Calls]) 
     """Reads the calls once, so that they can be replayed between any two of the registries."""
     grid = Grid.of(chain.from_iterable(map(cutting_periods, registries)))
     limits = {*_COMMON_LIMITS, *chain.from_iterable(map(limits_in_use, registries))}
-    return gather(calls, Recorded(replace(grid, starts=(), limits=tuple(sorted(limits))), registries))
+    recorded = Recorded(replace(grid, starts=(), limits=tuple(sorted(limits))), registries)
+    recorded.may_drop_clock = True
+    return gather(calls, recorded)
 
 
 def replay(before: Registry, after: Registry, recorded: Recorded, adjust: Adjust | None = None) -> Impact:
@@ -52,8 +54,8 @@ def replay(before: Registry, after: Registry, recorded: Recorded, adjust: Adjust
         was, now = old.cost(adjusted.before), new.cost(adjusted.after)
         notes = {*adjusted.notes, route.note} if route.note else {*adjusted.notes}
         if was.priced and now.priced:
-            notes.update(assumptions(adjusted.before, old.model, old.cuts, recorded.saved_grids))
-            notes.update(assumptions(adjusted.after, new.model, new.cuts, recorded.saved_grids))
+            notes.update(assumptions(adjusted.before, old.model, old.cuts, recorded.coarser_grids))
+            notes.update(assumptions(adjusted.after, new.model, new.cuts, recorded.coarser_grids))
             unknown = calls.number if any(note.change_unknown for note in notes) else 0
             _charge(impact, route, Bill(calls.number, was.total, now.total, unknown))
         else:

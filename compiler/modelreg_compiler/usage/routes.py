@@ -3,7 +3,7 @@
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from modelreg import Registry
+from modelreg import Registry, Tenant
 from modelreg._choices import Chooser, Request
 from modelreg._registry import store_of
 
@@ -11,7 +11,9 @@ from .calls import Names
 from .notes import Note
 from .spellings import OTHERS
 
-_UNKNOWN_TENANTS = Note("cannot-tell", "their tenants were not kept, and may be new ones", change_unknown=True)
+_UNKNOWN_TENANTS = Note(
+    "cannot-tell", "their tenants were not kept, and may be among those that get new terms", change_unknown=True
+)
 
 
 class Target(NamedTuple):
@@ -27,6 +29,15 @@ class Route(NamedTuple):
     before: Target
     after: Target
     note: Note | None = None
+
+
+def has_terms(tenant: Tenant | None) -> bool:
+    """Whether its calls may have other models or prices than anyone's."""
+    if tenant is None:
+        return False
+    is_limited = tenant.allowed_providers is not None or tenant.allowed_capabilities is not None
+    has_models = tenant.default_provider or any(role.model for role in tenant.roles.values())
+    return bool(is_limited or has_models or tenant.overrides)
 
 
 def _candidates(registry: Registry, request: Request) -> list[str]:
@@ -80,8 +91,9 @@ class Routes:
         return configurations + [Request(role=name) for name in store.keys("roles")]
 
     @cached_property
-    def _has_new_tenants(self) -> bool:
-        return not set(store_of(self._after).keys("tenants")) <= set(store_of(self._before).keys("tenants"))
+    def _has_new_terms(self) -> bool:
+        """Whether the change gives terms to a tenant that a profile may have folded away."""
+        return any(has_terms(new) and not has_terms(self._before.tenant(new.id)) for new in self._after.tenants())
 
     def _find_users(self, model: str, tenant: str | None) -> list[Request]:
         """The configurations and roles that may send the tenant's calls to the model."""
@@ -108,7 +120,7 @@ class Routes:
                 names = names._replace(
                     configuration=only.configuration or names.configuration, role=only.role or names.role
                 )
-        if names.tenant == OTHERS and self._has_new_tenants:
+        if names.tenant == OTHERS and self._has_new_terms:
             note = _UNKNOWN_TENANTS
         before, after = (Target(key) if key else Target(names.model, names.provider) for key in move)
         return Route(names, before, after, note)

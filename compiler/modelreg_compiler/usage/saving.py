@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from modelreg import Registry
+from modelreg._registry import store_of
 
 from .calls import OWNERS, Names
 from .grid import Grid, limits_in_use, named_models, periods_of, tenants_periods
 from .profile import profile_text
 from .recorded import Recorded
+from .routes import has_terms
 from .sizes import MEASURES
 from .spellings import OTHERS
 
@@ -25,20 +27,19 @@ _LADDER = (
 )
 
 
+class _Name(NamedTuple):
+    owner: str
+    name: str
+
+
 def grid_for_saving(grid: Grid, registry: Registry) -> Grid:
     thresholds = tuple(sorted({*grid.thresholds, *_COMMON_THRESHOLDS}))
     return replace(grid, thresholds=thresholds, limits=tuple(sorted({*_LADDER, *limits_in_use(registry)})))
 
 
-def _regrouped(recorded: Recorded, registry: Registry, grid: Grid, strangers: set[str]) -> Recorded:
-    """Of the names that the registry lacks, only `strangers` are kept."""
-
+def _regrouped(recorded: Recorded, registry: Registry, grid: Grid, shown: set[_Name]) -> Recorded:
     def kept(names: Names) -> Names:
-        hidden = [
-            owner
-            for owner in OWNERS
-            if (name := getattr(names, owner)) and not (recorded.spellings.knows(owner, name) or name in strangers)
-        ]
+        hidden = [owner for owner in OWNERS if (name := getattr(names, owner)) and _Name(owner, name) not in shown]
         changes: dict[str, Any] = dict.fromkeys(hidden, OTHERS)
         return names._replace(project=None, **changes)
 
@@ -53,14 +54,18 @@ def _regrouped(recorded: Recorded, registry: Registry, grid: Grid, strangers: se
     return coarser
 
 
-def _harmless_strangers(recorded: Recorded, mapped: set[str]) -> set[str]:
+def _known_names(registry: Registry) -> set[_Name]:
+    return {_Name(owner, name) for owner in OWNERS for name in store_of(registry).keys(f"{owner}s")}
+
+
+def _harmless_strangers(recorded: Recorded, mapped: set[str]) -> set[_Name]:
     """A few names are teams that may yet join the registry. Many, an address or any mapped column's may be people."""
-    strangers: set[str] = set()
+    strangers: set[_Name] = set()
     for owner in set(OWNERS) - mapped:
         names = {getattr(names, owner) for names in recorded.calls_by_names()} - {None}
         names = {name for name in names if not recorded.spellings.knows(owner, name)}
         if len(names) <= _MOST_STRANGERS:
-            strangers.update(name for name in names if "@" not in name)
+            strangers.update(_Name(owner, name) for name in names if "@" not in name)
     return strangers
 
 
@@ -69,11 +74,14 @@ def _attempts(recorded: Recorded, registry: Registry, mapped: set[str]) -> Itera
     models = chain(named_models(registry), filter(None, map(registry.model, recorded.models(registry))))
     in_use = Grid.of(chain(tenants_periods(registry), *map(periods_of, models)))
     whole = replace(recorded.grid, starts=in_use.starts, days=False)
-    for earlier in recorded.saved_grids:  # What another profile joined cannot be parted again.
+    for earlier in recorded.coarser_grids:  # What another profile joined cannot be parted again.
         whole = whole.with_no_more_clock_than(earlier)
     least = replace(whole.with_no_more_clock_than(in_use), thresholds=in_use.thresholds)
-    for grid, strangers in ((whole, _harmless_strangers(recorded, mapped)), (whole, set()), (least, set())):
-        regrouped = _regrouped(recorded, registry, grid, strangers)
+    known = _known_names(registry)
+    needed = known - {_Name("tenant", tenant.id) for tenant in registry.tenants() if not has_terms(tenant)}
+    everyone = known | _harmless_strangers(recorded, mapped)
+    for grid, shown in ((whole, everyone), (whole, known), (least, known), (whole, needed), (least, needed)):
+        regrouped = _regrouped(recorded, registry, grid, shown)
         yield from (profile_text(regrouped, most_bins) for most_bins in (len(grid.limits) + 1, 12))
     yield from (profile_text(regrouped, most_bins) for most_bins in (4, 1))
 

@@ -102,7 +102,7 @@ def _group_of(calls: Calls, by: str, tariff: Tariff, registry: Registry) -> str 
 def _notes_on(calls: Calls, cost: Cost, tariff: Tariff, recorded: Recorded) -> list[Note]:
     if not cost.priced:
         return [unpriced_note(tariff.model, cost.unpriced, calls)]
-    return list(assumptions(calls, tariff.model, tariff.cuts, recorded.saved_grids))
+    return list(assumptions(calls, tariff.model, tariff.cuts, recorded.coarser_grids))
 
 
 def spending(registry: Registry, recorded: Recorded, by: str) -> Spending:

@@ -7,10 +7,11 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..calls import Calls, Names, When, counts_of
+from ..grid import Grid
 from ..layout import Cells, Layout
 from ..reading import Reading
 from ..recorded import Recorded
-from ..rows import Extent
+from ..rows import Extent, labels_of
 from ..sizes import Bin, Measure
 from .batches import Batch, leaves_of
 from .nested import rebuilt
@@ -40,6 +41,7 @@ class Attempt:
         self._layout: Layout = batch.plan.layout(tuple(batch.paths))
         self._query = query = Query(batch, self._layout, recorded.grid, recorded.selection)
         self._groups: list[Calls] = []
+        self._drops_clock = False
         self._odd: list[_Odd] = []
         self._sizes: list[tuple[Names, Measure, Bin]] = []
         self._left_out: Counter[str] = Counter()
@@ -164,8 +166,17 @@ class Attempt:
                 raise UnsureError("the nested usage does not add up as it was guessed to")
         return found
 
+    def _models(self) -> Iterator[Names]:
+        columns = self._query.labels
+        for row in self._rows(["1 AS one", *columns.values()], "GROUP BY ALL"):
+            labels = labels_of(self._layout, {name: row[column] for name, column in columns.items()})
+            yield Names(labels.get("model"), labels.get("provider"))
+
     def read_groups(self) -> None:
+        self._drops_clock = self._recorded.drops_clock_for(self._models())
         cuts = list(dict.fromkeys([*self._alike, *self._query.cuts]))
+        if self._drops_clock and self._query.clock:
+            cuts.remove(self._query.clock)
         figures = ["sum(n) AS n", "min(earliest) AS earliest", "max(latest) AS latest"]
         figures += ["min(least_input) AS least", "max(most_input) AS most"]
         figures += [f"sum(sum_{name}) AS sum_{name}" for name in self._sums]
@@ -190,6 +201,8 @@ class Attempt:
 
     def commit(self) -> None:
         recorded, reading = self._recorded, self._reading
+        if self._drops_clock:  # Should such a price be met after all, the report says that it estimates.
+            recorded.coarser_grids.append(Grid())
         for calls in self._groups:
             recorded.add(calls)
         for names, measure, entry in self._sizes:

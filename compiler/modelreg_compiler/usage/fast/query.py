@@ -48,6 +48,7 @@ class Query:
         if "id" in layout.labels:
             text = table.first(layout.labels["id"])
             self.id = table.add(f"CASE WHEN {text} IS NOT NULL THEN hash({text}) END")
+        self.clock: str | None = None
         self.cuts = [table.add(cut) for cut in self._cuts(grid)]
         self._select(selection)
         self.sizes = {name: table.add(size) for name, size in sql.measures(self._read, self._written).items()}
@@ -129,7 +130,8 @@ class Query:
             cuts.append(sql.step_function(self.table.add(f"{self._read} / greatest({requests}, 1)"), grid.thresholds))
         if len(grid.week) > 1:
             minute = self.table.add(f"({self.start} // 60 + {EPOCH_MINUTE}) % {WEEK_MINUTES}")
-            cuts.append(sql.step_function(minute, list(grid.week)[1:], list(grid.week.values()), test="<"))
+            self.clock = self.table.add(sql.step_function(minute, list(grid.week)[1:], list(grid.week.values()), "<"))
+            cuts.append(self.clock)
         cuts.append(sql.step_function(self.start, [int(start) for start in grid.starts], test="<"))
         return [*cuts, f"{self.start} // {DAY}"] if grid.days else cuts
 

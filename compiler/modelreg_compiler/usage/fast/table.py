@@ -37,6 +37,8 @@ class Table:
 
     def add(self, expression: str) -> str:
         """The name of a new column, which may use any that was added before."""
+        if expression in self._depths:
+            return expression
         if expression not in self._known:
             depth = max((self._depths[used] + 1 for used in re.findall(r"modelreg_\d+", expression)), default=0)
             name = self._known[expression] = f"modelreg_{len(self._known)}"
