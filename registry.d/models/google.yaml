@@ -180,6 +180,7 @@ models:
     title: Gemini 3.5 Transcribe
     capabilities: [transcription, audio_input]
     limits: {context: 98304, output: 32768}
+    refuses: [prompt]
     prices:
       - source: https://ai.google.dev/gemini-api/docs/pricing
         verified: 2026-12-20

@@ -19,6 +19,7 @@ LITELLM = {
     "databricks/opus": {"litellm_provider": "databricks", "supports_sampling_params": False},
     "gemini/gemini-2.5-pro": {"litellm_provider": "gemini"},
     "gemini/gemini-4": {"litellm_provider": "gemini", "supports_sampling_params": False},
+    "gemini/gemini-4-transcribe": {"litellm_provider": "gemini", "mode": "audio_transcription"},
     "deepseek/reasoner": {"litellm_provider": "deepseek"},
 }
 MODELS_DEV = {
@@ -57,6 +58,7 @@ def test_litellms_flags(imported):
     assert (hosted.endpoints, hosted.reasoning["mode"], hosted.refuses) == (("messages",), "adaptive", ())
     budgeted = ("anthropic/claude-sonnet-4-20250514", "gemini/gemini-2.5-pro")
     assert [model(key).reasoning["mode"] for key in budgeted] == ["budget"] * 2
+    assert model("gemini/gemini-4-transcribe").refuses == ("prompt",)
     assert model("deepseek/reasoner").reasoning_field == "reasoning_content"
 
 

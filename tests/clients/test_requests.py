@@ -219,6 +219,7 @@ def test_reasoning_is_asked_for_as_the_model_takes_it(bench, model, options, sen
         (GPT, {"tools": [{"type": "custom", "custom": {"name": "sql"}}]}, "cannot be carried"),
         (GPT, {"tools": [{"name": "count", "parameters": MAP, "strict": True}]}, "cannot be strict"),
         (GPT, {"tools": [WEATHER], "tool_choice": "wether"}, "not among the tools"),
+        (GPT, {"service_tier": 1}, "must be text"),
         (GPT, {"tool_choice": "required"}, "no tools"),
         (GPT, {"tools": ["weather"]}, "must be a mapping"),
         (GEMINI, {"tools": [WEATHER], "parallel_tool_calls": False}, "in parallel"),
@@ -298,9 +299,18 @@ def test_too_few_vectors_are_an_error(bench):
         bench.client("openai/text-embedding-3-small").embed(["a", "b"])
 
 
-def test_speech_is_translated(bench):
+def test_geminis_transcriber_gets_the_audio_alone(bench):
+    client = bench.client("google/gemini-3.5-transcribe")
+    assert client.transcribe(wav(1), language="nb").content == "Hello"
+    assert '["nb"]' in json.dumps(bench.sent["generationConfig"])
+    with pytest.raises(InvalidCall, match="only transcribes"):
+        client.translate(wav(1))
+
+
+def test_speech_is_translated(make_bench):
+    bench = make_bench(extra=f"overrides:\n  {GEMINI}: {{capabilities: [chat, tools, transcription]}}")
     whisper = bench.client("openai/whisper-1").translate(b"ID3 not a WAV", "call.mp3")
-    gemini = bench.client("google/gemini-3.5-transcribe").translate(wav(1))
+    gemini = bench.client(GEMINI).translate(wav(1))
     assert (whisper.content, float(whisper.cost.total), gemini.content) == ("Hello", 0.0003, "Hello")
     assert bench.providers.seen[0].path.endswith("/audio/translations")
     assert "into English" in bench.sent["contents"][0]["parts"][0]["text"]

@@ -1,4 +1,4 @@
-"""A chat model's quirks, from a catalog's flags: its endpoints, what it refuses and how it takes reasoning.
+"""A model's quirks, from a catalog's flags: its endpoints, what it refuses and how it takes reasoning.
 
 The catalogs leave some of this to their own code, which goes by a model's family. Those tests of names are made here,
 once, where their result is reviewed and can be overridden. The clients make none.
@@ -85,6 +85,11 @@ def _of_family(row: Row, api: str) -> _Quirks:
     return quirks
 
 
+def _of_transcriber(row: Row, api: str) -> Json:
+    """Gemini's models that only transcribe answer an instruction with nothing."""
+    return {"refuses": ["prompt"]} if api in _GEMINI_APIS and re.search(r"gemini.*transcribe", row.name) else {}
+
+
 def _litellm_endpoints(row: Row, entry: Json) -> list[str]:
     """Other hosts' Responses APIs vary, so theirs is named only for a model that has nothing else."""
     listed = [name for path, name in _PATHS.items() if path in (entry.get("supported_endpoints") or ())]
@@ -96,7 +101,7 @@ def _litellm_endpoints(row: Row, entry: Json) -> list[str]:
 def from_litellm(row: Row, entry: Json, api: str) -> Json:
     """The fields to lay over `row.fields`, whose capabilities are already read."""
     if not _is_chat(row):
-        return {}
+        return _of_transcriber(row, api)
     quirks = _of_family(row, api)
     quirks.endpoints = _litellm_endpoints(row, entry) or quirks.endpoints
     # Gemini's rows have this flag too, but Gemini accepts the parameters and ignores them.
@@ -106,12 +111,14 @@ def from_litellm(row: Row, entry: Json, api: str) -> Json:
         quirks.refuses.add("forced_tool")
     if not _reasons(row):
         return quirks.fields(row)
+    if entry.get("supports_adaptive_thinking") is True and api in _CLAUDE_APIS:
+        quirks.mode = "adaptive"
     refused_efforts = {level for level in _EFFORTS if entry.get(f"supports_{level}_reasoning_effort") is False}
     if entry.get("thinking_always_on") is True:
         refused_efforts.add("none")
     if "effort_levels" not in row.fields.get("reasoning", {}):
         quirks.refuses |= {f"reasoning_effort={level}" for level in refused_efforts}
-    if _is_openai_reasoner(row) and entry.get("supports_none_reasoning_effort") is not True:
+    if _is_openai_reasoner(row) and "none" in refused_efforts:
         quirks.refuses |= quirks.refuses_while_reasoning  # Its reasoning cannot be turned off.
     quirks.default_effort = entry.get("default_reasoning_effort") or quirks.default_effort
     if row.provider in _ECHOING_HOSTS:
@@ -122,7 +129,7 @@ def from_litellm(row: Row, entry: Json, api: str) -> Json:
 def from_models_dev(row: Row, entry: Json, api: str) -> Json:
     """The same for models.dev, whose `temperature: false` does not say whether that is only while reasoning."""
     if not _is_chat(row):
-        return {}
+        return _of_transcriber(row, api)
     quirks = _of_family(row, api)
     if entry.get("temperature") is False and "gemini" not in row.name:
         if _reasons(row) and re.search(_OPENAI_REASONER, row.name):

@@ -3,8 +3,10 @@
 import base64
 import json
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pyrage
 
@@ -57,12 +59,13 @@ def _unseal(text: str) -> str:
         raise KeyUnavailable("the age private key does not open the sealed key") from None
 
 
-def _document(text: str, place: str) -> str:
-    """A cloud's credentials, on one line."""
-    try:
-        return json.dumps(json.loads(text))
-    except ValueError:
-        raise KeyUnavailable(f"{place} starts as a JSON document, and is not one") from None
+def document_in(key: str) -> dict[str, Any] | None:
+    """A cloud's credentials, if that is what the key is. AWS's STS wraps them."""
+    if not re.match(r'\{\s*"', key):
+        return None
+    document: dict[str, Any] = json.loads(key)
+    inner = document.get("Credentials")
+    return inner if isinstance(inner, dict) else document
 
 
 def read_key(reference: KeyReference) -> str:
@@ -74,8 +77,11 @@ def read_key(reference: KeyReference) -> str:
         key, place = _unseal(reference.value), "the sealed key"
     if not key:
         raise KeyUnavailable(f"{place} is empty or not set")
-    if key.startswith("{"):
-        return _document(key, place)
+    try:
+        if document_in(key) is not None:
+            return key
+    except ValueError:
+        raise KeyUnavailable(f"{place} starts as a JSON document, and is not one") from None
     if not (key.isascii() and key.isprintable()):  # The HTTP library would refuse it, and quote it in its error.
         raise KeyUnavailable(f"{place} holds more than one line, or characters that no key has")
     return key

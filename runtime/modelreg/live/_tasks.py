@@ -141,7 +141,6 @@ def _one_name_for_max_tokens(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def with_defaults(task: Task, defaults: Mapping[str, Any]) -> Task:
-    """An option that is passed as None keeps its default."""
     return replace(task, options=_one_name_for_max_tokens(defaults) | _one_name_for_max_tokens(task.options))
 
 
@@ -154,6 +153,11 @@ def _check_options(task: Task, model: Model, limits: Limits) -> None:
     for name in ("max_tokens", "n"):
         if name in task.options and (task.options[name].__class__ is not int or task.options[name] < 1):
             raise InvalidCall(f"{name} must be a whole number of at least 1")
+    if task.options.get("reasoning_tokens", 0).__class__ is not int:
+        raise InvalidCall("reasoning_tokens must be a whole number")
+    for name in ("service_tier", "speed", "inference_geo"):
+        if task.is_chat and not isinstance(task.options.get(name, ""), str):
+            raise InvalidCall(f"{name} must be text")
     stated = {**model.limits, **({"output": limits.output} if "output" in model.limits else {})}
     if beyond := next(unsuitable(task.options, stated, model.options, model.reasoning), None):
         name, accepted = beyond

@@ -88,6 +88,9 @@ def gemini(request):
     body, is_old = request.json, model.startswith("gemini-2.")
     _check(body, server, is_old)
     parts = _parts(body, server, is_old)
+    if "transcribe" in model:  # It answers an instruction with nothing.
+        instructed = any("text" in part for part in body["contents"][0]["parts"])
+        parts = [{"text": ""}] + ([] if instructed else [{"audioTranscription": {"text": "Hello"}}])
     usage = {"promptTokenCount": 30, "cachedContentTokenCount": 20, "candidatesTokenCount": 6, "thoughtsTokenCount": 4}
     usage |= {"totalTokenCount": 40, "promptTokensDetails": [{"modality": "TEXT", "tokenCount": 30}]}
     usage |= {"trafficType": "ON_DEMAND"} if server == "vertex" else {}

@@ -4,10 +4,10 @@ The SDKs search the machine when they are given nothing, and end at a metadata a
 where the provider says `default_credentials`.
 """
 
-import json
 from typing import Any
 
 from .._errors import KeyUnavailable, UnsupportedProvider
+from .._keys import document_in
 from .._route import Endpoint
 from .base import NO_KEY, Json
 
@@ -16,11 +16,11 @@ _GOOGLE_SCOPES = ["https://www.googleapis.com/auth/cloud-platform"]
 
 
 def require_settings(endpoint: Endpoint, needs_project: bool) -> None:
-    lacking = {
-        "region": needs_project or endpoint.api == "bedrock",
-        "project": needs_project,
-    }
-    names = [name for name, needed in lacking.items() if needed and not getattr(endpoint, name)]
+    names = []
+    if not endpoint.region and (needs_project or endpoint.api == "bedrock"):
+        names.append("region")
+    if not endpoint.project and needs_project:
+        names.append("project")
     if not (endpoint.key or endpoint.default_credentials):
         names.append("api_key or default_credentials")
     if names:
@@ -30,16 +30,11 @@ def require_settings(endpoint: Endpoint, needs_project: bool) -> None:
         )
 
 
-def _document(key: str) -> Json | None:
-    return json.loads(key) if key.startswith("{") else None
-
-
 def aws_keys(endpoint: Endpoint, key: str) -> Json:
     """The attributes of an `AnthropicBedrock`. The document is what `aws configure export-credentials` prints."""
-    document = _document(key)
+    document = document_in(key)
     if document is None:
         return {"api_key": key}
-    document = document.get("Credentials", document)  # As STS wraps it.
     if not (document.get("AccessKeyId") and document.get("SecretAccessKey")):
         raise KeyUnavailable(f"the credentials of provider {endpoint.provider} need AccessKeyId and SecretAccessKey")
     return {
@@ -57,7 +52,7 @@ def google_credentials(endpoint: Endpoint, key: str) -> Any:
     if key == NO_KEY:
         return None
     user: Any = credentials.Credentials
-    document = _document(key)
+    document = document_in(key)
     if document is None:
         return user(key)
     # The other kinds of document name programs to run and addresses to ask.

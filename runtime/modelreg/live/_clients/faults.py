@@ -1,12 +1,12 @@
 """Whose fault a failed request is: what it blames, and whether another route might do better."""
 
-import json
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from .._blame import Blame
 from .._errors import InvalidCall, KeyUnavailable, LiveError, ProviderError
+from .._keys import document_in
 from .complaints import Complaint, complaint_of
 
 _NETWORK = {"APIConnectionError", "TransportError", "ClientConnectionError", "ClientPayloadError", "ConnectionError"}
@@ -50,10 +50,10 @@ def _class_names(error: BaseException | None) -> Iterator[str]:
 
 
 def _secrets(key: str) -> list[str]:
-    if not key.startswith("{"):
+    document = document_in(key)
+    if document is None:
         return [key]
-    document = json.loads(key)
-    fields = document.get("Credentials", document).items()
+    fields = document.items()
     return [value for name, value in fields if value and isinstance(value, str) and re.search(_SECRET_FIELDS, name)]
 
 

@@ -13,6 +13,7 @@ from google.genai.types import Content, EmbedContentConfig, GenerateContentConfi
 from pydantic import ValidationError
 
 from .._errors import InvalidCall, KeyUnavailable
+from .._keys import document_in
 from .._replies import Output, ToolCall
 from .._route import Endpoint
 from .._tasks import Task
@@ -62,7 +63,7 @@ def _on_vertex(endpoint: Endpoint, key: str) -> Json:
     place: Json = {"project": endpoint.project, "location": endpoint.region} if endpoint.project else {}
     if place and not key.startswith(_GOOGLE_API_KEYS):
         return place | {"credentials": google_credentials(endpoint, key)}
-    if key.startswith("{"):
+    if document_in(key) is not None:
         raise KeyUnavailable(f"provider {endpoint.provider} needs project and region to use these credentials")
     return place | {"api_key": key}
 
@@ -98,6 +99,12 @@ def _playable(blob: Any) -> bytes:
     return file.getvalue()
 
 
+def _text(parts: list[Any]) -> str:
+    """A model that only transcribes has a kind of part of its own."""
+    transcripts = [part.audio_transcription.text or "" for part in parts if part.audio_transcription]
+    return "".join(part.text for part in parts if part.text and not part.thought) or " ".join(transcripts)
+
+
 class _Generation(Exchange):
     """A whole response has the same shape as one event of a stream."""
 
@@ -123,7 +130,7 @@ class _Generation(Exchange):
             self._stop_reason = _STOP_REASONS.get(word, word)
         parts = (candidate.content and candidate.content.parts) or []
         self._parts += parts
-        return "".join(part.text for part in parts if part.text and not part.thought)
+        return _text(parts)
 
     def finish(self, response: Any) -> Output:
         if self._streaming:
@@ -137,7 +144,7 @@ class _Generation(Exchange):
         parts = [part.model_dump(mode="json", exclude_none=True) for part in self._parts]
         signed = any(part.thought_signature for part in self._parts)
         return Output(
-            content="".join(part.text for part in self._parts if part.text and not part.thought),
+            content=_text(self._parts),
             tool_calls=tuple(
                 ToolCall(call.id or new_tool_call_id(), call.name, json.dumps(call.args or {})) for call in calls
             ),

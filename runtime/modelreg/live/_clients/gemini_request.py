@@ -144,12 +144,18 @@ def _chat_config(target: Target, task: Task) -> Json:
     return translated | options
 
 
-def _listening(task: Task, options: Json) -> list[Json]:
+def _listening(target: Target, task: Task, options: Json) -> tuple[list[Json], Json]:
     language, hint = options.pop("language", None), options.pop("prompt", None)
-    prompt = f"{_TRANSLATE} {hint or ''}".strip() if task.operation == "translate" else hint or _TRANSCRIBE
-    prompt += f" The language is {language}." if language else ""
     audio = _inline(mimetypes.guess_type(task.filename)[0] or "audio/wav", task.audio)
-    return [{"role": "user", "parts": [{"text": prompt}, audio]}]
+    if "prompt" not in target.model.refuses:
+        prompt = f"{_TRANSLATE} {hint or ''}".strip() if task.operation == "translate" else hint or _TRANSCRIBE
+        prompt += f" The language is {language}." if language else ""
+        return [{"role": "user", "parts": [{"text": prompt}, audio]}], options
+    # A model that only transcribes answers an instruction with nothing.
+    if task.operation == "translate":
+        raise InvalidCall(f"{target.model.key} only transcribes; a chat model can translate")
+    settings = {"audio_transcription_config": {"language_codes": [language]}} if language else {}
+    return [{"role": "user", "parts": [audio]}], settings | options
 
 
 def request_of(target: Target, task: Task) -> tuple[list[Json], Json]:
@@ -161,7 +167,7 @@ def request_of(target: Target, task: Task) -> tuple[list[Json], Json]:
         max_output_tokens=options.pop("max_tokens", None), thinking_config=_take_thinking(target, options) or None
     )
     if task.operation in ("transcribe", "translate"):
-        return _listening(task, options), settings | options
+        return _listening(target, task, settings | options)
     if task.operation == "speak":
         voice = {"voice_config": {"prebuilt_voice_config": {"voice_name": options.pop("voice", "Kore")}}}
         settings |= {"response_modalities": ["AUDIO"], "speech_config": voice}
