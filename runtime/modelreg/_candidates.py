@@ -8,20 +8,8 @@ from datetime import date
 from typing import NamedTuple
 
 from ._artifact import Store
+from ._capabilities import BUILT_IN_CAPABILITIES, TASKS
 from ._records import Configuration, Model, Tenant
-
-# What a model is for, as opposed to how it does it.
-TASKS = (
-    "chat",
-    "completion",
-    "embeddings",
-    "rerank",
-    "moderation",
-    "image_generation",
-    "video_generation",
-    "text_to_speech",
-    "transcription",
-)
 
 
 class Choice(NamedTuple):
@@ -78,6 +66,18 @@ def task_of(store: Store, entry: Configuration) -> str | None:
         first: Model = store.linked("models", entry.models[0])
         stated += [task for task in TASKS if task in first.capabilities]
     return next((capability for capability in stated if capability in TASKS), None)
+
+
+def required(store: Store, entry: Configuration | None, capability: str | None) -> frozenset[str]:
+    """What a model needs to serve a configuration for a capability.
+
+    Asked for another task, as when a chat's audio is to be transcribed, the built-in requirements describe the wrong
+    job. Those that the team declared, such as staying on premises, hold for every task.
+    """
+    requires = set(entry.requires if entry else ())
+    if entry and capability in TASKS and capability not in requires and task_of(store, entry) not in (None, capability):
+        requires -= BUILT_IN_CAPABILITIES.keys()
+    return frozenset(requires if capability is None else {*requires, capability})
 
 
 def configured(store: Store, entry: Configuration, demand: Demand, preferred: str | None = None) -> Iterator[Choice]:

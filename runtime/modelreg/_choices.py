@@ -9,7 +9,8 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
-from ._candidates import TASKS, Choice, Demand, configured, defaults, first_model, first_open, task_of
+from ._candidates import Choice, Demand, configured, defaults, first_model, first_open, required, task_of
+from ._capabilities import TASKS
 from ._records import Configuration, Model, Role, Tenant
 from ._registry import Registry, store_of
 
@@ -51,10 +52,10 @@ class Chooser:
         ):
             if name is not None and not found:
                 raise ValueError(f"the registry has no {kind} {name!r}")
-        requires = {name for entry in (self.role, self.configuration) if entry for name in entry.requires}
-        if request.capability:
-            requires.add(request.capability)
-        self._demand = Demand(frozenset(requires), today or registry.today, self.tenant)
+        requires = required(store_of(registry), self.configuration, request.capability)
+        if self.role:
+            requires = requires.union(self.role.requires)
+        self._demand = Demand(requires, today or registry.today, self.tenant)
 
     def choices(self) -> list[Choice]:
         """Each candidate once, best first, with a refusal if the YAML rules it out."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime
 
 from ._artifact import Store
-from ._candidates import Demand, configured, defaults, first_model, listed
+from ._candidates import Demand, configured, defaults, first_model, listed, required
 from ._containers import FrozenDict, remember
 from ._errors import warn
 from ._identity import MAX_IDENTIFIER_LENGTH, Identifier, headers_of, limits_of, region_names
@@ -137,10 +137,7 @@ class Registry:
         Whichever it is has all that the configuration `requires`. With no capability there is no default.
         """
         entry = self.configuration(configuration)
-        requires = set(entry.requires if entry else ())
-        if capability is not None:
-            requires.add(capability)
-        demand = Demand(frozenset(requires), self.today)
+        demand = Demand(required(self._store, entry, capability), self.today)
         model = first_model(configured(self._store, entry, demand)) if entry else None
         if model is None and capability is not None:
             return first_model(defaults(self._store, capability, demand, [None]))

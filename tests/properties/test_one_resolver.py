@@ -85,3 +85,12 @@ def test_a_configuration_that_loses_its_model_does_not_fall_to_one_that_lacks_wh
     )
     assert registry.default_model("chat", "none") != "none"
     assert registry.configuration_model("notes", "chat", "none") == "none"
+
+
+def test_for_another_task_only_what_the_team_declared_is_required(tmp_path):
+    registry = registry_with(
+        'configurations: {notes: {model: "local/inside", requires: [chat, private]}}\nmodels: {local/inside: {capabilities: [chat, private]}}'
+    )
+    expected = {"support": "openai/listener", "notes": None}
+    assert {name: getattr(registry.model_for(name, "transcription"), "key", None) for name in expected} == expected
+    assert routed(registry, tmp_path, "transcription").items() >= expected.items()

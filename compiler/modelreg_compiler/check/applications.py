@@ -1,9 +1,10 @@
 """Configurations, roles and tenants must ask only for what their models can do."""
 
+from modelreg._capabilities import BUILT_IN_CAPABILITIES
 from modelreg._parameters import refused, unsuitable
 
 from ..findings import Findings, closest, did_you_mean, quoted
-from ..link.catalog import BUILT_IN_CAPABILITIES, Catalog
+from ..link.catalog import Catalog
 from ..read.nodes import Map, Place, named
 from ..validate.schema import schema
 

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
+from modelreg._capabilities import BUILT_IN_CAPABILITIES
 from modelreg._identity import normalize, readings
 
 from ..edit import scalar
 from ..findings import RULES, Findings, did_you_mean, quoted
-from ..link.catalog import BUILT_IN_CAPABILITIES, Catalog
+from ..link.catalog import Catalog
 from ..read.files import is_generated
 from ..read.nodes import Map, Place, named
 

@@ -5,12 +5,12 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from modelreg import Model, Registry
+from modelreg._capabilities import BUILT_IN_CAPABILITIES
 from modelreg._choices import Chooser
 from modelreg._pricing import layers_of
 from modelreg._registry import store_of
 
 from ..display import jsonable, midnight, price_facts
-from ..link.catalog import BUILT_IN_CAPABILITIES
 from ..text import plain_number
 from .change import Change, Quote, Remark
 from .pairs import Pair

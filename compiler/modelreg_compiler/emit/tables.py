@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator
 from fnmatch import translate
 from typing import Any
 
+from modelreg._capabilities import BUILT_IN_CAPABILITIES
 from modelreg._identity import HOSTED_APIS, Candidate, fold, provider_called, readings
 
-from ..link.catalog import BUILT_IN_CAPABILITIES, Catalog
+from ..link.catalog import Catalog
 from ..link.identifiers import declared, derived
 from ..read.nodes import Map
 from . import records
