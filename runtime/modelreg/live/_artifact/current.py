@@ -1,0 +1,86 @@
+"""The current registry. A new one is verified whole before it replaces the last good one."""
+
+import logging
+import os
+from collections.abc import Callable
+from pathlib import Path
+from threading import Lock
+from typing import Protocol
+
+from ..._errors import ArtifactError
+from ..._registry import Registry
+from .files import Cache, File
+from .releases import Release, asset_at
+from .urls import Url
+
+POLL_SECONDS = 15
+
+_log = logging.getLogger("modelreg.live")
+
+
+class _Source(Protocol):
+    def fetch(self, force: bool) -> Registry | None:
+        """None if it has not changed."""
+
+    def stand_in(self) -> Registry | None:
+        """What a process can start with when its first fetch fails."""
+
+
+def _source_of(
+    location: str | os.PathLike[str], token: str | None, folder: Path, clock: Callable[[], float]
+) -> _Source:
+    if not (isinstance(location, str) and location.startswith(("http://", "https://"))):
+        return File(Path(location))
+    url = Url(location, token, Cache(folder, location))
+    asset = asset_at(location)
+    return Release(asset, url, token, clock) if asset else url
+
+
+class Artifact:
+    def __init__(
+        self, location: str | os.PathLike[str] | Registry, token: str | None, cache: Path, clock: Callable[[], float]
+    ) -> None:
+        self.last_error: str | None = None
+        self.lock = Lock()
+        self._clock = clock
+        self.checked = clock()
+        self._source: _Source | None = None
+        if isinstance(location, Registry):
+            self.registry = location
+            return
+        self._source = _source_of(location, token, cache, clock)
+        try:
+            first = self._source.fetch(force=True)
+        except ArtifactError as error:
+            if (first := self._source.stand_in()) is None:
+                raise
+            self._failed(error)
+        if first is None:
+            raise ArtifactError("the artifact's server answered 304 to a request with no ETag")
+        self.registry = first
+
+    def _failed(self, error: ArtifactError) -> None:
+        if str(error) != self.last_error:
+            _log.error("keeping the last good registry: %s", error)
+        self.last_error = str(error)
+
+    def refresh(self, force: bool = False) -> bool:
+        """Whether the registry was replaced. Unless forced, this is a no-op between polls or beside another."""
+        if self._source is None or not (force or abs(self._clock() - self.checked) >= POLL_SECONDS):
+            return False
+        if not self.lock.acquire(blocking=force):
+            return False
+        try:
+            self.checked = self._clock()
+            fresh = self._source.fetch(force)
+            self.last_error = None
+            if fresh is None or fresh.digest == self.registry.digest:
+                return False
+            self.registry = fresh
+            _log.info("the registry is now %s", fresh.digest)
+            return True
+        except ArtifactError as error:
+            self._failed(error)
+            return False
+        finally:
+            self.lock.release()
