@@ -1,4 +1,5 @@
 from contextlib import ExitStack, closing
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,8 @@ from prometheus_client import CollectorRegistry
 
 from modelreg.live import Router
 from modelreg_compiler import build
+from support.first_release import FirstRelease
+from support.ledgers import working
 from support.loopback import serving
 from support.postgres import Postgres
 from support.providers import Providers
@@ -72,3 +75,15 @@ def make_router(providers, clock, tmp_path):
 @pytest.fixture
 def router(make_router):
     return make_router()
+
+
+@pytest.fixture(scope="session")
+def first_release(tmp_path_factory):
+    return FirstRelease(tmp_path_factory.mktemp("first-release"))
+
+
+@pytest.fixture
+def start_worker(providers, tmp_path):
+    numbers = count()
+    with ExitStack() as stack:
+        yield lambda *given, **named: stack.enter_context(working(tmp_path / f"{next(numbers)}.log", *given, **named))

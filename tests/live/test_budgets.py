@@ -1,6 +1,7 @@
 """Budgets, on SQLite and on PostgreSQL."""
 
 import asyncio
+import random
 import subprocess
 import sys
 import time
@@ -14,7 +15,10 @@ import pytest
 from sqlalchemy import text
 
 from modelreg import Usage
-from modelreg.live import BudgetExceeded, ProviderError
+from modelreg._records import Budget
+from modelreg.live import BudgetExceeded, Ledger, ProviderError
+from modelreg.live._budgets import Caps
+from modelreg.live._ledger import Amount, Scope, books_of
 from support import providers as wire
 from support.loopback import Answer
 from support.registries import NOW
@@ -216,3 +220,27 @@ def test_eight_processes_never_pass_a_budget_even_when_one_is_killed(capped, pro
     assert len(providers.seen) * 1005 <= 40_500
     clock.now += 121
     assert router.client(router.resolve(role="r")).chat(HELLO, max_tokens=1000).content == "Hello"
+
+
+def test_the_database_admits_exactly_what_the_budgets_do(ledger_url):
+    """Amounts lie within a few of the smallest units of the caps, where a carry or a sign would show."""
+    chance = random.Random(3)
+
+    def money():
+        return chance.choice([0, 1, 2]) * Decimal("0.0000000005") + chance.choice([0, 0, 1]) * Decimal("1e-18")
+
+    def budget():
+        return Budget(chance.choice([None, 0, 3, 6, 10**30]), chance.choice([None, 3 * money(), Decimal(10**15)]))
+
+    with Ledger(ledger_url) as ledger:
+        books, verdicts = books_of(ledger), set()
+        for tenant in map(str, range(150)):
+            for number in range(3):
+                held = Amount(chance.randrange(3), money())
+                books.reserve(f"{tenant} {number}", Scope("m", tenant, chance.choice("rs")), held, 0, 1, {})
+            caps, scope = Caps(tenant, "r", budget(), budget()), Scope("m", tenant, "r")
+            tokens, usd = chance.randrange(3), chance.choice([None, money(), money()])
+            fits = caps.refusal(books.committed("call", scope, 0), tokens, usd) is None
+            assert books.reserve(tenant, scope, Amount(), 0, 1, caps.rooms({}, tokens, usd)) == fits
+            verdicts.add(fits)
+    assert verdicts == {True, False}

@@ -5,12 +5,11 @@ import logging
 from decimal import Decimal
 
 import pytest
-from sqlalchemy import create_engine, text
 
 from modelreg import Step, Usage
 from modelreg.live import Ledger
-from modelreg.live._ledger.database import parse_url
 from support import providers as wire
+from support.ledgers import run
 from support.loopback import Answer
 
 HELLO = [{"role": "user", "content": "Hello"}]
@@ -22,16 +21,6 @@ ITERATIONS = [
     {"type": "advisor_message", "model": "claude-large", "input_tokens": 5000, "output_tokens": 500},
 ]
 SMALL = "roles: {small: {models: [anthropic/claude-small]}, main: {models: [openai/gpt-main]}, fast: {models: [google/gemini-fast]}}"
-
-
-def run(url, *statements):
-    engine = create_engine(parse_url(url))
-    try:
-        with engine.begin() as connection:
-            results = [connection.execute(text(statement)) for statement in statements]
-            return results[-1].all() if results[-1].returns_rows else None
-    finally:
-        engine.dispose()
 
 
 @pytest.mark.parametrize(

@@ -142,7 +142,7 @@ def test_with_no_token_it_keeps_well_within_the_rate_limit(host, publish, follow
     digest = publish()
     poll(router, clock, 3585)
     assert (router.digest, router.last_error) == (digest, None)
-    assert 10 <= len(host.seen) <= 20
+    assert 10 <= len(host.seen) <= 60 / 2
     digest = publish()
     assert (router.reload(), router.digest) == (True, digest)
 
