@@ -34,6 +34,9 @@ class Connection(psycopg.Connection[Any]):
     """How many seconds of silence it bears."""
     is_working: Callable[[], bool] | None = None
     """For a report, which may rightly be long. Asked when patience runs out, and the wait goes on if it says so."""
+    prepared: set[str] | None = None
+    has_session = False
+    """False behind a pooler, where each transaction may get another. Known once `prepared` is set."""
 
     def wait(self, gen: PQGen[T], *arguments: Any, **options: Any) -> T:
         return super().wait(self._bounded(gen), *arguments, **options)

@@ -41,7 +41,7 @@ class Ledger:
             yield LedgerRow.from_columns(row)
 
     def row(self, call_id: str) -> LedgerRow | None:
-        found = self._database.scan("SELECT * FROM modelreg_calls WHERE id = :id", {"id": call_id})
+        found = list(select(self, "SELECT * FROM modelreg_calls WHERE id = :id", {"id": call_id}))
         return LedgerRow.from_columns(found[0]) if found else None
 
     def spend(

@@ -1,28 +1,32 @@
 """The ledger in PostgreSQL.
 
 Each of a call's transactions is one message, with its values written in by the driver. The server runs it to its
-end whatever becomes of the sender. That is one round trip, and leaves nothing in a session for PgBouncer to lose.
+end whatever becomes of the sender. That is one round trip, and needs no session, so it works behind PgBouncer.
 """
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 from zlib import crc32
 
 import psycopg
-from sqlalchemy import URL, Connection, create_engine, event, text
+from sqlalchemy import URL, Connection, create_engine, event
 
 from ..._artifact import APPLICATION_ID
 from . import connections
 from .backend import Fault, Outcome
 from .connections import Pool, SilenceError
+from .messages import exchange, prepare
 
-_LOCK_NOT_AVAILABLE = "55P03"
-_GAVE_UP = (_LOCK_NOT_AVAILABLE, "57014", "40P01")  # The others are a statement's timeout, and a deadlock.
+_GAVE_UP = ("55P03", "57014", "40P01")  # A lock's timeout, a statement's, and a deadlock.
+_PARAMETER = re.compile(r":(\w+)")
 # With another default, a writer would not see what was committed while it waited for its lock.
 _BEGIN = "SET TRANSACTION ISOLATION LEVEL READ COMMITTED"
 _IMPATIENT = ("SET LOCAL lock_timeout = 10", "SET LOCAL statement_timeout = 250")
+# Others wait for a named lock, and should not wait for the disk too. It guards only reservations, which expire anyway.
+_NO_SYNC = "SET LOCAL synchronous_commit = off"
 # Calls queue behind a change of the schema for as long as that waits for a table.
 _GIVE_WAY = "SET LOCAL lock_timeout = 250"
 _TRY_TABLES = """DO $$ DECLARE name regclass; BEGIN
@@ -75,20 +79,11 @@ class Postgres:
             return self.fault(error) != "silent"
         return True
 
-    def _send(self, statements: Sequence[str], parameters: Mapping[str, Any] | None = None) -> list[Outcome]:
-        def send(connection: connections.Connection) -> list[Outcome]:
-            cursor = psycopg.ClientCursor(connection).execute(";".join(statements), parameters)
-            outcomes = []
-            for _ in statements:
-                has_rows = cursor.pgresult and cursor.pgresult.ntuples
-                outcomes.append(Outcome(cursor.fetchall() if has_rows else [], cursor.rowcount))
-                cursor.nextset()
-            return outcomes
-
-        return self._pool.use(send)
+    def _send(self, statements: Sequence[str]) -> None:
+        self._pool.use(lambda connection: exchange(connection, statements))
 
     def for_driver(self, statement: str) -> str:
-        return str(text(statement).compile(self.engine))
+        return _PARAMETER.sub(r"%(\1)s", statement.replace("%", "%%"))
 
     def turn(self, tenant: str) -> AbstractContextManager[None]:
         self._notice_fork()
@@ -99,9 +94,13 @@ class Postgres:
     ) -> list[Outcome]:
         """The statements are one transaction."""
         opening = [_BEGIN, *([f"SET LOCAL statement_timeout = {self._lock_milliseconds}"] if patient else _IMPATIENT)]
-        if lock:
-            opening.append(_lock(lock))
-        return self._send([*opening, *statements], parameters)[len(opening) :]
+        locking = [_NO_SYNC, _lock(lock)] if lock else []
+
+        def send(connection: connections.Connection) -> list[Outcome]:
+            message = [*opening, *locking, *prepare(connection, statements, opening)]
+            return exchange(connection, message, parameters)[-len(statements) :]
+
+        return self._pool.use(send)
 
     def script(self, statements: Sequence[str]) -> None:
         limit = f"SET LOCAL statement_timeout = {self._lock_milliseconds}"
