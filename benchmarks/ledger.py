@@ -1,7 +1,7 @@
 """What routing, a budget and the ledger add to a call, beside what a LiteLLM Router with no ledger adds.
 
 Each is timed against the bare SDK calling the same server on loopback. They take turns, so that a slow moment slows
-them all. PostgreSQL is on loopback too, and syncs each commit to the disk.
+them all. PostgreSQL is on loopback too. It is timed with and without its one sync for a call, which is the disk's time.
 """
 
 import json
@@ -191,8 +191,13 @@ def shed(path: Path) -> None:
     report("a million calls, pruned", detail, path.stat().st_size / 2**20, "MiB", most=5)
 
 
-def compare(folder: Path, address: str, postgres_url: str) -> None:
-    ledgers = {"SQLite": folder / "empty.db", "SQLite, a million rows": folder / "full.db", "PostgreSQL": postgres_url}
+def compare(folder: Path, address: str, unsynced: str, synced: str) -> None:
+    ledgers = {
+        "SQLite": folder / "empty.db",
+        "SQLite, a million rows": folder / "full.db",
+        "PostgreSQL, fsync off": unsynced,
+        "PostgreSQL, fsync on": synced,
+    }
     with ExitStack() as stack:
         routers = {
             name: stack.enter_context(Router(folder / "compiled", str(url), state_dir=folder))
@@ -207,22 +212,24 @@ def compare(folder: Path, address: str, postgres_url: str) -> None:
         detail = (
             f"{times.added:.2f} ms added against {peer.added:.2f} ms; the SDK takes {median(times.bare) * 1000:.2f}"
         )
-        most = 0.6 if name == "PostgreSQL" else 0.25
+        most = 0.6 if name.startswith("PostgreSQL") else 0.25
         report(f"resolve and chat, {name}", detail, times.added / peer.added, "of what LiteLLM adds", most=most)
 
 
 def main() -> None:
     sys.path.append(str(ROOT / "tests"))
+    postgres_server = import_module("support.postgres").Postgres
     with (
         ThreadingHTTPServer(("127.0.0.1", 0), Provider) as server,
         tempfile.TemporaryDirectory() as scratch,
-        closing(import_module("support.postgres").Postgres(fsync=True)) as postgres,
+        closing(postgres_server()) as postgres,
+        closing(postgres_server(fsync=True)) as syncing,
     ):
         get_context("fork").Process(target=server.serve_forever, daemon=True).start()
         folder, address = Path(scratch), f"http://127.0.0.1:{server.server_port}"
         (folder / "registry.yaml").write_text(REGISTRY.replace("URL", address))
         build(folder, folder / "compiled")
-        compare(folder, address, postgres.new_database())
+        compare(folder, address, postgres.new_database(), syncing.new_database())
         count_round_trips(folder, postgres.new_database(), postgres.port)
         shed(folder / "full.db")
 

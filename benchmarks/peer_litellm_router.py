@@ -1,4 +1,4 @@
-"""Runs in the peers' environment: for each line that it reads, times a LiteLLM Router and the bare SDK one after the other."""
+"""Runs in the peers' environment: times as many calls as each line of input says, by the SDK and by a Router."""
 
 import json
 import sys

@@ -98,6 +98,7 @@ def test_only_the_first_call_waits_for_a_ledger_that_hangs_and_under_five_second
 
 def test_a_frozen_server_refuses_every_thread_together(shorter_waits, make_router, postgres, url):
     router = make_router(CAPPED, ledger=url)
+    call(router)
     client = router.client(router.resolve("small", "r"))
     with postgres.frozen(), ThreadPoolExecutor(40) as pool:
         with within(2 * WAIT):
@@ -146,6 +147,14 @@ def test_a_report_may_be_long_but_does_not_wait_for_a_frozen_server(shorter_wait
         until(lambda: run(url, "SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'"))
         with postgres.frozen():
             assert isinstance(report.exception(20), LedgerUnavailable)
+
+
+def test_a_direct_connection_plans_each_statement_once(make_router, url):
+    router = make_router(CAPPED, ledger=url)
+    for _ in range(8):
+        call(router)
+    (plans,) = database_of(router.ledger).run(["SELECT sum(generic_plans) FROM pg_prepared_statements"], {})
+    assert plans.rows[0][0] > 0
 
 
 def test_a_restarted_server_costs_no_call(make_router, postgres, url):
@@ -297,6 +306,7 @@ def test_behind_pgbouncer_in_transaction_mode(make_router, postgres, url, cli, c
             for router in routers:
                 router.maintain()
                 assert_each_counts_once(router.ledger, calls)
+        assert run(bounced, "SELECT name FROM pg_prepared_statements WHERE from_sql") == []
         pruning = cli("prune", "--ledger", bounced, "--before", "2026-08-01", "--today", "2026-08-01", "--compact")
         assert pruning.out == f"Pruned {len(calls)} calls from before 2026-08-01.\n"
         assert run(url, "SELECT 1 FROM pg_locks WHERE locktype = 'advisory'") == []
