@@ -1,12 +1,15 @@
 """Running git."""
 
 import os
+import signal
 import subprocess
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from .errors import ToolError
+from .text import redact
 
 _USUAL_BRANCHES = ("main", "master", "trunk", "develop")
 
@@ -15,17 +18,51 @@ class GitError(ToolError):
     """git ran, and refused."""
 
 
-def git(folder: Path, *arguments: str, stdin: bytes = b"", environment: Mapping[str, str] | None = None) -> bytes:
-    """git's standard output. Paths are taken literally, and nothing ever prompts."""
+def _stop(process: "subprocess.Popen[bytes]", with_helpers: bool) -> None:
+    """Politely first, so that git removes its lock files."""
+    if not with_helpers or sys.platform == "win32":
+        process.kill()
+        return
+    with suppress(OSError, subprocess.TimeoutExpired):
+        os.killpg(process.pid, signal.SIGTERM)
+        process.wait(1)
+    with suppress(OSError):
+        os.killpg(process.pid, signal.SIGKILL)
+
+
+def git(
+    folder: Path,
+    *arguments: str,
+    stdin: bytes = b"",
+    environment: Mapping[str, str] | None = None,
+    timeout: float | None = None,
+    secrets: Iterable[str] = (),
+) -> bytes:
+    """git's standard output. Paths are taken literally, and git never prompts. No error shows the `secrets`.
+
+    With a `timeout`, git and its helpers run apart from the terminal, where ssh would ask its own questions.
+    """
     settings = {**os.environ, "GIT_LITERAL_PATHSPECS": "1", "GIT_TERMINAL_PROMPT": "0", **(environment or {})}
+    command, pipe, apart = ["git", "-C", os.fspath(folder), *arguments], subprocess.PIPE, timeout is not None
     try:
-        done = subprocess.run(["git", "-C", folder, *arguments], input=stdin, capture_output=True, env=settings)
+        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=settings, start_new_session=apart)
     except FileNotFoundError:
         raise GitError("git is not installed") from None
-    if done.returncode:
-        output = (done.stderr or done.stdout).decode(errors="replace")
-        raise GitError(f"git {arguments[0]} failed: {' '.join(output.split())[:500]}")
-    return done.stdout
+    with process:
+        try:
+            output, errors = process.communicate(stdin, timeout)
+        except subprocess.TimeoutExpired:
+            _stop(process, apart)
+            raise GitError(f"git {arguments[0]} had no answer in {timeout:g} seconds") from None
+        except BaseException:
+            _stop(process, apart)
+            raise
+    if process.returncode:
+        said = (errors or output).decode(errors="replace")
+        for secret in sorted(secrets, key=len, reverse=True):
+            said = said.replace(secret, "***")
+        raise GitError(f"git {arguments[0]} failed: {redact(' '.join(said.split()))[:500]}")
+    return output
 
 
 def git_text(folder: Path, *arguments: str) -> str:
