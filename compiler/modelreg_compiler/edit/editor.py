@@ -5,6 +5,8 @@ anchor, is refused.
 """
 
 from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from ..errors import ToolError
@@ -15,6 +17,7 @@ from ..text import decode
 from ..validate.scalars import apply_types
 from ..validate.schema import shape
 from . import splice
+from .lists import insert_item
 from .spans import Span, spans_of
 from .writer import entry
 
@@ -74,6 +77,13 @@ class Editor:
     def has(self, path: Path) -> bool:
         return any(_depth(document, path) == len(path) for document in self._documents)
 
+    def get(self, path: Path) -> Any:
+        """The value as this file has it, or None."""
+        for document in self._documents:
+            if _depth(document, path) == len(path):
+                return plain(reduce(getitem, path, document))
+        return None
+
     def set(self, path: Path, value: Any) -> None:
         """Set a value, making the mappings on the way to it."""
         if not any(self._documents):
@@ -90,6 +100,23 @@ class Editor:
             return splice.insert(text, parent, path[-1], plain(value), spaced=len(path) <= 2)
 
         self._edit(path, lambda mapping: mapping.update({path[-1]: plain(value)}), write)
+
+    def insert(self, path: Path, index: int, item: Any) -> None:
+        """Add an item to a list, and leave the others as they are written."""
+        items = self.get(path) or []
+        wanted = [*items[:index], plain(item), *items[index:]]
+        if not items:
+            self.set(path, wanted)
+            return
+
+        def write(text: str, parent: Span) -> str:
+            assert parent.entries is not None
+            _, written = parent.entries[path[-1]]
+            if written.items:
+                return insert_item(text, written, index, plain(item))
+            return splice.replace(text, parent, path[-1], wanted)  # An alias, which is written out.
+
+        self._edit(path, lambda mapping: mapping.update({path[-1]: wanted}), write)
 
     def remove(self, path: Path) -> None:
         if self.has(path):

@@ -76,8 +76,13 @@ def entry(key: str, value: Any, indent: int = 0) -> Iterator[str]:
             yield from entry(name, item, indent + 2)
         return
     for item in value:
-        if isinstance(item, Mapping) and item:
-            first, *rest = (line for name, part in item.items() for line in entry(name, part, indent + 4))
-            yield from (f"{' ' * (indent + 2)}- {first.lstrip()}", *rest)
-        else:
-            yield f"{' ' * (indent + 2)}- {scalar(item) if isinstance(item, str) else inline(item)}"
+        yield from item_lines(item, indent + 2)
+
+
+def item_lines(item: Any, indent: int) -> Iterator[str]:
+    """The lines of `- item` in a block list."""
+    if isinstance(item, Mapping) and item:
+        first, *rest = (line for name, part in item.items() for line in entry(name, part, indent + 2))
+        yield from (f"{' ' * indent}- {first.lstrip()}", *rest)
+    else:
+        yield f"{' ' * indent}- {scalar(item) if isinstance(item, str) else inline(item)}"
