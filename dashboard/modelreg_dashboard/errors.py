@@ -25,3 +25,7 @@ class Conflict(StoreError):
 
 class ChangeRefused(StoreError):
     """The registry would not compile; `findings` says why."""
+
+
+class Stale(Conflict):
+    """What a form showed has been changed since it was opened."""

@@ -3,7 +3,7 @@
 import hmac
 import secrets
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import quote
 
 from starlette.datastructures import MutableHeaders
@@ -11,6 +11,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from .people import Person, person_in, person_in_header
 from .service import AsciiJSON
 
 MAX_BODY_BYTES = 2**20
@@ -19,7 +20,7 @@ COOKIE = "modelreg_session"
 
 _OPEN = ("/healthz", "/login")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
-_POSTS_THAT_ONLY_READ = ("/api/cost", "/login", "/logout")
+_POSTS_THAT_ONLY_READ = ("/api/cost", "/login", "/logout", "/proposals/refresh")
 _MOST_SESSIONS = 10_000
 
 
@@ -33,10 +34,17 @@ class Visitor:
     form_token: str = ""
     """Set for a browser's session, whose forms must return it."""
     expires: float = 0
+    person: Person | None = None
 
 
 class Access:
-    def __init__(self, admin_token: str | None, read_token: str | None, read_only: bool) -> None:
+    def __init__(
+        self, admin_token: str | None, read_token: str | None, read_only: bool, author_header: str | None = None
+    ) -> None:
+        """Anyone can send any header, so only the one that the operator vouches for names a person."""
+        if not (admin_token or read_token):
+            raise ValueError("the dashboard needs at least one token")
+        self.author_header = author_header
         self._tokens = [(token, writes) for token, writes in ((admin_token, True), (read_token, False)) if token]
         self._read_only = read_only
         self._sessions: dict[str, Visitor] = {}
@@ -45,20 +53,30 @@ class Access:
         matches = [writes for token, writes in self._tokens if same(given.strip(), token)]
         return Visitor(all(matches) and not self._read_only) if matches else None
 
-    def sign_in(self, token: str) -> str | None:
+    def sign_in(self, token: str, name: str) -> str | None:
         """A new session's id. The browser keeps that, and never the token."""
         if (visitor := self.by_token(token)) is None:
             return None
         if len(self._sessions) >= _MOST_SESSIONS:
             self._sessions.pop(next(iter(self._sessions)), None)
         session = secrets.token_urlsafe(32)
-        self._sessions[session] = Visitor(visitor.may_write, secrets.token_urlsafe(32), time.time() + SESSION_SECONDS)
+        # A password manager may put the token in the wrong field, and a name ends up in git.
+        person = None if self.author_header or token.strip() in name.split() else person_in(name)
+        expires = time.time() + SESSION_SECONDS
+        self._sessions[session] = Visitor(visitor.may_write, secrets.token_urlsafe(32), expires, person)
         return session
 
     def sign_out(self, session: str) -> None:
         self._sessions.pop(session, None)
 
     def visitor(self, request: Request) -> Visitor | None:
+        visitor = self._admitted(request)
+        # A proxy that adds its header and keeps the client's puts its own last.
+        if visitor and self.author_header and (values := request.headers.getlist(self.author_header)):
+            return replace(visitor, person=person_in_header(values[-1]))
+        return visitor
+
+    def _admitted(self, request: Request) -> Visitor | None:
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer":
             return self.by_token(token)

@@ -128,3 +128,7 @@ def record_json(model: Model) -> dict[str, Any]:
         "created_at": model.created_at,
         "updated_at": model.updated_at,
     }
+
+
+def record_of(model: Model) -> ModelRecord:
+    return ModelRecord.model_validate(record_json(model))

@@ -8,12 +8,23 @@ from pathlib import Path
 from modelreg_compiler.git import GitError, commit_id, git, git_text, work_tree
 from modelreg_compiler.text import printable
 
+from .people import NOBODY, Person
+
 _LONGEST_COMMIT_SECONDS = 30
-_FALLBACK_IDENTITY = {
-    f"GIT_{role}_{part}": value
-    for role in ("AUTHOR", "COMMITTER")
-    for part, value in (("NAME", "modelreg dashboard"), ("EMAIL", "dashboard@modelreg.invalid"))
-}
+
+
+def identity(top: Path, author: Person | None) -> dict[str, str]:
+    """The variables for a commit. Whoever git is set up as commits it, and is its author if nobody else is."""
+    try:
+        git(top, "var", "GIT_COMMITTER_IDENT")
+        variables = {}
+    except GitError:
+        variables = NOBODY.as_git("AUTHOR") | NOBODY.as_git("COMMITTER")
+    return variables | (author.as_git("AUTHOR") if author else {})
+
+
+def commit_message(subject: str) -> bytes:
+    return f"{printable(subject)}\n\nMade in the modelreg dashboard.\n".encode()
 
 
 class Repository:
@@ -54,27 +65,12 @@ class Repository:
         except GitError:
             return False
 
-    def commit(self, paths: Sequence[Path], subject: str) -> None:
+    def commit(self, paths: Sequence[Path], subject: str, author: Person | None) -> None:
         """`--only` leaves out whatever else is staged. The repository's hooks run as usual."""
-        try:
-            git(self.top, "var", "GIT_COMMITTER_IDENT")
-            identity = {}
-        except GitError:
-            identity = _FALLBACK_IDENTITY
         names = self._names(paths)
         git(self.top, "add", "--intent-to-add", "--", *names)
-        message = f"{printable(subject)}\n\nMade in the modelreg dashboard.\n"
-        git(
-            self.top,
-            "commit",
-            "--quiet",
-            "--only",
-            "--file=-",
-            "--",
-            *names,
-            stdin=message.encode(),
-            environment=identity,
-        )
+        arguments = ("commit", "--quiet", "--only", "--file=-", "--", *names)
+        git(self.top, *arguments, stdin=commit_message(subject), environment=identity(self.top, author))
 
     def unstage(self, paths: Sequence[Path]) -> None:
         git(self.top, "reset", "--quiet", "--", *self._names(paths))

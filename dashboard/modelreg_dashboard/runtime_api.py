@@ -4,10 +4,11 @@ import os
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Header, Query, Response
+from fastapi import APIRouter, Header, Query, Request, Response
 
 from modelreg import Usage
-from modelreg._choices import Request, first_open
+from modelreg._choices import Request as Wanted
+from modelreg._choices import first_open
 from modelreg._readers import model_name
 from modelreg.live._route import Endpoint
 from modelreg_compiler.display import jsonable, resolution
@@ -16,7 +17,7 @@ from modelreg_compiler.emit import SQLITE_FILE
 from .admin_api import problems
 from .errors import NotFound, StoreError
 from .records import Strict
-from .service import AsciiJSON, Current
+from .service import AsciiJSON, Current, at_hand
 
 router = APIRouter(prefix="/api", tags=["runtime"])
 
@@ -34,8 +35,9 @@ class CostQuestion(Strict):
 
 
 @router.get("/identify", responses=problems(404))
-def identify(service: Current, identifier: str, provider: str | None = None) -> AsciiJSON:
+async def identify(request: Request, identifier: str, provider: str | None = None) -> AsciiJSON:
     """The model that an identifier means, how it matched, and its region."""
+    service = await at_hand(request)
     identity = service.registry.identify(identifier, provider)
     if identity is None:
         raise NotFound(f"no model answers to {identifier[:100]!r}")
@@ -43,17 +45,19 @@ def identify(service: Current, identifier: str, provider: str | None = None) -> 
 
 
 @router.get("/limits", responses=problems())
-def limits(
-    service: Current, identifier: str, provider: str | None = None, beta: Annotated[list[str] | None, Query()] = None
+async def limits(
+    request: Request, identifier: str, provider: str | None = None, beta: Annotated[list[str] | None, Query()] = None
 ) -> AsciiJSON:
     """Token limits, never zero, and the headers that turn the betas on."""
+    service = await at_hand(request)
     found = service.registry.limits(identifier, provider, beta or ())
     return AsciiJSON(found._asdict() | {"headers": service.registry.headers(identifier, beta or (), provider)})
 
 
 @router.post("/cost", responses=problems(400, 404))
-def cost(service: Current, question: CostQuestion) -> AsciiJSON:
+async def cost(request: Request, question: CostQuestion) -> AsciiJSON:
     """The exact cost of one call. Amounts are decimal strings in USD."""
+    service = await at_hand(request)
     fields, identifier = question.usage or {}, question.identifier or model_name(question.response)
     if identifier is None or (question.usage is None and question.response is None):
         raise StoreError("give `identifier` and `usage`, or a `response` that names its model")
@@ -84,7 +88,7 @@ def resolve(
     if role is None and configuration is None and capability is None:
         raise StoreError("name a role, a configuration or a capability")
     chooser, choices = service.choices(
-        Request(tenant, role, configuration, capability, preferred_provider), os.environ, live=True
+        Wanted(tenant, role, configuration, capability, preferred_provider), os.environ, live=True
     )
     taken = first_open(choices)
     endpoint = Endpoint.of(chooser, taken.model) if taken and taken.model else None

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
+from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 
 from modelreg import Registry
@@ -16,8 +17,9 @@ from modelreg.live import Degraded, Ledger
 from modelreg.live._standing import judged_by
 
 from .errors import NotFound
+from .people import Person
 from .snapshot import Snapshot
-from .store import ModelStore, workspace_of
+from .workspace import Workspace
 
 
 class AsciiJSON(JSONResponse):
@@ -31,10 +33,11 @@ class AsciiJSON(JSONResponse):
 class Service:
     """One request's view: the registry does not change under it."""
 
-    store: ModelStore
+    workspace: Workspace
     ledger: Ledger | None
     snapshot: Snapshot
     now: datetime
+    person: Person | None
 
     @property
     def registry(self) -> Registry:
@@ -51,15 +54,25 @@ class Service:
             chooser = Chooser(self.registry, wanted, environ, self.now.date())
         except ValueError as error:
             raise NotFound(str(error)) from None
-        return chooser, judged_by(
-            self.ledger, chooser, self.now.timestamp()
-        ) if live and self.ledger else chooser.choices()
+        if live and self.ledger:
+            return chooser, judged_by(self.ledger, chooser, self.now.timestamp())
+        return chooser, chooser.choices()
 
 
-def _service(request: Request) -> Service:
-    store: ModelStore = request.app.state.store
-    now = datetime.fromtimestamp(workspace_of(store).clock(), UTC)
-    return Service(store, request.app.state.ledger, workspace_of(store).current(), now)
+def _service_of(request: Request, snapshot: Snapshot) -> Service:
+    state = request.app.state
+    now = datetime.fromtimestamp(state.workspace.clock(), UTC)
+    return Service(state.workspace, state.ledger, snapshot, now, request.state.visitor.person)
 
 
-Current = Annotated[Service, Depends(_service)]
+def _current(request: Request) -> Service:
+    return _service_of(request, request.app.state.workspace.current())
+
+
+async def at_hand(request: Request) -> Service:
+    """For questions that take microseconds, where a hop to a thread would be most of the work."""
+    workspace: Workspace = request.app.state.workspace
+    return _service_of(request, workspace.at_hand() or await run_in_threadpool(workspace.current))
+
+
+Current = Annotated[Service, Depends(_current)]

@@ -8,16 +8,21 @@ from modelreg._identity import normalize
 from modelreg._registry import store_of
 from modelreg_compiler import Compilation
 from modelreg_compiler.emit import SQLITE_FILE
-from modelreg_compiler.pipeline import artifact_of, catalog_of
+from modelreg_compiler.pipeline import artifact_of, catalog_of, in_environment
 
 from .errors import NotFound
 
 
 class Snapshot:
-    def __init__(self, compilation: Compilation) -> None:
-        self.compilation = compilation
-        self.catalog = catalog_of(compilation)
-        self.registry = compilation.registry
+    def __init__(self, whole: Compilation, environment: str | None = None, commit: str | None = None) -> None:
+        self.whole = whole
+        """The registry with no patch applied, and all of its environments."""
+        self.environment = environment
+        self.commit = commit
+        """Set when the YAML was read from git and not from the disk."""
+        self.compilation = in_environment(whole, environment)
+        self.catalog = catalog_of(self.compilation)
+        self.registry = self.compilation.registry
 
     @cached_property
     def models(self) -> dict[str, Model]:
@@ -44,5 +49,13 @@ class Snapshot:
         return f'"{sha256(self.artifact_files[SQLITE_FILE]).hexdigest()}"'
 
     def place(self, section: str, key: str) -> str | None:
-        entries = self.catalog.written[section]
+        """Where an entry is defined, before any patch."""
+        entries = catalog_of(self.whole).written[section]
         return str(entries.key_place(key)) if key in entries else None
+
+    def patch_place(self, section: str, key: str) -> str | None:
+        """Where the environment that is served patches an entry."""
+        if self.environment is None:
+            return None
+        patches = self.catalog.written["environments"][self.environment].get(section)
+        return str(patches.key_place(key)) if patches and key in patches else None

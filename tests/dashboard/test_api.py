@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import httpx2
@@ -102,6 +103,15 @@ def test_answers_for_other_languages_hold_no_key(serve, monkeypatch, tmp_path):
         'modelreg_budget_cap{role="",tenant="south",unit="usd"} 5.0' in metrics
         and "modelreg_registry_models 15.0" in metrics
     )
+
+
+def test_an_edit_on_disk_is_answered_from_at_once(api):
+    for number in range(3):
+        assert api.get(f"/api/identify?identifier=new-{number}").status_code == 404
+        Path(f"registry.d/later/{number}").mkdir(parents=True)
+        Path(f"registry.d/later/{number}/new.yaml").write_text(f"models: {{local/new-{number}: {{}}}}")
+        time.sleep(0.05)
+        assert api.get(f"/api/identify?identifier=new-{number}").status_code == 200
 
 
 def test_who_may_do_what(api):

@@ -1,59 +1,62 @@
 """Configurations, roles and tenants, with what each resolves to and why."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from fastapi import APIRouter, Request, Response
 
-from modelreg import Model
+from modelreg import Configuration, Model, Role, Tenant
 from modelreg._choices import Choice, first_open
 from modelreg._choices import Request as Wanted
 
-from ..errors import NotFound
 from ..service import Current, Service
+from .paging import PageNumber, paged
 from .rendering import page
+
+_PAGE_SIZES = {"configurations": 20, "roles": 20, "tenants": 25}
 
 router = APIRouter()
 
 
-def _listing(request: Request, service: Service, template: str) -> Response:
-    def resolve(**names: str) -> tuple[Model | None, list[Choice]]:
-        choices = service.choices(Wanted(**names))[1]
-        taken = first_open(choices)
-        return taken.model if taken else None, choices
+class _Resolved(NamedTuple):
+    model: Model | None
+    choices: list[Choice]
 
-    return page(request, template, service=service, resolve=resolve)
+
+def _matches(entry: Configuration | Role | Tenant, words: list[str]) -> bool:
+    text = f"{entry.id} {getattr(entry, 'name', None) or ''} {entry.description or ''}".lower()
+    return all(word in text for word in words)
+
+
+def _listing(
+    request: Request, service: Service, section: str, entries: Sequence[Configuration | Role | Tenant], number: int
+) -> Response:
+    """`id` picks one entry, and `q` those that have its words."""
+
+    def resolve(**names: str) -> _Resolved:
+        _, choices = service.choices(Wanted(**names))
+        taken = first_open(choices)
+        return _Resolved(taken.model if taken else None, choices)
+
+    wanted, query = request.query_params.get("id"), request.query_params.get("q", "")
+    if wanted:
+        found = [entry for entry in entries if entry.id == wanted]
+    else:
+        found = [entry for entry in entries if _matches(entry, query.lower().split())]
+    listing = paged(found, number, _PAGE_SIZES[section])
+    return page(request, section, service=service, resolve=resolve, listing=listing, q=query, count=len(entries))
 
 
 @router.get("/configurations")
-def configurations(request: Request, service: Current) -> Response:
-    return _listing(request, service, "configurations")
+def configurations(request: Request, service: Current, number: PageNumber = 1) -> Response:
+    return _listing(request, service, "configurations", service.registry.configurations(), number)
 
 
 @router.get("/roles")
-def roles(request: Request, service: Current) -> Response:
-    return _listing(request, service, "roles")
+def roles(request: Request, service: Current, number: PageNumber = 1) -> Response:
+    return _listing(request, service, "roles", service.registry.roles(), number)
 
 
 @router.get("/tenants")
-def tenants(request: Request, service: Current) -> Response:
-    return _listing(request, service, "tenants")
-
-
-def _suggestions(service: Service, wanted: Wanted) -> list[str]:
-    """The keys of the models that could serve."""
-    chooser = service.choices(wanted)[0]
-    return [model.key for model in service.snapshot.models.values() if chooser.refusal(model) is None]
-
-
-@router.get("/configurations/edit")
-def edit_configuration(request: Request, service: Current, id: str) -> Response:
-    entry = service.registry.configuration(id)
-    if entry is None:
-        raise NotFound(f"there is no configuration {id!r}")
-    return page(request, "edit_configuration", entry=entry, suggestions=_suggestions(service, Wanted(configuration=id)))
-
-
-@router.get("/tenants/edit")
-def edit_tenant_role(request: Request, service: Current, id: str, role: str) -> Response:
-    suggestions = _suggestions(service, Wanted(id, role))
-    tenant = service.registry.tenant(id)
-    current = tenant.roles[role].model if tenant and role in tenant.roles else None
-    return page(request, "edit_tenant_role", tenant=id, role=role, current=current, suggestions=suggestions)
+def tenants(request: Request, service: Current, number: PageNumber = 1) -> Response:
+    return _listing(request, service, "tenants", service.registry.tenants(), number)

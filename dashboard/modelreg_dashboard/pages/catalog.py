@@ -1,19 +1,18 @@
-"""The catalog, and one model's page."""
+"""The catalog: searched, filtered and sorted."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from modelreg import Cost, Model, Usage
+from modelreg import Model
 from modelreg._choices import TASKS
-from modelreg._pricing import BY_NAME, SERVED_FIELDS
-from modelreg_compiler.display import base_rates, periods_in_force, rate_order
-from modelreg_compiler.usage import number
+from modelreg_compiler.display import base_rates
 
-from ..service import Current, Service
-from . import charts
+from ..service import Current
+from .paging import PageNumber, paged
 from .rendering import page
 
 PAGE_SIZE = 50
@@ -21,30 +20,36 @@ PAGE_SIZE = 50
 router = APIRouter()
 
 
-def _matcher(service: Service, query: str, provider: str) -> tuple[str | None, Callable[[Model], bool]]:
-    """The key that the query identifies, and a test for those whose names hold all of its words."""
-    identity = service.registry.identify(query, provider or None) if query.strip() else None
-    words = query.lower().split()
-
-    def matches(model: Model) -> bool:
-        text = " ".join((model.key, model.upstream, model.title or "", *model.aliases)).lower()
-        return all(word in text for word in words)
-
-    return identity.model.key if identity else None, matches
+def _token_price(model: Model, now: datetime) -> Decimal | None:
+    rates = base_rates(model, now)
+    return rates["input_mtok"] + rates.get("output_mtok", 0) if "input_mtok" in rates else None
 
 
-def _sorted(service: Service, models: list[Model], sort: str) -> list[Model]:
+_FIGURES: dict[str, Callable[[Model, datetime], Decimal | int | None]] = {
+    "context": lambda model, _: model.limits.get("context"),
+    "output": lambda model, _: model.limits.get("output"),
+    "input_price": lambda model, now: base_rates(model, now).get("input_mtok"),
+    "output_price": lambda model, now: base_rates(model, now).get("output_mtok"),
+    "price": _token_price,
+}
+
+
+def _sorted(models: list[Model], sort: str, now: datetime) -> list[Model]:
     """Models that lack the figure come last, whichever way round."""
+    column, sign = sort.removeprefix("-"), -1 if sort.startswith("-") else 1
+    if column == "name":
+        return models[::sign]
 
-    def price(model: Model) -> Decimal | None:
-        rates = base_rates(model, service.now)
-        return rates["input_mtok"] + rates.get("output_mtok", 0) if "input_mtok" in rates else None
+    def place(model: Model) -> tuple[bool, Decimal | int]:
+        figure = _FIGURES[column](model, now)
+        return figure is None, sign * (figure or 0)
 
-    if sort == "name":
-        return models
-    figures = [(price(model) if sort.endswith("price") else model.limits.get("context"), model) for model in models]
-    sign = -1 if sort.startswith("-") else 1
-    return [model for _, model in sorted(figures, key=lambda pair: (pair[0] is None, sign * (pair[0] or 0)))]
+    return sorted(models, key=place)
+
+
+def _has_words(model: Model, words: list[str]) -> bool:
+    text = " ".join((model.key, model.upstream, model.title or "", *model.aliases)).lower()
+    return all(word in text for word in words)
 
 
 @router.get("/")
@@ -53,90 +58,33 @@ def catalog(
     service: Current,
     q: str = "",
     provider: str = "",
-    capability: str = "",
-    sort: Literal["name", "price", "-price", "context", "-context"] = "name",
-    number: Annotated[int, Query(alias="page", ge=1)] = 1,
+    capability: Annotated[list[str] | None, Query()] = None,
+    retired: bool = False,
+    sort: Annotated[str, Query(pattern=f"^-?(name|{'|'.join(_FIGURES)})$")] = "name",
+    number: PageNumber = 1,
 ) -> Response:
-    identified, matches = _matcher(service, q, provider)
+    """The model that the query identifies comes first, and is shown even if it has retired."""
+    identity = service.registry.identify(q, provider or None) if q.strip() else None
+    identified, words, today = identity and identity.model.key, q.lower().split(), service.now.date()
+    needed = set(filter(None, capability or ()))
     found = [
         model
         for model in service.snapshot.models.values()
         if provider in ("", model.provider)
-        and (not capability or capability in model.capabilities)
-        and (not q or model.key == identified or matches(model))
+        and needed <= model.capabilities
+        and (not words or model.key == identified or _has_words(model, words))
     ]
-    found = _sorted(service, sorted(found, key=lambda model: model.key != identified), sort)
-    pages = max(-(-len(found) // PAGE_SIZE), 1)
-    number = min(number, pages)
+    current = [model for model in found if model.key == identified or not (model.retires and model.retires <= today)]
+    shown = sorted(found if retired else current, key=lambda model: model.key != identified)
+    filters = {"q": q, "provider": provider, "capability": sorted(needed), "retired": "true" if retired else ""}
     return page(
         request,
         "catalog",
         service=service,
-        models=found[(number - 1) * PAGE_SIZE : number * PAGE_SIZE],
-        total=len(found),
-        identity=service.registry.identify(q, provider or None) if identified else None,
-        filters={"q": q, "provider": provider, "capability": capability, "sort": sort},
-        number=number,
-        pages=pages,
-        tasks=TASKS,
-    )
-
-
-def _calculator_fields(service: Service, model: Model) -> tuple[list[str], dict[str, list[str]]]:
-    """The `Usage` fields that this model has rates for, and the conditions that its variants know."""
-    periods = periods_in_force(model, service.now)
-    variants = [variant for period in periods for variant in period.variants]
-    names = {name for rates in (*(p.rates for p in periods), *(v.rates for v in variants)) for name in rates}
-    choices = {
-        condition: sorted({value for variant in variants for value in variant.when.get(condition, ())})
-        for condition in ("service_tier", "region", "quality", "size")
-    }
-    choices["tenant"] = [tenant.id for tenant in service.registry.tenants() if model.key in tenant.overrides]
-    return [BY_NAME[name].field for name in sorted(names, key=rate_order)], {
-        name: found for name, found in choices.items() if found
-    }
-
-
-def _calculate(
-    service: Service, model: Model, fields: list[str], asked: Mapping[str, str]
-) -> tuple[Cost | None, str | None]:
-    try:
-        counts: dict[str, Any] = {
-            name: number(asked[name], not name.endswith("_seconds"), False) for name in fields if asked.get(name)
-        }
-        served: dict[str, Any] = {name: asked.get(name) or None for name in SERVED_FIELDS}
-        usage = Usage(**counts, **served)
-    except ValueError as error:
-        return None, str(error)
-    tenant, region = asked.get("tenant") or None, asked.get("region") or None
-    return service.registry.cost(model.key, usage, None, service.now, tenant, region) if counts else None, None
-
-
-@router.get("/models/{model_id}")
-def model_page(request: Request, service: Current, model_id: str) -> Response:
-    snapshot = service.snapshot
-    model = snapshot.model(model_id)
-    fields, choices = _calculator_fields(service, model)
-    cost, complaint = _calculate(service, model, fields, request.query_params)
-    bare = snapshot.bare_names[model.key]
-    others = [
-        other
-        for other in snapshot.models.values()
-        if other.provider != model.provider and snapshot.bare_names[other.key] == bare
-    ]
-    return page(
-        request,
-        "model",
-        service=service,
-        model=model,
-        limits=service.registry.limits(model.key),
-        chart=charts.price_history(model, service.now),
-        others=others,
-        uses=[(owner, str(place)) for owner, key, place in snapshot.catalog.uses() if key == model.key],
-        fields=fields,
-        choices=choices,
-        asked=request.query_params,
-        cost=cost,
-        complaint=complaint,
+        listing=paged(_sorted(shown, sort, service.now), number, PAGE_SIZE),
+        retired=len(found) - len(current),
+        identity=identity,
+        filters=filters,
+        sort=sort,
         tasks=TASKS,
     )

@@ -1,142 +1,148 @@
-"""Editing. A form is first answered with the diff report; sent again with that report's digest, it is saved."""
+"""Editing. A form is first answered with the gate's report; sent again with that page's digest, it is carried out."""
 
-import difflib
-from collections.abc import Callable, Iterator
-from datetime import timedelta
-from itertools import groupby
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
-from modelreg.live import LedgerError
-from modelreg_compiler.diff import Report, compare, render
-from modelreg_compiler.text import decode
-from modelreg_compiler.usage import LedgerCalls, Selection, number
-from modelreg_compiler.usage import render as billing
+from modelreg_compiler.diff import Report
+from modelreg_compiler.text import printable, redact
 
-from .. import edits
-from ..draft import Draft
-from ..errors import NotFound, StoreError
-from ..records import Patch
-from ..service import Current, Service
-from ..store import workspace_of
+from .. import editing, review
+from ..checkout import Checkout
+from ..editing import Draft
+from ..errors import NotFound, Stale, StoreError
+from ..proposal_api import upstream_of, where
+from ..proposing import NotPushed
+from ..service import AsciiJSON, Current, Service
 from ..workspace import Outcome
-from .rendering import Fields, Form, link, page
+from .forms import FORMS, EditForm
+from .preview import preview_page
+from .rendering import Fields, Form, link, page, wants_a_page
 
-_REPLAYED_DAYS = 30
-_MOST_CHANGES_SHOWN = 200
+_STEERING = ("form_token", "previewed", "reason", "again")
+"""The fields that are no part of the edit itself."""
 
 router = APIRouter()
 
 
-def _add_model(draft: Draft, form: Fields) -> str:
-    def figure(name: str, whole: bool) -> object:
-        try:
-            value = number(form[name], whole, not whole and "." not in form[name]) if form[name].strip() else None
-        except ValueError as error:
-            raise StoreError(f"{name}: {error}") from None
-        return int(value) if whole and value is not None and value == int(value) else value
-
-    name = form["name"].strip()
-    patch: Patch = {
-        ("upstream",): form["upstream"].strip() or name,
-        ("capabilities",): list(filter(None, form["capabilities"].split(","))),
-        ("limits", "context"): figure("context", True),
-        ("limits", "output"): figure("output", True),
-    }
-    if rates := {
-        rate: figure(rate, False) for rate in ("input_mtok", "output_mtok", "cache_read_mtok") if form[rate].strip()
-    }:
-        if not form["source"].strip():
-            raise StoreError("a price needs a source: the page or the contract that states it")
-        patch["prices",] = [{"source": form["source"].strip(), "verified": draft.now[:10], "rates": rates}]
-    return f"/models/{edits.add_model(draft, form['provider'] + '/' + name, patch)}"
-
-
-def _set_enabled(draft: Draft, form: Fields) -> str:
-    edits.set_enabled(draft, form["id"], form["enabled"] == "true")
-    return f"/models/{form['id']}"
+def _form_page(request: Request, action: str, form: EditForm, error: StoreError | None = None) -> Response:
+    """With what was typed. A stale form starts afresh, and shows what was typed beside it."""
+    assert form.template is not None
+    current = form.values()
+    values, unsaved = Fields({**current, "seen": form.fingerprint()}), {}
+    if isinstance(error, Stale):
+        unsaved = {name: text for name, text in form.sent.items() if text and name != "seen" and text != values[name]}
+    else:
+        values.update(form.sent)
+    return page(
+        request,
+        form.template,
+        error.status if error else 200,
+        action=action,
+        service=form.service,
+        values=values,
+        unsaved=unsaved,
+        complaint=error and redact(str(error)),
+        findings=error.findings if error else (),
+        **form.context(),
+    )
 
 
-def _make_default(draft: Draft, form: Fields) -> str:
-    edits.make_default(draft, form["id"], form["capability"])
-    return f"/models/{form['id']}"
-
-
-def _configuration(draft: Draft, form: Fields) -> str:
-    edits.update_configuration(draft, form["id"], form["model"], form["system_prompt"])
-    return "/configurations"
-
-
-def _tenant_role(draft: Draft, form: Fields) -> str:
-    edits.set_tenant_model(draft, form["id"], form["role"], form["model"])
-    return "/tenants"
-
-
-# Each makes its edit, and returns the page that shows the result.
-_ACTIONS: dict[str, Callable[[Draft, Fields], str]] = {
-    "add-model": _add_model,
-    "enabled": _set_enabled,
-    "default": _make_default,
-    "configuration": _configuration,
-    "tenant-role": _tenant_role,
-}
-
-
-def _report(service: Service, outcome: Outcome[str]) -> Report:
-    today = service.now.date()
-    arguments = (outcome.before.registry, outcome.after.compilation, today)
-    if service.ledger:
-        try:
-            recent = Selection(since=today - timedelta(days=_REPLAYED_DAYS))
-            return compare(*arguments, LedgerCalls(service.ledger, recent))
-        except LedgerError:
-            pass  # The change can still be judged without its bill.
-    return compare(*arguments)
-
-
-def _text_diff(draft: Draft) -> Iterator[str]:
-    before = {file.path: file.text for file in draft.catalog.files}
-    for path, file in draft.changed().items():
-        old, new = before.get(path, "").splitlines(), decode(file.content)[0].splitlines()
-        yield from difflib.unified_diff(old, new, file.relative, file.relative, lineterm="", n=2)
+def _fresh_form(request: Request, service: Service, action: str, **ids: str) -> Response:
+    return _form_page(request, action, FORMS[action](service, Fields(ids)))
 
 
 @router.get("/new-model")
 def new_model(request: Request, service: Current) -> Response:
-    return page(request, "new_model", service=service)
+    return _fresh_form(request, service, "add-model")
+
+
+@router.get("/models/{model_id}/price")
+def edit_price(request: Request, service: Current, model_id: str) -> Response:
+    return _fresh_form(request, service, "price", id=model_id)
+
+
+@router.get("/configurations/edit")
+def edit_configuration(request: Request, service: Current, id: str) -> Response:
+    return _fresh_form(request, service, "configuration", id=id)
+
+
+@router.get("/roles/edit")
+def edit_role(request: Request, service: Current, id: str) -> Response:
+    return _fresh_form(request, service, "role", id=id)
+
+
+@router.get("/tenants/edit")
+def edit_tenant_role(request: Request, service: Current, id: str, role: str) -> Response:
+    return _fresh_form(request, service, "tenant-role", id=id, role=role)
+
+
+@router.get("/tenants/budget")
+def edit_tenant_budget(request: Request, service: Current, id: str) -> Response:
+    return _fresh_form(request, service, "tenant-budget", id=id)
+
+
+def _edit(service: Service, action: str, sent: Fields, acceptances: Mapping[str, Any]) -> Callable[[Draft], str]:
+    def edit(draft: Draft) -> str:
+        form = FORMS[action](replace(service, snapshot=draft.snapshot), sent)
+        if sent["seen"] and sent["seen"] != form.fingerprint():
+            raise Stale("someone else changed this after the form was opened, so nothing was saved")
+        result = form.apply(draft)
+        if acceptances:
+            editing.accept(draft, acceptances)
+        return result
+
+    return edit
+
+
+def _propose(request: Request, service: Service, outcome: Outcome[str], report: Report, asked: object) -> Response:
+    try:
+        proposal = review.propose(service, upstream_of(service), outcome, report, asked)
+    except NotPushed:
+        if wants_a_page(request):
+            return RedirectResponse("/proposals", 303)  # It is listed there, with the cause.
+        raise
+    if wants_a_page(request):
+        return RedirectResponse(link("/proposals", made=proposal.name), 303)
+    return AsciiJSON(where(request, proposal), 202)
+
+
+def _carry_out(request: Request, service: Service, action: str, sent: Fields, digest: str, reason: str) -> Response:
+    workspace = service.workspace
+    outcome = workspace.preview(_edit(service, action, sent, {}), digest or None)
+    last: review.LastReport = request.app.state.last_report
+    shown = last.take(service, outcome, [action, sent]) if digest else None
+    report = shown or review.gate_report(service, outcome)
+    lacks_reason = bool(digest and report.breaking and not reason)
+    if not digest or lacks_reason or outcome.changes_nothing:
+        last.keep(service, outcome, [action, sent], report)
+        return preview_page(request, action, sent, outcome, report, lacks_reason)
+
+    edit = _edit(service, action, sent, report.acceptances(reason))
+    if isinstance(workspace, Checkout):
+        result = workspace.change(edit, service.person, digest).result
+        commit = workspace.repository and workspace.repository.head()
+        return RedirectResponse(link(result, saved=commit[:10] if commit else "yes"), 303)
+    if report.breaking:
+        outcome, report = workspace.preview(edit, digest), review.accepted(report, reason)
+    return _propose(request, service, outcome, report, [action, sent, reason])
 
 
 @router.post("/changes/{action}")
 def change(request: Request, service: Current, action: str, form: Form) -> Response:
-    if action not in _ACTIONS:
+    if action not in FORMS:
         raise NotFound(f"there is no change called {action!r}")
-    workspace, previewed = workspace_of(service.store), form.pop("previewed", None)
-    outcome = workspace.change(
-        lambda draft: _ACTIONS[action](draft, form), preview=not previewed, expected_digest=previewed or None
-    )
-    if previewed:
-        commit = workspace.repository and workspace.repository.head()
-        return RedirectResponse(link(outcome.result, saved=commit[:10] if commit else "yes"), 303)
-    report = _report(service, outcome)
-    known = {(finding.rule, finding.message) for finding in outcome.before.compilation.findings}
-    return page(
-        request,
-        "preview",
-        action=action,
-        form=form,
-        digest=outcome.before.registry.digest,
-        summary=outcome.draft.summary,
-        report=report,
-        render=render,
-        billing=billing,
-        sections=[
-            (level, list(changes))
-            for level, changes in groupby(report.changes[:_MOST_CHANGES_SHOWN], lambda c: c.level)
-        ],
-        findings=[
-            finding for finding in outcome.after.compilation.findings if (finding.rule, finding.message) not in known
-        ],
-        lines=list(_text_diff(outcome.draft)),
-        commits=workspace.repository is not None,
-    )
+    sent = Fields({name: value for name, value in form.items() if name not in _STEERING})
+    has_page = FORMS[action].template is not None
+    if form["again"] and has_page:
+        return _form_page(request, action, FORMS[action](service, sent))
+    try:
+        return _carry_out(request, service, action, sent, form["previewed"], printable(form["reason"]).strip())
+    except StoreError as error:
+        if not (has_page and wants_a_page(request)):
+            raise
+        now = FORMS[action](replace(service, snapshot=service.workspace.current()), sent)
+        return _form_page(request, action, now, error)

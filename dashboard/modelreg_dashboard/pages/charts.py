@@ -1,15 +1,18 @@
 """The geometry of the SVG charts. Templates draw them, so that labels are escaped like any other text."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
 from modelreg import Model
-from modelreg_compiler.display import base_rates, rate_order
-from modelreg_compiler.text import plain_number
+from modelreg_compiler.display import base_rates, dollars, rate_order
 
-WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM = 960, 220, 64, 24, 14, 28
+from .words import price, rate_name
+
+# Heights are in pixels and widths in percent, so that a chart fits any screen and its labels keep their size.
+HEIGHT, TOP, BOTTOM = 190, 10, 26
+_LABEL_WIDTH = 24
 _MOST_SERIES = 4
 
 
@@ -30,7 +33,7 @@ class Chart(NamedTuple):
     y_marks: list[Mark]
     lines: Sequence[Series] = ()
     bars: Sequence[Series] = ()
-    box: tuple[int, ...] = (WIDTH, HEIGHT, LEFT, WIDTH - RIGHT)
+    height: int = HEIGHT
 
 
 def _round_top(highest: Decimal) -> Decimal:
@@ -44,15 +47,18 @@ def _y(value: Decimal, top: Decimal) -> float:
 
 
 def _x(share: float) -> float:
-    return round(LEFT + share * (WIDTH - LEFT - RIGHT), 1)
+    return round(share * 100, 2)
 
 
 def _y_marks(top: Decimal) -> list[Mark]:
-    return [Mark(_y(top * step / 4, top), f"${plain_number(top * step / 4)}") for step in range(5)]
+    return [Mark(_y(top * step / 4, top), price(top * step / 4)) for step in range(5)]
 
 
 def price_history(model: Model, now: datetime) -> Chart | None:
-    """A step line for each of the main base rates, as they were paid: overrides and discounts included."""
+    """A step line for each of the main base rates, as they were paid: overrides and discounts included.
+
+    None while there has only been one price.
+    """
     periods = (*model.prices, *(model.override.prices if model.override else ()))
     changes = sorted({period.start for period in periods if period.start and 1980 < period.start.year < 9000})
     end = max([now, *changes])
@@ -62,7 +68,7 @@ def price_history(model: Model, now: datetime) -> Chart | None:
     rates = [base_rates(model, moment) for moment in moments]
     names = sorted({name for step in rates for name in step}, key=rate_order)
     names = ([name for name in names if name.endswith("_mtok")] or names)[:_MOST_SERIES]
-    if not names:
+    if len({tuple(step.get(name) for name in names) for step in rates if step}) < 2:
         return None
     top = _round_top(max(step.get(name, Decimal(0)) for step in rates for name in names))
     xs = [_x((moment - moments[0]) / (end - moments[0])) for moment in (*moments, end)]
@@ -73,23 +79,23 @@ def price_history(model: Model, now: datetime) -> Chart | None:
             for n, step in enumerate(rates)
             if name in step
         ]
-        lines.append(
-            Series(name, " ".join(f"{'L' if joined else 'M'}{start} {y} H{stop}" for start, stop, y, joined in steps))
-        )
+        path = " ".join(f"{'L' if joined else 'M'}{start} {y} H{stop}" for start, stop, y, joined in steps)
+        lines.append(Series(rate_name(name), path))
     marks = [Mark(_x((now - moments[0]) / (end - moments[0])), "today")] if now >= moments[0] else []
     for x, moment in zip(xs[1:], changes, strict=False):
-        if all(abs(x - mark.position) > 80 for mark in marks):
+        if all(abs(x - mark.position) > _LABEL_WIDTH for mark in marks):
             marks.append(Mark(x, moment.date().isoformat()))
     return Chart(marks, _y_marks(top), lines=lines)
 
 
-def by_day(days: Sequence[tuple[str, Decimal]]) -> Chart:
+def by_day(days: Sequence[tuple[date, Decimal]]) -> Chart:
     top = _round_top(max(amount for _, amount in days))
-    width = (WIDTH - LEFT - RIGHT) / len(days)
+    width = _x(1 / len(days))
     bars, marks = [], []
     for n, (day, amount) in enumerate(days):
         left = _x(n / len(days)) + width * 0.15
-        outline = f"M{left:.1f} {HEIGHT - BOTTOM} V{_y(amount, top)} h{width * 0.7:.1f} V{HEIGHT - BOTTOM} Z"
-        bars.append(Series(day, outline, plain_number(amount)))
-        marks += [Mark(round(left + width * 0.35, 1), day[8:].lstrip("0"))] * (n % 2 == 0)
+        outline = f"M{left:.2f} {HEIGHT - BOTTOM} V{_y(amount, top)} h{width * 0.7:.2f} V{HEIGHT - BOTTOM} Z"
+        bars.append(Series(day.isoformat(), outline, dollars(amount)))
+        if n % 3 == 0:
+            marks.append(Mark(round(left + width * 0.35, 2), str(day.day)))
     return Chart(marks, _y_marks(top), bars=bars)

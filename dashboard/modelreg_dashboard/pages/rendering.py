@@ -13,9 +13,11 @@ from markupsafe import Markup
 
 from modelreg_compiler import display
 from modelreg_compiler.display import jsonable
+from modelreg_compiler.text import plural
 
 from ..guard import same
-from ..store import workspace_of
+from ..proposing import Upstream
+from . import words
 
 _FOLDER = Path(__file__).parent.parent / "templates"
 # Inline, so that the sign-in page has it too without a second route that needs no token.
@@ -28,24 +30,30 @@ CONTENT_POLICY = (
 
 
 def link(path: str, **query: object) -> str:
-    given = {name: value for name, value in query.items() if value not in (None, "")}
-    return f"{path}?{urlencode(given)}" if given else path
+    given = urlencode({name: value for name, value in query.items() if value not in (None, "")}, doseq=True)
+    return f"{path}{'&' if '?' in path else '?'}{given}" if given else path
 
 
 _TEMPLATES = Environment(
     loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
-_TEMPLATES.globals.update(style=Markup(_STYLE), link=link, describe=display)
-_TEMPLATES.filters.update(plain=jsonable, dollars=display.dollars, grouped="{:,}".format)
+_TEMPLATES.globals.update(style=Markup(_STYLE), link=link, describe=display, words=words)
+_TEMPLATES.filters.update(plain=jsonable, dollars=display.dollars, grouped="{:,}".format, plural=plural)
+
+
+def wants_a_page(request: Request) -> bool:
+    return "text/html" in request.headers.get("accept", "")
 
 
 def page(request: Request, template: str, status: int = 200, /, **values: object) -> HTMLResponse:
-    workspace = workspace_of(request.app.state.store)
+    workspace = request.app.state.workspace
     html = _TEMPLATES.get_template(f"{template}.html").render(
         values,
         visitor=request.state.visitor,
         path=request.scope["path"],
         problem=workspace.problem,
+        environment=workspace.environment,
+        upstream=workspace if isinstance(workspace, Upstream) else None,
         saved=request.query_params.get("saved"),
     )
     return HTMLResponse(html.encode(errors="replace"), status)
@@ -56,6 +64,10 @@ class Fields(dict[str, str]):
 
     def __missing__(self, name: str) -> str:
         return ""
+
+    def numbered(self, name: str) -> list[str]:
+        """The values of `name.1`, `name.2` and so on."""
+        return [value for field, value in self.items() if field.startswith(f"{name}.")]
 
 
 async def _fields(request: Request) -> Fields:

@@ -11,16 +11,22 @@ from .rendering import Form, page
 router = APIRouter()
 
 
+def _name_to_ask(request: Request, given: str) -> str | None:
+    """None where a proxy names the person, or nobody can edit."""
+    state = request.app.state
+    return None if state.access.author_header or state.workspace.read_only else given
+
+
 @router.get("/login")
 def sign_in_page(request: Request, next: str = "/") -> Response:
-    return page(request, "login", next=next, wrong=False)
+    return page(request, "login", next=next, wrong=False, name=_name_to_ask(request, ""))
 
 
 @router.post("/login")
 def sign_in(request: Request, form: Form) -> Response:
-    session = request.app.state.access.sign_in(form["token"])
+    session = request.app.state.access.sign_in(form["token"], form["name"])
     if session is None:
-        return page(request, "login", 401, next=form["next"], wrong=True)
+        return page(request, "login", 401, next=form["next"], wrong=True, name=_name_to_ask(request, form["name"]))
     is_local = re.fullmatch(r"/(?![/\\])[!-~]*", form["next"])
     response = RedirectResponse(form["next"] if is_local else "/", 303)
     secure = request.scope["scheme"] == "https"

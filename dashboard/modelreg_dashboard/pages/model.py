@@ -1,0 +1,79 @@
+"""One model's page."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+
+from modelreg import Cost, Model, Usage
+from modelreg._choices import TASKS
+from modelreg._pricing import BY_NAME, SERVED_FIELDS, period_at
+from modelreg_compiler.display import periods_in_force
+from modelreg_compiler.usage import number
+
+from ..service import Current, Service
+from . import charts, words
+from .rendering import page
+
+router = APIRouter()
+
+
+def _calculator_fields(service: Service, model: Model) -> tuple[list[str], dict[str, list[str]]]:
+    """The `Usage` fields that this model has rates for, and the conditions that its variants know."""
+    periods = periods_in_force(model, service.now)
+    variants = [variant for period in periods for variant in period.variants]
+    names = {name for rates in (*(p.rates for p in periods), *(v.rates for v in variants)) for name in rates}
+    choices = {
+        condition: sorted({value for variant in variants for value in variant.when.get(condition, ())})
+        for condition in ("service_tier", "region", "quality", "size")
+    }
+    choices["tenant"] = [tenant.id for tenant in service.registry.tenants() if model.key in tenant.overrides]
+    return [BY_NAME[name].field for name in words.in_order(names)], {
+        name: found for name, found in choices.items() if found
+    }
+
+
+def _calculate(
+    service: Service, model: Model, fields: list[str], asked: Mapping[str, str]
+) -> tuple[Cost | None, str | None]:
+    try:
+        counts: dict[str, Any] = {
+            name: number(asked[name], not name.endswith("_seconds"), False) for name in fields if asked.get(name)
+        }
+        served: dict[str, Any] = {name: asked.get(name) or None for name in SERVED_FIELDS}
+        usage = Usage(**counts, **served)
+    except ValueError as error:
+        return None, str(error)
+    tenant, region = asked.get("tenant") or None, asked.get("region") or None
+    return service.registry.cost(model.key, usage, None, service.now, tenant, region) if counts else None, None
+
+
+@router.get("/models/{model_id}")
+def model_page(request: Request, service: Current, model_id: str) -> Response:
+    snapshot = service.snapshot
+    model = snapshot.model(model_id)
+    fields, choices = _calculator_fields(service, model)
+    cost, complaint = _calculate(service, model, fields, request.query_params)
+    bare = snapshot.bare_names[model.key]
+    others = [
+        other
+        for other in snapshot.models.values()
+        if other.provider != model.provider and snapshot.bare_names[other.key] == bare
+    ]
+    return page(
+        request,
+        "model",
+        service=service,
+        model=model,
+        limits=service.registry.limits(model.key),
+        chart=charts.price_history(model, service.now),
+        period_at=period_at,
+        others=others,
+        uses=[(owner, str(place)) for owner, key, place in snapshot.catalog.uses() if key == model.key],
+        fields=fields,
+        choices=choices,
+        asked=request.query_params,
+        cost=cost,
+        complaint=complaint,
+        tasks=TASKS,
+    )

@@ -1,0 +1,139 @@
+"""Pull requests at GitHub. The token goes only to github.com, or to the API that the operator names."""
+
+import json
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from http.client import HTTPException
+from itertools import count
+from typing import Any, NamedTuple
+from urllib.error import HTTPError
+from urllib.parse import urlencode, urlsplit
+from urllib.request import Request, urlopen
+
+from modelreg_compiler import ToolError
+from modelreg_compiler.text import printable, redact
+
+from .address import Address
+
+_API = "https://api.github.com"
+_TOKENS = ("MODELREG_GITHUB_TOKEN", "GITHUB_TOKEN")
+_PAGE = 100
+_LONGEST_TITLE = 256
+_TIMEOUT_SECONDS = 15
+
+
+class GitHubError(ToolError):
+    """GitHub refused, or did not answer."""
+
+
+class Pull(NamedTuple):
+    number: int
+    url: str
+    head: str
+    """As `owner:branch`."""
+
+
+def _pull(document: Mapping[str, Any]) -> Pull:
+    url = document["html_url"]
+    if not url.startswith(("https://", "http://")):
+        raise ValueError("not a page")
+    return Pull(int(document["number"]), url, document.get("head", {}).get("label", ""))
+
+
+def _setting(name: str) -> str:
+    return os.environ.get(name, "").strip()
+
+
+def _api_url() -> str:
+    return _setting("GITHUB_API_URL").rstrip("/") or _API
+
+
+def github_token() -> str | None:
+    token = next(filter(None, map(_setting, _TOKENS)), None)
+    if token and not (token.isascii() and token.isprintable()):
+        raise ToolError("the GitHub token holds characters that no token has")
+    return token
+
+
+def token_host() -> str:
+    """github.com, or the server whose API the operator names."""
+    return urlsplit(_api_url()).netloc.removeprefix("api.")
+
+
+def is_on_github(address: Address | None) -> bool:
+    return address is not None and address.host in ("github.com", token_host())
+
+
+def _refusal(error: HTTPError) -> str:
+    with error, suppress(OSError, HTTPException, ValueError, LookupError, TypeError, AttributeError):
+        answer = json.load(error)
+        causes = [cause.get("message") or f"{cause['field']} is {cause['code']}" for cause in answer.get("errors", ())]
+        return f"{error.code}, {'; '.join([answer['message'], *causes])}"
+    return str(error.code)
+
+
+class GitHub:
+    def __init__(self, api_url: str, repository: str, token: str) -> None:
+        self._pulls = f"{api_url}/repos/{repository}/pulls"
+        self._repository = repository
+        self._token = token
+
+    @classmethod
+    def for_remote(cls, address: Address | None) -> "GitHub | None":
+        """`GITHUB_REPOSITORY` is for a remote that does not show where it is, such as an ssh alias."""
+        token = github_token()
+        repository = address.path if address and is_on_github(address) else _setting("GITHUB_REPOSITORY")
+        return cls(_api_url(), repository, token) if token and repository else None
+
+    def _call(self, body: Mapping[str, str] | None = None, **query: object) -> Any:
+        headers = {"Accept": "application/vnd.github+json", "Content-Type": "application/json"}
+        url = f"{self._pulls}?{urlencode(query)}" if query else self._pulls
+        request = Request(url, json.dumps(body).encode() if body else None, headers)
+        request.add_unredirected_header("Authorization", f"Bearer {self._token}")
+        with urlopen(request, timeout=_TIMEOUT_SECONDS) as response:
+            return json.load(response)
+
+    def _ask(self, body: Mapping[str, str] | None = None, **query: object) -> list[Pull]:
+        """With a body, opens one."""
+        try:
+            answer = self._call(body, **query)
+            return [_pull(pull) for pull in ([answer] if body else answer)]
+        except HTTPError as error:
+            cause = f"GitHub answered {_refusal(error)}"
+        except (OSError, HTTPException) as error:
+            cause = f"GitHub did not answer: {getattr(error, 'reason', error)}"
+        except (ValueError, LookupError, TypeError, AttributeError):
+            cause = "GitHub's answer could not be read"
+        raise GitHubError(printable(redact(cause.replace(self._token, "***")))[:300])
+
+    @property
+    def _owner(self) -> str:
+        return self._repository.partition("/")[0]
+
+    def open_pulls(self) -> dict[str, Pull]:
+        """By branch. A fork's branch of the same name is not ours."""
+        found = {}
+        for page in count(1):
+            pulls = self._ask(state="open", per_page=_PAGE, page=page)
+            for pull in pulls:
+                owner, _, branch = pull.head.partition(":")
+                if owner.lower() == self._owner.lower():
+                    found[branch] = pull
+            if len(pulls) < _PAGE:
+                break
+        return found
+
+    def latest_pull(self, branch: str) -> Pull | None:
+        return next(iter(self._ask(state="all", head=f"{self._owner}:{branch}")), None)
+
+    def open(self, branch: str, base: str, title: str, body: str) -> Pull:
+        """An earlier try may have opened it, and lost only the answer."""
+        try:
+            (pull,) = self._ask({"head": branch, "base": base, "title": title[:_LONGEST_TITLE], "body": body})
+        except GitHubError as error:
+            earlier = self.latest_pull(branch) if "already exists" in str(error) else None
+            if earlier is None:
+                raise
+            return earlier
+        return pull
