@@ -71,4 +71,6 @@ def serve(
         if isinstance(workspace, Upstream):
             click.echo("\n".join(_notes(workspace, out)), err=True)
             background.enter_context(workspace.following())
+        elif not read_only:
+            click.echo("Edits are served at once, and are not pushed. For a team, use --propose.", err=True)
         uvicorn.Server(uvicorn.Config(app, log_level="warning", ws="none")).run([listener])

@@ -104,8 +104,8 @@ def test_proposals_made_at_once_all_merge(origin, serve, cli):
     origin.push()
     one, other = serve("--propose"), serve("--propose")
     writes = [
-        lambda: one.post(MODELS, json=new_model("first")),
-        lambda: other.post(MODELS, json=new_model("second")),
+        lambda: one.post(MODELS, json=new_model("gpt-4.1")),
+        lambda: other.post(MODELS, json=new_model("gpt-4-1")),
         lambda: one.put(address(one, "openai/a"), json={"priority": 1}),
         lambda: other.put(address(other, "openai/b"), json={"priority": 2}),
     ]
@@ -116,7 +116,7 @@ def test_proposals_made_at_once_all_merge(origin, serve, cli):
         merge = origin.merge(branch, squash=position % 2 == 1)
     assert refreshed(one) == {"branch": "main", "commit": merge, "problem": None, "proposals": []}
     priorities = {record["logical_model"]: record["priority"] for record in one.get(MODELS).json()}
-    assert priorities.items() >= {"first": 0, "second": 0, "a": 1, "b": 2}.items()
+    assert priorities.items() >= {"gpt-4.1": 0, "gpt-4-1": 0, "a": 1, "b": 2}.items()
 
 
 def test_a_failed_push_loses_nothing(origin, serve):
@@ -178,9 +178,8 @@ def test_a_registry_in_a_subfolder_of_a_shallow_clone_with_another_default_branc
     api = serve("--propose")
 
     branch = api.post(MODELS, json=new_model()).json()["branch"]
-    assert (
-        origin.git("diff", "--name-only", "trunk", branch) == "apps/shop/registry.d/dashboard/entry-openai-fresh.yaml"
-    )
+    (added,) = origin.git("diff", "--name-only", "trunk", branch).split()
+    assert added.startswith("apps/shop/registry.d/dashboard/openai-fresh-")
     speaker = api.get(address(api, "speaker").replace(MODELS, "/models"))
     assert "In the code: apps/shop/src/app.py:1" in words(submit(api, speaker))
     assert (refreshed(api)["branch"], len(refreshed(api)["proposals"]), git("status", "--porcelain")) == (
@@ -188,6 +187,19 @@ def test_a_registry_in_a_subfolder_of_a_shallow_clone_with_another_default_branc
         1,
         "",
     )
+
+
+def test_an_environment_is_served_and_proposed_to(origin, serve):
+    (origin.clone / "registry.d/staging.yaml").write_text("environments: {staging: {description: For trials}}\n")
+    origin.push()
+    staging, production = serve("--propose", "--env", "staging"), serve("--propose", "--read-only")
+    assert production.put(address(production, "speaker"), json={"priority": 5}).status_code == 403
+    merge = origin.merge(staging.put(address(staging, "speaker"), json={"priority": 5}).json()["branch"])
+    for server, priority in ((staging, 5), (production, 0)):
+        assert (refreshed(server)["commit"], server.get(address(server, "speaker")).json()["priority"]) == (
+            merge,
+            priority,
+        )
 
 
 def test_a_breaking_proposal_carries_its_waiver_and_passes_the_gate(origin, serve, cli):

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from hashlib import sha256
 from typing import Any, NamedTuple
 
 from modelreg_compiler.edit import Editor
@@ -32,7 +33,8 @@ class Home(NamedTuple):
     """Whether each gets a file of its own, so that two open proposals do not conflict over the end of one."""
 
     def file_for(self, name: str, files: Sequence[SourceFile]) -> SourceFile:
-        relative = f"dashboard/entry-{slug(name)}.yaml" if self.apart else "dashboard.yaml"
+        mark = sha256(name.encode(errors="replace")).hexdigest()[:4]  # gpt-4.1 and gpt-4-1 have one slug.
+        relative = f"dashboard/{slug(name)}-{mark}.yaml" if self.apart else "dashboard.yaml"
         path = os.path.normpath(os.path.join(self.source, relative))
         # A source that is one file has no room for another.
         existing = (file for file in files if os.path.normpath(file.path) in (path, os.path.normpath(self.source)))
