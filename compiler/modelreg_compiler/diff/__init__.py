@@ -5,9 +5,9 @@ show a `Report`.
 """
 
 from .change import Change
+from .coming import Coming
 from .comparison import compare
 from .gate import Judgement, judge
-from .lifecycle import Coming
 from .prospects import Outlook, outlook
 from .report import Report
 from .use import models_named

@@ -12,6 +12,7 @@ from ..usage import Calls, Impact, Source, record_for, replay
 from ..usage.render import newly_unpriced
 from . import applications, bill, fit, guards, identifiers, lifecycle, models, routes
 from .change import Change
+from .coming import coming
 from .pairs import Pair, environment_changes, pairs_of, with_possible_successors
 from .report import Report
 from .repricing import Repricing
@@ -101,5 +102,5 @@ def compare(
         settled = settle(told_once(found), pairs, policy, use, Acceptances(head_catalog, base_catalog))
 
     own = {name: impact for name, impact in impacts.items() if name and _moves_otherwise(impact, impacts[None])}
-    coming = lifecycle.coming(pairs, use, policy.get("retirement_notice_days", RETIREMENT_NOTICE_DAYS))
-    return Report(settled, impacts.get(None), own, tuple(coming), _blind_spots(base, head))
+    events = coming(pairs, use, policy.get("retirement_notice_days", RETIREMENT_NOTICE_DAYS))
+    return Report(settled, impacts.get(None), own, tuple(events), _blind_spots(base, head))

@@ -12,9 +12,9 @@ from ..usage import Calls, Excess, Impact, Route, Sizes
 from ..usage.calls import OWNERS
 from ..usage.sizes import Measure
 from .change import Change, Remark
+from .moves import first_task, successor_advice
 from .pairs import Pair
 from .repricing import configuration_of, model_of, output_cap, prompt_growth
-from .routes import first_task, successor_advice
 
 _MEASURES: dict[str, Measure] = {
     "limits.context": "context",
@@ -74,9 +74,8 @@ def _squeezed(pair: Pair, route: Route, sizes: Sizes | None, sums: list[Calls]) 
         if earlier is not None and room >= earlier:
             continue
         excess = _over(sizes, sums, measure, room)
-        if (
-            field == "max_tokens" and earlier is not None
-        ):  # Replies past the old cap were made before it, or without it.
+        if field == "max_tokens" and earlier is not None:
+            # Replies past the old cap were made before it, or without it.
             past = _over(sizes, sums, measure, earlier)
             excess = Excess(max(excess.at_least - past.at_most, 1), excess.at_most - past.at_least)
         if excess.at_most > 0:
@@ -84,8 +83,8 @@ def _squeezed(pair: Pair, route: Route, sizes: Sizes | None, sums: list[Calls]) 
 
 
 def _how_many(excess: Excess) -> str:
-    exact = excess.at_least >= excess.at_most
-    return f"{'' if exact else f'{excess.at_least:,} to '}{plural(excess.at_most, 'recorded call')}"
+    most = plural(excess.at_most, "recorded call")
+    return most if excess.at_least >= excess.at_most else f"{excess.at_least:,} to {most}"
 
 
 def _too_large(pair: Pair, impact: Impact) -> Iterator[Change]:

@@ -3,7 +3,7 @@
 What is past the first is folded away behind a count, and what is past the second is left out, and counted.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 _KEPT_FOR_EACH = 320
@@ -35,9 +35,9 @@ def size(lines: Sequence[str]) -> int:
     return sum(len(line.encode()) + 1 for line in lines)
 
 
-def _as_many(items: Sequence[str], room: int, in_bytes: bool) -> Sequence[str]:
+def _as_many(items: Sequence[str], room: int, measure: Callable[[Sequence[str]], int]) -> Sequence[str]:
     for count, item in enumerate(items):
-        room -= size([item]) if in_bytes else visible([item])
+        room -= measure([item])
         if room < 0:
             return items[:count]
     return items
@@ -54,7 +54,7 @@ def _fenced(section: Section, lines: Sequence[str]) -> list[str]:
 def _shown(section: Section, room: int) -> Sequence[str]:
     if section.fence:
         return section.items if visible(section.items) <= room else ()
-    return () if section.summary else _as_many(section.items, room, in_bytes=False)
+    return () if section.summary else _as_many(section.items, room, visible)
 
 
 def _frame(section: Section) -> int:
@@ -80,7 +80,7 @@ def laid_out(sections: Sequence[Section], most_visible: int, most_bytes: int) ->
         if not (rest := section.items[len(items) :]):
             continue
         later = sum(size(other.items[:1000]) for other in sections[position:])
-        kept = _as_many(rest, max(room // 2, room - later), in_bytes=True)
+        kept = _as_many(rest, max(room // 2, room - later), size)
         room -= size(kept)
         body = _fenced(section, kept)
         if len(kept) < len(rest):

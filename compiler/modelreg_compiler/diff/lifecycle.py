@@ -1,44 +1,16 @@
-"""The models that stay in use: what a change does to them, and what is coming to them anyway."""
+"""What a change does to the models that stay in use."""
 
-from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
-from typing import Any, NamedTuple
+from collections.abc import Iterator
 
 from modelreg import Model, Registry
 from modelreg._capabilities import BUILT_IN_CAPABILITIES
-from modelreg._choices import Chooser
-from modelreg._pricing import layers_of
 from modelreg._registry import store_of
 
-from ..display import jsonable, midnight, price_facts
-from ..text import plain_number
-from .change import Change, Quote, Remark
+from .change import Change, Remark
+from .coming import after_retirement
+from .moves import first_task, successor_advice
 from .pairs import Pair
-from .routes import first_task, is_named_for, successor_advice
-from .use import THE_CODE, Use, requests_of
-
-
-def _after_retirement(registry: Registry, model: Model, day: date) -> list[Remark]:
-    """What will serve those that the model serves until that day."""
-    eve, then = registry.as_of(day - timedelta(days=1)), registry.as_of(day)
-    outcomes: dict[Remark, list[str]] = {}
-    for user, request in requests_of(registry):
-        serving = Chooser(eve, request).first()
-        if serving is None or serving.key != model.key:
-            continue
-        heir = Chooser(then, request).first()
-        if heir is None:
-            outcome = Remark("then no model serves")
-        elif is_named_for(then, request, heir):
-            outcome = Remark("then {} serves", (heir.key,))
-        else:
-            outcome = Remark("then {}, which nobody named, serves", (heir.key,))
-        outcomes.setdefault(outcome, []).append(user)
-    remarks = []
-    for outcome, users in outcomes.items():
-        listed = Remark.listing(outcome.wording, users)
-        remarks.append(listed._replace(names=outcome.names + listed.names))
-    return [*remarks, *successor_advice(then, model)]
+from .use import THE_CODE, Use
 
 
 def _required(registry: Registry) -> set[str]:
@@ -50,7 +22,7 @@ def _model_changes(old: Model, new: Model, users: list[str], registry: Registry)
     today, used_by = registry.today, Remark.listing("used by", users)
     if new.retires and (old.retires is None or (new.retires < old.retires and today < old.retires)):
         if new.retires > today:
-            outlook = _after_retirement(registry, new, new.retires)
+            outlook = after_retirement(registry, new, new.retires)
         else:
             outlook = list(successor_advice(registry, new))
         yield Change("retirement-set", new.key, old.retires, new.retires, "retires", remarks=(used_by, *outlook))
@@ -73,60 +45,3 @@ def changes(pair: Pair, use: Use) -> Iterator[Change]:
         new = store_of(pair.after).record("models", key)
         if old and new:
             yield from _model_changes(old, new, use.users(key), pair.after)
-
-
-class Coming(NamedTuple):
-    """Something that the head's YAML has scheduled for a model in use."""
-
-    day: date
-    event: str
-    """`retirement` or `price`."""
-    model: str
-    remarks: tuple[Remark, ...]
-    environments: tuple[str, ...] = ()
-
-    def text(self, quote: Quote = str) -> str:
-        where = f" in environment {', '.join(map(quote, self.environments))}" if self.environments else ""
-        what = "retires" if self.event == "retirement" else "changes price"
-        return "; ".join([f"{self.day}: {quote(self.model)} {what}{where}", *(r.text(quote) for r in self.remarks)])
-
-    def as_json(self) -> dict[str, Any]:
-        return dict(jsonable(self._asdict() | {"remarks": [remark.text() for remark in self.remarks]}))
-
-
-def _price_steps(model: Model, today: date, last: date) -> Iterator[Coming]:
-    starts = {period.start for layer in layers_of(model, None) for period in layer.periods if period.start}
-    for start in sorted(starts):
-        if start <= midnight(today) or start.date() > last or not model.is_active(start.date()):
-            continue
-        was, now = price_facts(model, start - timedelta(seconds=1)), price_facts(model, start)
-        steps = [
-            f"{label} {' → '.join(plain_number(side[label]) if label in side else 'none' for side in (was, now))}"
-            for label in was | now
-            if was.get(label) != now.get(label)
-        ]
-        if steps:
-            yield Coming(start.date(), "price", model.key, (Remark.listing("", steps),))
-
-
-def _coming(registry: Registry, use: Use, days: int) -> Iterator[Coming]:
-    today = registry.today
-    last = today + timedelta(days=min(days, (date.max - today).days))
-    for key in use.still_used:
-        model: Model | None = store_of(registry).record("models", key)
-        if model is None or not model.is_active(today):
-            continue
-        if model.retires and model.retires <= last:
-            outlook = _after_retirement(registry, model, model.retires)
-            yield Coming(model.retires, "retirement", key, (Remark.listing("used by", use.users(key)), *outlook))
-        yield from _price_steps(model, today, last)
-
-
-def coming(pairs: Sequence[Pair], use: Use, days: int) -> list[Coming]:
-    """Within the notice period, soonest first. An environment is named where it differs."""
-    shared = set(_coming(pairs[0].after, use, days))
-    own: dict[Coming, list[str]] = {}
-    for pair in pairs[1:]:
-        for event in set(_coming(pair.after, use, days)) - shared:
-            own.setdefault(event, []).append(pair.environment or "")
-    return sorted([*shared, *(event._replace(environments=tuple(names)) for event, names in own.items())])

@@ -26,11 +26,10 @@ def _limit_changes(before: Registry, after: Registry, old: Model, new: Model) ->
     """Windows are compared as applications get them, with the provider's defaults filled in."""
     was, now = before.limits(old.key), after.limits(new.key)
     for name in dict.fromkeys([*_WINDOWS, *old.limits, *new.limits]):
-        first, second = (
-            (getattr(was, name), getattr(now, name))
-            if name in _WINDOWS
-            else (old.limits.get(name), new.limits.get(name))
-        )
+        if name in _WINDOWS:
+            first, second = getattr(was, name), getattr(now, name)
+        else:
+            first, second = old.limits.get(name), new.limits.get(name)
         follows_context = name == "input" and (first, second) == (was.context, now.context)
         if first != second and not follows_context:
             # Stating a limit that was only assumed takes nothing away that the registry had promised.

@@ -1,6 +1,6 @@
 """Changes to one model's prices: in force, past and to come."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from itertools import product
@@ -81,6 +81,23 @@ def _figures(kind: str, old: _Side, new: _Side, moment: datetime, suffix: str = 
     return found
 
 
+def _first_rewrite(old: _Side, new: _Side, past: Iterable[datetime]) -> Change | None:
+    for start in past:
+        day = "the beginning" if start == _BEGINNING else start.date().isoformat()
+        if old.facts(start) and (figures := _figures("price-rewritten", old, new, start, f" from {day}")):
+            return figures[0]
+    return None
+
+
+def _scheduled(old: _Side, new: _Side, future: Iterable[datetime], in_force: Sequence[Change]) -> Iterator[Change]:
+    """Without the figures that differ today in just the same way."""
+    told = [(change.field, change.before, change.after) for change in in_force]
+    for start in future:
+        for change in _figures("price-scheduled", old, new, start):
+            if (change.field, change.before, change.after) not in told:
+                yield change._replace(field=f"{change.field} from {start.date()}")
+
+
 def price_changes(
     old_model: Model, new_model: Model, today: date, old_terms: Terms | None = None, new_terms: Terms | None = None
 ) -> Iterator[Change]:
@@ -90,28 +107,15 @@ def price_changes(
     key, now = new_model.key, midnight(today)
     lost = dict(_lost(old, new, now))
     found = [Change("price-lost", key, was, None, field) for field, was in lost.items()]
-    if new.periods(now) or not lost:
-        found += _figures("price-changed", old, new, now)
-    known = {
-        (change.field, change.before, change.after) for change in found if isinstance(change.after, Decimal | None)
-    }
-    rewritten = False
-    for start in sorted({_BEGINNING} | old.starts | new.starts):
-        day = "the beginning" if start == _BEGINNING else start.date().isoformat()
-        if (
-            start < now
-            and not rewritten
-            and old.facts(start)
-            and (past := _figures("price-rewritten", old, new, start, f" from {day}"))
-        ):
-            found.append(past[0])
-            rewritten = True
-        if start > now:
-            for change in _figures("price-scheduled", old, new, start):
-                if (
-                    not isinstance(change.after, Decimal | None)
-                    or (change.field, change.before, change.after) not in known
-                ):
-                    found.append(change._replace(field=f"{change.field} from {day}"))
-    sources = [[source_text(period) for layer in side.layers for period in layer.periods] for side in (old, new)]
-    yield from found or [Change("model-changed", key, sources[0], sources[1], "price periods")]
+    in_force = _figures("price-changed", old, new, now) if new.periods(now) or not lost else []
+    found += in_force
+    starts = sorted({_BEGINNING} | old.starts | new.starts)
+    if rewrite := _first_rewrite(old, new, [start for start in starts if start < now]):
+        found.append(rewrite)
+    found += _scheduled(old, new, [start for start in starts if start > now], in_force)
+    if not found:
+        was, is_now = (
+            [source_text(period) for layer in side.layers for period in layer.periods] for side in (old, new)
+        )
+        found.append(Change("model-changed", key, was, is_now, "price periods"))
+    yield from found

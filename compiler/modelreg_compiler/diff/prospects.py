@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..pipeline import Compilation
 from ..scan import Code
 from ..usage import Calls, Source, record_for
-from .lifecycle import Coming, coming
+from .coming import Coming, coming
 from .pairs import pairs_of
 from .use import Use
 

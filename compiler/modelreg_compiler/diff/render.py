@@ -9,7 +9,7 @@ from ..findings import annotation
 from ..text import plural
 from ..usage.render import bill_as_text, money
 from .change import KINDS, Change, Level, Quote
-from .lifecycle import Coming
+from .coming import Coming
 from .report import Report
 from .waivers import PLACEHOLDER, acceptance_block, how_to_accept
 
@@ -26,6 +26,7 @@ COMING = "Coming up"
 TO_ACCEPT = f"To accept what breaks, add this to any file of the registry, with a reason for each {PLACEHOLDER}"
 VALUE_WIDTH = 160
 _MOST_LINES = 3
+_BEFORE_A_DIFFERENCE = 30
 
 
 def verdict(report: Report) -> str:
@@ -57,6 +58,12 @@ def still_to_tell(report: Report) -> list[Coming]:
     return [event for event in report.coming if event.event != "retirement" or (event.model, event.day) not in told]
 
 
+def _excerpt(text: str, start: int) -> str:
+    end = start + VALUE_WIDTH
+    opening, closing = "…" if start else "", "…" if text[end:] else ""
+    return f"{opening}{text[start:end]}{closing}"
+
+
 def values(change: Change) -> list[str]:
     """The values worth showing: both, one or none. Long ones start near their first difference."""
 
@@ -79,11 +86,7 @@ def values(change: Change) -> list[str]:
     if max(map(len, both)) <= VALUE_WIDTH:
         return list(both)
     first = next((n for n, pair in enumerate(zip(*both, strict=False)) if pair[0] != pair[1]), min(map(len, both)))
-    start = max(first - 30, 0)
-    return [
-        ("…" if start else "") + value[start : start + VALUE_WIDTH] + "…" * bool(value[start + VALUE_WIDTH :])
-        for value in both
-    ]
+    return [_excerpt(value, max(first - _BEFORE_A_DIFFERENCE, 0)) for value in both]
 
 
 def movement(change: Change, quote: Quote = str) -> str:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..usage import Impact
 from ..usage.render import newly_unpriced
 from .change import Change
-from .lifecycle import Coming
+from .coming import Coming
 from .waivers import PLACEHOLDER, acceptances
 
 

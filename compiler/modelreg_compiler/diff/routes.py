@@ -1,194 +1,16 @@
-"""What configurations, roles, tenants and capabilities resolve to, and which of their moves do harm."""
+"""The moves of every configuration, role and capability, for all and for each tenant."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from modelreg import Model, Registry, Usage
-from modelreg._candidates import task_of
-from modelreg._choices import TASKS, Chooser, Request, first_open
+from modelreg._choices import Request
 from modelreg._registry import store_of
 
-from ..display import base_rates, midnight, periods_in_force, price_summary
-from .change import Change, Remark
+from .change import Change
+from .moves import Move
 from .pairs import Pair
 
-# Other tasks are billed in too many units for one call to tell.
-_PLAIN_CALLS: dict[str | None, Usage] = {"chat": Usage(1, 1), "completion": Usage(1, 1), "embeddings": Usage(1)}
 
-
-class _Outcome(NamedTuple):
-    """How one side answers a request."""
-
-    model: Model | None = None
-    named: tuple[Model, ...] = ()
-    """The models that a person chose for it, in order."""
-    task: str | None = None
-    enabled: bool = True
-    dimensions: object = None
-
-
-def first_task(capabilities: frozenset[str] | tuple[str, ...]) -> str | None:
-    return next((task for task in TASKS if task in capabilities), None)
-
-
-def _outcome(registry: Registry, request: Request) -> _Outcome:
-    chooser = Chooser(registry, request)
-    choices = chooser.choices()
-    taken = first_open(choices)
-    model = taken.model if taken else None
-    if entry := chooser.configuration:
-        named = tuple(filter(None, map(registry.model, entry.models))) if entry.enabled else ()
-        task = task_of(store_of(registry), entry)
-        return _Outcome(model, named, task, entry.enabled, entry.parameters.get("dimensions"))
-    if role := chooser.role:
-        task = first_task(role.requires) or first_task(model.capabilities if model else ())
-        return _Outcome(model, tuple(choice.model for choice in choices if choice.model), task)
-    return _Outcome(model, (model,) if model and request.capability in model.default_for else (), request.capability)
-
-
-def successor_advice(registry: Registry, model: Model | None) -> tuple[Remark, ...]:
-    """The first in the line of a model's successors that is active, or that the registry lacks."""
-    seen = set()
-    while model and model.successor and model.key not in seen:
-        seen.add(model.key)
-        key = model.successor
-        model = store_of(registry).record("models", key)
-        if model is None:
-            return (Remark("the catalog's successor is {}, which {} brings", (key, f"modelreg add {key}")),)
-        if model.is_active(registry.today):
-            price = price_summary(model, midnight(registry.today))
-            return (Remark(f"the catalog's successor is {{}} ({price})", (model.key,)),)
-    return ()
-
-
-def _same_vectors(first: Model, second: Model) -> bool:
-    """One model at two hosts, where the registry declares that."""
-    one_maker = (first.maker or first.provider) == (second.maker or second.provider)
-    return first.name == second.name and (one_maker or first.extends == second.key or second.extends == first.key)
-
-
-def is_named_for(registry: Registry, request: Request, model: Model) -> bool:
-    """Whether a person chose the model for it."""
-    return model in _outcome(registry, request).named
-
-
-class _Move:
-    """One request, on both sides."""
-
-    def __init__(self, pair: Pair, request: Request, is_new: bool = False) -> None:
-        self.pair, self.request = pair, request
-        self.was = _Outcome() if is_new else _outcome(pair.before, request)
-        self.now = _outcome(pair.continued, request)
-        self.old = self.was.model and self._key(self.was.model)
-        self.new = self.now.model and self.now.model.key
-        nouns = {"configuration": request.configuration, "role": request.role, "default": request.capability}
-        self.noun, self.name = next((noun, name) for noun, name in nouns.items() if name)
-
-    def _key(self, earlier: Model) -> str:
-        return self.pair.renamed.get(earlier.key, earlier.key)
-
-    def _advice(self) -> tuple[Remark, ...]:
-        """For a model that can serve no longer."""
-        after = self.pair.after
-        model = after.model(self.old) if self.old else None
-        if model and model.is_active(after.today):
-            return ()
-        return successor_advice(after, model or self.was.model)
-
-    def _harm(self, kind: str, model: Model, *remarks: Remark) -> Change:
-        subject = f"{self.noun}:{self.name}"
-        return Change(kind, subject, self.old, model.key, tenant=self.request.tenant, remarks=remarks)
-
-    def plain(self) -> Change:
-        """The move itself, harmful or not."""
-        if self.request.tenant:
-            change = Change("tenant-rerouted", self.request.tenant, self.old, self.new, f"{self.noun} {self.name}")
-        else:
-            change = Change(f"{self.noun}-rerouted", self.name, self.old, self.new)
-        old, new, moment = self.was.model, self.now.model, midnight(self.pair.after.today)
-        if not (old and new):
-            return change
-        was, now = base_rates(old, moment), base_rates(new, moment)
-        dearer = any(now[rate] > was[rate] for rate in was.keys() & now.keys())
-        first, second = price_summary(old, moment), price_summary(new, moment)
-        prices = Remark(f"{first.removesuffix(' per Mtok') if second.endswith(' per Mtok') else first} → {second}")
-        return change._replace(dearer=dearer, remarks=(prices,))
-
-    def _unserved(self) -> Change:
-        if self.request.tenant:
-            return self.plain()._replace(kind="tenant-unserved", remarks=self._advice())
-        return Change(f"{self.noun}-unserved", self.name, self.old, None, remarks=self._advice())
-
-    def _newcomers(self) -> list[Model]:
-        """The models that are newly named, newly named first, or newly serve."""
-        earlier = [self._key(model) for model in self.was.named]
-        found = {
-            model.key: model
-            for position, model in enumerate(self.now.named)
-            if model.key not in (earlier if position else earlier[:1])
-        }
-        if self.now.model:
-            found[self.now.model.key] = self.now.model
-        return [model for key, model in found.items() if key != self.old]
-
-    def _unsuitable(self, model: Model) -> Change | None:
-        after, task = self.pair.after, self.was.task
-        serves = model.key == self.new
-        if model.retires and model.retires <= after.today:
-            if model.key in map(self._key, self.was.named) and model is not self.now.named[0]:
-                return None
-            instead = [Remark("{} serves in its place", (self.new,))] if self.new and self.new != self.old else []
-            retired = Remark(f"it retired on {model.retires}")
-            return self._harm("moved-to-retired", model, retired, *instead, *successor_advice(after, model))
-        role = () if serves else (Remark("as a fallback"),)
-        other = first_task(model.capabilities)
-        if task in TASKS and other and task not in model.capabilities:
-            return self._harm("moved-to-other-kind", model, *role, Remark(f"it is for {other}, not {task}"))
-        if task == "embeddings" and self.was.model and not _same_vectors(self.was.model, model):
-            return self._harm("embeddings-changed", model, *role, *self._advice())
-        return None
-
-    def _is_unnamed(self, model: Model) -> bool:
-        if model in self.now.named:
-            return False
-        if self.noun == "default":
-            return bool(self.was.named)
-        # A configuration that never named a model follows `default_for`, which a person chose.
-        return bool(self.was.named or self.now.named) or self.now.task not in model.default_for
-
-    def _is_priced(self, model: Model) -> bool:
-        after = self.pair.continued
-        if usage := _PLAIN_CALLS.get(self.now.task):
-            return after.cost(model.key, usage, tenant=self.request.tenant).priced
-        return bool(periods_in_force(model, midnight(after.today)))
-
-    def harms(self) -> Iterator[Change]:
-        was, now = self.was, self.now
-        if not now.enabled:
-            if was.enabled and was.model and not self.request.tenant:
-                instead = Remark("{} serves in its place", (self.new,)) if self.new else Remark("no model serves it")
-                yield Change("configuration-disabled", self.name, True, False, "enabled", remarks=(instead,))
-            return
-        unsuitable = list(filter(None, map(self._unsuitable, self._newcomers())))
-        yield from unsuitable
-        if was.task == "embeddings" and was.dimensions != now.dimensions and not self.request.tenant:
-            subject = f"{self.noun}:{self.name}"
-            yield Change("embeddings-changed", subject, was.dimensions, now.dimensions, "parameters.dimensions")
-        is_chosen = self.noun != "default" or was.named or now.named
-        if self.old is None or self.old == self.new or not is_chosen:
-            return
-        if now.model is None:
-            if was.enabled:  # Until now it was off, and only the default served.
-                yield self._unserved()
-            return
-        explained = any(change.kind == "moved-to-retired" for change in unsuitable)
-        if self._is_unnamed(now.model) and not explained:
-            yield self._harm("fell-to-unnamed", now.model, *self._advice())
-        elif not explained and not self._is_priced(now.model):
-            yield self._harm("moved-to-unpriced", now.model)
-
-
-def _for_tenant(move: _Move, general: _Move, told: set[tuple[str, object]]) -> Iterator[Change]:
+def _for_tenant(move: Move, general: Move, told: set[tuple[str, object]]) -> Iterator[Change]:
     """What one tenant meets and the others do not."""
     as_all = (move.old, move.new) == (general.old, general.new)
     if move.old != move.new and (not as_all or move.noun == "role"):
@@ -199,14 +21,14 @@ def _for_tenant(move: _Move, general: _Move, told: set[tuple[str, object]]) -> I
 
 
 def _for_all(pair: Pair, request: Request, tenants: list[str]) -> Iterator[Change]:
-    general = _Move(pair, request)
+    general = Move(pair, request)
     harms = list(general.harms())
     yield from harms
     if general.old != general.new and not (request.role and general.new is None):
         yield general.plain()
     told = {(harm.kind, harm.after) for harm in harms}
     for tenant in tenants:
-        yield from _for_tenant(_Move(pair, request._replace(tenant=tenant)), general, told)
+        yield from _for_tenant(Move(pair, request._replace(tenant=tenant)), general, told)
 
 
 def changes(pair: Pair) -> Iterator[Change]:
@@ -222,6 +44,6 @@ def changes(pair: Pair) -> Iterator[Change]:
         for name in kept:
             yield from _for_all(pair, Request(**{noun: name}), tenants)
         for name in set(store_of(pair.after).keys(f"{noun}s")).difference(kept):
-            yield from _Move(pair, Request(**{noun: name}), is_new=True).harms()
+            yield from Move(pair, Request(**{noun: name}), is_new=True).harms()
     for capability in shared("capabilities"):
         yield from _for_all(pair, Request(capability=capability), tenants=[])

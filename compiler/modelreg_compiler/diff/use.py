@@ -127,10 +127,11 @@ class Use:
         section, key = change.entry
         lines: set[CodeLine] = set()
         if change.kind.startswith("identifier-"):
-            keys = (
-                [change.model] if change.model else [k for k in self._model_lines if k.startswith(f"{change.before}/")]
-            )
-            lines = {line for k in keys for line in self._model_lines.get(k, ()) if _means_another(line, pair)}
+            for model, named_at in self._model_lines.items():
+                # With no model, the change is to a provider's prefix.
+                is_affected = model == change.model if change.model else model.startswith(f"{change.before}/")
+                if is_affected:
+                    lines.update(line for line in named_at if _means_another(line, pair))
         elif section == "models" or change.kind == "calls-unserved":
             lines = self._model_lines.get(key, lines)
         elif section == "configurations":
