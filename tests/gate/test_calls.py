@@ -189,3 +189,26 @@ def test_a_new_long_context_rate_is_a_rise_and_a_new_cache_rate_is_not():
 
     assert report("rates: {input_mtok: 0.2}, variants: [{when: {input_tokens_over: 9}, multiplier: 2}]").may_cost_more
     assert not report("rates: {cache_read_mtok: 0.1}").may_cost_more
+
+
+def rising(start):
+    periods = [
+        f"{{{begins}source: s, verified: 2026-07-01, rates: {{input_mtok: {rate}}}}}"
+        for begins, rate in (("", 4), (f"from: {start}, ", 40))
+    ]
+    return f"models: {{anthropic/claude-x: {{capabilities: [chat], prices: [{', '.join(periods)}]}}}}\n"
+
+
+@pytest.mark.parametrize(("start", "day"), [("2026-07-16", "2026-07-16"), ("2027-07-15T09:00:00Z", "2027-07-16")])
+def test_a_rise_that_begins_later_is_held_against_the_limit(start, day):
+    both, rows, after = limit("percent: 20"), calls("100000,0"), rising(start) + c("anthropic/claude-x")
+    report = report_on(c(), after, rows, both)
+    assert [render.describe(change) for change in report.breaking] == [
+        f"bill: $0.40 → $4.00 (+900.0%); from {day}; the limit is 20%"
+    ]
+    assert breaking(report_on(c(), after + "\n".join(acceptance_block(report.changes)), rows, both)) == []
+
+
+def test_a_rise_that_the_base_had_coming_fails_no_other_change():
+    model, both = "anthropic/claude-x", rising("2026-07-16") + limit("percent: 20")
+    assert breaking(report_on(c(model), c(model, "temperature: 0"), calls("100000,0"), both)) == []

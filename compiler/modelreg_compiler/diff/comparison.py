@@ -8,14 +8,13 @@ from modelreg import Registry
 from ..check.policy import RETIREMENT_NOTICE_DAYS
 from ..pipeline import Compilation, catalog_of, collector_paused, environments_of, every_environment
 from ..scan import Code
-from ..usage import Calls, Impact, Source, record_for, replay
+from ..usage import Calls, Impact, Source, record_for
 from ..usage.render import newly_unpriced
 from . import applications, bill, fit, guards, identifiers, lifecycle, models, routes
 from .change import Change
 from .coming import coming
 from .pairs import Pair, environment_changes, pairs_of, with_possible_successors
 from .report import Report
-from .repricing import Repricing
 from .settle import settle, told_once
 from .use import Use, models_named
 from .waivers import Acceptances
@@ -78,6 +77,7 @@ def compare(
     head_catalog = catalog_of(head)
     base_catalog = catalog_of(base) if isinstance(base, Compilation) else None
     policy = (base_catalog or head_catalog).policy
+    limit = policy.get("gate", {}).get("max_bill_increase")
     pairs = pairs_of(base, head, today)
     recorded = None
     if calls is not None:
@@ -90,11 +90,11 @@ def compare(
         for pair in pairs:
             changes = found[pair.environment] = list(_registry_changes(pair, use))
             if recorded:
-                impact = replay(pair.before, pair.continued, recorded, Repricing(pair, recorded).adjust)
-                impacts[pair.environment] = impact
+                impact = impacts[pair.environment] = bill.impact_of(pair, recorded)
                 if pair.before.digest:
                     changes += fit.changes(pair, impact)
-                    changes += bill.changes(impact, pair.after, policy.get("gate", {}).get("max_bill_increase"))
+                if pair.before.digest and limit:
+                    changes += bill.changes(pair, impact, limit, use.still_used)
         if isinstance(base, Compilation):
             found[None] += environment_changes(base, head)
             found[None] += guards.policy_changes(policy, head_catalog.policy, pairs[0].renamed)

@@ -26,6 +26,12 @@ class Pair(NamedTuple):
     catalog: Catalog
     """That of `after`."""
     renamed: Renames
+    is_new: bool = False
+    """Whether the base lacks the environment, so that `before` is the registry without patches."""
+
+    def as_of(self, day: date) -> "Pair":
+        before, after, continued = (side.as_of(day) for side in (self.before, self.after, self.continued))
+        return self._replace(before=before, after=after, continued=continued)
 
 
 def _successors(catalog: Catalog, noun: str) -> dict[str, str]:
@@ -71,8 +77,9 @@ def pairs_of(base: Registry | Compilation, head: Compilation, today: date) -> li
     predecessors = {new: old for old, new in _successors(catalog_of(head), "environment").items()}
     pairs = []
     for name, compilation in every_environment(head).items():
-        earlier = bases.get(name) or bases.get(predecessors.get(name or ""), base)
-        pairs.append(_pair(name, earlier.registry, compilation, today))
+        earlier_name = name if name in bases else predecessors.get(name or "", name)
+        pair = _pair(name, bases.get(earlier_name, base).registry, compilation, today)
+        pairs.append(pair._replace(is_new=earlier_name not in bases))
     return pairs
 
 
