@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 from modelreg_compiler import build
 from support.changes import A, breaking, change_to, override, report_on
 from support.registries import replace_in
@@ -85,3 +87,21 @@ def test_an_environments_artifact_is_compared_with_that_environment(diff):
     assert diff(against="compiled").json["changes"] == []
     replace_in(A, "usd: 5}", "usd: 4}")
     assert [change["subject"] for change in diff(against="compiled/registry.sqlite").json["changes"]] == ["south"]
+
+
+@pytest.mark.parametrize(
+    ("patch", "kind"),
+    [
+        ("configurations: {c: {parameters: {max_tokens: 10}}}", "calls-too-large"),
+        ("configurations: {c: {enabled: false}}", "configuration-disabled"),
+        ("configurations: {e: {parameters: {dimensions: 256}}}", "embeddings-changed"),
+        ("overrides: {openai/embed: {limits: {context: 100}}}", "limit-lowered"),
+    ],
+)
+def test_what_harms_only_a_running_environment_is_called_out_in_a_new_one(project, patch, kind):
+    both = "configurations: {c: {model: openai/gpt-mini}, e: {model: openai/embed}}"
+    calls = "model,configuration,input_tokens,output_tokens\ngpt-mini,c,10,500\n"
+    staged = f"environments: {{staging: {{{patch}}}}}"
+    new = report_on("", staged, calls, both)
+    assert (new.breaking, new.told[0].kind, new.needs_a_look) == ([], kind, True)
+    assert kind in dict(breaking(report_on("environments: {staging: {}}", staged, calls, both)))

@@ -6,13 +6,16 @@ from typing import Any
 
 from ..display import jsonable
 from ..findings.kinds import KINDS, LEVELS, entry_named, level_under
-from .change import Change
+from .change import Change, Remark
 from .pairs import Pair
 from .places import located
 from .use import Use
 from .waivers import Acceptances
 
 _HARM = {kind: position for position, kind in enumerate(KINDS)}
+# These harm only what already ran somewhere: its stored vectors, its calls and the applications that make them.
+_NEED_A_PAST = ("embeddings-changed", "calls-too-large", "calls-unserved", "configuration-disabled", "limit-lowered")
+_NO_PAST = Remark("it passes, as the environment is new")
 
 
 def _values(change: Change) -> str:
@@ -77,6 +80,9 @@ def settle(
         in_use, level, reason = use.touches(change), level_under(policy, change.kind), accepted.reason_for(change)
         if level == "breaking" and only_used and not in_use:
             level = "other"
+        is_only_in_new = change.environments and all(by_environment[name].is_new for name in change.environments)
+        if level == "breaking" and is_only_in_new and change.kind in _NEED_A_PAST:
+            level, change = "notice", change._replace(remarks=(*change.remarks, _NO_PAST))
         change = change._replace(in_use=in_use, ruled=level)
         if level == "breaking":
             change = change._replace(accepted=reason, code=use.lines_broken_by(change, pair), repeats=False)
