@@ -212,3 +212,41 @@ def test_a_rise_that_begins_later_is_held_against_the_limit(start, day):
 def test_a_rise_that_the_base_had_coming_fails_no_other_change():
     model, both = "anthropic/claude-x", rising("2026-07-16") + limit("percent: 20")
     assert breaking(report_on(c(model), c(model, "temperature: 0"), calls("100000,0"), both)) == []
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "rows"),
+    [
+        (c(), c(), "model,input_tokens\nnonesuch,10\n"),
+        (c("vertex/claude-large"), c(), "model,configuration,input_tokens\n,c,10\ngpt-mini,,10\n"),
+        *(
+            (c(MAIN) + override(MAIN, f"{field}: low"), c(MAIN) + override(MAIN, f"{field}: high"), calls("10,10"))
+            for field in ("tokenizer", "default_effort")
+        ),
+    ],
+)
+def test_a_bill_that_is_not_known_gets_no_green_tick(before, after, rows):
+    report = report_on(before, after, rows)
+    assert (report.needs_a_look, "no change" in money(report.impact)) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "may_rise"),
+    [
+        (c(parameters="service_tier: batch"), c(), True),
+        (c(), c(parameters="service_tier: batch"), False),
+        (c(MAIN), c(MAIN, "reasoning_effort: high"), True),
+        (c(), c(prompt="Take your time."), True),
+        (c(prompt="Take your time."), c(), False),
+        (c(), c(parameters="temperature: 0, max_tokens: 900"), False),
+        (c("vertex/claude-large"), c(), True),
+    ],
+)
+def test_without_calls_a_possible_rise_is_called_out_with_the_limit_that_was_not_checked(before, after, may_rise):
+    report = report_on(before, after, both=limit("percent: 20"))
+    assert (report.needs_a_look, len(report.warnings)) == (may_rise, int(may_rise))
+
+
+def test_a_move_to_a_model_that_is_about_to_retire_gets_no_green_tick():
+    assert not report_on(c(), c(SMALL)).needs_a_look
+    assert report_on(c(), c(SMALL), both=override(SMALL, "retires: 2026-07-20")).needs_a_look

@@ -9,6 +9,7 @@ from modelreg._registry import store_of
 
 from .change import Change, field_changes
 from .prices import price_changes
+from .repricing import may_raise_the_bill
 
 _COMPARED_APART = {
     "provider": ("base_url", "api_key"),
@@ -74,7 +75,9 @@ def changes(before: Registry, after: Registry, rerouted: Iterable[Change]) -> It
         for change in rerouted
         if change.kind == "configuration-rerouted"
     ]
-    yield from (change for change in _entries(before, after) if change not in swaps)
+    for change in _entries(before, after):
+        if change not in swaps:
+            yield change._replace(dearer=True) if may_raise_the_bill(change, before, after) else change
     old, new = before.capabilities(), after.capabilities()
     if old:
         for name in {*old, *new}:

@@ -64,7 +64,7 @@ class Change(NamedTuple):
     code: tuple[CodeLine, ...] = ()
     """The lines of the application that a breaking change breaks."""
     dearer: bool = False
-    """Whether calls cost more by the list price."""
+    """Whether calls cost more by the list price, or may."""
     pin: str | None = None
     """What a waiver's `after` says, where that is not the new value."""
     ruled: Level | None = None

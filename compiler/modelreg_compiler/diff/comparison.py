@@ -23,6 +23,7 @@ NO_REGISTRY = (
     "The base has no registry, so everything is new and nothing can break. If the folder was moved, that hides every "
     "removal: compare with a checkout of the old folder."
 )
+NO_CALLS = "Calls may cost more, but no recorded calls were given, so `policy.gate.max_bill_increase` was not checked."
 
 
 def _registry_changes(pair: Pair, use: Use) -> Iterator[Change]:
@@ -103,4 +104,7 @@ def compare(
 
     own = {name: impact for name, impact in impacts.items() if name and _moves_otherwise(impact, impacts[None])}
     events = coming(pairs, use, policy.get("retirement_notice_days", RETIREMENT_NOTICE_DAYS))
-    return Report(settled, impacts.get(None), own, tuple(events), _blind_spots(base, head))
+    report = Report(settled, impacts.get(None), own, tuple(events), _blind_spots(base, head))
+    if limit and calls is None and report.may_cost_more:
+        return report._replace(warnings=(*report.warnings, NO_CALLS))
+    return report

@@ -109,7 +109,7 @@ class Move:
         if not (old and new):
             return change
         was, now = base_rates(old, moment), base_rates(new, moment)
-        dearer = any(now[rate] > was[rate] for rate in was.keys() & now.keys())
+        dearer = bool(now and not was) or any(now[rate] > was[rate] for rate in was.keys() & now.keys())
         first, second = price_summary(old, moment), price_summary(new, moment)
         prices = Remark(f"{first.removesuffix(' per Mtok') if second.endswith(' per Mtok') else first} → {second}")
         return change._replace(dearer=dearer, remarks=(prices,))

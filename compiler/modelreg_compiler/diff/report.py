@@ -5,7 +5,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ..usage import Impact
-from ..usage.render import newly_unpriced
+from ..usage.render import hides_a_change
 from .change import Change
 from .coming import Coming
 from .waivers import PLACEHOLDER, acceptances
@@ -34,7 +34,7 @@ class Report(NamedTuple):
     def may_cost_more(self) -> bool:
         """Whether the bill rises or might. List prices tell, unless the recorded calls show a saving at today's."""
         impacts = filter(None, (self.impact, *self.environment_impacts.values()))
-        if any(impact.total.change > 0 or impact.total.unknown or newly_unpriced(impact) for impact in impacts):
+        if any(impact.total.change > 0 or impact.total.unknown or hides_a_change(impact) for impact in impacts):
             return True
         saves = bool(self.impact and self.impact.total.change < 0)
         dearer = [change for change in self.changes if change.dearer and change.in_use]
@@ -44,7 +44,9 @@ class Report(NamedTuple):
     def needs_a_look(self) -> bool:
         """Whether a report that passes should still not be shown in green."""
         called_out = any(change.accepted or (change.level == "notice" and change.in_use) for change in self.told)
-        return called_out or self.may_cost_more or bool(self.warnings)
+        arrivals = {change.after for change in self.changes if change.kind.endswith("-rerouted")}
+        is_short_lived = any(event.model in arrivals for event in self.coming)
+        return called_out or is_short_lived or self.may_cost_more or bool(self.warnings)
 
     def acceptances(self, reason: str = PLACEHOLDER) -> dict[str, Any]:
         """The YAML that accepts every breaking change, as data."""

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from modelreg import Configuration, Model, Registry
+from modelreg import Configuration, Model, Registry, Usage
 from modelreg._parameters import OUTPUT_PARAMETERS
 from modelreg._pricing import SERVED_FIELDS, tier_name
 
 from ..usage import Adjusted, Calls, Names, Note, Recorded, Route, Target
 from ..usage.render import ESTIMATE
+from .change import Change
 from .pairs import Pair
 
 BYTES_PER_TOKEN = 4
@@ -81,11 +82,43 @@ def _bears_on_the_bill(old: Configuration, new: Configuration) -> bool:
     )
 
 
+def _is_dearer_tier(registry: Registry, old: Configuration, new: Configuration) -> bool:
+    model = registry.model_for(new.id)
+    if model is None:
+        return False
+    was, now = (
+        registry.cost(model.key, Usage(1, 1, service_tier=_asked(entry.parameters, "service_tier")))
+        for entry in (old, new)
+    )
+    return not (was.priced and now.priced) or now.total > was.total
+
+
+def may_raise_the_bill(change: Change, before: Registry, after: Registry) -> bool:
+    """For a change to a field of a configuration, judged without any recorded calls."""
+    old, new = before.configuration(change.subject), after.configuration(change.subject)
+    if change.kind != "configuration-changed" or not (old and new and new.enabled):
+        return False
+    if change.field == "full_prompt":
+        return prompt_growth(old, new) > 0
+    section, _, path = (change.field or "").partition(".")
+    if section != "parameters":
+        return False
+    name = path.partition(".")[0]
+    if name in ("service_tier", "speed"):
+        return _is_dearer_tier(after, old, new)
+    return name not in _NO_BEARING and name not in OUTPUT_PARAMETERS
+
+
 def _unknown(kind: str, wording: str, *subjects: str) -> Note:
     return Note(kind, wording, subjects, change_unknown=True)
 
 
-def _model_notes(old: Model, new: Model) -> Iterator[Note]:
+def _effort(model: Model, entry: Configuration | None) -> object:
+    return (entry and entry.parameters.get("reasoning_effort")) or model.default_effort
+
+
+def _model_notes(old: Model, new: Model, entry: Configuration | None) -> Iterator[Note]:
+    """Also for one model on both sides, since its own tokenizer or reasoning can change."""
     if old.tokenizer and new.tokenizer:
         counts_alike = old.tokenizer == new.tokenizer
     else:  # With nothing declared, one maker's models are taken to count alike, and so is one model at two hosts.
@@ -94,8 +127,12 @@ def _model_notes(old: Model, new: Model) -> Iterator[Note]:
         yield _unknown(
             "tokenizer", "cannot tell their size under another tokenizer, that of {}; the counts are kept", new.key
         )
-    if ("reasoning" in new.capabilities) and "reasoning" not in old.capabilities:
+    if "reasoning" not in new.capabilities:
+        return
+    if "reasoning" not in old.capabilities:
         yield _unknown("reasoning", "cannot tell how many reasoning tokens {} adds; the counts are kept", new.key)
+    elif _effort(old, entry) != _effort(new, entry):
+        yield _unknown("reasoning", "cannot tell what the default effort of {} does to their size", new.key)
 
 
 class Repricing:
@@ -113,8 +150,8 @@ class Repricing:
         adjusted = self._configured(calls, old, new) if old and new else Adjusted(calls, calls)
         notes = list(adjusted.notes)
         was, now = model_of(self._before, route.before), model_of(self._after, route.after)
-        if was and now and was.id != now.id and (calls.usage.input_tokens or calls.usage.output_tokens):
-            notes += _model_notes(was, now)
+        if was and now and (calls.usage.input_tokens or calls.usage.output_tokens):
+            notes += _model_notes(was, now, new)
         if old and not new:
             notes.append(_unknown("cannot-tell", "cannot tell what takes the place of configuration {}", old.id))
         is_placed = old or route.names.direct or self._before.role(route.names.role or "")

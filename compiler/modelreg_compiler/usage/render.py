@@ -8,6 +8,7 @@ from ..text import plural
 from .impact import Bill, Impact
 from .notes import note_lines
 from .recorded import Period
+from .tariffs import NO_MODEL
 
 Quote = Callable[[str], str]
 ESTIMATE = "estimate"
@@ -34,13 +35,24 @@ def newly_unpriced(impact: Impact) -> int:
     return impact.unpriced.total() - impact.unpriced_before
 
 
+def hides_a_change(impact: Impact) -> bool:
+    """Whether the calls that are left out for want of a price may cost something else."""
+    if not impact.unpriced:
+        return False
+    priced_on_one_side = impact.unpriced.total() > min(impact.unpriced_before, impact.unpriced_after)
+    if priced_on_one_side or not impact.total.calls or any(note.change_unknown for note in impact.notes):
+        return True
+    left_out = (names for names in impact.recorded.calls_by_names() if (names.model or NO_MODEL) in impact.unpriced)
+    return any(route.before != route.after for route in map(impact.routes.of, left_out))
+
+
 def money(impact: Impact) -> str:
     bill = impact.total
     noun = "Estimated bill" if any(note.kind == ESTIMATE for note in impact.notes) else "Bill"
     text = f"{noun} for {plural(bill.calls, 'recorded call')}: {_movement(bill)}"
     if impact.unpriced and not bill.calls:
         text = "Bill: cannot tell the change"
-    elif newly_unpriced(impact) and not bill.change:
+    elif hides_a_change(impact) and not (bill.change or bill.unknown):
         text = f"{noun} for {plural(bill.calls, 'recorded call')}: {dollars(bill.before)} on both sides"
     if left_out := impact.unpriced.total():
         sides = f"{impact.unpriced_before:,} before, {impact.unpriced_after:,} after"
