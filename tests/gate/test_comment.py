@@ -124,3 +124,17 @@ def test_a_retirement_in_the_catalog_points_at_the_line_and_at_a_successor_to_ad
     result = cli("diff", "--against", "HEAD", "--format", "markdown")
     assert (result.code, "In the code: `app.py:2`" in result.out) == (1, True)
     assert "successor is `openai/gpt-8`, which `modelreg add openai/gpt-8` brings" in result.out
+
+
+def test_one_move_of_many_tenants_takes_one_line():
+    both = "configurations: {c: {model: openai/gpt-main}}\ntenants: {"
+    both += ", ".join(f"t{n}: {{allowed_providers: [openai]}}" for n in range(9)) + "}"
+    text = seen(as_markdown(report_on("", override("openai/gpt-main", "enabled: false"), both=both)))
+    assert (text.count("configuration:c for tenant t"), "Likewise for t1, t2, t3 and 5 more" in text) == (1, True)
+
+
+def test_a_change_points_at_a_models_override_only_if_that_has_the_field(diff):
+    titled = override("openai/embed", "title: Embed")
+    change_to(titled, titled.replace("Embed", "Vectors"), (M, "context: 8191", "context: 4000"))
+    places = {change["field"]: change["file"] for change in diff().json["changes"]}
+    assert (places["limits.context"], places["title"]) == (M, "registry.d/extra.yaml")

@@ -188,3 +188,8 @@ def test_the_waiver_for_a_kind_made_breaking_is_for_that_value():
     waiver = "\n".join(["", *acceptance_block(report_on("", half, both=policy).changes)])
     assert breaking(report_on("", half + waiver, both=policy)) == []
     assert breaking(report_on(half + waiver, quarter + waiver, both=policy)) == [("price-changed", "openai/embed")]
+
+
+def test_a_kind_that_is_switched_off_is_shown_as_it_was_written():
+    (change,) = policies("", "gate: {kinds: {option-lost: off}}").changes
+    assert (change.before, change.after) == ("breaking", "off")

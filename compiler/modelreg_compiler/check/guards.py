@@ -61,7 +61,8 @@ def policy_guards(policy: Mapping[str, Any]) -> Guards:
         if rule.adjustable:
             guards[Guard("policy.rules", name)] = severities.get(name, rule.severity)
     for kind in KINDS:
-        guards[Guard("policy.gate.kinds", kind)] = level_under(policy, kind)
+        level = level_under(policy, kind)
+        guards[Guard("policy.gate.kinds", kind)] = "off" if level == "other" else level  # As the policy spells it.
     for rate, ceiling in policy.get("price_ceiling", {}).items():
         guards[Guard("policy.price_ceiling", rate)] = ceiling
     if (code := policy.get("code")) is not None:

@@ -9,6 +9,7 @@ from .change import LEVELS, Change, Remark, Renames
 from .pairs import Pair
 
 _SEVERITIES = ("error", "warning", "off")
+_LEVELS = (*LEVELS, "off")
 
 
 def _rises(old: Any, new: Any) -> bool:
@@ -45,7 +46,7 @@ _IS_LOOSER: dict[str, Callable[[Any, Any], bool]] = {
     "policy.code.exclude": _gains,
     "policy.gate.scope": lambda old, new: bool(new == "used"),
     "policy.gate.max_bill_increase": _allows_a_larger_rise,
-    "policy.gate.kinds": lambda old, new: LEVELS.index(new) > LEVELS.index(old),
+    "policy.gate.kinds": lambda old, new: _LEVELS.index(new) > _LEVELS.index(old),
 }
 # These come and go with the setting that they are an exception to, which tells of it.
 _EXCEPTIONS = ("policy.assertions.except", "policy.code.exclude")

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 from ..display import dollars
 from ..findings import Finding, tally
@@ -10,7 +9,7 @@ from ..text import plural, printable
 from ..usage import Impact
 from ..usage.render import bill_rows, difference, money, remarks
 from . import render
-from .change import KINDS, Change
+from .change import KINDS, Change, Remark
 from .folding import Section, laid_out
 from .report import Report
 from .waivers import acceptance_block
@@ -75,8 +74,23 @@ def _finding_items(findings: Sequence[Finding], severity: str) -> list[str]:
     ]
 
 
-def _item(change: Change, explained: bool) -> str:
+def _alike(change: Change) -> Change:
+    """Equal for the changes that share a line: one model's rates, and one move of many tenants or defaults."""
+    if change.level == "price":
+        return Change(change.kind, change.subject, tenant=change.tenant, environments=change.environments)
+    if change.tenant:
+        return change._replace(tenant="any", file=None, line=None)
+    if change.kind == "default-rerouted":
+        return change._replace(subject="any")
+    return change
+
+
+def _item(alike: Sequence[Change], explained: bool) -> str:
+    change, *others = alike
     lines = [f"- **{change.kind}** {render.describe(change, code)}"]
+    if others:
+        likewise = Remark.listing("Likewise for", [other.tenant or other.subject for other in others])
+        lines.append(f"  - {likewise.text(code)}")
     if explained:
         lines.append(f"  - {KINDS[change.kind].meaning}")
     if change.code:
@@ -97,15 +111,17 @@ def _items(changes: Sequence[Change]) -> list[str]:
     """Each grave kind is explained once."""
     items: list[str] = []
     explained = set()
-    for _, group in groupby(changes, lambda change: (change.kind, change.subject, change.tenant, change.environments)):
-        alike = list(group)
-        if len(alike) > 1 and alike[0].level == "price":
+    groups: dict[str, list[Change]] = {}
+    for change in changes:
+        groups.setdefault(repr(_alike(change)), []).append(change)  # Values may be lists, which have no hash.
+    for alike in groups.values():
+        first = alike[0]
+        if len(alike) > 1 and first.level == "price":
             items.append(_rates_item(alike))
-            continue
-        for change in alike:
-            is_grave = change.level in ("breaking", "notice") and not change.accepted
-            items.append(_item(change, is_grave and change.kind not in explained))
-            explained.add(change.kind)
+        else:
+            is_grave = first.level in ("breaking", "notice") and not first.accepted
+            items.append(_item(alike, is_grave and first.kind not in explained))
+            explained.add(first.kind)
     return items
 
 

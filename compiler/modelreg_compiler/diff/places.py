@@ -1,5 +1,6 @@
 """The line of the head's YAML that a change belongs to."""
 
+import re
 from collections.abc import Iterator
 
 from ..findings.kinds import Entry
@@ -20,7 +21,9 @@ def _deepest(node: object, path: list[str]) -> Place | None:
 
 
 def _models_of(change: Change) -> list[str]:
-    return [key for key in (change.subject, change.after, change.model, change.before) if isinstance(key, str)]
+    """The likeliest cause first. What falls to a model was let go by the one before."""
+    first = change.before if change.kind == "fell-to-unnamed" else change.subject
+    return [key for key in (first, change.after, change.model, change.before) if isinstance(key, str)]
 
 
 def _entry(change: Change, catalog: Catalog) -> Entry:
@@ -31,14 +34,32 @@ def _entry(change: Change, catalog: Catalog) -> Entry:
     return change.entry
 
 
+def _is_overridden(change: Change, catalog: Catalog, key: str) -> bool:
+    """Whether the model's override, and not its definition, has the field that changed."""
+    if key not in catalog.overrides:
+        return False
+    if change.kind.startswith("price-"):
+        fields = ["prices", "discount"]
+    elif change.kind.startswith("capability-"):
+        fields = ["capabilities"]
+    elif change.kind == "option-lost":
+        fields = ["options", "reasoning"]
+    elif change.field:
+        fields = [re.split("[. ]", change.field)[0]]
+    else:
+        return True
+    return any(field in catalog.overrides[key] for field in fields) or key not in catalog.written["models"]
+
+
 def _in_registry(change: Change, catalog: Catalog) -> Place | None:
     section, key = _entry(change, catalog)
     if change.kind.startswith("bill-"):
         return _deepest(catalog.policy, ["gate", "max_bill_increase"])
     if section == "policy":
         return _deepest(catalog.policy, [*key.split(".")[1:], change.field or ""])
-    entries = catalog.overrides if section == "models" and key in catalog.overrides else catalog.written[section]
-    return _deepest(entries, [key])
+    if section == "models" and _is_overridden(change, catalog, key):
+        return _deepest(catalog.overrides, [key])
+    return _deepest(catalog.written[section], [key])
 
 
 def _causes(change: Change, catalog: Catalog, patches: list[Patch]) -> Iterator[Patch]:
