@@ -156,6 +156,18 @@ def test_the_check_includes_the_code(gate):
     )
 
 
+def test_a_retired_model_in_the_code_fails_only_the_change_that_names_it(gate):
+    Path("registry.d/policy.yaml").write_text("policy: {code: {}}")
+    line = 'ask(model="claude-old-20240229")\n'
+    Path("app.py").write_text(line)
+    git("branch", "-f", "main", commit_all())
+    Path("app.py").write_text(f"import os\n{line}")
+    done, summary, _ = gate()
+    assert (done.returncode, "::warning file=app.py,line=2," in done.stdout, summary[:4]) == (0, True, "## ⚠")
+    Path("more.py").write_text(line)
+    assert gate()[0].returncode == 1
+
+
 def test_the_workflows_pass_actionlint(repository, cli):
     """With the action beside them, so that its inputs are checked too."""
     shutil.copy(ROOT / "action.yml", ".")

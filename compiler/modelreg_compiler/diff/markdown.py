@@ -31,11 +31,12 @@ def code(text: str) -> str:
     return f"{fence} {text} {fence}" if "`" in text or not text.strip() else f"`{text}`"
 
 
-def _mark(report: Report | None, failed: bool, note: str) -> str:
+def _mark(report: Report | None, findings: Sequence[Finding], note: str) -> str:
     """The green tick is for a change that needs no second look."""
-    if failed or (report and report.breaking):
+    if any(finding.severity == "error" for finding in findings) or (report and report.breaking):
         return "❌"
-    return "⚠️" if note or (report and report.needs_a_look) else "✅"
+    calls_fail = any(finding.rule == "retired-model" for finding in findings)
+    return "⚠️" if note or calls_fail or (report and report.needs_a_look) else "✅"
 
 
 def _titled(title: str, items: Sequence[str]) -> Iterator[Section]:
@@ -164,7 +165,7 @@ def as_markdown(
     """At most `limit` bytes, of which about `VISIBLE_LIMIT` characters are not folded away."""
     errors = _finding_items(findings, "error")
     headline = tally(findings) if errors or report is None else render.verdict(report)
-    head = [f"## {_mark(report, bool(errors), note)} modelreg: {headline}"]
+    head = [f"## {_mark(report, findings, note)} modelreg: {headline}"]
     for warning in [*([code(note)] if note else []), *(report.warnings if report else ())]:
         head += ["", f"> {warning}"]
     sections = [

@@ -25,6 +25,7 @@ from ..scan import code_findings
 from ..text import redact
 from ..usage import Columns, Locations
 from .comment import PullRequest
+from .retired import with_old_names_excused
 
 
 def _setting(name: str, default: str = "") -> str:
@@ -83,7 +84,12 @@ def _judge(event: dict[str, Any], sources: list[str], findings: list[Finding]) -
     except BrokenBaseError as error:  # The pull request that repairs the base must be able to pass.
         report, head, application = judge(head, sources, None, today)
         note = f"Nothing was compared: {error}"
-    findings[:] = head.findings + (code_findings(head, application, today) if application else [])
+    findings[:] = head.findings
+    if application:
+        in_code = code_findings(head, application, today)
+        if report and top and against and (base := commit_id(top, against)):
+            in_code = list(with_old_names_excused(in_code, application.references(head.registry), base))
+        findings += in_code
     return report, note
 
 
