@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from hashlib import sha256
 from typing import NamedTuple
 
-from modelreg import PricePeriod, Registry
+from modelreg import Configuration, PricePeriod, Registry
+from modelreg._parameters import OUTPUT_PARAMETERS
 
 from ..display import jsonable
 
@@ -43,6 +44,11 @@ def pin_of(value: object) -> str:
 def is_pinned_to(after: str | None, value: object) -> bool:
     """A waiver with no `after` fits any value. One may also copy the value from the JSON report."""
     return after in (None, pin_of(value), json.dumps(jsonable(value)))
+
+
+def output_cap(entry: Configuration | None) -> int | None:
+    caps = [entry.parameters.get(name) for name in OUTPUT_PARAMETERS] if entry else []
+    return min((cap for cap in caps if isinstance(cap, int)), default=None)
 
 
 def bill_mark(registry: Registry) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from modelreg import Configuration, Model, Registry
 from modelreg._registry import store_of
 
+from ..check.pins import output_cap
 from ..text import plural
 from ..usage import Calls, Excess, Impact, Route, Sizes
 from ..usage.calls import OWNERS
@@ -14,7 +15,7 @@ from ..usage.sizes import Measure
 from .change import Change, Remark
 from .moves import first_task, successor_advice
 from .pairs import Pair
-from .repricing import configuration_of, model_of, output_cap, prompt_growth
+from .repricing import configuration_of, model_of, prompt_growth
 
 _MEASURES: dict[str, Measure] = {
     "limits.context": "context",

@@ -7,6 +7,7 @@ from modelreg import Configuration, Model, Registry, Usage
 from modelreg._parameters import OUTPUT_PARAMETERS
 from modelreg._pricing import SERVED_FIELDS, tier_name
 
+from ..check.pins import output_cap
 from ..usage import Adjusted, Calls, Names, Note, Recorded, Route, Target
 from ..usage.render import ESTIMATE
 from .change import Change
@@ -25,11 +26,6 @@ def configuration_of(registry: Registry, names: Names) -> Configuration | None:
 
 def model_of(registry: Registry, target: Target) -> Model | None:
     return registry.model(target.identifier, target.provider) if target.identifier else None
-
-
-def output_cap(entry: Configuration | None) -> int | None:
-    caps = [entry.parameters.get(name) for name in OUTPUT_PARAMETERS] if entry else []
-    return min((cap for cap in caps if isinstance(cap, int)), default=None)
 
 
 def prompt_growth(old: Configuration | None, new: Configuration | None) -> int:
