@@ -193,7 +193,7 @@ def test_a_new_long_context_rate_is_a_rise_and_a_new_cache_rate_is_not():
 
 def rising(start):
     periods = [
-        f"{{{begins}source: s, verified: 2026-07-01, rates: {{input_mtok: {rate}}}}}"
+        f"{{{begins}source: s, verified: 2026-07-01, rates: {{input_mtok: {rate}, output_mtok: 20}}}}"
         for begins, rate in (("", 4), (f"from: {start}, ", 40))
     ]
     return f"models: {{anthropic/claude-x: {{capabilities: [chat], prices: [{', '.join(periods)}]}}}}\n"
