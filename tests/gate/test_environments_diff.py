@@ -105,3 +105,14 @@ def test_what_harms_only_a_running_environment_is_called_out_in_a_new_one(projec
     new = report_on("", staged, calls, both)
     assert (new.breaking, new.told[0].kind, new.needs_a_look) == ([], kind, True)
     assert kind in dict(breaking(report_on("environments: {staging: {}}", staged, calls, both)))
+
+
+def test_calls_that_never_fitted_an_environment_do_not_fail_a_longer_prompt(project):
+    both = """
+        configurations: {c: {model: openai/gpt-main, snippets: [s]}}
+        environments: {staging: {overrides: {openai/gpt-main: {limits: {context: 9000, input: 9000, output: 4000}}}}}
+        """
+    before, after = "snippets: {s: Hi.}", f"snippets: {{s: {'word' * 1000}}}"
+    calls = "model,configuration,input_tokens\ngpt-main,c,{}\n"
+    assert breaking(report_on(before, after, calls.format(50_000), both)) == []
+    assert breaking(report_on(before, after, calls.format(8_500), both)) == [("calls-too-large", "configuration:c")]

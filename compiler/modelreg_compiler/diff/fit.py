@@ -1,7 +1,7 @@
 """Recorded calls that would no longer be served: too large, or to a model that is not active."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from modelreg import Configuration, Model, Registry
@@ -57,6 +57,12 @@ def _over(sizes: Sizes | None, sums: list[Calls], measure: Measure, limit: int) 
     return Excess.total(parts)
 
 
+def _were_made_elsewhere(limits: Mapping[str, int], sizes: Sizes | None, sums: list[Calls]) -> bool:
+    """Calls that an environment's model could never take, as production's are for a small one in staging."""
+    of_the_model = {field: limit for field, limit in limits.items() if field != "max_tokens"}
+    return any(_over(sizes, sums, _MEASURES[field], limit).at_least for field, limit in of_the_model.items())
+
+
 def _squeezed(pair: Pair, route: Route, sizes: Sizes | None, sums: list[Calls]) -> Iterator[tuple[_Squeeze, Excess]]:
     old, new = model_of(pair.before, route.before), model_of(pair.continued, route.after)
     if new is None or first_task(new.capabilities) == "embeddings":  # Their window is for each text of a call.
@@ -64,6 +70,8 @@ def _squeezed(pair: Pair, route: Route, sizes: Sizes | None, sums: list[Calls]) 
     names = route.names
     old_entry, new_entry = configuration_of(pair.before, names), configuration_of(pair.continued, names)
     was, now = _limits(pair.before, old, old_entry) if old else {}, _limits(pair.continued, new, new_entry)
+    if pair.environment and _were_made_elsewhere(was, sizes, sums):
+        return
     subject = new.key
     if new_entry:
         subject = f"configuration:{new_entry.id}"
