@@ -209,6 +209,12 @@ def test_a_rise_that_begins_later_is_held_against_the_limit(start, day):
     assert breaking(report_on(c(), after + "\n".join(acceptance_block(report.changes)), rows, both)) == []
 
 
+def test_a_later_rise_is_told_beside_todays_bill():
+    report = report_on(c(), c("anthropic/claude-x"), calls("100000,0"), rising("2027-07-16"))
+    assert (report.needs_a_look, money(report.impact).startswith("Bill at today's prices for")) == (True, True)
+    assert "a later price is higher" in as_markdown(report)
+
+
 def test_a_rise_that_the_base_had_coming_fails_no_other_change():
     model, both = "anthropic/claude-x", rising("2026-07-16") + limit("percent: 20")
     assert breaking(report_on(c(model), c(model, "temperature: 0"), calls("100000,0"), both)) == []

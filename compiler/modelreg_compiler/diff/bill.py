@@ -60,8 +60,11 @@ def _later_days(registry: Registry, used: Sequence[str]) -> list[date]:
     return sorted(day for day in days if day > registry.today)
 
 
-def _bills(pair: Pair, impact: Impact, used: Sequence[str]) -> dict[date, Bill]:
-    """A date that passes is no change, so this is the only time that a later rise can be judged."""
+def by_day(pair: Pair, impact: Impact, used: Sequence[str]) -> dict[date, Bill]:
+    """Today's bill first, and then those of the days on which one of the `used` models changes price or retires.
+
+    A date that passes is no change, so a later rise is judged now or never.
+    """
     bills = {pair.after.today: impact.total}
     if pair.before.digest == pair.after.digest:
         return bills
@@ -72,9 +75,14 @@ def _bills(pair: Pair, impact: Impact, used: Sequence[str]) -> dict[date, Bill]:
     return bills
 
 
-def changes(pair: Pair, impact: Impact, limit: Mapping[str, Decimal], used: Sequence[str]) -> Iterator[Change]:
-    """`used` has the keys of the models in use. Of the rises that pass the limit, the largest is told."""
-    rises = {day: bill for day, bill in _bills(pair, impact, used).items() if _passes(bill, limit)}
+def rises_later(bills: Mapping[date, Bill]) -> bool:
+    today, *later = bills.values()
+    return any(bill.after > today.after and bill.change > max(today.change, 0) for bill in later)
+
+
+def changes(pair: Pair, impact: Impact, bills: Mapping[date, Bill], limit: Mapping[str, Decimal]) -> Iterator[Change]:
+    """Of the rises that pass the limit, the largest is told."""
+    rises = {day: bill for day, bill in bills.items() if _passes(bill, limit)}
     if rises:
         day = max(rises, key=lambda day: rises[day].change)
         bill = rises[day]

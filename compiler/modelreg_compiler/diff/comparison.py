@@ -1,7 +1,8 @@
 """The steps of a comparison, in order."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 
 from modelreg import Registry
 
@@ -9,7 +10,7 @@ from ..check.policy import RETIREMENT_NOTICE_DAYS
 from ..pipeline import Compilation, catalog_of, collector_paused, environments_of, every_environment
 from ..scan import Code
 from ..usage import Calls, Impact, Source, record_for
-from ..usage.render import newly_unpriced
+from ..usage.render import RISES_LATER, newly_unpriced
 from . import applications, bill, fit, guards, identifiers, lifecycle, models, routes
 from .change import Change
 from .coming import coming
@@ -37,6 +38,17 @@ def _registry_changes(pair: Pair, use: Use) -> Iterator[Change]:
     yield from models.changes(before, after, pair.renamed)
     yield from identifiers.changes(before, after, pair.renamed)
     yield from applications.changes(before, after, moves)
+
+
+def _call_changes(pair: Pair, impact: Impact, use: Use, limit: Mapping[str, Decimal] | None) -> list[Change]:
+    """Also notes on the impact that the bill rises later, if it does."""
+    if not pair.before.digest:  # An empty base served nobody.
+        return []
+    bills = bill.by_day(pair, impact, use.still_used)
+    if bill.rises_later(bills):
+        impact.notes[RISES_LATER] = 0
+    over_the_limit = bill.changes(pair, impact, bills, limit) if limit else ()
+    return [*fit.changes(pair, impact), *over_the_limit]
 
 
 def _named_before(base: Registry | Compilation, today: date) -> set[str]:
@@ -92,10 +104,7 @@ def compare(
             changes = found[pair.environment] = list(_registry_changes(pair, use))
             if recorded:
                 impact = impacts[pair.environment] = bill.impact_of(pair, recorded)
-                if pair.before.digest:
-                    changes += fit.changes(pair, impact)
-                if pair.before.digest and limit:
-                    changes += bill.changes(pair, impact, limit, use.still_used)
+                changes += _call_changes(pair, impact, use, limit)
         if isinstance(base, Compilation):
             found[None] += environment_changes(base, head)
             found[None] += guards.policy_changes(policy, head_catalog.policy, pairs[0].renamed)

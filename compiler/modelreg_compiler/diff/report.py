@@ -5,7 +5,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ..usage import Impact
-from ..usage.render import hides_a_change
+from ..usage.render import RISES_LATER, hides_a_change
 from .change import Change
 from .coming import Coming
 from .waivers import PLACEHOLDER, acceptances
@@ -33,9 +33,9 @@ class Report(NamedTuple):
     @property
     def may_cost_more(self) -> bool:
         """Whether the bill rises or might. List prices tell, unless the recorded calls show a saving at today's."""
-        impacts = filter(None, (self.impact, *self.environment_impacts.values()))
-        if any(impact.total.change > 0 or impact.total.unknown or hides_a_change(impact) for impact in impacts):
-            return True
+        for impact in filter(None, (self.impact, *self.environment_impacts.values())):
+            if impact.total.change > 0 or impact.total.unknown or hides_a_change(impact) or RISES_LATER in impact.notes:
+                return True
         saves = bool(self.impact and self.impact.total.change < 0)
         dearer = [change for change in self.changes if change.dearer and change.in_use]
         return any(not saves or change.kind == "price-scheduled" for change in dearer)

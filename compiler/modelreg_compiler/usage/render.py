@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator
 from ..display import dollars
 from ..text import plural
 from .impact import Bill, Impact
-from .notes import note_lines
+from .notes import Note, note_lines
 from .recorded import Period
 from .tariffs import NO_MODEL
 
 Quote = Callable[[str], str]
 ESTIMATE = "estimate"
 """The kind of note that makes the whole bill an estimate."""
+RISES_LATER = Note("rises-later", "a later price is higher, and is not in these figures")
 _MOST_BILL_ROWS = 25
 
 
@@ -49,11 +50,13 @@ def hides_a_change(impact: Impact) -> bool:
 def money(impact: Impact) -> str:
     bill = impact.total
     noun = "Estimated bill" if any(note.kind == ESTIMATE for note in impact.notes) else "Bill"
-    text = f"{noun} for {plural(bill.calls, 'recorded call')}: {_movement(bill)}"
+    when = " at today's prices" if RISES_LATER in impact.notes else ""
+    title = f"{noun}{when} for {plural(bill.calls, 'recorded call')}"
+    text = f"{title}: {_movement(bill)}"
     if impact.unpriced and not bill.calls:
         text = "Bill: cannot tell the change"
     elif hides_a_change(impact) and not (bill.change or bill.unknown):
-        text = f"{noun} for {plural(bill.calls, 'recorded call')}: {dollars(bill.before)} on both sides"
+        text = f"{title}: {dollars(bill.before)} on both sides"
     if left_out := impact.unpriced.total():
         sides = f"{impact.unpriced_before:,} before, {impact.unpriced_after:,} after"
         text += f". Not in it: {plural(left_out, 'call')} with no price ({sides})"
