@@ -128,7 +128,9 @@ def test_a_retirement_in_the_catalog_points_at_the_line_and_at_a_successor_to_ad
 
 def test_one_move_of_many_tenants_takes_one_line():
     both = "configurations: {c: {model: openai/gpt-main}}\ntenants: {"
-    both += ", ".join(f"t{n}: {{allowed_providers: [openai, google], default_provider: google}}" for n in range(9)) + "}"
+    both += (
+        ", ".join(f"t{n}: {{allowed_providers: [openai, google], default_provider: google}}" for n in range(9)) + "}"
+    )
     text = seen(as_markdown(report_on("", override("openai/gpt-main", "enabled: false"), both=both)))
     assert (text.count("configuration:c for tenant t"), "Likewise for t1, t2, t3 and 5 more" in text) == (1, True)
 

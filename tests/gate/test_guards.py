@@ -198,3 +198,18 @@ def test_the_waiver_for_a_kind_made_breaking_is_for_that_value():
 def test_a_kind_that_is_switched_off_is_shown_as_it_was_written():
     (change,) = policies("", "gate: {kinds: {option-lost: off}}").changes
     assert (change.before, change.after) == ("breaking", "off")
+
+
+@pytest.mark.parametrize(
+    ("after", "kind", "field"),
+    [
+        ("region: us-east5, project: a", "base-url-changed", "region"),
+        ("region: europe-west1, project: b", "base-url-changed", "project"),
+        ("region: europe-west1, project: a, default_credentials: true", "key-reference-changed", "default_credentials"),
+    ],
+)
+def test_a_clouds_address_and_credentials_are_called_out(after, kind, field):
+    provider = "providers: {{cloud: {{api: vertex, {}}}}}\nmodels: {{cloud/m: {{capabilities: [chat]}}}}\n"
+    both = "configurations: {c: {model: cloud/m}}"
+    report = report_on(provider.format("region: europe-west1, project: a"), provider.format(after), both=both)
+    assert ([(change.kind, change.field) for change in report.changes], report.needs_a_look) == ([(kind, field)], True)

@@ -11,8 +11,14 @@ from .change import Change, field_changes
 from .prices import price_changes
 from .repricing import may_raise_the_bill
 
+# A cloud's region and project are its address, and its default credentials are its key.
+_CLOUD_ACCESS = {
+    "region": "base-url-changed",
+    "project": "base-url-changed",
+    "default_credentials": "key-reference-changed",
+}
 _COMPARED_APART = {
-    "provider": ("base_url", "api_key"),
+    "provider": ("base_url", "api_key", *_CLOUD_ACCESS),
     "configuration": ("system_prompt",),
     "role": (),
     "tenant": ("overrides",),
@@ -34,6 +40,13 @@ def _access(
     if old.api_key != new.api_key:
         references = _reference(old.api_key), _reference(new.api_key)
         yield Change("key-reference-changed", provider, *references, "api_key", tenant=tenant)
+
+
+def _cloud_access(old: Provider | None, new: Provider) -> Iterator[Change]:
+    for field, kind in _CLOUD_ACCESS.items():
+        was, now = getattr(old, field, None), getattr(new, field)
+        if was != now and (was or now):
+            yield Change(kind, new.id, was, now, field)
 
 
 def _tenant_details(before: Registry, after: Registry, old: Tenant | None, new: Tenant) -> Iterator[Change]:
@@ -64,6 +77,7 @@ def _entries(before: Registry, after: Registry) -> Iterator[Change]:
             # Against an empty base everything is new. Otherwise a new provider can send an existing key elsewhere.
             if noun == "provider" and before.digest:
                 yield from _access(name, old.get(name, _NO_ACCESS), entry)
+                yield from _cloud_access(old.get(name), entry)
             elif noun == "tenant" and before.digest:
                 yield from _tenant_details(before, after, old.get(name), entry)
 

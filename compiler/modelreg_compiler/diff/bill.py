@@ -77,7 +77,7 @@ def by_day(pair: Pair, impact: Impact, used: Sequence[str]) -> dict[date, Bill]:
 
 def rises_later(bills: Mapping[date, Bill]) -> bool:
     today, *later = bills.values()
-    return any(bill.after > today.after and bill.change > max(today.change, 0) for bill in later)
+    return any(bill.after > today.after and bill.change > max(today.change, Decimal(0)) for bill in later)
 
 
 def changes(pair: Pair, impact: Impact, bills: Mapping[date, Bill], limit: Mapping[str, Decimal]) -> Iterator[Change]:
