@@ -88,7 +88,7 @@ def _judge(event: dict[str, Any], sources: list[str], findings: list[Finding]) -
     if application:
         in_code = code_findings(head, application, today)
         if report and top and against and (base := commit_id(top, against)):
-            in_code = list(with_old_names_excused(in_code, application.references(head.registry), base))
+            in_code = list(with_old_names_excused(in_code, application.references(head.registry), top, base))
         findings += in_code
     return report, note
 

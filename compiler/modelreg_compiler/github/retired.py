@@ -15,20 +15,23 @@ from ..scan import Reference
 _HUNK = re.compile(r"^@@ -\S+ \+(?P<first>\d+)(?:,(?P<count>\d+))? @@", re.MULTILINE)
 
 
-def _written_lines(base: str, file: str) -> set[int]:
+def _written_lines(top: Path, base: str, file: str) -> set[int]:
+    path = Path(file).resolve()
+    if not path.is_relative_to(top):  # No pull request writes what is outside the repository.
+        return set()
     options = ("--unified=0", "--inter-hunk-context=0", "--no-ext-diff", "--no-color", "--text", "--ignore-all-space")
     lines: set[int] = set()
-    for hunk in _HUNK.finditer(git_text(Path.cwd(), "diff", *options, base, "--", file)):
+    for hunk in _HUNK.finditer(git_text(top, "diff", *options, base, "--", str(path))):
         first = int(hunk["first"])
         lines.update(range(first, first + int(hunk["count"] or 1)))
     return lines
 
 
 def with_old_names_excused(
-    findings: Sequence[Finding], references: Sequence[Reference], base: str
+    findings: Sequence[Finding], references: Sequence[Reference], top: Path, base: str
 ) -> Iterator[Finding]:
-    """`base` is a commit. A finding stands at one reference, and speaks for all the references to that model."""
-    written = cache(lambda file: _written_lines(base, file))
+    """`base` is a commit in the work tree `top`. One finding speaks for all the references to its model."""
+    written = cache(lambda file: _written_lines(top, base, file))
     models = {(found.file, found.line, found.column): found.model for found in references}
     for finding in findings:
         if finding.rule == "retired-model" and finding.severity == "error":
