@@ -336,7 +336,7 @@ def test_lines_of_responses_of_any_provider(spend):
 
 @pytest.mark.parametrize(
     "column",
-    ["telepathy_tokens", "cacheReadInputTokens", "Search Requests", "num_images", "audio_minutes", "token_count"],
+    ["telepathy_tokens", "cacheMissTokens", "Search Requests", "num_images", "audio_minutes", "token_count"],
 )
 def test_an_unknown_count_is_named_until_it_is_ignored(spend, column):
     path = write("calls.csv", [{"model": "gpt-mini", "input_tokens": M, column: count} for count in (0, 5)])

@@ -49,6 +49,8 @@ def _total(lines: list[Line]) -> Line:
     total |= {name: sum_of(line[name] for line in lines) for name in ("cost", "audio_seconds")}
     if reported := [line["reported_cost"] for line in lines if line.get("reported_cost") is not None]:
         total["reported_cost"] = sum_of(reported)
+    if uncounted := sum(line.get("uncounted_sums", 0) for line in lines):
+        total["uncounted_sums"] = uncounted
     return total
 
 
@@ -60,9 +62,11 @@ def _print_csv(by: str, lines: list[Line], total: Line) -> None:
     click.echo(text.getvalue().encode(errors="backslashreplace"), nl=False)
 
 
-def _figure(name: str, value: int | Decimal | None) -> str:
-    if value is None:
+def _figure(name: str, line: Line) -> str:
+    if (value := line[name]) is None:
         return ""
+    if name == "requests" and line.get("uncounted_sums"):
+        return f"{value:,}+"
     return dollars(Decimal(value)) if name.endswith("cost") else f"{round(value):,}"
 
 
@@ -72,7 +76,7 @@ def _print_lines(by: str, lines: list[Line], total: Line) -> None:
     columns += ["reported_cost"] if "reported_cost" in total else []
     header = [name.removesuffix("_tokens").replace("_", " ").upper() for name in (by, *columns)]
     rows = [
-        [line["group"] or "(none)", *(_figure(name, line[name]) for name in columns)]
+        [line["group"] or "(none)", *(_figure(name, line) for name in columns)]
         for line in (*lines, total | {"group": "total"})
     ]
     print_table([header, *rows], right=range(1, len(header)))

@@ -20,10 +20,16 @@ _COUNT_WORDS = re.compile(
 )
 _NOT_BILLED = re.compile(
     r"(^|_)(max|min|limit|budget|remaining|per|cost|price|spend|usd|rate|ratio|percent|pct|latency|time|ms|id|effort"
-    r"|is|avg|mean|saved|tool_calls)(_|$)"
+    r"|is|avg|mean|saved|tool_calls)(_|$)|tokens[/_](s|sec|second)$"
 )
-NOT_ZERO = r"^\s*\$?[0-9., ]*[1-9][0-9., ]*([eE][-+]?[0-9]+)?\s*$"
-"""A number other than zero, for both Python and DuckDB."""
+# These two patterns are for both Python and DuckDB.
+_NUMBER = r"^\s*\$?[0-9., ]*[1-9][0-9., ]*([eE][-+]?[0-9]+|[kKM])?\s*$"
+_NUMBER_IN_AN_OBJECT = r"""^\s*\{[\s\S]*["']\s*:\s*[0.]*[1-9]"""
+
+
+def not_zero(column: str) -> str:
+    """A pattern for the cells that hold a count other than zero. An object such as `thinking` holds settings."""
+    return f"{_NUMBER}|{_NUMBER_IN_AN_OBJECT}" if column.endswith(("tokens", "tokens_details")) else _NUMBER
 
 
 def looks_like_a_count(column: str) -> bool:

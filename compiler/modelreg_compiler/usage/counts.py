@@ -1,19 +1,16 @@
 """A row's counts: those that its format declares, refined by the usage that is nested in it."""
 
-import re
 from typing import Any
 
 from modelreg import Usage
 from modelreg._readers import NoUsageError, read_usage
 
 from .cells import UnknownCountError, count
-from .columns import NOT_ZERO
 from .layout import Cells, Layout
 
 Fields = dict[str, Any]
 """Arguments for `Usage`."""
 
-_is_not_zero = re.compile(NOT_ZERO).match
 _OUR_FIELDS = frozenset(Usage.FIELDS)
 _SHARED_FIELDS = frozenset({"input_tokens", "output_tokens", "service_tier"})
 
@@ -21,7 +18,7 @@ _SHARED_FIELDS = frozenset({"input_tokens", "output_tokens", "service_tier"})
 def declared_fields(layout: Layout, cells: Cells, decimal_comma: bool) -> Fields:
     """The counts that are not blank, and in `unexplained` whatever cannot be accounted for."""
     fields: Fields = {}
-    unexplained = [name for name in layout.suspects if _is_not_zero(str(cells[name]))]
+    unexplained = [name for name, pattern in layout.suspects.items() if pattern.match(str(cells[name]))]
     for field, names in layout.counts.items():
         for name in names:
             value = cells[name]

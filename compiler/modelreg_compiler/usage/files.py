@@ -19,7 +19,7 @@ from ..errors import ToolError
 from ..text import LEGACY_ENCODING, sniff, warn_of_guess
 from .documents import json_values
 from .engine import EngineError, connection, path_literal
-from .formats import Row, rows_in
+from .formats import Row, has_more_pages, rows_in
 
 MAX_LINE_CHARACTERS = 2**24
 _LINES_ABOVE_HEADER = 50
@@ -58,7 +58,7 @@ class File:
         self.has_calls = False
         self.profile: Row | None = None
         self.more_pages: list[bool] = []
-        """What each page of an API's answer says in `has_more`."""
+        """What each page of an API's answer says of later ones."""
         self._is_header = is_header
         self._cleanup = cleanup
         self._raw: IO[bytes] | None = None
@@ -162,8 +162,8 @@ class File:
     def _json_rows(self, lines: Iterator[str], shape: Shape) -> Iterator[tuple[int, Row]]:
         is_plain = shape.kind != "other"
         for line, value, kind in json_values(lines, self.name):
-            if isinstance(value, dict) and isinstance(value.get("has_more"), bool):
-                self.more_pages.append(value["has_more"])
+            if (has_more := has_more_pages(value)) is not None:
+                self.more_pages.append(has_more)
             try:
                 for row in rows_in(value):
                     is_plain = is_plain and row is value

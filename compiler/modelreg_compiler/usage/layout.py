@@ -1,6 +1,7 @@
 """Where a format's fields are among the columns that a file really has."""
 
 import json
+import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 from itertools import chain
@@ -10,7 +11,7 @@ from modelreg._pricing import POSITION
 
 from ..findings import closest
 from .calls import OWNERS
-from .columns import Columns, looks_like_a_count
+from .columns import Columns, looks_like_a_count, not_zero
 from .formats import OWN, WHOLE_ROW, Format, Row, column_name
 
 Cells = dict[str, Any]
@@ -18,6 +19,14 @@ Cells = dict[str, Any]
 
 PER_ROW = ("at", "end", "cost", "id", "parent", "trace")
 """The labels that differ from row to row. The others have few values, so rows can be grouped by them."""
+
+# These may as well hold a call's text, so they are suspected only where the count has no other column.
+_BARE_COUNTS = {
+    "input": "input_tokens",
+    "prompt": "input_tokens",
+    "output": "output_tokens",
+    "completion": "output_tokens",
+}
 
 
 class NoUsageColumnError(ValueError):
@@ -41,6 +50,8 @@ class Plan:
         self.named = {name for names in (*labels.values(), *counts.values()) for name in names}
         self.objects = sorted({owner for name in (*self.named, declared.nested or "") for owner in _owners(name)})
         self.count_objects = declared.count_objects.split()
+        self.listed_objects = [*self.count_objects, *(name for _, column in columns.mapped for name in _owners(column))]
+        """Objects whose keys must all be seen, as we do not know them or their spelling."""
         self.has_nested_usage = (declared.nested or "").endswith(("usage", "usage_object"))
         """Whether what is nested is a usage alone, as opposed to a response."""
         self.layout = lru_cache(maxsize=512)(self._layout)
@@ -99,16 +110,18 @@ class Layout:
         self.label_columns = [name for label in self.shared_labels for name in self.labels[label]]
         nested = self.format.nested
         self.nested = nested if nested == WHOLE_ROW or nested in present else None
-        accounted = {*plan.named, *self.format.free.split()}
+        accounted = {*plan.named, *plan.objects, nested, *self.format.free.split()}
         self._others = [name for name in present if name not in accounted and not plan.columns.ignores(name)]
-        self.suspects = [name for name in self._others if self._may_be_billed(name)]
-        """Columns that make a row unpriced if they hold a number other than zero."""
+        self.suspects = {name: re.compile(not_zero(name)) for name in self._others if self._may_be_billed(name)}
+        """Columns that make a row unpriced if they hold a count, each with the pattern that finds one."""
 
     def _may_be_billed(self, name: str) -> bool:
         if name in self.format.unpriced.split():
             return True
         if self.format.nested == WHOLE_ROW:  # The readers account for these.
             return False
+        if name in _BARE_COUNTS and self.format.is_handwritten:
+            return _BARE_COUNTS[name] not in self.counts and not self.nested
         owner = name.rpartition(".")[0]
         if owner in self.plan.count_objects:
             return True
@@ -120,7 +133,7 @@ class Layout:
 
     def check(self) -> None:
         """Our own columns are written by hand, so slips are looked for."""
-        if self.format is OWN:
+        if self.format.is_handwritten:
             self._check_for_slips()
         self.is_checked = True
 
@@ -130,8 +143,9 @@ class Layout:
                 raise ValueError(f"{name!r} would be ignored; did you mean {meant}?")
         if not (self.counts or self.nested):
             raise NoUsageColumnError("there is no usage column or key, such as input_tokens")
-        if twice := next((field for field, names in self.counts.items() if len(names) > 1), None):
-            raise ValueError(f"there are two columns or keys for {twice}")
+        for field, names in self.counts.items():
+            if len(set(names).intersection(OWN.counts[field].split())) > 1:
+                raise ValueError(f"there are two columns or keys for {field}")
 
 
 def _among(declared: dict[str, list[str]], present: Collection[str]) -> dict[str, list[str]]:

@@ -33,13 +33,13 @@ _TIER_NOTES = {
     "mean": ("tier-from-mean", "the rows for {} sum many calls, so the mean call picks their long-context tier"),
     "sum": ("tier-assumed", "the rows for {} give no number of calls, so the lowest tier that they allow is assumed"),
 }
-_NO_COUNT = Note("no-call-count", "these rows are sums with no number of calls, and each is counted as one")
+NO_CALL_COUNT = Note(
+    "no-call-count", "sums with no number of calls ({rows}) count as one call each, so there were more"
+)
 
 
 def assumptions(calls: Calls, model: str, prices: Grid, coarser: Iterable[Grid]) -> Iterator[Note]:
     """What the cost of the calls rests on, under prices with these cuts. Some sources came in `coarser` grids."""
-    if calls.size.basis == "sum":
-        yield _NO_COUNT
     if any(map(calls.size.spans, prices.thresholds)):
         yield Note(*_TIER_NOTES[calls.size.basis], (model,))
     start, end, _ = calls.when

@@ -1,7 +1,7 @@
 """Files, read row by row. This way reads everything, names the line of a fault, and is what DuckDB's must equal."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import lru_cache
@@ -13,6 +13,7 @@ from .columns import Columns
 from .files import File, NotUsageError
 from .formats import OWN, Format, Row, column_name, recognised
 from .layout import Cells, Layout, NoUsageColumnError, Plan
+from .overlaps import Overlaps
 from .profile import MARK
 from .repeats import Repeats
 from .rows import Extent, NamelessError, first, read_row
@@ -40,7 +41,8 @@ class Reading:
         self.columns = columns
         self.left_out = left_out
         self.repeats = Repeats(left_out)
-        self.columns_met: set[str] = set()
+        self.overlaps = Overlaps()
+        self.columns_met: dict[Format, set[str]] = defaultdict(set)
         self.plan_of = lru_cache(maxsize=None)(lambda declared: Plan(declared, columns))
         self.recognised = lru_cache(maxsize=1024)(self._recognise)
 
@@ -68,7 +70,7 @@ class Reading:
         layout = plan.layout(present)
         if not layout.is_checked:
             layout.check()
-            self.columns_met.update(present)
+            self.columns_met[plan.format].update(present)
         return layout
 
     def calls(self, file: File) -> Iterator[Calls]:
@@ -99,6 +101,7 @@ class Reading:
                 tokens += found.usage.input_tokens + found.usage.output_tokens
                 file.has_calls = file.has_calls or bool(found.number or found.failed)
             if calls := self.settled(layout, cells, found):
+                self.overlaps.add(file.name, calls, layout.format.summed)
                 yield calls
 
     def settled(self, layout: Layout, cells: Cells, found: Calls | str) -> Calls | None:
@@ -121,14 +124,15 @@ class Reading:
         tokens: int | None = None,
         extent: Extent | None = None,
     ) -> Calls | str:
-        """A totals row says so in place of a model, or has no name and equals the `tokens` above it, if known."""
+        """A totals row says so in place of a model, or has no name or time and equals the `tokens` above it."""
         model = first(layout, cells, "model")
         if is_total(model) or (model is None and file.shape.delimiter and any(map(is_total, cells.values()))):
             return TOTALS
         try:
             return read_row(layout, cells, row, place, file.decimal_comma, extent)
         except NamelessError as error:
-            if tokens and error.tokens == tokens and file.shape.delimiter:
+            has_time = error.calls is not None and error.calls.when.start is not None
+            if tokens and error.tokens == tokens and file.shape.delimiter and not has_time:
                 return TOTALS
             if error.calls is None or tokens is None:
                 raise

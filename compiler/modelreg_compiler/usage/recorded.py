@@ -15,7 +15,7 @@ from modelreg._pricing import EXACT
 from ..errors import ToolError
 from .calls import DAY, Calls, Names, Size, When, counts_of, parts_of, with_steps
 from .grid import Grid, likely_periods
-from .notes import Note, Notes
+from .notes import NO_CALL_COUNT, Note, Notes
 from .sizes import Bin, Measure, Sizes
 from .spellings import Spellings, folded
 
@@ -164,12 +164,21 @@ class Recorded:
         return len(likely.week) == 1
 
     def notes(self) -> Notes:
-        """What was left out, for every report on these calls."""
-        left_out = {Note("left-out", f"{{rows}} left out as {what}"): rows for what, rows in self.left_out.items()}
-        faults = [tally.first.when.fault for cells in self._tallies.values() for tally in cells.values()]
-        if fault := next(filter(None, faults), None):
-            left_out[Note("time-unread", "the period is not known: {}", (fault,))] = 0
-        return Counter(left_out | dict.fromkeys(self.remarks, 0))
+        """What was left out or is not known, for every report on these calls."""
+        notes = {Note("left-out", f"{{rows}} left out as {what}"): rows for what, rows in self.left_out.items()}
+        if fault := next(filter(None, (tally.first.when.fault for tally in self._all_tallies())), None):
+            notes[Note("time-unread", "the period is not known: {}", (fault,))] = 0
+        if self.uncounted_sums:
+            notes[NO_CALL_COUNT] = self.uncounted_sums
+        return Counter(notes | dict.fromkeys(self.remarks, 0))
+
+    def _all_tallies(self) -> list[_Tally]:
+        return [tally for cells in self._tallies.values() for tally in cells.values()]
+
+    @property
+    def uncounted_sums(self) -> int:
+        """The rows that sum calls without saying how many. With any, a number of calls is only a floor."""
+        return sum(tally.number for tally in self._all_tallies() if tally.first.size.basis == "sum")
 
     def add_sizes(self, names: Names, measure: Measure, entry: Bin) -> None:
         """For calls that came through `add`."""
@@ -202,7 +211,7 @@ class Recorded:
     @property
     def period(self) -> Period | None:
         """None unless every billed call has a time."""
-        tallies = [tally for cells in self._tallies.values() for tally in cells.values()]
+        tallies = self._all_tallies()
         dated = [Period(tally.start, tally.end) for tally in tallies if tally.start and tally.end]
         if not dated or any(tally.number and tally.start is None for tally in tallies):
             return None

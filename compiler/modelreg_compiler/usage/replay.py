@@ -62,6 +62,8 @@ def replay(before: Registry, after: Registry, recorded: Recorded, adjust: Adjust
             impact.unpriced[names.model or NO_MODEL] += calls.number
             impact.unpriced_before += 0 if was.priced else calls.number
             impact.unpriced_after += 0 if now.priced else calls.number
+            if not (was.priced or now.priced or old.charges_as(new)):
+                _charge(impact, route, Bill(unknown=calls.number))
             tariff, cost = (new, now) if was.priced else (old, was)
             notes.add(unpriced_note(tariff.model, cost.unpriced, calls))
         for note in notes:

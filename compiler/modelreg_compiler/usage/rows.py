@@ -12,7 +12,7 @@ from modelreg._readers import model_name
 from .calls import LABELLED, WHOLES, Calls, Names, Size, When
 from .cells import BLANKS, money, timestamp
 from .counts import Fields, declared_fields, nested_fields, refined, tokens_in
-from .formats import OWN, WHOLE_ROW, Labels, Row
+from .formats import WHOLE_ROW, Labels, Row
 from .layout import Cells, Layout, parsed
 
 NO_UNITS = "no usage was recorded"
@@ -46,6 +46,8 @@ def first(layout: Layout, cells: Cells, label: str) -> Any:
 
 def _text(label: str, cell: object) -> str | None:
     if isinstance(cell, dict | list):
+        if label == "project":  # It changes no price, and the first release let it be anything.
+            return None
         if label in LABELLED:
             raise ValueError(f"{label} must be text")
         return "yes" if cell else None
@@ -141,11 +143,11 @@ def read_row(
         return "" if is_blank else Calls(names, Usage(requests=0), Size(0, 0, 0), extent.when, 0, failed)
     if not named:
         fields["unexplained"] = [*fields.get("unexplained", ()), _NO_MODEL]
-    elif not used and (cost or not fields or layout.format is not OWN):
+    elif not used and (cost or not fields or not layout.format.is_handwritten):
         fields["unexplained"] = [NO_UNITS]
     calls = _calls(layout, names, fields, labels, cost, extent, summed)._replace(failed=failed)
     if not named:
-        raise NamelessError(tokens_in(fields), None if layout.format is OWN else calls)
+        raise NamelessError(tokens_in(fields), None if layout.format.is_handwritten else calls)
     return calls
 
 
@@ -153,7 +155,7 @@ def _calls(
     layout: Layout, names: Names, fields: Fields, labels: Labels, cost: Decimal | None, extent: Extent, summed: bool
 ) -> Calls:
     # A response's `requests` may be other things than calls, such as a reranker's search units.
-    stated = fields.get("requests") if "requests" in layout.counts or layout.format is OWN else None
+    stated = fields.get("requests") if "requests" in layout.counts or layout.format.is_handwritten else None
     number = int(stated) if stated else None
     if number is None and not summed:
         number = extent.rows
@@ -168,7 +170,7 @@ def _calls(
     try:
         usage = Usage(**fields)
     except ValueError:
-        if layout.format is OWN:
+        if layout.format.is_handwritten:
             raise
         # Nobody can mend another tool's export, so one such row must not cost the whole report.
         wholes = {field: value for field, value in fields.items() if field not in WHOLES}

@@ -21,6 +21,7 @@ from .reading import Reading
 from .recorded import Recorded
 
 _SUFFIXES = (".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".parquet", ".gz")
+_BEDROCK_BODIES = ("data/*_input.json.gz", "data/*_output.json.gz")
 
 
 @runtime_checkable
@@ -41,6 +42,17 @@ def _inside(folder: str) -> Iterator[str]:
     for parent, folders, names in os.walk(folder):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         yield from (os.path.join(parent, name) for name in sorted(names) if not name.startswith("."))
+
+
+def _doubts(files: list[File], reading: Reading) -> Iterator[Note]:
+    """Why the files may hold fewer calls than were made, or more."""
+    pages = [more for file in files for more in file.more_pages]
+    if pages and all(pages):
+        yield Note("pages-missing", "every page says that there are more, so later pages are missing")
+    yield from reading.overlaps.notes()
+    for declared, columns in reading.columns_met.items():
+        if declared.caveat and (caveat := declared.caveat(columns)):
+            yield Note("caveat", caveat)
 
 
 class Locations:
@@ -64,10 +76,14 @@ class Locations:
         names: dict[str, str] = {}
         for path in self._paths:
             for name in _inside(path) if os.path.isdir(path) else [path]:
-                if name == path or Path(name).suffix.lower() in _SUFFIXES:
-                    names.setdefault(os.path.realpath(name), name)
-                else:
+                if name == path:
+                    names[os.path.realpath(name)] = name
+                elif Path(name).suffix.lower() not in _SUFFIXES:
                     recorded.remarks.append(Note("file-skipped", "{} was not read, by its suffix", (name,)))
+                elif any(map(Path(name).match, _BEDROCK_BODIES)):
+                    recorded.left_out["bodies that Bedrock stored apart from their calls"] += 1
+                else:
+                    names.setdefault(os.path.realpath(name), name)
         return iter(names.values())
 
     def _read_files(self, recorded: Recorded, cleanup: ExitStack) -> None:
@@ -77,11 +93,10 @@ class Locations:
             self._read_rows(file, reading, recorded)
         for calls in reading.repeats.held():
             recorded.add_row(calls)
+        self._read_profiles(files, recorded)
         if not any(file.has_calls for file in files) and not self._urls:
             raise ToolError(f"there are no calls in {', '.join(self._paths)}")
-        pages = [more for file in files for more in file.more_pages]
-        if pages and all(pages):
-            recorded.remarks.append(Note("pages-missing", "every page says has_more, so later pages are missing"))
+        recorded.remarks += _doubts(files, reading)
         self._check_mapped(reading)
 
     def _read_rows(self, file: File, reading: Reading, recorded: Recorded) -> None:
@@ -94,15 +109,26 @@ class Locations:
                 raise
             recorded.remarks.append(Note("file-skipped", "skipped in the folder: {}", (str(error),)))
         else:
-            if file.profile:
-                read_profile(file.profile, file.name, recorded)
-                file.has_calls = True
-            elif not file.has_calls:
+            if not (file.has_calls or file.profile):
                 recorded.remarks.append(Note("no-calls", "{} has no calls", (file.name,)))
 
+    def _read_profiles(self, files: list[File], recorded: Recorded) -> None:
+        """A profile in a folder of calls was most likely saved from them."""
+        has_rows = any(file.has_calls for file in files)
+        for file in files:
+            if file.profile is None:
+                continue
+            if has_rows and file.name not in self._paths:
+                wording = "{} was not read, as it is a profile among files of calls; name it to add it"
+                recorded.remarks.append(Note("file-skipped", wording, (file.name,)))
+            else:
+                read_profile(file.profile, file.name, recorded)
+                file.has_calls = True
+
     def _check_mapped(self, reading: Reading) -> None:
+        met = {name for names in reading.columns_met.values() for name in names}
         for field, column in self._columns.mapped:
-            if column not in reading.columns_met:
-                meant = closest(column, reading.columns_met)
+            if column not in met:
+                meant = closest(column, met)
                 advice = f"; did you mean {meant}?" if meant else ""
                 raise ToolError(f"--column {field}={column}: no file has such a column{advice}")

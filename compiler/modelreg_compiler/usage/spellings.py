@@ -40,6 +40,14 @@ class Spellings:
             return OTHERS  # Memory must not grow with the file.
         return names.setdefault(fold, name)
 
+    def _is_only_a_role(self, name: str) -> bool:
+        """A gateway's one name for a group of models, such as LiteLLM's `model_group`, may be either."""
+        fold = folded(name)
+        configuration, role = self._by_fold["configuration"].get(fold), self._by_fold["role"].get(fold)
+        return role in self._known["role"] and configuration not in self._known["configuration"]
+
     def tidy(self, names: Names) -> Names:
+        if names.configuration and not names.role and self._is_only_a_role(names.configuration):
+            names = names._replace(configuration=None, role=names.configuration)
         spelt: dict[str, Any] = {field: self.spelt(field, getattr(names, field)) for field in self._known}
         return names._replace(**spelt)

@@ -40,6 +40,8 @@ class Line:
     characters: int = 0
     audio_seconds: Decimal = Decimal(0)
     reported_cost: Decimal | None = None
+    uncounted_sums: int = 0
+    """How many of the `requests` are really sums of an unknown number of calls."""
 
     def add(self, calls: Calls, cost: Cost | None) -> None:
         counts = counts_of(calls.usage)
@@ -47,6 +49,8 @@ class Line:
             setattr(self, unit, getattr(self, unit) + counts.get(unit, 0))
         self.requests += calls.number
         self.failed += calls.failed
+        if calls.size.basis == "sum":
+            self.uncounted_sums += calls.number
         if cost and cost.priced:
             self.cost += cost.total
         else:

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from modelreg import Cost, Registry
+from modelreg import Cost, PricePeriod, Registry
 from modelreg._pricing import UNKNOWN_MODEL, Layer, Pricer, period_at
 from modelreg._registry import terms_of
 
@@ -23,6 +23,12 @@ class Tariff(NamedTuple):
     cuts: Grid
     noon: float
     """When a call with no time is taken to have been made."""
+    periods: tuple[PricePeriod, ...] = ()
+
+    def charges_as(self, other: "Tariff") -> bool:
+        """Whether the two would bill any call alike, also one that neither can price."""
+        ours, theirs = ([(period.rates, period.variants) for period in side.periods] for side in (self, other))
+        return self.model == other.model and ours == theirs
 
     def cost(self, calls: Calls) -> Cost:
         if calls.when.fault and (self.pricer.reads_the_clock or self.cuts.starts):
@@ -50,8 +56,9 @@ class Tariffs:
         layers, regions = terms_of(self._registry, identity, tenant, region)
         if self._frozen:
             layers = [frozen for frozen in map(self._in_force, layers) if frozen.periods]
-        cuts = Grid.of(period for layer in layers for period in layer.periods)
-        return Tariff(identity.model.key, Pricer(identity.model, layers, regions, identity.unpriced), cuts, noon)
+        periods = tuple(period for layer in layers for period in layer.periods)
+        pricer = Pricer(identity.model, layers, regions, identity.unpriced)
+        return Tariff(identity.model.key, pricer, Grid.of(periods), noon, periods)
 
     def _in_force(self, layer: Layer) -> Layer:
         period = period_at(layer.periods, self._midnight)

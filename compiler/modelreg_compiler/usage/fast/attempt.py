@@ -51,7 +51,7 @@ class Attempt:
         """The columns that decide how a row is read."""
         guesses = query.counts.values() if self._layout.nested else ()
         self._sums = list(dict.fromkeys([*query.numbers.values(), *query.leaf_numbers.values(), *guesses, query.cost]))
-        owners: list[str | None] = [name for name in batch.plan.count_objects if name in batch.paths]
+        owners: list[str | None] = [name for name in batch.plan.listed_objects if name in batch.paths]
         self._keys = {owner: query.table.keys(owner) for owner in (owners if batch.shape.header else [None, *owners])}
 
     def _rows(self, columns: Sequence[str], rest: str) -> Iterator[dict[str, Any]]:
@@ -205,6 +205,7 @@ class Attempt:
             recorded.coarser_grids.append(Grid())
         for calls in self._groups:
             recorded.add(calls)
+            reading.overlaps.add(self._batch.files[0].name, calls, self._layout.format.summed)
         for names, measure, entry in self._sizes:
             recorded.add_sizes(names, measure, entry)
         for cells, found in self._odd:
@@ -212,7 +213,7 @@ class Attempt:
                 recorded.add_row(calls_left)
         del self._left_out[""]
         recorded.left_out.update(self._left_out)
-        reading.columns_met.update(self._batch.paths.keys() - self._batch.unseen)
+        reading.columns_met[self._layout.format].update(self._batch.paths.keys() - self._batch.unseen)
         rows = [*self._groups, *(odd.found for odd in self._odd)]
         for file in self._batch.files:
             file.has_calls = any(isinstance(row, Calls) and (row.number or row.failed) for row in rows)

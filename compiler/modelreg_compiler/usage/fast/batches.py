@@ -53,9 +53,9 @@ class Batch:
 
     def expect(self) -> None:
         """The keys of most objects are not listed, so what the format wants of them is asked for unseen."""
-        for name in sorted({*self.plan.named, self.plan.format.nested or ""}):
+        for name in sorted({*self.plan.named, *self.plan.objects, self.plan.format.nested or ""}):
             owner, _, key = name.rpartition(".")
-            if owner in self.paths and owner not in self.plan.count_objects and name not in self.paths:
+            if owner in self.paths and owner not in self.plan.listed_objects and name not in self.paths:
                 self.paths[name] = (*self.paths[owner], key)
                 self.unseen.add(name)
 

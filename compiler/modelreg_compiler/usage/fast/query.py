@@ -6,7 +6,6 @@ from modelreg._pricing import POSITION
 
 from .. import sql
 from ..calls import DAY
-from ..columns import NOT_ZERO
 from ..engine import literal
 from ..formats import column_name
 from ..grid import EPOCH_MINUTE, WEEK_MINUTES, Grid
@@ -32,8 +31,8 @@ class Query:
         self._flags: list[str] = []
         self.labels = {name: table.text(name) for name in layout.label_columns}
         self.suspects = {
-            name: table.add(f"CASE WHEN regexp_matches({table.text(name)}, {literal(NOT_ZERO)}) THEN '1' END")
-            for name in layout.suspects
+            name: table.add(f"CASE WHEN regexp_matches({table.text(name)}, {literal(count.pattern)}) THEN '1' END")
+            for name, count in layout.suspects.items()
         }
         seconds = {name for field, names in layout.counts.items() if field.endswith("_seconds") for name in names}
         self.numbers = {name: self._sure(table.number(name, name not in seconds)) for name in layout.count_columns}

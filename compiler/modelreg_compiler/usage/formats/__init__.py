@@ -3,15 +3,16 @@
 from collections.abc import Collection
 
 from .declaration import WHOLE_ROW, Format, Labels, Row, column_name
-from .envelopes import is_stream, rows_in
+from .envelopes import has_more_pages, is_stream, rows_in
 from .gateways import LANGFUSE, LITELLM, LITELLM_DAILY, OPENROUTER
-from .own import OWN, RESPONSES
+from .own import OWN, OWN_WITH_CACHE_APART, OWN_WITH_CACHE_WITHIN
 from .providers import ANTHROPIC, BEDROCK, CLAUDE_CODE, OPENAI, QUIET
+from .responses import RESPONSES
 from .spans import SPANS
 
 FORMATS = (
     *(QUIET, OPENAI, ANTHROPIC, BEDROCK, LITELLM_DAILY, LITELLM, OPENROUTER, LANGFUSE, SPANS, CLAUDE_CODE),
-    *(RESPONSES, OWN),
+    *(RESPONSES, OWN_WITH_CACHE_APART, OWN_WITH_CACHE_WITHIN, OWN),
 )
 """In the order they are tried."""
 
@@ -28,6 +29,7 @@ __all__ = [
     "Labels",
     "Row",
     "column_name",
+    "has_more_pages",
     "is_stream",
     "recognised",
     "rows_in",

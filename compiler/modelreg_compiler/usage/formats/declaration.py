@@ -55,6 +55,10 @@ class Format:
     """Which of the rows with one `id` is the call. Equal sums in two files are taken for overlapping exports."""
     has_other_rows: bool = False
     """Whether its files also hold rows that are no calls, and need not have its marks."""
+    is_handwritten: bool = False
+    """Whether its author can mend it. A slip is then an error, where another tool's odd row is only unpriced."""
+    caveat: Callable[[Collection[str]], str | None] | None = None
+    """From the columns that its files had, what the report must say of them."""
     prepare: Callable[[Row], Row] | None = None
     refine: Callable[[Labels], Labels] | None = None
     """Gives the labels to add or replace."""

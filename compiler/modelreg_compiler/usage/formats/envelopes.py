@@ -9,6 +9,7 @@ from .spans import attributes_of
 
 _BUCKET_TIMES = ("start_time", "end_time", "starting_at", "ending_at")
 _FIRST_EVENTS = ("message_start", "response.created", "chat.completion.chunk")
+_CALL_KEYS = frozenset({"model", "usage", "input_tokens", "prompt_tokens"})
 _WRAPPING_KEYS = frozenset(
     {"data", "results", "group", "breakdown", "resourceSpans", "resource_spans", "batches", "events", "logEvents"}
 )
@@ -23,6 +24,30 @@ def _listed(value: Any, *names: str) -> list[Any]:
 def is_stream(first: Any) -> bool:
     """Whether a list that begins so holds the events of one call."""
     return isinstance(first, dict) and (first.get("type") or first.get("object")) in _FIRST_EVENTS
+
+
+def has_more_pages(value: Any) -> bool | None:
+    """What a page of an API's answer says of later ones. None if it is no page."""
+    if not isinstance(value, dict) or _WRAPPING_KEYS.isdisjoint(value):
+        return None
+    for place in (value, value.get("meta"), value.get("metadata")):
+        if not isinstance(place, dict):
+            continue
+        if isinstance(place.get("has_more"), bool):
+            return bool(place["has_more"])
+        page, pages = place.get("page"), place.get("total_pages", place.get("totalPages"))
+        if isinstance(page, int) and isinstance(pages, int):
+            return page < pages
+    return None
+
+
+def _daily_activity(day: Row) -> Iterator[Row]:
+    """LiteLLM sums a day by model and by provider apart, so a model's provider is known only if the day has one."""
+    shared = {"date": day.get("date")}
+    if len(providers := _object(day["breakdown"].get("providers") or {})) == 1:
+        shared["custom_llm_provider"] = next(iter(providers))
+    for model, entry in _object(day["breakdown"].get("models") or {"": day}).items():
+        yield shared | {"model": model} | _object(_object(entry).get("metrics"))
 
 
 def _spans(value: Row) -> Iterator[Row]:
@@ -58,14 +83,15 @@ def _unwrapped(value: Row) -> Iterator[Row]:
     events = _listed(value, "events", "logEvents")
     if isinstance(value.get("group"), dict) and isinstance(value.get("usage"), dict):  # Anthropic's analytics.
         yield times | value["group"] | value["usage"]
-    elif "model" in value or "usage" in value:  # A response, whose `data` are its vectors or images.
+    elif not _CALL_KEYS.isdisjoint(value):  # Its `data` are its own, such as vectors or images.
         yield value
+    elif value.get("type") == "progress" and isinstance(inner := _object(value.get("data")).get("message"), dict):
+        yield value | inner  # Claude Code's copy of a subagent's line.
     elif times and isinstance(value.get("results"), list):
         for result in value["results"] or [{"empty_bucket": True}]:
             yield times | _object(result)
-    elif isinstance(value.get("breakdown"), dict):  # LiteLLM's daily activity.
-        for model, entry in _object(value["breakdown"].get("models", {})).items():
-            yield {"date": value.get("date"), "model": model} | _object(_object(entry).get("metrics"))
+    elif isinstance(value.get("breakdown"), dict):
+        yield from _daily_activity(value)
     elif events and all(isinstance(event, dict) and isinstance(event.get("message"), str) for event in events):
         for event in events:  # CloudWatch.
             yield from rows_in(json.loads(event["message"]))

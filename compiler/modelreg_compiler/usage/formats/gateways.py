@@ -1,6 +1,9 @@
 """What gateways and tracing tools export."""
 
+from collections.abc import Collection
+
 from .declaration import Format, Labels, is_true
+from .own import OWN_COUNTS
 
 _LITELLM_NAMES = {
     "model": "model",
@@ -20,6 +23,15 @@ def _litellm(labels: Labels) -> Labels:
     return refined
 
 
+def _litellm_caveat(columns: Collection[str]) -> str | None:
+    if any(name in columns for name in ("metadata", "cached_tokens", "cache_read_tokens")):
+        return None
+    return "LiteLLM's log has no `metadata` column, which holds the cache counts, so all input is priced as uncached"
+
+
+# Releases from before `usage_object` kept only these details.
+_OLDER = "metadata.additional_usage_values"
+
 LITELLM = Format(
     "LiteLLM spend log",
     marks=tuple(
@@ -27,17 +39,35 @@ LITELLM = Format(
     ),
     labels=_LITELLM_NAMES
     | {
-        "at": "start_time starttime",
+        "at": "start_time starttime at timestamp",
+        "region": "region",
+        "service_tier": "service_tier cost_breakdown.service_tier metadata.cost_breakdown.service_tier",
         "id": "request_id id",
         "cache_hit": "cache_hit",
         "status": "status",
         "call_type": "call_type",
     },
-    counts={"input_tokens": "prompt_tokens", "output_tokens": "completion_tokens", "total_tokens": "total_tokens"},
+    counts=OWN_COUNTS
+    | {
+        "input_tokens": "prompt_tokens",
+        "output_tokens": "completion_tokens",
+        "cache_read_tokens": f"cache_read_tokens cached_tokens {_OLDER}.prompt_tokens_details.cached_tokens",
+        "cache_write_tokens": f"cache_write_tokens {_OLDER}.cache_creation_input_tokens",
+    },
     nested="metadata.usage_object",
     repeats="first",
+    caveat=_litellm_caveat,
     refine=_litellm,
 )
+
+
+def _daily_caveat(columns: Collection[str]) -> str | None:
+    if "tag" in columns:
+        return "LiteLLM's table of tags counts a call once for each of its tags; its table of teams or users does not"
+    if "custom_llm_provider" not in columns and "provider" not in columns:
+        return "LiteLLM's daily sums do not say who served each model, so its name alone picks the provider"
+    return None
+
 
 LITELLM_DAILY = Format(
     "LiteLLM daily spend",
@@ -55,6 +85,7 @@ LITELLM_DAILY = Format(
     free="api_requests timed_requests compression_saved_tokens priced_cache_tokens",
     summed=True,
     repeats="across files",
+    caveat=_daily_caveat,
 )
 
 
@@ -120,6 +151,7 @@ LANGFUSE = Format(
         "id": "id",
         "type": "type",
         "level": "level",
+        "service_tier": "model_parameters.service_tier",
         "cost": "total_cost calculated_total_cost cost_details.total",
     },
     counts={

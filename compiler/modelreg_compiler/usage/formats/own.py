@@ -1,47 +1,57 @@
-"""Our own columns, and responses as the providers sent them."""
+"""Our own columns, which people also fill under their provider's names."""
+
+from dataclasses import replace
 
 from modelreg._pricing import POSITION
 
-from .declaration import WHOLE_ROW, Format, Labels
+from .declaration import Format, Labels, is_true
+from .providers import anthropic_serving
 
-_COUNTS = {name: name for name in POSITION} | {
+OWN_COUNTS = {name: name for name in POSITION} | {
     "input_tokens": "input_tokens prompt_tokens",
     "output_tokens": "output_tokens completion_tokens",
     "cache_read_tokens": "cache_read_tokens cached_tokens",
     "total_tokens": "total_tokens",
 }
-_LABELS = {name: name for name in ("model", "provider", "region", "project", "service_tier", "quality", "size")} | {
+OWN_LABELS = {name: name for name in ("model", "provider", "region", "project", "service_tier", "quality", "size")} | {
     "at": "at timestamp created_at created start_time time date day",
     "cost": "reported_cost cost_usd total_cost cost spend",
 }
 
-OWN = Format("modelreg", marks=("model", "configuration", "role"), labels=_LABELS, counts=_COUNTS, nested="usage")
+
+def _own(labels: Labels) -> Labels:
+    """A `batch` of 1 may be the first of several, so only a word says that a call was in one."""
+    batch = labels.get("batch") or ""
+    if is_true(labels.get("is_batch")) or (batch.isalpha() and is_true(batch)):
+        return anthropic_serving(labels) | {"service_tier": "batch"}
+    return anthropic_serving(labels)
 
 
-def _response(labels: Labels) -> Labels:
-    """A message's role is none of the registry's."""
-    return {"role": None if labels.get("role") == "assistant" else labels.get("role"), "failed": labels.get("error")}
+OWN = Format(
+    "modelreg",
+    marks=("model", "configuration", "role"),
+    labels=OWN_LABELS | {"is_batch": "is_batch", "batch": "batch", "speed": "speed", "geo": "inference_geo"},
+    counts=OWN_COUNTS,
+    nested="usage",
+    is_handwritten=True,
+    refine=_own,
+)
 
+_CACHE = {"cache_read_tokens": "cache_read_input_tokens", "cache_write_tokens": "cache_creation_input_tokens"}
+_OUR_CACHE = "cache_read_tokens cached_tokens cache_write_tokens"
 
-RESPONSES = Format(
-    "responses",
-    marks=(
-        *("usage object", "usage type", "usage choices", "usage stop_reason", "usage output", "usage data"),
-        *("usage_metadata", "custom_id", "response", "events", "choices", "meta", "eval_count", "error id"),
-    ),
-    unless=" ".join(_COUNTS.values()),
-    labels={
-        "model": "model model_version",
-        "provider": "provider",
-        "region": "region",
-        "project": "project",
-        "at": "at timestamp created created_at create_time response.body.created response.created response.created_at",
-        "id": "id response_id",
-        "trace": "created created_at",  # Local servers use their ids again.
-        "cost": _LABELS["cost"],
-        "error": "error",
-    },
-    nested=WHOLE_ROW,
-    repeats="largest",
-    refine=_response,
+# Beside `input_tokens` these names are Anthropic's, whose input leaves the cache out.
+OWN_WITH_CACHE_APART = replace(
+    OWN,
+    marks=tuple(f"model input_tokens {name}" for name in _CACHE.values()),
+    unless=f"prompt_tokens usage {_OUR_CACHE}",
+    counts=OWN_COUNTS | _CACHE | {"input_tokens": " ".join(["input_tokens", *_CACHE.values()])},
+)
+
+# Gateways add the same names to OpenAI's `prompt_tokens`, which includes the cache.
+OWN_WITH_CACHE_WITHIN = replace(
+    OWN,
+    marks=tuple(f"model prompt_tokens {name}" for name in _CACHE.values()),
+    unless=f"input_tokens usage {_OUR_CACHE}",
+    counts=OWN_COUNTS | _CACHE,
 )

@@ -58,7 +58,7 @@ OPENAI = Format(
 )
 
 
-def _anthropic(labels: Labels) -> Labels:
+def anthropic_serving(labels: Labels) -> Labels:
     geo = labels.get("geo")
     fast = (labels.get("speed") or "").lower() == "fast"
     return {
@@ -75,6 +75,7 @@ _WRITTEN = f"cache_creation.ephemeral_5m_input_tokens usage_input_tokens_cache_w
 ANTHROPIC = Format(
     "Anthropic usage",
     marks=("uncached_input_tokens", "usage_input_tokens_no_cache"),
+    unless="input_tokens prompt_tokens",
     provider="anthropic",
     labels={
         "model": "model model_version",
@@ -100,12 +101,14 @@ ANTHROPIC = Format(
     count_objects="cache_creation server_tool_use",
     summed=True,
     repeats="across files",
-    refine=_anthropic,
+    refine=anthropic_serving,
 )
 
 
 def _bedrock(labels: Labels) -> Labels:
-    """An inference profile is billed by its own geography, wherever it was called from."""
+    if labels.get("operation") == "CountTokens":
+        return {"left_out": "requests to count tokens, which are free"}
+    # An inference profile is billed by its own geography, wherever it was called from.
     is_profile = re.match(r"arn:|(global|us|us-gov|eu|apac|jp|au|ca)\.", labels.get("model") or "")
     return {"region": None} if is_profile else {}
 
@@ -115,8 +118,16 @@ _BEDROCK_READ, _BEDROCK_WRITTEN = "input.cache_read_input_token_count", "input.c
 BEDROCK = Format(
     "Bedrock invocation log",
     marks=("schema_type model_id", "model_id operation request_id"),
+    unless="input_tokens prompt_tokens",
     provider="bedrock",
-    labels={"model": "model_id", "region": "region", "at": "timestamp", "id": "request_id", "failed": "error_code"},
+    labels={
+        "model": "model_id",
+        "region": "region",
+        "at": "timestamp",
+        "id": "request_id",
+        "operation": "operation",
+        "failed": "error_code",
+    },
     counts={
         "input_tokens": f"input.input_token_count {_BEDROCK_READ} {_BEDROCK_WRITTEN}",
         "output_tokens": "output.output_token_count",

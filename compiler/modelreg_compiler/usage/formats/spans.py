@@ -69,6 +69,7 @@ SPANS = Format(
         *("gen_ai.usage.input_tokens", "gen_ai.usage.prompt_tokens", "llm.token_count.prompt"),
         *("attributes.gen_ai.usage.input_tokens", "attributes.llm.token_count.prompt"),
     ),
+    unless="input_tokens prompt_tokens",
     labels={
         "model": "gen_ai.response.model gen_ai.request.model llm.model_name embedding.model_name",
         "provider": "gen_ai.provider.name gen_ai.system llm.provider llm.system",
