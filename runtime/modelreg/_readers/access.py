@@ -1,7 +1,7 @@
 """Values from a response, whether it is JSON or an SDK's object."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from enum import Enum
 from functools import lru_cache
@@ -23,8 +23,22 @@ _MODEL_NAMES = (
     *(("gen_ai.response.model",), ("gen_ai.request.model",), ("llm.model_name",)),
     *(("model_id",), ("trace", "prompt_router", "invoked_model_id")),
 )
-_MAPPINGS = (dict, Mapping)  # Asking for `dict` first is far quicker.
-_SCALARS = (str, bytes, int, float, type(None), Number, Enum, date, timedelta)
+_SCALARS = (str, bytes, type(None), Number, Enum, date, timedelta)
+
+
+class _Shape:
+    """How the values of one class are read. Asking an abstract base class about each value is several times slower."""
+
+    __slots__ = ("is_list", "is_mapping", "is_scalar")
+
+    def __init__(self, kind: type) -> None:
+        self.is_scalar = issubclass(kind, _SCALARS)
+        self.is_mapping = issubclass(kind, Mapping)
+        # Protobuf's repeated fields are lists too, and a named tuple is a record.
+        self.is_list = issubclass(kind, Sequence) and not self.is_scalar and not hasattr(kind, "_fields")
+
+
+_shape: Callable[[type], _Shape] = lru_cache(maxsize=1024)(_Shape)
 
 
 @lru_cache(maxsize=1024)
@@ -44,12 +58,11 @@ def _spellings(names: tuple[str, ...]) -> frozenset[str]:
 
 
 def is_scalar(value: Any) -> bool:
-    return not isinstance(value, dict) and isinstance(value, _SCALARS)
+    return _shape(value.__class__).is_scalar
 
 
 def is_list(value: Any) -> bool:
-    """Protobuf's repeated fields are lists too, and a named tuple is a record."""
-    return isinstance(value, Sequence) and not isinstance(value, str | bytes) and not hasattr(value, "_fields")
+    return _shape(value.__class__).is_list
 
 
 def _attribute(node: Any, name: str) -> Any:
@@ -63,12 +76,20 @@ def _attribute(node: Any, name: str) -> Any:
     return extra.get(name)
 
 
+def _field_names(node: Any) -> Iterable[str] | None:
+    """None for an object that has to be asked for each name."""
+    if isinstance(node, dict):
+        return node
+    extra: Any = getattr(node, "__pydantic_extra__", False)
+    return None if extra is False else [*node.__dict__, *(extra or ())]
+
+
 def get(node: Any, *path: str) -> Any:
     """A value from JSON or an SDK object, in snake_case or camelCase; None if it is absent."""
     for name in path:
         if node is None:
             return None
-        if isinstance(node, _MAPPINGS):
+        if type(node) is dict or _shape(node.__class__).is_mapping:
             node = node[name] if name in node else node.get(_camel(name))
         else:
             node = _attribute(node, name)
@@ -77,9 +98,10 @@ def get(node: Any, *path: str) -> Any:
 
 def entries(node: Any) -> dict[str, Any]:
     """The fields of a mapping or an object that have a value."""
-    if isinstance(node, _MAPPINGS):
+    shape = _shape(node.__class__)
+    if shape.is_mapping:
         fields = node
-    elif is_scalar(node) or is_list(node):
+    elif shape.is_scalar or shape.is_list:
         return {}
     elif hasattr(node, "__pydantic_extra__"):
         fields = node.__dict__ | (node.__pydantic_extra__ or {})
@@ -116,7 +138,11 @@ def word(node: Any, *path: str) -> str | None:
 
 
 def has(node: Any, *names: str) -> bool:
-    if node is None or (isinstance(node, dict) and node.keys().isdisjoint(_spellings(names))):
+    """Whether any of the fields has a value."""
+    if node is None:
+        return False
+    present = _field_names(node)
+    if present is not None and _spellings(names).isdisjoint(present):
         return False  # Most formats are ruled out here.
     return any(get(node, name) is not None for name in names)
 

@@ -18,17 +18,20 @@ from .names import is_ignored, is_never_billed
 # No model's long-context tier starts below this, so a smaller sum of several turns costs the same as the turns do.
 LOWEST_THRESHOLD = 100_000
 _DEEPEST = 8
+_TOO_MANY = 10**30
 _NUMERAL = r"-?\d+(\.\d+)?([eE][-+]?\d+)?"
 _LABELS = ("modality", "ttl", "type")
 
 
-class Dialect(NamedTuple):
+class Dialect:
     """Paths are in snake_case. An item of a list goes by its modality, lifetime or type, and else by its position."""
 
-    billed: Mapping[str, tuple[str, ...]]
-    """The spellings of each count."""
-    free: tuple[str, ...] = ()
-    """What costs nothing, or restates what is billed."""
+    def __init__(self, billed: Mapping[str, tuple[str, ...]], free: Iterable[str] = ()) -> None:
+        self.billed = billed
+        """The spellings of each count."""
+        self.free = frozenset(free)
+        """What costs nothing, or restates what is billed."""
+        self.field_at = {path: field for field, spellings in billed.items() for path in spellings}
 
 
 class _Entry(NamedTuple):
@@ -45,11 +48,13 @@ def _is_amount(value: Any) -> bool:
 
 def _in_range(number: int | float | Decimal) -> bool:
     # A Decimal that is not a number raises when it is compared.
-    return not (isinstance(number, Decimal) and number.is_nan()) and 0 <= number < 10**30
+    return not (isinstance(number, Decimal) and number.is_nan()) and 0 <= number < _TOO_MANY
 
 
 def _count(entry: _Entry) -> Any:
     value = entry.value
+    if type(value) is int and 0 <= value < _TOO_MANY:
+        return value
     if isinstance(value, str) and re.fullmatch(_NUMERAL, value, re.ASCII):  # Protobuf's JSON and headers quote numbers.
         value = int(value) if value.isdigit() else float(value)
     if isinstance(value, bool) or not isinstance(value, int | float | Decimal) or not _in_range(value):
@@ -65,7 +70,8 @@ class Counts:
         self._ignore = ignore
         self._entries: dict[str, list[_Entry]] = {}
         self._known: set[str] = set()
-        self._flatten(node, "", prefix, 0)
+        if node is not None:
+            self._flatten(node, "", prefix, 0)
 
     def _flatten(self, node: Any, path: str, name: str, depth: int) -> None:
         if depth == _DEEPEST:
@@ -92,8 +98,14 @@ class Counts:
         return found
 
     def read(self, dialect: Dialect) -> Fields:
-        self._known.update(dialect.free)
-        return {field: self.take(*spellings) for field, spellings in dialect.billed.items()}
+        """Every count that the dialect bills, with 0 for those that are absent."""
+        fields = dict.fromkeys(dialect.billed, 0)
+        for path in self._entries:  # A response has a few of the many spellings that a dialect knows.
+            if path in dialect.free:
+                self._known.add(path)
+            if field := dialect.field_at.get(path):
+                fields[field] = self.take(*dialect.billed[field])
+        return fields
 
     def free(self, *paths: str) -> None:
         self._known.update(paths)

@@ -1,6 +1,7 @@
 """Money in a response: the cost that a provider or a gateway reports, and fees beyond the tokens."""
 
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from .._units import EXACT, REQUEST_FEE, sum_of
@@ -8,12 +9,14 @@ from .access import Fields, get, word
 from .audit import Audit, Counts
 
 _TOTALS = ("cost", "cost.total_cost", "estimated_cost", "pydantic_ai_gateway.cost_estimate")
-_TICKS_IN_A_DOLLAR = 10**10  # xAI
+_TICKS = "cost_in_usd_ticks"  # xAI
+_TICKS_IN_A_DOLLAR = 10**10
 _UPSTREAM = "cost_details.upstream_inference_cost"
 _UPSTREAM_PARTS = (
     ("cost_details.upstream_inference_prompt_cost", "cost_details.upstream_inference_input_cost"),
     ("cost_details.upstream_inference_completions_cost", "cost_details.upstream_inference_output_cost"),
 )
+_STATED = (*_TOTALS, _TICKS, _UPSTREAM, *chain(*_UPSTREAM_PARTS))
 _ROUNDING = Decimal("0.00001")
 _RESTATED = (
     *("cost.input_tokens_cost", "cost.output_tokens_cost", "cost.reasoning_tokens_cost"),
@@ -29,8 +32,10 @@ def usd(counts: Counts, *spellings: str) -> Decimal | None:
 def reported_cost(usage: Any, counts: Counts, audit: Audit, searches: int) -> Decimal | None:
     """All that the call is said to have cost. What OpenRouter adds to its host's price for the tokens is named."""
     counts.free(*_RESTATED)
+    if not counts.has(*_STATED):
+        return None
     totals = [usd(counts, path) for path in _TOTALS]
-    if (ticks := usd(counts, "cost_in_usd_ticks")) is not None:
+    if (ticks := usd(counts, _TICKS)) is not None:
         totals.append(EXACT.divide(ticks, _TICKS_IN_A_DOLLAR))
     total = next((amount for amount in totals if amount is not None), None)
     upstream = usd(counts, _UPSTREAM)

@@ -4,9 +4,10 @@ from .._units import RATES
 from .access import Fields
 from .audit import Audit
 
-_METERED = [rate for rate in RATES if rate.field != "requests"]
-_NOTHING = {rate.field: 0 for rate in _METERED}
-_OTHER_INPUT = ("audio_seconds", "characters", "input_images", "images")
+_WHOLES = {rate.field: rate.within for rate in RATES if rate.field.endswith("_tokens")}
+"""What each count of tokens is part of. Parts come before their wholes."""
+_NOTHING = dict.fromkeys(_WHOLES, 0)
+_INPUTS = ("input_tokens", "audio_seconds", "characters", "input_images", "images")
 _INPUT_PARTS = ("cache_read_tokens", "cache_write_tokens", "input_audio_tokens", "input_image_tokens")
 
 
@@ -30,14 +31,16 @@ def fitted(given: Fields, audit: Audit) -> Fields:
     fields = _NOTHING | given
     _share_the_cache(fields)
     in_parts = dict(_NOTHING)
-    for rate in _METERED:
-        if fields[rate.field] < in_parts[rate.field]:
-            audit.doubt(rate.field)
-            fields[rate.field] = in_parts[rate.field]
-        for whole in rate.within:
-            in_parts[whole] += fields[rate.field] - in_parts[rate.field]
+    for field, wholes in _WHOLES.items():
+        beyond_parts = fields[field] - in_parts[field]
+        if beyond_parts < 0:
+            audit.doubt(field)
+            fields[field] = in_parts[field]
+        elif beyond_parts:
+            for whole in wholes:
+                in_parts[whole] += beyond_parts
     # This is how a stream's last event looks. A response that comes with its bill is complete.
-    has_input = any(fields[field] for field in ("input_tokens", *_OTHER_INPUT))
+    has_input = any(map(fields.get, _INPUTS))
     if fields["output_tokens"] and not has_input and not fields.get("reported_cost"):
         audit.doubt("input_tokens")
     return fields

@@ -1,9 +1,10 @@
 """Gemini and Vertex: generated content, Interactions and embeddings."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 from .access import Fields, get, has, items, word
-from .audit import LOWEST_THRESHOLD, Audit, Counts
+from .audit import LOWEST_THRESHOLD, Audit, Counts, Dialect
 from .fees import reported_cost
 from .grounding import Grounding, grounding_of_candidates, grounding_of_interaction
 from .serving import how_served
@@ -44,11 +45,14 @@ _TOTALS = ("total_token_count", "total_tokens")
 _MODALITIES = ("text", "document", "audio", "image", "video")
 
 
+@cache
+def _modalities_in(lists: tuple[str, ...]) -> Dialect:
+    leaves = ("token_count", "tokens")
+    return Dialect({kind: tuple(f"{name}.{kind}.{leaf}" for name in lists for leaf in leaves) for kind in _MODALITIES})
+
+
 def _by_modality(counts: Counts, lists: tuple[str, ...]) -> dict[str, int]:
-    return {
-        modality: counts.take(*(f"{name}.{modality}.{leaf}" for name in lists for leaf in ("token_count", "tokens")))
-        for modality in _MODALITIES
-    }
+    return counts.read(_modalities_in(lists))
 
 
 def _tokens(counts: Counts, totals: _Names, lists: _Names, grounding: Grounding, audit: Audit) -> Fields:

@@ -39,6 +39,8 @@ _OWN_DETAILS = {"cache_read", "cache_creation", "audio", "reasoning", *_TIERS}
 
 def is_langchain_usage(usage: Any) -> bool:
     """OpenAI's Realtime API has the same two objects, with other names in them."""
+    if not has(usage, "input_token_details", "output_token_details"):
+        return False
     details = entries(get(usage, "input_token_details")) | entries(get(usage, "output_token_details"))
     return any(name in _OWN_DETAILS or name.startswith((*_TIERS, "ephemeral_")) for name in details)
 

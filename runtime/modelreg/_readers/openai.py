@@ -1,5 +1,6 @@
 """OpenAI's chat, Responses, embeddings, Realtime and transcription, and the servers and gateways that imitate them."""
 
+from functools import cache
 from typing import Any
 
 from .._units import HIDDEN_THINKING, hides_thinking
@@ -13,6 +14,7 @@ from .serving import how_served
 from .tools import hosted_searches
 
 
+@cache
 def _input(*names: str) -> tuple[str, ...]:
     objects = ("prompt_tokens_details", "input_tokens_details", "input_token_details", "prompt_token_details")
     return tuple(f"{details}.{name}" for name in names for details in objects)
@@ -66,6 +68,7 @@ _OPENAI = Dialect(
         *("context_details.input_tokens", "context_details.output_tokens"),
     ),
 )
+_RESTATED = Dialect(_OPENAI.billed, free=(*_OPENAI.free, "total_tokens"))
 _SEARCHES = (
     *("server_tool_use.web_search_requests", "server_tool_use_details.web_search_requests"),
     *("server_side_tool_usage_details.web_search_calls", *_input("web_search_requests")),
@@ -80,7 +83,7 @@ _PERPLEXITY = ("search_context_size", "citation_tokens", "num_search_queries")
 def _settle_total(fields: Fields, counts: Counts, body: Any, audit: Audit) -> None:
     """Servers differ on whether reasoning and the cache are inside their counts, and the total tells."""
     output, reasoning = fields["output_tokens"], fields["reasoning_tokens"]
-    cache = fields["cache_read_tokens"] + fields["cache_write_tokens"]
+    cached = fields["cache_read_tokens"] + fields["cache_write_tokens"]
     free_results = counts.take(*_input("tool_use_tokens"))  # LiteLLM keeps Gemini's search results in the total alone.
     surplus = counts.surplus("total_tokens", fields["input_tokens"] + output)
     model = text(body, "model")
@@ -94,7 +97,7 @@ def _settle_total(fields: Fields, counts: Counts, body: Any, audit: Audit) -> No
             fields["reasoning_tokens"] = min(reasoning, output)
     elif surplus == reasoning or (surplus > 0 and surplus == reasoning - output):
         fields["output_tokens"] += surplus
-    elif surplus == cache:
+    elif surplus == cached:
         fields["input_tokens"] += surplus
     elif surplus > 0 and not reasoning and counts.has("completion_tokens") and (not model or hides_thinking(model)):
         fields |= {"output_tokens": output + surplus, "reasoning_tokens": surplus}
@@ -155,7 +158,7 @@ def read_openai(body: Any, audit: Audit) -> Fields | None:
     counts.hand_over("iterations")
     counts.hand_over("request_usage_entries")
     for entry in items(usage, "request_usage_entries"):  # The Agents SDK restates each request of its sum.
-        audit.counts(entry, "request_usage_entries.").read(_OPENAI._replace(free=(*_OPENAI.free, "total_tokens")))
+        audit.counts(entry, "request_usage_entries.").read(_RESTATED)
     _settle_total(fields, counts, body, audit)
     if word(body, "object") == "batch":
         completed = get(body, "request_counts", "completed")

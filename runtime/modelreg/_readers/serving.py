@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from .access import Fields, get, word
+from .access import Fields, get, has, word
+
+_NAMES = ("service_tier", "traffic_type", "extra_properties", "speed", "performance_config", "inference_geo")
 
 
 def _tier(place: Any) -> str | None:
@@ -26,5 +28,6 @@ def _region(place: Any) -> str | None:
 
 def how_served(*places: Any) -> Fields:
     """The first of `places` that says a thing decides it."""
-    tier = next(filter(None, [*map(_speed, places), *map(_tier, places)]), None)
-    return {"service_tier": tier, "region": next(filter(None, map(_region, places)), None)}
+    telling = [place for place in places if has(place, *_NAMES)]
+    tier = next(filter(None, [*map(_speed, telling), *map(_tier, telling)]), None)
+    return {"service_tier": tier, "region": next(filter(None, map(_region, telling)), None)}

@@ -38,6 +38,8 @@ def _is_billed_search(block: Any) -> bool:
 def hosted_searches(blocks: Iterable[Any], audit: Audit, *explained: str) -> int:
     """The web searches among a response's blocks. `explained` are the tools that the reader has priced itself."""
     calls = [(tool, block) for block in blocks if (tool := _tool(block))]
+    if not calls:
+        return 0
     free = {*_FREE, *_SEARCHES, *explained}
     if any(tool in _WEB for tool, _ in calls):
         free |= _CONTAINER
