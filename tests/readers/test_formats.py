@@ -69,6 +69,29 @@ def test_geminis_inlined_batch_result_is_a_batch():
     assert Usage.from_response(google.InlinedResponse.model_validate({"response": gemini()})) == BATCHED
 
 
+def test_events_that_count_nothing_do_not_replace_those_that_do():
+    zeros = chat({"choices": []}, prompt_tokens=0, completion_tokens=0)
+    assert Usage.from_response([zeros, chat({"choices": []}), zeros]) == PLAIN
+    labelled = {"candidates": [{}], "usageMetadata": {"trafficType": "ON_DEMAND_FLEX"}}
+    assert Usage.from_response([labelled, labelled, gemini()]) == PLAIN.replace(service_tier="flex")
+
+
+def test_vercels_spans_have_the_cache_under_names_of_their_own():
+    own = {
+        "inputTokens": 100, "outputTokens": 10, "totalTokens": 110, "cachedInputTokens": 60,
+        "inputTokenDetails.noCacheTokens": 10, "inputTokenDetails.cacheReadTokens": 60,
+        "inputTokenDetails.cacheWriteTokens": 30, "outputTokenDetails.textTokens": 10,
+    }  # fmt: skip
+    span = {"gen_ai.usage.input_tokens": 100, "gen_ai.usage.output_tokens": 10}
+    span |= {f"ai.usage.{name}": count for name, count in own.items()}
+    assert Usage.from_response(span) == PLAIN.replace(cache_read_tokens=60, cache_write_tokens=30)
+
+
+def test_an_agents_result_is_a_sum_of_its_turns():
+    result = claude(300_000, body={"type": "result", "num_turns": 5, "modelUsage": {"a": {}}}, cache_creation={})
+    assert Usage.from_response(result) == Usage(300_000, 10, requests=5)
+
+
 def test_any_object_with_attributes_is_audited():
     @dataclass(slots=True)
     class Counts:
@@ -96,6 +119,9 @@ UNEXPLAINED = [
     (chat(cost=0.0001, is_byok=True, cost_details={"upstream_inference_cost": 0.002}), "cost"),
     (chat(citation_tokens=900, cost={"citation_tokens_cost": 0.002, "total_cost": 0.01}), "citation_tokens"),
     (chat({"model": "anthropic/claude-a", "choices": [{"finish_reason": "content_filter"}]}, completion_tokens=0), "finish_reason"),
+    (chat({"choices": [{"message": {"content": "Hi"}}]}, completion_tokens=None), "output_tokens"),
+    (chat({"usage_breakdown": {"models": [chat({"model": "a"}), chat({"model": "b"})]}}), "usage_breakdown"),
+    (claude(body={"type": "result", "num_turns": 2, "modelUsage": {"a": {}, "b": {}}}, cache_creation={}), "model_usage"),
     (responses({"type": "file_search_call"}), "file_search_call"),
     (responses({"type": "code_interpreter_call"}), "code_interpreter_call"),
     (responses({"type": "shell_call", "environment": {"type": "container_reference"}}), "shell_call"),
@@ -129,6 +155,7 @@ UNEXPLAINED = [
     ({"usage": {"inputTokens": 100, "outputTokens": 10, "cachedInputTokens": 60}}, "cachedInputTokens"),
     ({"usage": {"promptTokens": 100}, "providerMetadata": {"anthropic": {"cacheCreationInputTokens": 9}}}, "providerMetadata.anthropic.cacheCreationInputTokens"),
     ({"gen_ai.usage.input_tokens": 10, "gen_ai.usage.cache_read_input_tokens": 60}, "input_tokens"),
+    ({"gen_ai.usage.input_tokens": 100, "ai.usage.cachedInputTokens": 60}, "ai.usage.cachedInputTokens"),
     # Parts of streams
     (DELTA, "input_tokens"),
     ([{"type": "ping"}, DELTA], "input_tokens"),

@@ -132,6 +132,7 @@ def test_langchain(read):
         from functools import reduce
         from operator import add
         from langchain_anthropic import ChatAnthropic
+        from langchain_core.caches import InMemoryCache
         from langchain_core.load import dumpd
         from langchain_core.messages import message_to_dict
         from langchain_openai import ChatOpenAI
@@ -155,7 +156,11 @@ def test_langchain(read):
         read("added", reduce(add, chunks))
         read("responses", gpt(use_responses_api=True).invoke("Hi"))
         read("responses v1", gpt(use_responses_api=True, output_version="v1").invoke("Hi"))
+        caching = gpt(use_responses_api=False, cache=InMemoryCache())
+        read("miss", caching.invoke("Hi"))
+        read("hit", caching.invoke("Hi"))
     """)
+    assert (found["miss"], found["hit"]) == (CHAT, Usage(requests=0))
     assert found["message"] == found["dump"] == found["dumpd"] == found["dict"] == CLAUDE
     assert found["bare"] == CLAUDE_TOKENS
     assert found["claude chunks"] == CLAUDE_TOKENS.replace(cache_write_1h_tokens=0)  # They keep no more than this.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .access import Fields, get, has, items, word
+from .access import Fields, entries, get, has, items, word
 from .audit import LOWEST_THRESHOLD, Audit
 from .fees import reported_cost
 from .iterations import TOKENS, read_tokens, with_iterations
@@ -14,6 +14,15 @@ _MARKS = (
     *("cache_read_input_tokens", "cache_creation_input_tokens", "cache_creation", "uncached_input_tokens"),
     *("iterations", "server_tool_use", "speed", "inference_geo"),
 )
+
+
+def _turns_of_a_run(body: Any, audit: Audit) -> Any:
+    """The result of Claude Code or the Agent SDK sums its turns, and leaves out the work of other models."""
+    if not has(body, "num_turns"):
+        return 0
+    if len(entries(get(body, "model_usage"))) > 1:
+        audit.doubt("model_usage")
+    return audit.counts({"num_turns": get(body, "num_turns")}).take("num_turns")
 
 
 def read_anthropic(body: Any, audit: Audit) -> Fields | None:
@@ -36,7 +45,7 @@ def read_anthropic(body: Any, audit: Audit) -> Fields | None:
     fields |= {
         "web_searches": counts.take(stated) if counts.has(stated) else shown,
         "reasoning_tokens": min(counts.take("output_tokens_details.thinking_tokens"), fields["output_tokens"]),
-        "requests": counts.take("requests") or 1,
+        "requests": counts.take("requests") or _turns_of_a_run(body, audit) or 1,
     }
     fields["reported_cost"] = reported_cost(usage, counts, audit, fields["web_searches"])
     if word(body, "type") == "message_delta" and fields["cache_write_tokens"] and not has(usage, "cache_creation"):

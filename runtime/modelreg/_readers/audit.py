@@ -40,7 +40,13 @@ class _Entry(NamedTuple):
     value: Any
 
 
-def _is_amount(value: Any) -> bool:
+def sums_long_turns(first_turn: int, prompt: int) -> bool:
+    """Whether a prompt's count is a sum of turns, and so large that their tiers would matter."""
+    return 0 < first_turn < prompt and prompt > LOWEST_THRESHOLD
+
+
+def is_amount(value: Any) -> bool:
+    """A number other than zero, quoted or not."""
     if isinstance(value, str):
         return re.fullmatch(_NUMERAL, value) is not None and float(value) != 0
     return isinstance(value, Number) and not isinstance(value, bool) and bool(value)
@@ -133,7 +139,7 @@ class Counts:
             for path, found in self._entries.items()
             if path not in self._known and not is_never_billed(path)
             for entry in found
-            if _is_amount(entry.value)
+            if is_amount(entry.value)
         ]
 
     def unexplained(self) -> list[str]:

@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from .access import Fields, get, has, items, word
-from .audit import LOWEST_THRESHOLD, Audit, Counts, Dialect
+from .audit import Audit, Counts, Dialect, sums_long_turns
 from .fees import reported_cost
 from .grounding import Grounding, grounding_of_candidates, grounding_of_interaction
 from .serving import how_served
@@ -61,7 +61,7 @@ def _tokens(counts: Counts, totals: _Names, lists: _Names, grounding: Grounding,
     thoughts = counts.take("thoughts_token_count", "total_thought_tokens", "total_reasoning_tokens")
     read, cached = _by_modality(counts, lists.prompt), _by_modality(counts, lists.cached)
     from_tools, written = _by_modality(counts, lists.results), _by_modality(counts, lists.answer)
-    if 0 < counts.take("initial_prompt_token_count", "initial_input_tokens") < prompt > LOWEST_THRESHOLD:
+    if sums_long_turns(counts.take("initial_prompt_token_count", "initial_input_tokens"), prompt):
         audit.doubt(totals.prompt[0])  # It sums an unknown number of turns, each with a tier of its own.
     if 0 < thoughts <= answer and counts.take(*_TOTALS) == prompt + results + answer:
         answer -= thoughts  # Some versions of the API have counted them in the answer, which the total shows.

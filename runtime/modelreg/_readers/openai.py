@@ -5,7 +5,7 @@ from typing import Any
 
 from .._units import HIDDEN_THINKING, hides_thinking
 from .access import Fields, get, has, items, text, word
-from .audit import LOWEST_THRESHOLD, Audit, Counts, Dialect
+from .audit import LOWEST_THRESHOLD, Audit, Counts, Dialect, sums_long_turns
 from .fees import perplexity_fees, reported_cost
 from .images import image_steps
 from .iterations import with_iterations
@@ -129,16 +129,20 @@ def _searches(body: Any, counts: Counts, tools: Counts, audit: Audit) -> Any:
 
 
 def _doubt_the_unclear(fields: Fields, counts: Counts, body: Any, audit: Audit) -> None:
-    if 0 < counts.take(*_input("initial_prompt_tokens")) < fields["input_tokens"] > LOWEST_THRESHOLD:
+    if sums_long_turns(counts.take(*_input("initial_prompt_tokens")), fields["input_tokens"]):
         audit.doubt("initial_prompt_tokens")  # LiteLLM's sum of Gemini's turns, which each have a tier of their own.
     if fields["cache_write_tokens"] and word(body, "prompt_cache_options", "ttl") not in (None, "30m"):
         audit.doubt("prompt_cache_options.ttl")
     # Beside `input_tokens`, this name is Anthropic's, whose input leaves it out. Only OpenAI's own can say otherwise.
     if counts.take("cache_read_input_tokens") and not counts.take("prompt_tokens", *_input("cached_tokens")):
         audit.doubt("cache_read_input_tokens")
-    counted = any(fields[name] for name in ("input_tokens", "output_tokens", "audio_seconds"))
-    if not counted and (items(body, "choices") or items(body, "output")):
-        audit.doubt("input_tokens")  # Servers and gateways that do not count write zeros.
+    if items(body, "choices") or items(body, "output"):
+        if not any(fields[name] for name in ("input_tokens", "output_tokens", "audio_seconds")):
+            audit.doubt("input_tokens")  # Servers and gateways that do not count write zeros.
+        elif not counts.has("completion_tokens", "output_tokens", "total_tokens"):
+            audit.doubt("output_tokens")
+    if items(body, "usage_breakdown", "models"):
+        audit.doubt("usage_breakdown")  # Groq's compound systems bill each model that they ran at its own price.
     doubt_relayed_refusal(body, fields, audit)
 
 

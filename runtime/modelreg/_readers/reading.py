@@ -36,8 +36,10 @@ def _is_batch_line(body: Any) -> bool:
 
 
 def _is_from_a_cache(body: Any) -> bool:
-    """LiteLLM answers from its own cache with the first call's usage, and calls no provider."""
+    """LiteLLM and LangChain answer from their own caches with the first call's usage, and call no provider."""
     first = body[0] if is_list(body) and body else body
+    if get(first, "usage_metadata", "total_cost") == 0:
+        return True
     if isinstance(first, Mapping):
         return get(first, "_hidden_params", "cache_hit") is True
     return get(getattr(first, "_hidden_params", None), "cache_hit") is True

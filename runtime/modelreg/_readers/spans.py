@@ -1,4 +1,4 @@
-"""The attributes of a span, as OpenTelemetry and OpenInference name them. Their input includes the cache."""
+"""The attributes of a span, as OpenTelemetry, OpenInference and Vercel name them. Their input includes the cache."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,19 +17,27 @@ def _inference(*names: str) -> tuple[str, ...]:
     return tuple(f"llm.token_count.{name}" for name in names)
 
 
+def _vercel(*names: str) -> tuple[str, ...]:
+    return tuple(f"ai.usage.{name}" for name in names)
+
+
+_INPUT = _otel("input_tokens", "prompt_tokens") + _inference("prompt")
+_OUTPUT = _otel("output_tokens", "completion_tokens") + _inference("completion")
 _SPAN = Dialect(
     billed={
-        "input_tokens": _otel("input_tokens", "prompt_tokens") + _inference("prompt"),
-        "output_tokens": _otel("output_tokens", "completion_tokens") + _inference("completion"),
+        "input_tokens": (*_INPUT, *_vercel("input_tokens", "prompt_tokens")),
+        "output_tokens": (*_OUTPUT, *_vercel("output_tokens", "completion_tokens")),
         "cache_read_tokens": (
             *_otel("cache_read.input_tokens", "cache_read_input_tokens", "input_tokens.cached", "cached_tokens"),
             *_otel("details.cache_read_tokens"),
             *_inference("prompt_details.cache_read"),
+            *_vercel("input_token_details.cache_read_tokens"),
         ),
         "cache_write_tokens": (
             *_otel("cache_write.input_tokens", "cache_creation.input_tokens", "cache_creation_input_tokens"),
             *_otel("cache_write_input_tokens", "input_tokens.cache_write", "details.cache_write_tokens"),
             *_inference("prompt_details.cache_write"),
+            *_vercel("input_token_details.cache_write_tokens"),
         ),
         "cache_write_1h_tokens": _otel("details.ephemeral_1h_input_tokens"),
         "cache_audio_read_tokens": _otel("audio.cache_read.input_tokens", "details.cache_audio_read_tokens"),
@@ -42,6 +50,7 @@ _SPAN = Dialect(
         "reasoning_tokens": (
             *_otel("reasoning.output_tokens", "reasoning_tokens", "output_tokens.reasoning"),
             *_inference("completion_details.reasoning"),
+            *_vercel("output_token_details.reasoning_tokens", "reasoning_tokens"),
         ),
         "output_audio_tokens": (
             *_otel("audio.output_tokens", "details.output_audio_tokens"),
@@ -53,10 +62,11 @@ _SPAN = Dialect(
     free=(
         *_otel(*(f"details.{name}" for name in RESTATED_DETAILS)),
         *_otel("text.input_tokens", "text.output_tokens", "text.cache_read.input_tokens"),
+        *_vercel("input_token_details.no_cache_tokens", "output_token_details.text_tokens"),
     ),
 )
-_PREFIXES = ("gen_ai.usage.", "llm.token_count.", "llm.usage.", "llm.cost.total")
-_TOTALS = (*_otel("total_tokens"), *_inference("total"), "llm.usage.total_tokens")
+_PREFIXES = ("gen_ai.usage.", "llm.token_count.", "llm.usage.", "llm.cost.total", "ai.usage.")
+_TOTALS = (*_otel("total_tokens"), *_inference("total"), *_vercel("total_tokens"), "llm.usage.total_tokens")
 _TIERS = ("openai.response.service_tier", "gen_ai.openai.response.service_tier", "gen_ai.response.service_tier")
 
 
@@ -74,10 +84,13 @@ def _attributes(body: Any) -> dict[str, Any]:
 def read_span(body: Any, audit: Audit) -> Fields | None:
     attributes = _attributes(body)
     usage = {name: value for name, value in attributes.items() if name.startswith(_PREFIXES)}
-    if not usage.keys() & {*_SPAN.billed["input_tokens"], *_SPAN.billed["output_tokens"]}:
+    if not usage.keys() & {*_INPUT, *_OUTPUT}:
         return None
     counts = audit.counts(usage)
     fields = counts.read(_SPAN)
+    # Alone, as before version 6 of Vercel's SDK, this count may or may not be in the input.
+    if counts.has(*_vercel("input_token_details.cache_read_tokens")):
+        counts.free(*_vercel("cached_input_tokens"))
     fields["reported_cost"] = usd(counts, "gen_ai.usage.cost", "llm.cost.total")
     for total in _TOTALS:
         counts.check_total(total, fields["input_tokens"] + fields["output_tokens"])

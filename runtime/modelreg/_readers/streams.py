@@ -6,7 +6,7 @@ from functools import reduce
 from typing import Any
 
 from .access import entries, get, has, is_scalar, items, snake, unwrapped, word
-from .audit import Audit
+from .audit import Audit, is_amount
 
 Json = dict[str, Any]
 
@@ -33,6 +33,15 @@ def _carrier(event: Any) -> Any:
 
 def _usages(part: Any) -> list[Any]:
     return [usage for name in _USAGES if (usage := get(part, name)) is not None]
+
+
+def _counts_something(part: Any) -> bool:
+    counts = (value for usage in _usages(part) for value in entries(usage).values())
+    return has(part, *_COUNTED_OTHERWISE) or any(map(_is_count, counts))
+
+
+def _is_count(value: Any) -> bool:
+    return is_amount(value) or any(map(_is_count, entries(value).values()))
 
 
 def _overlaid(earlier: Any, later: Any) -> Json:
@@ -96,7 +105,7 @@ def _ends_a_reply(part: Any) -> bool:
 
 def _require_one_response(carriers: Sequence[Any]) -> None:
     ids = {str(id_) for part in carriers if (id_ := get(part, "id") or get(part, "response_id"))}
-    if len(carriers) == 1 or len(ids) == 1:
+    if len(carriers) <= 1 or len(ids) == 1:
         return
     if ids or not all(map(_is_chunk, carriers)):
         raise ValueError(_SEVERAL)
@@ -148,8 +157,10 @@ def response_of(stream: Sequence[Any], audit: Audit) -> Any:
         return None
     if all(has(get(part, "usage_metadata"), "input_tokens") and word(part, "type") != "ai" for part in carriers):
         return _langchain(events)
-    _require_one_response(carriers)
-    response = _latest(events, carriers)
+    # Vertex labels events that have no counts yet, and some gateways fill them with zeros, even after the real ones.
+    counting = [part for part in carriers if _counts_something(part)]
+    _require_one_response(counting)
+    response = _latest(events, sorted(carriers, key=_counts_something))
     counted = has(get(response, "usage_metadata"), "candidates_token_count")
     if items(response, "candidates") and not (counted or _ends_a_reply(response)):
         audit.doubt("finish_reason")  # Gemini's stream was cut before it counted any output.
