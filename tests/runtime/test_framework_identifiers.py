@@ -130,9 +130,23 @@ def test_a_prefix_cannot_leave_the_provider_that_is_given():
     assert frameworks().model("openai-chat:gpt-x", provider="openai.chat").key == "openai/gpt-x"
 
 
+def test_pydantic_ais_earlier_name_for_xai():
+    assert frameworks().model("grok:grok-x").key == "xai/grok-x"
+
+
 def test_the_region_and_the_snapshot_survive_a_respelling():
     found = frameworks().identify("bedrock:eu.anthropic.claude-x-4-5-20260102-v1:0")
     assert (found.match, found.region) == ("snapshot", "eu")
+
+
+def test_a_dotted_name_that_several_providers_list_does_not_take_a_third_ones_price():
+    registry = registry_with(
+        "providers: {a: {api: openai}, b: {api: openai}, c: {api: openai}}",
+        f"models: {{a/qwen3.6: {PAID}, b/qwen3.6: {PAID}, c/qwen3-6: {PAID}}}",
+        fixture=False,
+    )
+    assert "several models" in registry.cost("qwen3.6", Usage(1)).unpriced[0]
+    assert registry.cost("c/qwen3.6", Usage(1)).priced
 
 
 def test_the_table_never_overrules_the_registry():

@@ -32,7 +32,7 @@ _FAMILIES = (
     _family("anthropic"),
     _family("ollama ollama_chat"),
     _family("mistral mistralai mistral_ai"),
-    _family("xai x-ai x_ai"),
+    _family("xai x-ai x_ai grok"),
     _family("cohere cohere_chat"),
     _family("together_ai together togetherai"),
     _family("fireworks_ai fireworks fireworks-ai"),
