@@ -157,6 +157,9 @@ UNEXPLAINED = [
     ({"gen_ai.usage.input_tokens": 10, "gen_ai.usage.cache_read_input_tokens": 60}, "input_tokens"),
     ({"gen_ai.usage.input_tokens": 100, "ai.usage.cachedInputTokens": 60}, "ai.usage.cachedInputTokens"),
     # Parts of streams
+    (claude(None, cache_read_input_tokens=60), "input_tokens"),
+    (claude(output=None), "output_tokens"),
+    ({"usage": {"outputTokens": 10, "cacheReadInputTokens": 60}}, "inputTokens"),
     (DELTA, "input_tokens"),
     ([{"type": "ping"}, DELTA], "input_tokens"),
     (DELTA | {"usage": {"input_tokens": 5, "output_tokens": 5, "cache_creation_input_tokens": 9}}, "cache_creation"),

@@ -157,6 +157,13 @@ def test_the_command_reads_a_saved_stream(cost, form, ending, encoding):
     assert (answer.code, answer.json["total"]) == (0, "0.000504")
 
 
+@pytest.mark.parametrize(("form", "line"), [("{}\n", 2), ("event: e\r\ndata: {}\r\n\r\n", 5)])
+def test_the_command_names_the_line_of_a_broken_event(cost, form, line):
+    content = form.format(json.dumps(START)) + form.format(json.dumps(DELTA)[:20])
+    answer = cost(content.encode(), "claude-large")
+    assert (answer.code, f":{line}: this event is not valid JSON" in answer.err) == (2, True)
+
+
 def test_a_total_that_does_not_add_up_leaves_the_known_lines_as_they_are(registry):
     counts = {"prompt_tokens": 1000, "completion_tokens": 100}
     known, odd = (

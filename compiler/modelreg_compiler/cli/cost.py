@@ -1,7 +1,5 @@
 """cost."""
 
-import json
-import re
 from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
@@ -15,12 +13,11 @@ from modelreg._readers import model_name
 
 from ..display import jsonable, price_origin, source_text
 from ..errors import ToolError
-from ..text import decode, parse_json, plain_number
+from ..text import plain_number
 from . import options
 from .catalog import require_known, require_provider, unknown_model
 from .output import print_json, print_table, say
-
-_NO_EVENT = r"\s*|(event|id|retry|):.*|data: ?\[DONE\]\s*"
+from .saved_response import read_response
 
 
 def _number(text: str) -> Decimal:
@@ -38,19 +35,6 @@ def _usage_options(command: options.F) -> options.F:
         flags = dict.fromkeys(f"--{name.replace('_', '-')}" for name in (field, field.removesuffix("_tokens")))
         command = click.option(*flags, field, type=_number, metavar="N")(command)
     return command
-
-
-def _parsed(content: bytes, name: str) -> Any:
-    """A response, or a stream as it was saved: server-sent events, or an event on each line."""
-    try:
-        return parse_json(content, name)
-    except ToolError as error:
-        try:
-            lines = re.split(r"[\r\n]+", decode(content)[0])
-            events = [line.removeprefix("data:") for line in lines if not re.fullmatch(_NO_EVENT, line)]
-            return [json.loads(event, parse_float=Decimal) for event in events]
-        except (ValueError, ArithmeticError, RecursionError):
-            raise error from None
 
 
 class _Part(NamedTuple):
@@ -145,7 +129,7 @@ def cost_command(
             "say what the call used, as in --input-tokens 1000 --output-tokens 100, or --response FILE"
         )
     name = getattr(response, "name", "the response")
-    body = _parsed(response.read(), name) if response else None
+    body = read_response(response.read(), name) if response else None
     try:
         usage = modelreg.Usage.from_response(body, ignore=ignore, **given) if response else modelreg.Usage(**given)
     except ValueError as error:

@@ -50,6 +50,10 @@ def read_anthropic(body: Any, audit: Audit) -> Fields | None:
     fields["reported_cost"] = reported_cost(usage, counts, audit, fields["web_searches"])
     if word(body, "type") == "message_delta" and fields["cache_write_tokens"] and not has(usage, "cache_creation"):
         audit.doubt("cache_creation")  # Only the stream's first event says for how long they were written.
+    if not counts.has("input_tokens", "uncached_input_tokens"):
+        audit.doubt("input_tokens")  # The cache's counts alone would pass for an input.
+    if word(body, "type") == "message" and not counts.has("output_tokens"):
+        audit.doubt("output_tokens")
     is_a_sum = counts.has("uncached_input_tokens")  # Only the usage reports have this name.
     if is_a_sum and not counts.has("requests") and fields["input_tokens"] > LOWEST_THRESHOLD:
         audit.doubt("requests")

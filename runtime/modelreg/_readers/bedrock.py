@@ -37,6 +37,8 @@ def read_converse(body: Any, audit: Audit) -> Fields | None:
     if get(body, "trace", "guardrail"):
         audit.doubt("trace.guardrail")
     counts = audit.counts(usage)
+    if not counts.has("input_tokens"):
+        audit.doubt("inputTokens")  # The cache's counts alone would pass for an input.
     counts.free("reasoning_tokens")  # Vercel's, in a call that used no cache and so reads the same either way.
     return _tokens(counts) | how_served(body) | {"reported_cost": reported_cost(usage, counts, audit, searches=0)}
 
