@@ -23,6 +23,16 @@ def _print_start(start: Start) -> None:
         say(f"Passed over {plural(start.listed, 'name')} found only in long lists of models")
 
 
+def _as_json(files: dict[str, bool], start: Start | None) -> dict[str, object]:
+    answer: dict[str, object] = {
+        "written": [name for name, is_written in files.items() if is_written],
+        "kept": [name for name, is_written in files.items() if not is_written],
+    }
+    if start:
+        answer |= {"added": start.added.imported.added, "skipped": start.skipped}
+    return answer
+
+
 @click.command("init")
 @click.argument("folder", metavar="[DIR]", default=".", type=click.Path(file_okay=False, path_type=Path))
 @click.option(
@@ -45,10 +55,12 @@ def init_command(
         raise click.BadParameter("write OWNER/REPO@REF, or ./PATH for a copy in this repository", param_hint="--action")
     has_samples = not (from_code or has_registry(folder))
     start = start_registry(folder, asked, today, progress, from_code=from_code) if from_code or asked else None
-    files = dict(sorted((scaffold(folder, action) | dict.fromkeys(start.files if start else (), True)).items()))
+    files = scaffold(folder, action)
+    if start:
+        files |= dict.fromkeys(start.files, True)
+    files = dict(sorted(files.items()))
     if output == "json":
-        written = {"written": [name for name in files if files[name]], "kept": [n for n in files if not files[n]]}
-        print_json(written | ({"added": start.added.imported.added, "skipped": start.skipped} if start else {}))
+        print_json(_as_json(files, start))
         return
     for name, is_written in files.items():
         say(f"{'wrote' if is_written else 'kept '} {os.path.normpath(folder / name)}")

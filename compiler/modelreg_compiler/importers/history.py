@@ -22,7 +22,9 @@ def merge_periods(old: list[Json], new: list[Json], today: date, reverify: bool)
     unseen = [period for period in new if _start(period) > known_until]
     current = [period for period in new if _start(period) <= day][-1:]
     if current and current[0] not in unseen:
-        unseen.insert(0, {"from": day} | current[0] | {"from": day, "verified": day} if merged else current[0])
+        # Naming `from` before the period's own fields puts it first in the file.
+        from_today = {"from": day} | current[0] | {"from": day, "verified": day}
+        unseen.insert(0, from_today if merged else current[0])
     for period in unseen:
         if merged and price_meaning(period) == price_meaning(merged[-1]):
             if reverify:

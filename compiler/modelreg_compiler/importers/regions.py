@@ -42,8 +42,10 @@ def _factor(base: Json, regional: Json) -> Decimal | None:
                 factors.add(price / theirs[name])
             elif price != theirs[name]:
                 return None
+    if len(factors) > 1:
+        return None
     factor = factors.pop() if factors else Decimal(1)
-    return factor if not factors and factor == round(factor, 4) and factor <= 10 else None
+    return factor if factor == round(factor, 4) and factor <= 10 else None
 
 
 class _Difference(NamedTuple):
