@@ -8,7 +8,7 @@ import pytest
 
 from modelreg import Usage
 from modelreg_compiler import compile_sources
-from support.catalogs import FROM_FILE, MARKET, MODELS_DEV, total
+from support.catalogs import FROM_FILE, MARKET, MODELS_DEV, row, total
 from support.loopback import Answer, serving
 from support.registries import contents, priced
 
@@ -61,6 +61,23 @@ def test_any_form_brings_exactly_that_model(managing, imported, identifier, expe
 def test_no_match_is_an_error_with_a_suggestion(managing, identifier, says):
     result = managing("add", "gpt-5", identifier, *FROM_FILE, catalog=MARKET)
     assert (result.code, says in result.err, Path("registry.d").exists()) == (2, True, False)
+
+
+def test_the_maker_comes_before_a_gateway_that_has_the_very_name(managing, imported):
+    catalog = MARKET | {
+        "openrouter/anthropic/claude-sonnet-4.5": row("openrouter"),
+        "azure/global-standard/gpt-5-mini": row("azure"),
+    }
+    managing("add", "anthropic/claude-sonnet-4.5", *FROM_FILE, catalog=catalog)
+    assert keys(imported()) == ["anthropic/claude-sonnet-4-5"]
+    assert "did you mean openai/gpt-5-mini?" in managing("add", "gpt-5-minni").err
+
+
+def test_another_geography_does_not_move_a_model_and_says_so(managing, imported):
+    managing("add", "eu.anthropic.claude-haiku-4-5-v1:0", *FROM_FILE, catalog=MARKET)
+    assert "still called as eu.anthropic" in managing("add", "us.anthropic.claude-haiku-4-5-v1:0").out
+    assert "still called" not in managing("add", "eu.anthropic.claude-haiku-4-5-v1:0").out
+    assert imported().model(HAIKU).upstream == "eu.anthropic.claude-haiku-4-5-v1:0"
 
 
 def test_a_url_is_remembered_unless_it_holds_a_secret(managing, imported):

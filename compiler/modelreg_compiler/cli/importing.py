@@ -68,7 +68,9 @@ def _print_left_out(report: ImportReport) -> None:
 
 
 def _retirement(item: Retirement) -> str:
-    return f"retirement {item.retires}" + (f", successor {item.successor}" if item.successor else "")
+    successor = f", successor {item.successor}" if item.successor else ""
+    price = f" ({item.successor_price})" if item.successor_price else ""
+    return f"retirement {item.retires}{successor}{price}"
 
 
 def print_import(report: ImportReport, catalog: str = "") -> None:
@@ -85,6 +87,10 @@ def print_import(report: ImportReport, catalog: str = "") -> None:
         "Off by a power of ten. If the old figure was the catalog's mistake, run this again with:",
         [[f"--correct {shlex.quote(key)}"] for key in report.likely_corrections],
     )
+    print_list(
+        "Now the defaults, only because their keys come first; choose yours with `default_for` in `overrides`:",
+        list(report.defaults.items()),
+    )
     _print_left_out(report)
 
 
@@ -95,5 +101,9 @@ def print_added(report: AddReport) -> None:
     print_table([(key, notes.get(key)) for key in added], indent="  ")
     print_list("Already here:", [[key] for key in sorted(set(report.keys.values()).difference(added))])
     print_list("Called and priced in one geography:", [(key, f"as {name}") for key, name in report.upstreams.items()])
+    print_list(
+        "Not moved to that geography; change its `upstream` in `overrides`:",
+        [(key, f"still called as {name}") for key, name in report.kept_upstreams.items()],
+    )
     print_list("Still unpriced:", list(report.unpriced.items()))
     _print_left_out(report.imported)

@@ -4,7 +4,7 @@ import re
 from fnmatch import fnmatchcase
 
 from modelreg import Identity
-from modelreg._identity import normalize
+from modelreg._identity import normalize, other_names
 
 from ..errors import ToolError
 from ..findings import closest, quoted
@@ -27,14 +27,21 @@ def _bare(name: str) -> str:
     return normalize(name.rpartition("/")[2])
 
 
-def _likelihood(model: Imported) -> tuple[bool, int, str]:
-    """Well-known providers first, then the model that the catalog has most rows for."""
-    return model.provider not in KNOWN, -len(model.rows), model.key
+def _likelihood(model: Imported) -> tuple[bool, bool, int, str]:
+    """Well-known providers first, makers before resellers, then the model that the catalog has most rows for."""
+    is_resold = bool(model.entry.get("maker")) or "/" in model.name
+    return model.provider not in KNOWN, is_resold, -len(model.rows), model.key
+
+
+def _named_host(text: str) -> str:
+    """What stands before the model in `host/model` or `host:model`, if anything does. `mistral:7b` has only a tag."""
+    found = re.match(r"([^/:]+)(/.|:[a-z].*-)", text.lower())
+    return found[1] if found else ""
 
 
 def _at_named_host(catalog: WholeCatalog, text: str) -> list[Imported]:
-    head, _, rest = re.sub(r"^([\w.-]+):(?=[a-z].*-)", r"\1/", text.lower()).partition("/")
-    names = synonyms(head) if rest else ()
+    host = _named_host(text)
+    names = synonyms(host) if host else ()
     return [model for model in catalog.models.values() if model.provider in names]
 
 
@@ -73,9 +80,18 @@ def _is_meant(catalog: WholeCatalog, identifier: str, identity: Identity) -> boo
     )
 
 
+def _at_own_provider(catalog: WholeCatalog, identifier: str) -> Identity | None:
+    """`anthropic/claude-opus-4.5` asks for Anthropic's model, although a gateway lists one under that very name."""
+    host = _named_host(identifier)
+    identity = catalog.registry.identify(identifier, host) if host else None
+    if identity is None or identity.unpriced:
+        return None
+    return identity
+
+
 def identify(catalog: WholeCatalog, identifier: str) -> Identity:
     """The one model that an identifier means: the maker's, unless it names a host."""
-    identity = catalog.registry.identify(identifier)
+    identity = _at_own_provider(catalog, identifier) or catalog.registry.identify(identifier)
     if identity and _is_meant(catalog, identifier, identity):
         return identity
     if identity is None or (_at_named_host(catalog, identifier) and not identity.model.name.endswith(identifier)):
@@ -83,7 +99,10 @@ def identify(catalog: WholeCatalog, identifier: str) -> Identity:
     name = _bare(identity.model.name)
     offers = sorted((model for model in catalog.models.values() if _bare(model.name) == name), key=_likelihood)
     listed = ", ".join(model.key for model in offers[:_MOST_LISTED]) + (", ..." if len(offers) > _MOST_LISTED else "")
-    raise NoSuchModelError(f"{catalog.choice.kind} has {quoted(identifier)} only as {listed}; name its host too")
+    advice = (
+        "add one of those, or try another --catalog" if other_names(_named_host(identifier)) else "name its host too"
+    )
+    raise NoSuchModelError(f"{catalog.choice.kind} has {quoted(identifier)} only as {listed}; {advice}")
 
 
 def _lines_of_pattern(catalog: WholeCatalog, pattern: str) -> list[Line]:

@@ -9,6 +9,7 @@ from typing import Any
 from modelreg import Identity
 from modelreg._identity import GEOGRAPHIES
 
+from ..display import midnight, price_summary
 from ..errors import ToolError
 from ..findings import quoted
 from ..read.files import is_generated
@@ -16,7 +17,7 @@ from .catalogs import CatalogChoice, Progress, WholeCatalog
 from .lookup import NoSuchModelError, identify, lines_for
 from .opinions import Disagreement, disagreements
 from .project import Project
-from .report import ImportReport
+from .report import ImportReport, Retirement
 from .request import ImportRequest
 from .selection import Line, is_pattern
 from .update import Plan, plan_import, refuse_unmade_corrections
@@ -30,6 +31,8 @@ class AddReport:
     """By identifier, its model's key, where the import is what defines it."""
     upstreams: dict[str, str]
     """By key, the geography's name that is now sent."""
+    kept_upstreams: dict[str, str]
+    """By key, the name that an override goes on sending, although another geography was asked for."""
     unpriced: dict[str, str]
     """By identifier, why it has only the limits of the model that it brought."""
 
@@ -44,17 +47,26 @@ class UpdateReport:
     """Why a second opinion is missing."""
 
 
+def _with_price(catalog: WholeCatalog, retirement: Retirement) -> Retirement:
+    """The successor may not be in the registry, so its price is the catalog's."""
+    successor = catalog.registry.model(retirement.successor) if retirement.successor else None
+    if successor is None:
+        return retirement
+    return retirement._replace(successor_price=price_summary(successor, midnight(catalog.source.today)))
+
+
 def _import(project: Project, catalog: WholeCatalog, lines: list[Line], **options: Any) -> Plan:
     kind, source = catalog.choice.kind, catalog.source
     request = ImportRequest(kind, source.location, project.imported_folder(kind), source.today, lines=lines, **options)
     models = [model for model in catalog.models.values() if request.selects([model.provider], [model.name])]
     plan = plan_import(request, source, models, project.files)
     project.put(plan.writes)
+    plan.report.retiring = [_with_price(catalog, retirement) for retirement in plan.report.retiring]
     return plan
 
 
-def _pin_geographies(project: Project, catalog: WholeCatalog, found: Iterable[Identity], plan: Plan) -> dict[str, str]:
-    """A Bedrock model that is asked for in one geography is called, and so priced, there."""
+def _geographic_names(catalog: WholeCatalog, found: Iterable[Identity], plan: Plan) -> dict[str, str]:
+    """By key, the name to send for each Bedrock model that is asked for in one geography."""
     regions = defaultdict(set)
     for identity in found:
         if catalog.source.providers[identity.model.provider]["api"] == "bedrock":
@@ -62,9 +74,8 @@ def _pin_geographies(project: Project, catalog: WholeCatalog, found: Iterable[Id
     upstreams = {}
     for catalog_key, (region, *others) in regions.items():
         key = plan.keys.get(catalog_key)
-        if key and region in GEOGRAPHIES and not others and "upstream" not in project.catalog.overrides.get(key, ()):
+        if key and region in GEOGRAPHIES and not others:
             upstreams[key] = f"{region}.{catalog.models[catalog_key].name}"
-            project.set(("overrides", key, "upstream"), upstreams[key])
     return upstreams
 
 
@@ -79,11 +90,20 @@ def add_models(project: Project, catalog: WholeCatalog, wanted: Sequence[str]) -
     project.set(("imports", kind, "models"), list(dict.fromkeys([*entry.get("models", ()), *map(str, selection)])))
     plan = _import(project, catalog, selection)
     found = {text: identify(catalog, text) for text in wanted if not is_pattern(text)}
+    upstreams, kept_upstreams = {}, {}
+    for key, name in _geographic_names(catalog, found.values(), plan).items():
+        sent = project.catalog.overrides.get(key, {}).get("upstream")
+        if sent is None:
+            project.set(("overrides", key, "upstream"), name)
+            upstreams[key] = name
+        elif sent != name:
+            kept_upstreams[key] = sent
     return AddReport(
         kind,
         plan.report,
         keys={text: plan.keys[found[text].model.key] for text in found if found[text].model.key in plan.keys},
-        upstreams=_pin_geographies(project, catalog, found.values(), plan),
+        upstreams=upstreams,
+        kept_upstreams=kept_upstreams,
         unpriced={text: identity.unpriced for text, identity in found.items() if identity.unpriced},
     )
 

@@ -9,6 +9,7 @@ class Retirement(NamedTuple):
     retires: str
     successor: str | None
     """Its key in the catalog, since it may not be imported."""
+    successor_price: str | None = None
 
 
 @dataclass
@@ -23,5 +24,7 @@ class ImportReport:
     """New or changed retirement dates. A plain import lists them only for models that were here before."""
     corrected: list[str] = field(default_factory=list)
     likely_corrections: list[str] = field(default_factory=list)
+    defaults: dict[str, str] = field(default_factory=dict)
+    """By task, the model that a plain import made its first default, by nothing but the order of keys."""
     files: list[str] = field(default_factory=list)
     left_out: dict[str, list[str]] = field(default_factory=dict)
