@@ -90,6 +90,14 @@ def configured(store: Store, entry: Configuration, demand: Demand, preferred: st
         yield demand.judge(store.linked("models", key), why)
 
 
+def _serves_unnamed(model: Model, demand: Demand) -> bool:
+    if model.priority > 0:
+        return True
+    if isinstance(model.named_only, bool):
+        return not model.named_only
+    return demand.requires.isdisjoint(model.named_only)
+
+
 def defaults(store: Store, capability: str, demand: Demand, providers: Iterable[str | None]) -> Iterator[Choice]:
     """The capability's default, looked for at each provider in turn; None is any provider.
 
@@ -104,7 +112,7 @@ def defaults(store: Store, capability: str, demand: Demand, providers: Iterable[
                 if not choice.refusal:
                     return
         for model in listed(store, f"ranking:{capability}", provider):
-            if (model.priority > 0 or not model.named_only) and not demand.refusal(model):
+            if _serves_unnamed(model, demand) and not demand.refusal(model):
                 yield Choice(model.key, f"the first by priority and key with {capability}{place}", model)
                 return
     yield Choice(capability, "the capability", refusal="no active model that is allowed has it")

@@ -106,7 +106,8 @@ class Model(NamedTuple):
     override: Terms | None
     maker: str | None = None
     """The provider whose model this one resells."""
-    named_only: bool = False
+    named_only: bool | tuple[str, ...] = False
+    """Whether it never becomes a default by its key, or the capabilities for which it does not."""
     endpoints: tuple[str, ...] = ()
     """The APIs that serve its chat. Empty means the usual one of its provider."""
     refuses: tuple[str, ...] = ()

@@ -26,7 +26,8 @@ def test_it_takes_new_snapshots_and_matches_and_nothing_else(managing):
         ["anthropic/claude-9", "openai/gpt-4o-2026-07-05"],
         ["openai/gpt-4o"],
     )
-    assert report["retiring"] == [{"model": "openai/gpt-4o", "retires": "2026-09-01", "successor": "openai/gpt-5"}]
+    retirement = {"model": "openai/gpt-4o", "retires": "2026-09-01", "successor": "openai/gpt-5"}
+    assert report["retiring"] == [retirement | {"successor_price": "$1 / $4 per Mtok"}]
     registry = compile_sources().registry
     assert (registry.model("gpt-4o").successor, registry.model("gpt-5")) == ("openai/gpt-5", None)
 
@@ -80,6 +81,32 @@ def test_a_model_that_gains_a_capability_does_not_take_its_default(managing, imp
     managing("add", "openai/*", *FROM_FILE, catalog=catalog)
     managing("update", catalog=catalog | {"b": row(supports_vision=True)})
     assert imported().default_model("image_input", "") == "c"
+
+
+def test_a_default_that_gains_a_capability_stays_the_default_of_its_old_ones_alone(managing, imported):
+    catalog = {"a": row(), "b": row(supports_vision=True)}
+    managing("add", "openai/*", *FROM_FILE, catalog=catalog)
+    Path("registry.d/ours.yaml").write_text(
+        "configurations: {sees: {requires: [chat, image_input], model: openai/b, enabled: false}}"
+    )
+    for _ in range(2):
+        assert managing("update", catalog=catalog | {"a": row(supports_vision=True)}).code == 0
+        registry = imported()
+        assert "image_input" in registry.model("a").capabilities
+        assert [registry.default_model(name, "") for name in ("chat", "image_input")] == ["a", "b"]
+        assert registry.configuration_model("sees", "chat", "") == "b"
+
+
+def test_a_model_whose_retirement_is_withdrawn_does_not_take_the_default_back(managing, imported):
+    managing("add", "openai/*", *FROM_FILE, catalog={"a": row(deprecation_date="2026-01-01"), "b": row()})
+    managing("update", catalog={"a": row(), "b": row()})
+    assert imported().default_model("chat", "") == "b"
+
+
+def test_a_first_import_names_the_defaults_that_only_their_keys_chose(importing):
+    catalog = {"ai21/jamba": row("ai21"), "gpt-5": row()}
+    assert importing(catalog).json["defaults"] == {"chat": "ai21/jamba"}
+    assert importing(catalog).json["defaults"] == {}
 
 
 def test_a_retired_default_is_not_replaced_unseen(managing, imported):

@@ -69,7 +69,7 @@ def render_generated(kind: str, content: ProviderFile) -> bytes:
     for key in sorted(content.models):
         model = content.models[key]
         if key in content.gone:
-            lines.append(_GONE_NAMED_ONLY if model.get("named_only") else _GONE)
+            lines.append(_GONE_NAMED_ONLY if model.get("named_only") is True else _GONE)
             model = in_order(model | {"named_only": True})
         lines += [*entry(key, model, 2), ""]
     return "\n".join(lines).encode()

@@ -122,7 +122,7 @@ class Merger:
         settled = {
             "aliases": aliases,
             "successor": successor and f"{provider}/{successor}",
-            "named_only": self.defaults.keeps_aside(key, model.entry, old, key in file.gone) or None,
+            "named_only": self.defaults.named_only(key, model.entry, old, key in file.gone) or None,
             "prices": self._prices(key, old_prices, model.entry["prices"]),
         }
         file.models[key] = in_order(model.entry | settled)

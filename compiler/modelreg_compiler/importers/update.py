@@ -44,8 +44,6 @@ def _refuse_new_errors(before: Compilation, after: Compilation) -> None:
 
 
 def _check_identifiers(merger: Merger, after: Compilation) -> None:
-    if unsound_errors(after):
-        return
     for key, model in merger.keys.items():
         for row in model.rows:
             identity = after.registry.identify(row.label)
@@ -118,8 +116,9 @@ def plan_import(request: ImportRequest, source: Source, models: list[Imported], 
     drafts = [SourceFile(str(request.into / name), name, content) for name, content in contents.items()]
     after = compile_files([*other_files, *drafts])
     _refuse_new_errors(others, after)
-    if request.lines is None:
+    if request.lines is None and not unsound_errors(after):
         _check_identifiers(merger, after)
+        merger.report.defaults = merger.defaults.made_by_key(after.registry.as_of(request.today))
 
     writes = {
         request.into / name: contents.get(name)

@@ -53,6 +53,10 @@ def _variant(data: Json) -> PriceVariant:
     )
 
 
+def _named_only(value: bool | list[str]) -> bool | tuple[str, ...]:
+    return value if isinstance(value, bool) else tuple(value)
+
+
 def _periods(data: Json) -> tuple[PricePeriod, ...]:
     return tuple(
         PricePeriod(
@@ -109,7 +113,7 @@ def model(key: str, data: Json) -> Model:
         prices=_periods(data),
         override=_maybe(_terms, data.get("override")),
         maker=data.get("maker"),
-        named_only=data.get("named_only", False),
+        named_only=_named_only(data.get("named_only", False)),
         endpoints=tuple(data.get("endpoints", ())),
         refuses=tuple(data.get("refuses", ())),
         refuses_while_reasoning=tuple(data.get("refuses_while_reasoning", ())),
