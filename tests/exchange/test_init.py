@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from modelreg_compiler import compile_sources
 from modelreg_compiler.pipeline import catalog_of
 from support.catalogs import FROM_FILE, MARKET, row
@@ -80,3 +82,24 @@ def test_the_samples_can_come_from_a_catalog(managing, imported):
 def test_the_demo_tells_the_story():
     done = subprocess.run([sys.executable, ROOT / "examples/from_code.py"], capture_output=True, text=True, check=True)
     assert "app/summarize.py:2" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [(b"", b"compiled/\n"), (b"a\r\nb", b"a\r\nb\r\ncompiled/\r\n"), (b"/compiled\n", b"/compiled\n")],
+)
+def test_the_artifacts_are_ignored_once(managing, before, after):
+    Path(".gitignore").write_bytes(before)
+    for _ in range(2):
+        assert (managing("init").code, Path(".gitignore").read_bytes()) == (0, after)
+
+
+def test_no_line_is_added_where_git_ignores_or_tracks_the_artifacts(managing):
+    git("init", "-q")
+    Path(".gitignore").write_text("/ignored/comp*\n")
+    Path("tracked/compiled").mkdir(parents=True)
+    Path("tracked/compiled/registry.py").write_text("")
+    commit_all()
+    for folder in ("ignored", "tracked", "neither"):
+        assert managing("init", folder).code == 0
+    assert list(Path().glob("*/.gitignore")) == [Path("neither/.gitignore")]

@@ -7,6 +7,7 @@ from ..atomic import write_files
 from ..templates import FOLDER
 from ..validate.schema import schema
 from .ci import workflows_for
+from .ignoring import IGNORE_FILE, ignore_artifacts
 
 SCHEMA_FILE = "registry.d/.schema.json"
 
@@ -29,4 +30,6 @@ def scaffold(folder: Path, action: str) -> dict[str, bool]:
     written = {name: not (folder / name).resolve().exists() for name in files} | {SCHEMA_FILE: True}
     files[SCHEMA_FILE] = json.dumps(schema(), indent=2) + "\n"
     write_files({(folder / name).resolve(): text.encode() for name, text in files.items() if written[name]})
+    if ignore_artifacts(folder):
+        written[IGNORE_FILE] = True
     return dict(sorted(written.items()))
