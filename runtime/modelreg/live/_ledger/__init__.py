@@ -2,7 +2,7 @@
 
 from .books import ByRole, Room, Scope, Standing, add_to
 from .daily import GROUPS, Backlog, Total, where_of
-from .database import Contended, NoAnswer
+from .database import NoAnswer
 from .ledger import Ledger, books_of, database_of, missing_columns_of, pruned, select, totals
 from .pruning import Pruned, count_before, prune
 from .rows import Amount, Degraded, LedgerRow, Spend
@@ -13,7 +13,6 @@ __all__ = [
     "Amount",
     "Backlog",
     "ByRole",
-    "Contended",
     "Degraded",
     "Ledger",
     "LedgerRow",

@@ -1,5 +1,6 @@
 """Connections to PostgreSQL on which no wait is unbounded, and a pool that no one tenant can drain."""
 
+import selectors
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
@@ -20,6 +21,7 @@ T = TypeVar("T")
 MOST_CONNECTIONS = 15
 MOST_FOR_A_TENANT = 5
 _KEPT_IDLE = 5
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)  # The others cost a file each.
 
 
 class SilenceError(psycopg.OperationalError):
@@ -39,26 +41,25 @@ class Connection(psycopg.Connection[Any]):
     """False behind a pooler, where each transaction may get another. Known once `prepared` is set."""
 
     def wait(self, gen: PQGen[T], *arguments: Any, **options: Any) -> T:
-        return super().wait(self._bounded(gen), *arguments, **options)
-
-    def _bounded(self, steps: PQGen[T]) -> PQGen[T]:
-        """The driver wakes this ten times a second, with nothing `ready`."""
-        deadline = time.monotonic() + self.patience
+        """The driver does all its input and output through this. Its own has no limit, and may never wake."""
         try:
-            awaited = next(steps)
+            awaited = next(gen)
             while True:
-                # The clock is read before the socket: after a stall of our own, the answer may be waiting there.
-                is_late = time.monotonic() > deadline
-                ready = yield awaited
-                if is_late and not ready and not (self.is_working and self.is_working()):
-                    self.pgconn.finish()
-                    raise SilenceError
-                if is_late or ready:
-                    deadline = time.monotonic() + self.patience
-                awaited = steps.send(ready)
+                awaited = gen.send(self._ready(awaited))
         except StopIteration as done:
             result: T = done.value
             return result
+
+    def _ready(self, awaited: int) -> int:
+        with _Selector() as selector:
+            selector.register(self.pgconn.socket, awaited)
+            # The second look is for a stall of our own, during which the answer may have come.
+            while not (found := selector.select(self.patience) or selector.select(0)):
+                if not (self.is_working and self.is_working()):
+                    self.pgconn.finish()
+                    raise SilenceError
+        ((_, events),) = found
+        return events
 
 
 def _permits(number: int) -> SimpleQueue[None]:

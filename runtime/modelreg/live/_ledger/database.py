@@ -227,7 +227,7 @@ class Database:
                 raise LedgerUnavailable(self._cause) from None
             self._impatient.add(work)
             whose = f" for tenant {tenant!r}" if tenant else ""
-            raise Contended(f"the ledger at {self.name} is unavailable{whose}: a lock was not released") from None
+            raise Contended(f"the ledger at {self.name} is unavailable{whose}: it was locked, or too slow") from None
         self._impatient.discard(work)
         self._paused_until = None
         return outcomes
