@@ -1,9 +1,8 @@
 """cost."""
 
-from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 import click
 
@@ -11,7 +10,7 @@ import modelreg
 from modelreg._pricing import RATES, SERVED_FIELDS, own_lines
 from modelreg._readers import model_name
 
-from ..display import jsonable, price_origin, source_text
+from ..display import CostPart, cost_notes, cost_parts, jsonable, price_origin, source_text
 from ..errors import ToolError
 from ..text import plain_number
 from . import options
@@ -37,36 +36,7 @@ def _usage_options(command: options.F) -> options.F:
     return command
 
 
-class _Part(NamedTuple):
-    """The call itself, or one of its steps."""
-
-    label: str
-    identifier: str | None
-    cost: modelreg.Cost
-
-
-def _parts(label: str, identifier: str | None, usage: modelreg.Usage, cost: modelreg.Cost) -> Iterator[_Part]:
-    """In the order of `cost.lines`. A call that cannot be priced at all has no costs for its steps."""
-    yield _Part(label, identifier, cost)
-    for step, step_cost in zip(usage.steps, cost.steps, strict=False):
-        name = step_cost.model.key if step_cost.model else step.model
-        yield from _parts(f"{step.kind} step on {name}", step.model, step.usage, step_cost)
-
-
-def _notes(registry: modelreg.Registry, parts: list[_Part], provider: str | None) -> list[str]:
-    """What the figure assumes."""
-    notes = []
-    for part in parts:
-        model = part.cost.model
-        if not (part.identifier and model):
-            continue
-        identity = registry.identify(part.identifier, model.provider if part.label else provider)
-        if identity and identity.match == "snapshot" and not identity.unpriced:
-            notes.append(f"{part.identifier} is an unlisted snapshot, priced as its alias {model.key}")
-    return list(dict.fromkeys(notes))
-
-
-def _print_lines(parts: list[_Part], cost: modelreg.Cost, reported: Decimal | None) -> None:
+def _print_lines(parts: list[CostPart], cost: modelreg.Cost, reported: Decimal | None) -> None:
     rows = []
     for part in parts:
         for line in own_lines(part.cost):
@@ -79,7 +49,7 @@ def _print_lines(parts: list[_Part], cost: modelreg.Cost, reported: Decimal | No
 
 
 def _located(
-    registry: modelreg.Registry, parts: list[_Part], tenant: str | None
+    registry: modelreg.Registry, parts: list[CostPart], tenant: str | None
 ) -> list[tuple[modelreg.CostLine, str | None]]:
     """Each line, with the place where its price is written."""
     return [
@@ -138,8 +108,8 @@ def cost_command(
     if identifier is None:
         raise click.UsageError("the response names no model; give IDENTIFIER" if response else "give IDENTIFIER")
     cost = registry.cost(identifier, usage, provider, at, tenant, region)
-    parts = list(_parts("", identifier, usage, cost))
-    notes = _notes(registry, parts, provider)
+    parts = list(cost_parts("", identifier, usage, cost))
+    notes = cost_notes(registry, parts, provider)
     if output == "json":
         answer = jsonable(cost)
         for shown, (_, location) in zip(answer["lines"], _located(registry, parts, tenant), strict=True):

@@ -1,6 +1,7 @@
 """The artifact's records for people: in words, as JSON, and by the line that they come from."""
 
 from .as_json import jsonable
+from .costs import CostPart, cost_notes, cost_parts
 from .describe import (
     base_rates,
     dollars,
@@ -20,7 +21,10 @@ from .describe import (
 from .provenance import lineage, price_origin, where
 
 __all__ = [
+    "CostPart",
     "base_rates",
+    "cost_notes",
+    "cost_parts",
     "dollars",
     "effect_text",
     "jsonable",
