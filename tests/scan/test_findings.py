@@ -29,6 +29,8 @@ def test_a_retired_model_is_one_finding_with_its_successor_and_price(scan, write
         "  |            ^^^^^^^^^^^^^^^^^^^\n"
         "  = help: move to its successor, anthropic/claude-small: $1 / $5 per Mtok, against $15 / $75 per Mtok\n"
         "\n"
+        "anthropic/claude-old-20240229  2  a.py:2\n"
+        "openai/gpt-main                1  web/b.ts:1\n"
         "Scanned 2 files: 3 references to 2 models; 1 error, 0 warnings\n",
     )
 

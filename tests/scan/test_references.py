@@ -58,6 +58,8 @@ PLACES = [
     ("a.yaml", "llm: NAME # chosen"),
     ("a.yaml", "llms:\n  - NAME\n"),
     ("a.yml", "llms: [other, NAME]"),
+    ("a.yml", "tasks:\n  summary: NAME"),
+    ("a.py", 'KEYWORD_MODEL = "NAME"'),
     ("a.yml", "steps:\n  - run: python job.py --model NAME --fast"),
     ("compose.yaml", "environment:\n  - LLM=NAME"),
     ("a.yaml", "llm: ${LLM:-NAME}"),
@@ -131,6 +133,7 @@ def test_the_sieve_passes_all_that_the_runtime_resolves(awkward):
         ("a.ts", 'const SEEING = ["claude-five-5", "gpt-4"]'),
         ("a.py", 'x = f"gpt-main-{size}"'),
         ("a.ts", '/* "gpt-main"\n * "gpt-mini" */ // "claude-small"'),
+        ("a.py", 'link = "https://x.invalid/docs/models/gpt-main"'),
         ("a.html", "<!-- <option value='gpt-main'> --><p>gpt-main</p>"),
         ("a.yaml", "description: gpt-main\nnote: this one is like gpt-main\n# llm: gpt-main"),
         ("a.yaml", "uses: anthropics/claude-code-action@v1\nimage: base:latest"),
@@ -189,7 +192,7 @@ def test_a_claimed_name_without_one_counts_where_it_is_set(references, text):
     ],
 )
 def test_a_part_to_look_for_or_an_example_is_no_use(references, text):
-    assert [one.kind for one in references("a.py", text)] == ["fragment"]
+    assert [one.kind for one in references("a.py", text)] == ["mention"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "shift_jis", "cp1251"])
@@ -239,6 +242,11 @@ def test_configurations(references):
         ("artwork", "openai/painter"),
         ("gone", None),
     ]
+
+
+def test_a_table_of_records_is_a_list_however_few_are_known(references):
+    rows = "".join(f"- model: {name}\n  score: 1\n" for name in ["gpt-main", *(f"other{n}" for n in range(30))])
+    assert [one.kind for one in references("a.yaml", rows)] == ["list"]
 
 
 def test_inline_ignores(references, write):

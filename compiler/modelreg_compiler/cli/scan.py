@@ -1,7 +1,7 @@
 """scan."""
 
 import os
-import sys
+from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple
@@ -14,9 +14,9 @@ import modelreg
 from ..findings import tally
 from ..pipeline import DEFAULT_SOURCES, catalog_of, collector_paused, compile_sources
 from ..scan import Code, Reference, code_under_policy, findings_in, policy_in, read_code
-from ..text import plural, printable, redact
+from ..text import plural
 from . import options
-from .output import print_findings, say
+from .output import print_findings, print_table, say
 
 
 class _Basis(NamedTuple):
@@ -26,11 +26,6 @@ class _Basis(NamedTuple):
     policy: Mapping[str, Any]
     source: str = "registry"
     own_files: tuple[str, ...] = ()
-
-
-def _progress(step: str) -> None:
-    if sys.stderr.isatty():
-        click.echo(f"{printable(redact(step))} ...", err=True)
 
 
 def _basis(artifact: str, is_given: bool, catalog: str | None, today: date) -> _Basis:
@@ -43,16 +38,35 @@ def _basis(artifact: str, is_given: bool, catalog: str | None, today: date) -> _
         return _Basis(modelreg.load(artifact), policy)
 
     from ..importers.catalogs import CatalogChoice, WholeCatalog, parse_catalog
+    from .importing import progress
 
     choice = CatalogChoice() if catalog is None else parse_catalog(catalog)
     # The policy knows providers by the registry's ids, which need not be the catalog's.
     policy = {name: value for name, value in policy.items() if name != "allowed_providers"}
-    return _Basis(WholeCatalog(choice, today, _progress).registry, policy, "catalog", (choice.location,))
+    return _Basis(WholeCatalog(choice, today, progress).registry, policy, "catalog", (choice.location,))
 
 
 def _code(paths: tuple[str, ...], basis: _Basis) -> Code:
     code = None if paths else code_under_policy(basis.policy, DEFAULT_SOURCES, basis.own_files)
     return code or read_code(paths or ["."], basis.policy.get("code", {}).get("exclude", ()), skip=basis.own_files)
+
+
+def _meant(reference: Reference, registry: modelreg.Registry) -> str:
+    """Its model's key, unless that is only another provider's entry for it."""
+    if reference.configuration:
+        return f"configuration {reference.configuration}"
+    identity = registry.identify(reference.identifier)
+    return identity.model.key if identity and not identity.unpriced else reference.identifier
+
+
+def _print_named(references: list[Reference], registry: modelreg.Registry) -> None:
+    """What is in use, how often, and where first. A long list's entries would bury it."""
+    places: dict[str, list[Reference]] = defaultdict(list)
+    for reference in references:
+        if reference.kind == "use":
+            places[_meant(reference, registry)].append(reference)
+    rows = [(name, len(found), f"{found[0].file}:{found[0].line}") for name, found in sorted(places.items())]
+    print_table(rows, right=(1,))
 
 
 def _summary(references: list[Reference]) -> str:
@@ -92,6 +106,8 @@ def scan_command(
         references = code.references(basis.registry)
     findings = findings_in(code, references, basis.registry, today, basis.policy, basis.source)
     print_findings(findings, output, references=[reference.as_json() for reference in references])
+    if output == "text":
+        _print_named(references, basis.registry)
     if output not in ("json", "sarif"):
         say(f"Scanned {plural(len(code.files), 'file')}: {_summary(references)}; {tally(findings)}")
     return int(any(finding.severity == "error" for finding in findings))

@@ -20,14 +20,13 @@ _INNER_SETTING = re.compile(r"""(?:\s--?[\w-]+[ =]|[\w.]=|["']\s*:\s*\[?\s*|\$\{
 _PROSE = re.compile(r"(?i)\b(?:e\.g|i\.e|examples?|such as|try|use|using|please|like|defaults? (?:is|to)|usage)\b|`")
 _VALUE_START = re.compile(r"(?:^\s*-?|[:=,\[{>]|:-|\s&\w+|!!str)\s*\Z")
 _VALUE_END = re.compile(r"\s*(?:$|[,\]}<;]|#|\\$)|:(?:\s|$)")
-_DESCRIPTION = re.compile(
-    r"""(?i)\b(?:description|help|doc|comment|summary|examples?|placeholder|label|title|display_?name)["']?\s*[:=]"""
-)
+# Not `summary` or `title`, which may be the task that a model is chosen for.
+_DESCRIPTION = re.compile(r"""(?i)\b(?:description|help|examples?|placeholder|label|display_?name)["']?\s*[:=]""")
 _PRINTING = re.compile(r"(?i)\s*@?(?:echo|printf|write-host)\s[^>|]*$")
 _PART_METHOD = r"(?:starts?_?with|ends?_?with|has_?(?:prefix|suffix)|includes?|contains|index_?of|replace|removeprefix)"
 _PART_TEST = re.compile(
     rf"(?i)(?:{_PART_METHOD}\??\((?:[\w.()]+,)?|(?:\bin \w[\w.()]*|with\(\w+\))\s+for \w+ in"
-    r"|(?:prefix|pattern|famil|keyword|marker|substring)\w*(?: in|[^=\n]*=\s*\w*))[\s(\[{]*\Z"
+    r"|(?:prefix|pattern|famil|keyword|marker|substring)(?:y|i?e?s)?(?: in|(?::[^=\n]*|\s*)=\s*\w*))[\s(\[{]*\Z"
 )
 _IS_IN = re.compile(r"""["']\s+(?:not\s+)?in\s+\(?[a-z_]""")
 _COMPARISON = re.compile(r"(?:[=!]==?|(?<!\w)(?:if|or|and|not|return) [\w.() ]+ in\s*[(\[{]|\bcase)\s*\Z")
@@ -107,7 +106,7 @@ def _inside_a_string(file: CodeFile, span: Span, start: int, end: int) -> Standi
         return Standing(_is_setting(before))  # In JSON, or in an interpolation.
     if re.fullmatch(r"\s*+(?:[^\s,;|]++[,;|] ?)*+", before) and re.fullmatch(r"(?:[,;|] ?[^\s,;|]++)*+,?\s*", after):
         return Standing(_is_setting(_before(file, span.start)))  # A list of names, and nothing else.
-    if re.search(r"/(?:models?|deployments|engines)/\Z", before) and " " not in before:
+    if re.search(r"/(?:models?|deployments|engines)/\Z", before) and " " not in before and "/docs/" not in before:
         return Standing(True)
     if _PROSE.search(before) or _DESCRIPTION.search(_before(file, span.start)[-24:]):
         return None

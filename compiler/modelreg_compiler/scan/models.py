@@ -1,6 +1,7 @@
 """Where a file names models: each word's meaning and standing, weighed together with its neighbours."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from .vocabulary import Likeness, Meaning, Vocabulary, parts_of
 _LONG_LIST, _LIST_GAP = 20, 25
 _LONG_LITERAL, _LITERAL_GAP = 12, 3
 _COMPANY = 5
+_RECORD_FIELD = re.compile(r"""(?i)[\s{-]*["']?model\w*["']?: ["']?""")
 _BRACKETED = re.compile(r"\[\w+\]")
 _CHOSEN = re.compile(r"(?i)(?:default|fallback)\w*[^=\n]*=[^=\[{(]*\Z")
 
@@ -78,20 +80,35 @@ def _is_a_family(hit: _Hit, vocabulary: Vocabulary) -> bool:
 
 def _kind(hit: _Hit, listed: set[int]) -> Kind:
     if hit.standing.is_mention:
-        return "fragment"
+        return "mention"
     if hit.offset in listed:
         return "list"
     is_looked_up = hit.standing.is_compared or hit.standing.is_key
-    return "fragment" if is_looked_up and not hit.model else "use"
+    is_listed = hit.model is not None and hit.model.startswith(f"{hit.meaning.provider}/")
+    return "mention" if is_looked_up and not is_listed else "use"
+
+
+def _in_records(hits: list[_Hit], file: CodeFile) -> list[_Hit]:
+    """A table of records, such as a leaderboard, is a list even where the registry knows few of its models."""
+    by_lead: dict[str, list[_Hit]] = defaultdict(list)
+    for hit in hits:
+        by_lead[file.text[file.line_around(hit.offset, 120)[0] : hit.offset]].append(hit)
+    found = []
+    for lead, alike in by_lead.items():
+        is_repeated = _RECORD_FIELD.fullmatch(lead) and file.text.count(lead) >= _LONG_LIST
+        if is_repeated and len({part.partition("\n")[0] for part in file.text.split(lead)[1:]}) >= _LONG_LIST:
+            found += alike
+    return found
 
 
 def _in_lists(hits: list[_Hit], file: CodeFile) -> set[int]:
     """The offsets of the entries of long lists. A default that stands beside one is no part of it."""
-    if len(hits) < _LONG_LITERAL or "litellm_params:" in file.text:  # However many a gateway has, it serves them all.
+    if not hits or "litellm_params:" in file.text:  # However many a gateway has, it serves them all.
         return set()
     keys, entries = [hit for hit in hits if hit.standing.is_key], [hit for hit in hits if hit.standing.is_entry]
     long = [run for run in (*_runs(hits, _LIST_GAP), keys) if _models_in(run) >= _LONG_LIST]
     long += [run for run in _runs(entries, _LITERAL_GAP) if _models_in(run) >= _LONG_LITERAL]
+    long.append(_in_records(hits, file))
     offsets = {hit.offset for run in long for hit in run}
     return {start for start in offsets if not _CHOSEN.search(file.text, file.line_around(start, 120)[0], start)}
 

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, NamedTuple
 
-Kind = Literal["use", "list", "fragment"]
+Kind = Literal["use", "list", "mention"]
 
 
 class Reference(NamedTuple):
@@ -15,7 +15,7 @@ class Reference(NamedTuple):
     configuration: str | None = None
     """Set where the code names a configuration, which may not exist. `model` is then the one that it names first."""
     kind: Kind = "use"
-    """`list`: an entry in a long table of models. `fragment`: an example, or a part to look for in other names."""
+    """`list`: an entry in a long table of models. `mention`: an example, or a part to look for in other names."""
 
     def as_json(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("identifier", "model", "file", "line", "column")}

@@ -1,0 +1,120 @@
+"""`modelreg scan` on real applications from the package index: what it finds, what is false, and how long it takes.
+
+A quoted name is a string constant in a Python file, by Python's own parser, that LiteLLM's catalog resolves. A finding
+is false where its place is prose, an example, a link, a score, or a part to look for in other names. The labels below
+are model-labelled, with LiteLLM's catalog and on its date.
+"""
+
+import ast
+import json
+import subprocess
+import sys
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from common import CATALOG_DATE, MODELREG, PEERS, ROOT, import_and_build, litellm_catalog, race, report, run
+
+from modelreg import Registry
+from modelreg_compiler.importers.catalogs import CatalogChoice, WholeCatalog
+
+
+class Application(NamedTuple):
+    requirement: str
+    false_at: tuple[str, ...] = ()
+    """The file's name and the line of each place whose findings are false."""
+
+
+APPLICATIONS = (
+    Application("scrapegraphai==2.3.1"),
+    Application("aider-chat==0.86.2"),
+    Application(
+        "crewai==1.15.53",
+        ("conversational_definition.py:37", "completion.py:72", "completion.py:1332", "completion.py:1334"),
+    ),
+    Application("khoj==1.42.10"),
+    Application("ra-aid==0.30.2"),
+    Application("docetl==0.3.0"),
+    Application("elia-chat==1.10.0"),
+)
+# Some catalog row has each of these names. In these applications they are words, providers or parts of names.
+NOT_MODELS = frozenset(
+    "base chat claude container decision default embeddings english extract guardrails mistral r1 search standard "
+    "structure style summarize v3".split()
+)
+# The commands' exit codes say what they found, and the stopwatch wants 0.
+_ANY_EXIT = ("/bin/sh", "-c", '"$@"; [ $? -lt 2 ]', "sh")
+
+
+def unpacked(requirement: str, top: Path) -> Path:
+    folder = top / requirement.partition("=")[0]
+    options = ("--quiet", "--no-deps", "--only-binary", ":all:", "--ignore-requires-python", "--dest", top / "wheels")
+    run(sys.executable, "-m", "pip", "download", *options, requirement)
+    [wheel] = (top / "wheels").iterdir()
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(folder)
+    wheel.unlink()
+    return folder
+
+
+def quoted_names(folder: Path, registry: Registry) -> Iterator[tuple[str, int, str]]:
+    warnings.simplefilter("ignore")  # Of others' escape sequences.
+    for path in folder.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Constant) and isinstance(node.value, str) and registry.identify(node.value):
+                first_word = node.value.lower().replace(":", " ").split()[0]
+                if first_word not in NOT_MODELS or ":" in node.value.strip().rstrip(":").replace(": ", ""):
+                    yield path.relative_to(folder).as_posix(), node.lineno, node.value
+
+
+def accuracy(folders: dict[Application, Path], catalog: str) -> None:
+    registry = WholeCatalog(CatalogChoice("litellm", str(litellm_catalog())), date.fromisoformat(CATALOG_DATE)).registry
+    names = found = findings = false = 0
+    for application, folder in folders.items():
+        command = [str(MODELREG), "scan", "--catalog", catalog, "--today", CATALOG_DATE, "--format", "json"]
+        result = json.loads(subprocess.run(command, cwd=folder, capture_output=True).stdout)
+        quoted = set(quoted_names(folder, registry))
+        seen = quoted & {(one["file"], one["line"], one["identifier"]) for one in result["references"]}
+        wrong = sum(f"{Path(one['file']).name}:{one['line']}" in application.false_at for one in result["findings"])
+        print(
+            f"     {folder.name}: {len(seen)} of {len(quoted)} names; {wrong} of {len(result['findings'])} findings false"
+        )
+        names, found = names + len(quoted), found + len(seen)
+        findings, false = findings + len(result["findings"]), false + wrong
+    report("Quoted names found", f"{found:,} of {names:,}", 100 * found / names, "%", least=97)
+    report("False findings", f"{false} of {findings}", 100 * false / findings, "%", most=5)
+
+
+def speed(folders: list[Path], top: Path, catalog: str) -> None:
+    run(MODELREG, "build", ROOT / "registry.d", "--out", top / "starter")
+    whole = import_and_build("litellm", litellm_catalog(), top / "whole")
+    ways = {
+        "the starter's artifact": ("--artifact", top / "starter"),
+        "the whole catalog's artifact": ("--artifact", whole),
+        "the whole catalog, read each time": ("--catalog", catalog),
+    }
+    commands = [[*_ANY_EXIT, PEERS / "bin" / "llm-sunset", "--offline", "."]]
+    commands += [[*_ANY_EXIT, MODELREG, "scan", *arguments] for arguments in ways.values()]
+    times = {folder.name: [measure.seconds for measure in race(commands, 3, folder)] for folder in folders}
+    for name, (theirs, *ours) in times.items():
+        print(f"     {name}: llm-sunset {theirs:.2f} s; ours {', '.join(f'{seconds:.2f}' for seconds in ours)} s")
+    theirs, *ours = map(sum, zip(*times.values(), strict=True))
+    for way, seconds in zip(ways, ours, strict=True):
+        detail = f"{seconds:.1f} s against {theirs:.1f} s, for all the applications"
+        report(f"Scan by {way}", detail, seconds / theirs, "times llm-sunset's time", most=0.5)
+
+
+def main() -> None:
+    catalog = f"litellm={litellm_catalog()}"
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = {application: unpacked(application.requirement, Path(scratch)) for application in APPLICATIONS}
+        accuracy(folders, catalog)
+        speed(list(folders.values()), Path(scratch), catalog)
+
+
+if __name__ == "__main__":
+    main()
