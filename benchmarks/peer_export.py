@@ -8,6 +8,13 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
 
+
+def loopback_only(event: str, arguments: tuple) -> None:
+    if event == "socket.getaddrinfo" and arguments[0] != "127.0.0.1":  # LiteLLM asks a local Ollama about its models.
+        raise OSError(f"only this script's own server may be reached, not {arguments[0]}")
+
+
+sys.addaudithook(loopback_only)
 way = sys.argv[1]
 cost_map, calls = (json.loads(Path(name).read_text()) for name in ("map.json", "calls.json"))
 if way == "LITELLM_MODEL_COST_MAP_URL":
@@ -33,7 +40,7 @@ def price(key: str, used: dict) -> float | str:
         total_tokens=used["input_tokens"] + used["output_tokens"],
         prompt_tokens_details={"cached_tokens": used.get("cache_read_tokens", 0)},
     )
-    provider = cost_map[key]["litellm_provider"]
+    provider = cost_map[key]["litellm_provider"].partition("-")[0].removesuffix("_converse")
     try:
         return sum(
             litellm.cost_per_token(

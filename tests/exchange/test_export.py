@@ -4,7 +4,8 @@ import pytest
 
 import modelreg
 from modelreg import Usage
-from support.registries import NOW
+from modelreg_compiler.exporters import litellm
+from support.registries import NOW, priced, registry_with
 
 
 @pytest.fixture
@@ -52,3 +53,20 @@ def test_plain_json_is_whole_exact_and_has_no_key_reference(export, compiled):
     assert document["models"]["openai/gpt-mini"]["prices"][0]["rates"] == {"input_mtok": "0.2", "output_mtok": "0.8"}
     assert document["tenants"]["south"]["monthly_budget"]["usd"] == "5"
     assert "TEST_" not in result.out
+
+
+def test_an_unpriced_rate_of_a_tier_gets_no_field():
+    prices = priced(
+        "input_mtok: 2, output_mtok: 8",
+        "[{when: {service_tier: flex}, rates: {input_mtok: 1}, unpriced: [output_mtok]}]",
+    )
+    row = litellm.export(registry_with(f"models: {{openai/new: {{prices: {prices}}}}}"))["new"]
+    assert row["input_cost_per_token_flex"] == 1e-06 and "output_cost_per_token_flex" not in row
+
+
+def test_merge_wants_a_cost_map(cli, compiled, tmp_path):
+    (tmp_path / "map.json").write_text("[]")
+    assert (
+        "is not LiteLLM's cost map"
+        in cli("export", "litellm", "--artifact", compiled, "--merge", tmp_path / "map.json").err
+    )

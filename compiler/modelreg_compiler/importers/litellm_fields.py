@@ -63,3 +63,18 @@ TIER_SUFFIXES = {
     "ultrafast": "ultrafast",
     "balanced": "balanced",
 }
+
+# LiteLLM has a provider id for each code path; these bill as one provider.
+_FAMILIES = {
+    "bedrock_converse": "bedrock",
+    "azure_text": "azure",
+    "cohere_chat": "cohere",
+    "ollama_chat": "ollama",
+    "text-completion-openai": "openai",
+}
+_FAMILY_PREFIXES = ("vertex_ai", "fireworks_ai")
+
+
+def family_of(provider: str) -> str:
+    """The provider that one of LiteLLM's provider ids bills as."""
+    return next((name for name in _FAMILY_PREFIXES if provider.startswith(name)), _FAMILIES.get(provider, provider))
