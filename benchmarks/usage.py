@@ -58,9 +58,17 @@ FORMATS = {
         {'inputTokenCount': input - cached, 'cacheReadInputTokenCount': cached} AS input""",
         "modelId, sum(input.inputTokenCount), sum(input.cacheReadInputTokenCount), sum(output.outputTokenCount)",
     ),
+    "responses": (
+        """id, 'chat.completion' AS object, epoch("at")::BIGINT AS created, model,
+        [{'message': {'role': 'assistant', 'content': repeat(id, 4)}, 'finish_reason': 'stop'}] AS choices, {
+            'prompt_tokens': input, 'completion_tokens': output, 'total_tokens': input + output,
+            'prompt_tokens_details': {'cached_tokens': cached}} AS usage""",
+        """model, sum(usage.prompt_tokens), sum(usage.prompt_tokens_details.cached_tokens),
+        sum(usage.completion_tokens)""",
+    ),
 }
 OWN_FILES = ("own.csv", "own.jsonl", "own.parquet")
-FOREIGN_FILES = ("litellm.csv", "langfuse.parquet", "openrouter.csv", "bedrock.jsonl")
+FOREIGN_FILES = ("litellm.csv", "langfuse.parquet", "openrouter.csv", "bedrock.jsonl", "responses.jsonl")
 
 
 def write(file: Path, rows: int) -> None:
@@ -94,11 +102,11 @@ def tenfold(folder: Path, name: str, million: Measure) -> None:
 
 
 def profile(folder: Path) -> None:
-    """With every tenant in the registry, so that none is folded away."""
+    """Tenants that the registry lacks are folded away at once, and its own only if the profile is too large."""
     write(folder / "own.parquet", MILLION)
     (folder / "registry.d" / "many.yaml").write_text("tenants:\n" + "".join(f"  t{n}: {{}}\n" for n in range(200)))
+    run(MODELREG, "build", "--out", "tenanted", cwd=folder)
     for artifact, tenants in (("compiled", "unknown"), ("tenanted", "known")):
-        run(MODELREG, "build", "--out", "tenanted", cwd=folder)
         run(MODELREG, "usage", "own.parquet", "--artifact", artifact, "--save", "profile.json", cwd=folder)
         size = (folder / "profile.json").stat().st_size / 1000
         report("The profile of a million calls", f"200 tenants, {tenants} to the registry", size, "kB", most=200)

@@ -32,12 +32,12 @@ SOURCES = {
     "bedrock": (exports.bedrock, {"providers": ["anthropic"]}, ("jsonl.gz", "parquet")),
     "openrouter": (exports.openrouter, {"providers": ["openai"], "writes": False}, ("csv", "parquet.gz")),
     "claude code": (exports.claude_code, {"providers": ["anthropic"]}, ()),
-    "responses": (exports.response, {}, ()),
+    "responses": (exports.response, {}, ("jsonl", "json", "jsonl.gz")),
     "otel": (exports.otel, {}, ()),
     "openinference": (exports.openinference, {}, ()),
 }
 CASES = [(name, kind) for name, (*_, kinds) in SOURCES.items() for kind in kinds or ("jsonl", "json", "parquet")]
-CASES += [("openinference", "csv"), ("claude code", "csv")]
+CASES += [("openinference", "csv"), ("claude code", "csv"), ("responses", "csv"), ("responses", "parquet")]
 
 
 def identifier(source, call):
@@ -52,7 +52,7 @@ def test_every_format_costs_what_its_calls_cost_one_by_one(built, spend, groupin
     costs = [built.cost(identifier(source, call), call.usage, at=call.at, tenant=call.tenant) for call in calls]
     total = spend(write(f"calls.{kind}", list(map(row, calls))))["total"]
     assert (Decimal(total["cost"]), total["requests"], total["unpriced"]) == (sum(cost.total for cost in costs), 150, 0)
-    assert grouping == ([True] if fast else [])
+    assert grouping == ([True] if kind in fast else [])
 
 
 def everything(recorded):
@@ -216,8 +216,42 @@ def test_repeats_are_found_across_a_folder(spend, grouping):
     whole = spend(write("whole.csv", rows))["total"]
     write("logs/a.csv", rows[:60]), write("logs/b.csv", rows[30:])
     assert (spend("logs")["total"], grouping) == (whole, [True, True])
-    write("logs/c.jsonl", rows[:5])
-    assert spend("logs")["total"] == whole
+    write("logs/c.jsonl", rows[:5]), write("logs/d.parquet", rows[80:])
+    assert (spend("logs")["total"], grouping) == (whole, [True] * 3)
+
+
+def answered(dice, call):
+    """A response with some of what stands beside a usage, billed or not."""
+    row = exports.response(call)
+    if call.provider == "anthropic":
+        return row | dice.choice([
+            {}, {"content": [{"type": "text", "text": '"type":"x"'}, {"type": "tool_use", "input": {"type": "y"}}]},
+            {"content": [{"type": "server_tool_use", "name": "web_search"}]}, {"custom_id": "one"},
+            {"content": [{"type": "server_tool_use", "name": "code_execution"}]},
+            {"stop_reason": "refusal", "content": [], "usage": {"input_tokens": call.input, "output_tokens": dice.randrange(2)}},
+        ])  # fmt: skip
+    cited = {"message": {"annotations": [{"type": "url_citation"}]}}
+    return row | dice.choice([
+        {}, {"choices": [{"message": {"content": "Hello"}, "finish_reason": "stop"}], "system_fingerprint": call.id},
+        {"choices": [cited]}, {"output": [{"type": "web_search_call"}, {"type": "message"}]}, {"service_tier": "priority"},
+        {"usage": None}, {"usage": None, "error": {"code": 429}}, {"usage": {"prompt_tokens": 0}, "choices": [{}]},
+        {"tenant": "north", "cost": 0.25}, {"_hidden_params": {"cache_hit": True}},
+    ])  # fmt: skip
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_responses_are_grouped_as_the_readers_read_each(built, grouping, seed):
+    dice = random.Random(seed)
+    rows = [answered(dice, call) for call in made_calls(dice, 400)]
+    fast, by_rows = both_ways(built, write("responses.jsonl", rows + rows[:9]))
+    assert (grouping, fast) == ([True], by_rows)
+
+
+def test_what_a_response_implies_is_counted_for_each(built, grouping):
+    rows = [exports.response(call) for call in made_calls(random.Random(1), 60, ["openai"])]
+    searched = [row | {"tool_usage": {"web_search": {"num_requests": 2}}} for row in rows]
+    fast, by_rows = both_ways(built, write("responses.jsonl", searched))
+    assert (grouping, fast) == ([False], by_rows)
 
 
 def test_duckdb_fetches_and_loads_no_extension():

@@ -73,6 +73,13 @@ class Reading:
             self.columns_met[plan.format].update(present)
         return layout
 
+    def laid_out(self, plan: Plan, row: Row) -> tuple[Layout, Cells, Row]:
+        """The row's layout, its cells, and the row as its format prepares it."""
+        if plan.format.prepare:
+            row = plan.format.prepare(row)
+        cells = plan.cells(row)
+        return self.layout_of(plan, tuple(cells)), cells, row
+
     def calls(self, file: File) -> Iterator[Calls]:
         """Those that no later row can replace. The rest come from `repeats.held()`."""
         self.repeats.next_file()
@@ -89,9 +96,7 @@ class Reading:
                 plan = self.plan_for(tuple(row), usual)
                 if number == 0:
                     plan.check_unique(file.shape.header)
-                row = plan.format.prepare(row) if plan.format.prepare else row
-                cells = plan.cells(row)
-                layout = self.layout_of(plan, tuple(cells))
+                layout, cells, row = self.laid_out(plan, row)
                 found = self.read(layout, cells, row, place, file, tokens)
             except NoUsageColumnError as error:
                 raise (ToolError if number else NotUsageError)(f"{place}: {error}") from None

@@ -1,6 +1,6 @@
 """Which files DuckDB can group, and which of them together."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -30,8 +30,20 @@ class Batch:
     files: list[File] = field(default_factory=list)
     paths: dict[str, Path] = field(default_factory=dict)
     unseen: set[str] = field(default_factory=set)
+    """The paths that are asked for, and that no row has had yet."""
     leaves: dict[Path, bool] = field(default_factory=dict)
     """The values in the nested usage, and whether each is a number."""
+
+    @property
+    def has_responses(self) -> bool:
+        return self.plan.format.nested == WHOLE_ROW
+
+    @property
+    def usage_column(self) -> str | None:
+        """Where a provider's usage object is, if the format has one."""
+        if self.has_responses:
+            return "usage"
+        return self.plan.format.nested if self.plan.has_nested_usage else None
 
     def learn_keys(self, keys: Iterable[str], owner: str = "") -> None:
         for key in keys:
@@ -46,7 +58,7 @@ class Batch:
         for owner in self.plan.objects:
             if owner in cells and isinstance(inner := parsed(cells[owner]), dict):
                 self.learn_keys(inner, owner)
-        if self.plan.has_nested_usage and isinstance(usage := parsed(cells.get(self.plan.format.nested or "")), dict):
+        if self.usage_column and isinstance(usage := parsed(cells.get(self.usage_column)), dict):
             for path, value in leaves_of(usage):
                 if value is not None:
                     self.leaves.setdefault(path, isinstance(value, int | float) and not isinstance(value, bool))
@@ -73,9 +85,14 @@ def leaves_of(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
         yield path, value
 
 
-def _suits(declared: Format) -> bool:
-    """Spans, logs of conversations and whole responses take Python to read."""
-    return not declared.has_other_rows and declared.nested != WHOLE_ROW
+def _suits(declared: Format, shape: Shape, sample: list[Row]) -> bool:
+    """Spans and logs of conversations take Python to read. So do responses, but for JSON with a `usage`."""
+    if shape.kind == "other" or declared.has_other_rows:
+        return False
+    if declared.nested == WHOLE_ROW:
+        with_usage = sum(isinstance(row.get("usage"), dict) for row in sample)
+        return not shape.header and 2 * with_usage > len(sample)
+    return True
 
 
 def is_large(files: list[File]) -> bool:
@@ -83,30 +100,37 @@ def is_large(files: list[File]) -> bool:
     return sum(file.size for file in files) * _COMPRESSION >= SMALLEST_BATCH
 
 
-def batches_of(files: list[File], reading: Reading) -> list[Batch]:
+def _logs_in(declared: Format, batches: list[Batch], files: int) -> list[list[Batch]]:
+    """`files` is how many there are in the format, whether or not they suit."""
+    if declared.repeats is None:
+        return [[batch] for batch in batches]
+    if declared.repeats == "across files" and files > 1:  # Only Python compares sums.
+        return []
+    return [batches] if sum(len(batch.files) for batch in batches) == files else []
+
+
+def logs_of(files: list[File], reading: Reading) -> list[list[Batch]]:
+    """A log is the batches among which a call may be repeated. DuckDB takes all of a log or none of it."""
     if not is_large(files):
         return []
-    batches: dict[tuple[Shape, Format], Batch] = {}
+    batches: dict[Format, dict[Shape, Batch]] = defaultdict(dict)
     files_in: Counter[Format] = Counter()
     for file in files:
         with suppress(ToolError, ValueError, RecursionError), closing(file.rows()) as rows:
             sample = [row for _, row in islice(rows, ROWS_TO_RECOGNISE)]
             declared = reading.format_of(sample)
             files_in[declared] += bool(sample)
-            if sample and file.shape.kind != "other" and _suits(declared):
-                batch = batches.setdefault((file.shape, declared), Batch(file.shape, reading.plan_of(declared)))
+            if sample and _suits(declared, file.shape, sample):
+                batch = batches[declared].get(file.shape) or Batch(file.shape, reading.plan_of(declared))
                 batch.plan.check_unique(file.shape.header)
-                reading.layout_of(batch.plan, tuple(batch.plan.cells(sample[0])))
+                reading.laid_out(batch.plan, sample[0])
                 for row in sample:
                     batch.learn(row)
                 batch.files.append(file)
-
-    def finds_its_repeats(batch: Batch) -> bool:
-        declared = batch.plan.format
-        if declared.repeats == "across files":
-            return files_in[declared] == 1
-        return declared.repeats is None or files_in[declared] == len(batch.files)
-
-    return [
-        batch for batch in batches.values() if batch.files and batch.size >= SMALLEST_BATCH and finds_its_repeats(batch)
+                batches[declared][file.shape] = batch
+    logs = [
+        log
+        for declared, shapes in batches.items()
+        for log in _logs_in(declared, [*shapes.values()], files_in[declared])
     ]
+    return [log for log in logs if log and sum(batch.size for batch in log) >= SMALLEST_BATCH * len(log)]

@@ -3,6 +3,7 @@
 import os
 import sys
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from ...errors import ToolError
 from ...text import printable
@@ -12,51 +13,76 @@ from ..progress import showing
 from ..reading import Reading
 from ..recorded import Recorded
 from .attempt import Attempt
-from .batches import Batch, batches_of, is_large
+from .batches import Batch, is_large, logs_of
+from .scan import Scan, UnsureError
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 _MOST_PASSES = 3
 """Keys that the first rows lack take another pass."""
 
 
-def grouped_into(recorded: Recorded, batch: Batch, reading: Reading) -> bool:
+def _scanned(database: "DuckDBPyConnection", table: str, batch: Batch, reading: Reading, recorded: Recorded) -> Scan:
+    for _ in range(_MOST_PASSES):
+        scan = Scan(database, table, batch, recorded)
+        scan.run()
+        if not scan.learns(reading):
+            return scan
+    raise UnsureError("new keys keep turning up")
+
+
+def _set_repeats_apart(database: "DuckDBPyConnection", scans: list[Scan]) -> None:
+    """Rows whose id stands twice, in any of the scans, are left to Python, which knows which of them counts."""
+    scans = [scan for scan in scans if scan.query.id]
+    if not scans:
+        return
+    ids = " UNION ALL ".join(f"SELECT unnest(ids) AS id FROM {scan.table}" for scan in scans)
+    database.execute(
+        f"CREATE TEMP TABLE repeated AS SELECT id FROM ({ids}) WHERE id IS NOT NULL GROUP BY id HAVING count(*) > 1"
+    )
+    if database.execute("FROM repeated LIMIT 1").fetchall():
+        for scan in scans:
+            scan.run("repeated")
+
+
+def grouped_into(recorded: Recorded, log: list[Batch], reading: Reading) -> bool:
     """False if the files must be read row by row, and then nothing was added."""
+    name = log[0].files[0].name
     try:
         with (
-            connection(size=batch.size) as database,
-            showing(batch.files[0].name, lambda: database.query_progress() / 100),
+            connection(size=sum(batch.size for batch in log)) as database,
+            showing(name, lambda: database.query_progress() / 100),
         ):
-            for _ in range(_MOST_PASSES):
-                attempt = Attempt(database, batch, reading, recorded)
-                attempt.scan()
-                if not attempt.learns():
-                    if attempt.finds_repeats():
-                        attempt.scan(repeated="FROM repeated")
-                    attempt.read_odd_rows()
-                    attempt.read_groups()
-                    break
-            else:
-                return False
-    except (EngineError, ValueError) as reason:
+            scans = [_scanned(database, f"fine_{number}", batch, reading, recorded) for number, batch in enumerate(log)]
+            _set_repeats_apart(database, scans)
+            attempts = [Attempt(scan, reading, recorded) for scan in scans]
+            for attempt in attempts:
+                attempt.read()
+    except (EngineError, ValueError, RecursionError) as reason:
         if os.environ.get("MODELREG_DEBUG"):
-            print(f"debug: {printable(batch.files[0].name)} is read row by row: {reason!r:.300}", file=sys.stderr)
+            print(f"debug: {printable(name)} is read row by row: {reason!r:.300}", file=sys.stderr)
         return False
-    attempt.commit()
+    for attempt in attempts:
+        attempt.commit()
     return True
 
 
 def _left_after_grouping(files: list[File], reading: Reading, recorded: Recorded) -> list[File]:
     grouped: set[File] = set()
-    for batch in batches_of(files, reading):
-        if grouped_into(recorded, batch, reading):
-            grouped.update(batch.files)
+    for log in logs_of(files, reading):
+        if grouped_into(recorded, log, reading):
+            grouped.update(file for batch in log for file in batch.files)
     return [file for file in files if file not in grouped]
 
 
 def left_by_duckdb(files: list[File], reading: Reading, recorded: Recorded) -> list[File]:
     """Adds the calls of the files that DuckDB accepts, and returns the others."""
     left = _left_after_grouping(files, reading, recorded)
+    if not is_large(left):
+        return left
     recoded = False
     for file in left:
         with suppress(ToolError):  # Reading its rows will say it again.
-            recoded |= is_large([file]) and file.recode()
+            recoded |= file.recode()
     return _left_after_grouping(left, reading, recorded) if recoded else left

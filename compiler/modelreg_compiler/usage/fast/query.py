@@ -11,6 +11,7 @@ from ..formats import column_name
 from ..grid import EPOCH_MINUTE, WEEK_MINUTES, Grid
 from ..layout import PER_ROW, Layout
 from ..recorded import Selection
+from . import responses
 from .batches import Batch, Path
 from .nested import guessed_counts
 from .table import Table
@@ -20,15 +21,18 @@ _FLAGS_IN_A_NUMBER = 30
 
 
 class Query:
-    """Each mapping has SQL by the name that Python knows the value by."""
+    """Its attributes are names of columns in `table`. A mapping has them by the name that Python knows the value by."""
 
     def __init__(self, batch: Batch, layout: Layout, grid: Grid, selection: Selection) -> None:
-        self.table = table = Table(batch)
-        if not (layout.counts or layout.nested):
+        if not layout.counts and layout.nested is None:
             raise ValueError("the first rows have no counts")
-        self._layout = layout
+        self.table = table = Table(batch)
+        self._batch, self._layout = batch, layout
         self._odd: list[str] = []
+        """Conditions under which a row is left to Python."""
         self._flags: list[str] = []
+        """Conditions on which Python would read two rows differently."""
+
         self.labels = {name: table.text(name) for name in layout.label_columns}
         self.suspects = {
             name: table.add(f"CASE WHEN regexp_matches({table.text(name)}, {literal(count.pattern)}) THEN '1' END")
@@ -36,33 +40,67 @@ class Query:
         }
         seconds = {name for field, names in layout.counts.items() if field.endswith("_seconds") for name in names}
         self.numbers = {name: self._sure(table.number(name, name not in seconds)) for name in layout.count_columns}
+        self.start, self.end, self.cost = (self._per_row(label) for label in ("at", "end", "cost"))
+        self.id = self._id()
+
         self.leaf_numbers: dict[Path, str] = {}
         self.leaf_texts: dict[Path, str] = {}
-        self.structure = "CAST(NULL AS VARCHAR)"
-        self.counts = self._counts(batch)
+        self.structure = self.outline = table.add("CAST(NULL AS VARCHAR)")
+        self.counts = self._counts()
         """Each row's counts as SQL has them, to check Python's against."""
         self._read, self._written = (self.counts.get(field, "0") for field in ("input_tokens", "output_tokens"))
-        self.start, self.end, self.cost = (self._per_row(label) for label in ("at", "end", "cost"))
-        self.id = None
-        if "id" in layout.labels:
-            text = table.first(layout.labels["id"])
-            self.id = table.add(f"CASE WHEN {text} IS NOT NULL THEN hash({text}) END")
+        if batch.has_responses:
+            self._outline_responses()
+
         self.clock: str | None = None
         self.cuts = [table.add(cut) for cut in self._cuts(grid)]
         self._select(selection)
         self.sizes = {name: table.add(size) for name, size in sql.measures(self._read, self._written).items()}
         self.bins = {name: table.add(sql.step_function(size, grid.limits)) for name, size in self.sizes.items()}
-        self.flags = [
-            table.add(sql.flags(self._flags[first : first + _FLAGS_IN_A_NUMBER]))
+
+        self.heading = self._heading() if batch.shape.kind == "csv" else None
+        """A column by which CSV's header is told from a row."""
+        self.alike = self._alike()
+        """The columns that decide how a row is read."""
+        self.kind = f"dense_rank() OVER (ORDER BY {', '.join(self.alike)}) AS kind"
+
+    @property
+    def sums(self) -> list[str]:
+        guesses = () if self._layout.nested is None else self.counts.values()
+        return list(dict.fromkeys([*self.numbers.values(), *self.leaf_numbers.values(), *guesses, self.cost]))
+
+    @property
+    def odd_columns(self) -> list[str]:
+        """The cells that an odd row keeps, besides its labels."""
+        layout = self._layout
+        per_row = [name for label in PER_ROW for name in layout.labels.get(label, ())]
+        return list(dict.fromkeys(filter(None, [*layout.count_columns, *per_row, layout.nested, self.heading])))
+
+    def _alike(self) -> list[str]:
+        flags = [
+            self.table.add(sql.flags(self._flags[first : first + _FLAGS_IN_A_NUMBER]))
             for first in range(0, len(self._flags), _FLAGS_IN_A_NUMBER)
         ]
-        per_row = [name for label in PER_ROW for name in layout.labels.get(label, ())]
-        nested = [layout.nested] if layout.nested else []
-        self.heading = column_name(batch.paths[[*layout.count_columns, *nested][0]][0])
-        """A column by which CSV's header is told from a row."""
-        if batch.shape.kind == "csv":
-            self._odd.append(f"ltrim({table.text(self.heading)}) = {literal(batch.paths[self.heading][0])}")
-        self.odd_columns = list(dict.fromkeys([*layout.count_columns, *per_row, *nested, self.heading]))
+        texts = [*self.labels.values(), *self.suspects.values(), *self.leaf_texts.values()]
+        return list(dict.fromkeys([*texts, self.structure, self.outline, *flags]))
+
+    def _id(self) -> str | None:
+        if "id" not in self._layout.labels:
+            return None
+        text = self.table.first(self._layout.labels["id"])
+        return self.table.add(f"CASE WHEN {text} IS NOT NULL THEN hash({text}) END")
+
+    def _heading(self) -> str:
+        counted = next(iter(self._layout.count_columns), self._layout.nested or "")
+        written = self._batch.paths[counted][0]
+        heading = column_name(written)
+        self._odd.append(f"ltrim({self.table.text(heading)}) = {literal(written)}")
+        return heading
+
+    def _outline_responses(self) -> None:
+        self.outline = responses.outline(self.table, self._batch, self._layout)
+        self._odd.append(f"{self.structure} IS NULL OR {self._read} + {self._written} = 0")
+        self._odd.append(responses.is_more_than_an_answer(self.table, self.outline))
 
     def _sure(self, reading: tuple[str, str]) -> str:
         value, is_odd = reading
@@ -75,7 +113,7 @@ class Query:
         read = self.table.money if label == "cost" else self.table.time
         return self._sure(read(self._layout.labels[label]))
 
-    def _counts(self, batch: Batch) -> dict[str, str]:
+    def _counts(self) -> dict[str, str]:
         add, layout = self.table.add, self._layout
         declared = {
             field: add(" + ".join(f"coalesce({self.numbers[name]}, 0)" for name in names))
@@ -91,8 +129,8 @@ class Query:
         if "failed" in declared:
             self._flags.append(f"{declared['failed']} > 0")
         counts = {field: value for field, value in declared.items() if field in POSITION}
-        if layout.nested and batch.plan.has_nested_usage:
-            counts = self._with_nested(batch, layout.nested, counts, tokens)
+        if layout.nested is not None and self._batch.usage_column:
+            counts = self._with_nested(self._batch.usage_column, counts, tokens)
         elif layout.nested:
             self._odd.append(f"CASE WHEN {self.table.text(layout.nested)} <> '' THEN error('it has responses') END")
         for left in map(add, sql.parts(counts).values()):
@@ -100,13 +138,13 @@ class Query:
             self._odd.append(f"{left} < 0")
         return counts
 
-    def _with_nested(self, batch: Batch, column: str, declared: dict[str, str], tokens: str) -> dict[str, str]:
+    def _with_nested(self, column: str, declared: dict[str, str], tokens: str) -> dict[str, str]:
         table = self.table
         usage = table.object(column)
         self.structure = table.add(f"CAST(json_structure({usage}) AS VARCHAR)")
         # Lists hold steps and the like, which do not add up.
         self._odd.append(f"contains(replace({self.structure}, '[\"NULL\"]', ''), '[')")
-        for path, is_number in batch.leaves.items():
+        for path, is_number in self._batch.leaves.items():
             if is_number:
                 self.leaf_numbers[path] = self._sure(table.number_in(table.inside(usage, path)))
                 self._flags.append(f"{self.leaf_numbers[path]} > 0")
@@ -141,8 +179,10 @@ class Query:
             self._flags.append(f"{self.start} >= {((selection.until - _EPOCH).days + 1) * DAY}")
 
     def odd_cells(self, repeated: str | None) -> str:
-        """The row's own cells, as JSON, if it is odd, or if its id is among those that the query `repeated` gives."""
-        odd = [*self._odd, f"{self.id} IN ({repeated})"] if repeated else self._odd
-        cells = ", ".join(map(self.table.text, self.odd_columns))
+        """The row's own cells, as JSON, if it is odd, or if its id is in the table `repeated`."""
+        odd = [*self._odd, f"{self.id} IN (FROM {repeated})"] if repeated else self._odd
+        cells = "json"
+        if not self._batch.has_responses:
+            cells = f"to_json([{', '.join(map(self.table.text, self.odd_columns))}])"
         is_odd = self.table.add(" OR ".join(f"coalesce({condition}, false)" for condition in odd) or "false")
-        return self.table.add(f"CASE WHEN {is_odd} THEN CAST(to_json([{cells}]) AS VARCHAR) END")
+        return self.table.add(f"CASE WHEN {is_odd} THEN CAST({cells} AS VARCHAR) END")
