@@ -199,3 +199,13 @@ def test_a_mapped_key_is_found_in_any_spelling_far_down_a_file(spend, grouping):
     rows = [BEDROCK | {"requestMetadata": {}}] * 60 + [BEDROCK | {"requestMetadata": {"teamName": "north"}}]
     report = spend(write("calls.jsonl", rows), "--column", "tenant=requestMetadata.teamName", "--tenant", "north")
     assert (report["total"]["requests"], grouping) == (1, [True])
+
+
+@pytest.mark.parametrize("column", ["attributes.llm.token_count.prompt", "usage.prompt_tokens"])
+@pytest.mark.parametrize("spelt", [str, str.upper, " {} ".format])
+def test_counts_for_the_readers_are_written_as_in_any_spreadsheet(spend, column, spelt):
+    model = "attributes.llm.model_name" if column.startswith("attributes") else "model"
+    rows = [{spelt(model): "gpt-mini", spelt(column): cell} for cell in ("100.000", "900 000", "N/A")]
+    report = spend(write("table.csv", rows, ";"))
+    assert (report["total"]["cost"], report["total"]["unpriced"]) == ("0.2", 1)
+    assert f"{column} is N/A" in notes(report, "unexplained")[0]

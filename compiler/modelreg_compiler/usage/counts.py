@@ -1,35 +1,63 @@
 """A row's counts: those that its format declares, refined by the usage that is nested in it."""
 
+import re
+from decimal import Decimal
 from typing import Any
 
 from modelreg import Usage
 from modelreg._readers import NoUsageError, read_usage
 
 from .cells import UnknownCountError, count
+from .formats import Row, column_name
 from .layout import Cells, Layout
 
 Fields = dict[str, Any]
 """Arguments for `Usage`."""
 
+_UNKNOWN_COUNTS = "modelreg_unknown_counts"
 _OUR_FIELDS = frozenset(Usage.FIELDS)
 _SHARED_FIELDS = frozenset({"input_tokens", "output_tokens", "service_tier"})
+
+
+def with_counts_read(row: Row, columns: re.Pattern[str], decimal_comma: bool) -> Row:
+    """The row with numbers for the text in those columns, since the readers know nothing of spreadsheets."""
+    read, unknown = dict(row), []
+    for column, cell in row.items():
+        if not (isinstance(cell, str) and columns.fullmatch(name := column_name(column))):
+            continue
+        try:
+            read[column] = _count(name, cell, True, decimal_comma)
+        except UnknownCountError as error:
+            read[column] = None
+            unknown.append(str(error))
+    return read | {_UNKNOWN_COUNTS: unknown} if unknown else read
+
+
+def _count(name: str, cell: object, whole: bool, decimal_comma: bool) -> int | Decimal | None:
+    """As `count`, with the column's name in its errors."""
+    try:
+        return count(cell, whole, decimal_comma)
+    except UnknownCountError as error:
+        raise UnknownCountError(f"{name} is {error}") from None
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
 
 
 def declared_fields(layout: Layout, cells: Cells, decimal_comma: bool) -> Fields:
     """The counts that are not blank, and in `unexplained` whatever cannot be accounted for."""
     fields: Fields = {}
     unexplained = [name for name, pattern in layout.suspects.items() if pattern.match(str(cells[name]))]
+    if layout.format.nested_counts:
+        unexplained += cells.get(_UNKNOWN_COUNTS) or ()
     for field, names in layout.counts.items():
         for name in names:
             value = cells[name]
             if value.__class__ is not int:
                 try:
-                    value = count(value, not field.endswith("_seconds"), decimal_comma)
+                    value = _count(name, value, not field.endswith("_seconds"), decimal_comma)
                 except UnknownCountError as error:
-                    unexplained.append(f"{name} is {error}")
+                    unexplained.append(str(error))
                     continue
-                except ValueError as error:
-                    raise ValueError(f"{name}: {error}") from None
             if value is not None:
                 if value < 0:
                     raise ValueError(f"{name} cannot be negative: {value}")

@@ -10,6 +10,7 @@ from itertools import chain, islice
 from ..errors import ToolError
 from .calls import Calls
 from .columns import Columns
+from .counts import with_counts_read
 from .files import File, NotUsageError
 from .formats import OWN, Format, Row, column_name, recognised
 from .layout import Cells, Layout, NoUsageColumnError, Plan
@@ -73,8 +74,10 @@ class Reading:
             self.columns_met[plan.format].update(present)
         return layout
 
-    def laid_out(self, plan: Plan, row: Row) -> tuple[Layout, Cells, Row]:
+    def laid_out(self, plan: Plan, row: Row, decimal_comma: bool = False) -> tuple[Layout, Cells, Row]:
         """The row's layout, its cells, and the row as its format prepares it."""
+        if plan.format.nested_counts:
+            row = with_counts_read(row, plan.format.nested_counts, decimal_comma)
         if plan.format.prepare:
             row = plan.format.prepare(row)
         cells = plan.cells(row)
@@ -96,7 +99,7 @@ class Reading:
                 plan = self.plan_for(tuple(row), usual)
                 if number == 0:
                     plan.check_unique(file.shape.header)
-                layout, cells, row = self.laid_out(plan, row)
+                layout, cells, row = self.laid_out(plan, row, file.decimal_comma)
                 found = self.read(layout, cells, row, place, file, tokens)
             except NoUsageColumnError as error:
                 raise (ToolError if number else NotUsageError)(f"{place}: {error}") from None

@@ -137,5 +137,8 @@ class Routes:
         if len(moves) == 1:
             wording = "those to {} name no configuration or role, and all that use it move alike: {}"
             return moves.pop(), Note("inferred", wording, subjects)
-        wording = "cannot tell whether those to {} move, as it is used by {}; name a column with --column"
+        wording = (
+            "cannot tell whether those to {} move, as it is used by {}; "
+            "record each call's configuration, or pick it from a file with --column"
+        )
         return _Move(), Note("cannot-tell", wording, subjects, change_unknown=True)

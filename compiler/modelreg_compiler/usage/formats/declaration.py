@@ -49,6 +49,8 @@ class Format:
     """Objects in which every number is a count."""
     nested: str | None = None
     """Where a provider's own usage or response is. It goes through the readers, and refines the counts."""
+    nested_counts: re.Pattern[str] | None = None
+    """Columns of a table that the readers will take for counts. People write them as they write any other."""
     summed: bool = False
     """Whether a row sums calls even if it does not say how many."""
     repeats: Literal["first", "largest", "innermost", "across files"] | None = None

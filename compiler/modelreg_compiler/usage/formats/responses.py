@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from .declaration import WHOLE_ROW, Format, Labels, Row
+from .declaration import WHOLE_ROW, Format, Labels, Row, column_name
 from .own import OWN_COUNTS, OWN_LABELS
 
 _FLAT_USAGE = ("usage.prompt_tokens", "usage.input_tokens", "usage_metadata.prompt_token_count")
@@ -29,7 +29,7 @@ def _from_table(row: Row) -> Row:
     for column, cell in row.items():
         if (value := _typed(cell)) is None:
             continue
-        *owners, key = column.split(".")
+        *owners, key = column_name(column).split(".")
         node = response
         for owner in owners:
             if not isinstance(node.get(owner), dict):
@@ -64,6 +64,7 @@ RESPONSES = Format(
         "error": "error",
     },
     nested=WHOLE_ROW,
+    nested_counts=re.compile(r"usage(_metadata)?\..*(tokens|token_count)"),
     repeats="largest",
     prepare=_from_table,
     refine=_response,

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from .declaration import WHOLE_ROW, Format, Labels, Row
+from .declaration import WHOLE_ROW, Format, Labels, Row, column_name
 
 _COUNT_ATTRIBUTE = re.compile(r"gen_ai\.usage\.|llm\.token_count\.|llm\.usage\.")
 _MODEL_OPERATIONS = ("chat", "text_completion", "generate_content", "embeddings")
@@ -42,12 +42,11 @@ def attributes_of(owner: Any) -> Row:
 
 def _flat(span: Row) -> Row:
     """A span's own fields and its attributes, side by side. Tables have a column for each attribute."""
-    columns = {key.removeprefix("attributes."): value for key, value in span.items() if key != "attributes"}
-    flat = dict(_leaves("", columns)) | attributes_of(span)
-    counts = {key: value for key, value in flat.items() if _COUNT_ATTRIBUTE.match(key)}
-    # A table with blanks in a column writes its whole numbers as 12.0.
-    whole = {key: value.removesuffix(".0") for key, value in counts.items() if isinstance(value, str)}
-    return flat | whole | {"has_counts": "yes" if counts else None}
+    columns = {column_name(key).removeprefix("attributes."): value for key, value in span.items()}
+    attributes = attributes_of(columns)
+    columns.pop("attributes", None)
+    flat = dict(_leaves("", columns)) | attributes
+    return flat | {"has_counts": "yes" if any(map(_COUNT_ATTRIBUTE.match, flat)) else None}
 
 
 def _span(labels: Labels) -> Labels:
@@ -84,6 +83,7 @@ SPANS = Format(
         "has_counts": "has_counts",
     },
     nested=WHOLE_ROW,
+    nested_counts=re.compile(r"(attributes\.)?(llm\.token_count\..*|(gen_ai|llm)\.usage\..*(tokens|requests).*)"),
     repeats="innermost",
     has_other_rows=True,
     prepare=_flat,
