@@ -11,9 +11,10 @@ from .ledger import LedgerCalls
 from .notes import Note
 from .profile import is_profile
 from .reading import read_calls
-from .recorded import Period, Recorded, Selection
+from .recorded import Period, Recorded
 from .replay import Adjust, Adjusted, record_for, replay
 from .routes import Route, Routes, Target
+from .selection import Selection
 from .sizes import Excess, Measure, Sizes
 from .sources import Locations, Source
 

@@ -1,6 +1,5 @@
 """A file's rows, whatever holds them: CSV, JSON, JSON Lines or Parquet, gzipped or not, in any encoding."""
 
-import csv
 import gzip
 import io
 import json
@@ -12,40 +11,33 @@ import tempfile
 import zlib
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import chain, islice
-from typing import IO, Any, Literal, NamedTuple
+from itertools import chain
+from typing import IO, Any
 
 from ..errors import ToolError
 from ..text import LEGACY_ENCODING, sniff, warn_of_guess
 from .documents import json_values
 from .engine import EngineError, connection, path_literal
 from .formats import Row, has_more_pages, rows_in
+from .shapes import MAX_LINE_CHARACTERS, NotUsageError, Shape
+from .tables import rows_below, with_header
 
-MAX_LINE_CHARACTERS = 2**24
-_LINES_ABOVE_HEADER = 50
 _PARQUET = b"PAR1"
-csv.field_size_limit(MAX_LINE_CHARACTERS)  # Logs hold whole prompts.
-
-
-class NotUsageError(ToolError):
-    """The file is something else than usage, as opposed to usage with a fault in it."""
-
-
-class Shape(NamedTuple):
-    """How the rows are held. Files of one shape can be grouped together."""
-
-    kind: Literal["csv", "lines", "array", "parquet", "other"]
-    """`other` is whatever only Python reads."""
-    gzipped: bool = False
-    delimiter: str = ""
-    above: int = 0
-    header: tuple[str, ...] = ()
-    types: tuple[str, ...] = ()
-    """Of Parquet's columns."""
+_JSON_START = re.compile(r"[\s\ufeff]*(\{|\[\s*([{\[\]]|$))")  # A table's title may begin with a bracket too.
 
 
 def _unzipped(raw: io.BufferedReader) -> Any:
     return gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+
+
+def _opening(lines: Iterator[str]) -> list[str]:
+    """Takes the lines up to and with the first that is not blank."""
+    taken = []
+    for text in lines:
+        taken.append(text)
+        if text.strip():
+            break
+    return taken
 
 
 class File:
@@ -138,12 +130,10 @@ class File:
                 yield from self._parquet_rows()
                 return
             encoding, lines = self._text(binary)
-            head: list[str] = []
-            for text in lines:
-                head.append(text)
-                if text.strip():
-                    read = self._json_rows if re.match(r"[\s\ufeff]*(\{|\[\s*([{\[\]]|$))", text) else self._csv_rows
-                    yield from read(chain(head, lines), Shape("csv" if encoding == "utf-8" else "other", gzipped))
+            head = _opening(lines)
+            if opening := "".join(head).strip():
+                read = self._json_rows if _JSON_START.match(opening) else self._csv_rows
+                yield from read(chain(head, lines), Shape("csv" if encoding == "utf-8" else "other", gzipped))
 
     def _lines(self, stream: io.TextIOWrapper) -> Iterator[str]:
         """A stream cannot be decoded twice, so each line that is not UTF-8 is read again as the legacy encoding."""
@@ -172,32 +162,10 @@ class File:
             except (ValueError, RecursionError) as error:
                 raise ToolError(f"{self.name}:{line}: {error}") from None
 
-    def _header(self, lines: Iterator[str], shape: Shape) -> Shape:
-        """Spreadsheets put titles, blank rows or `sep=;` above it."""
-        for above, text in enumerate(islice(lines, _LINES_ABOVE_HEADER)):
-            for delimiter in ",;\t|":
-                cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
-                if len(cells) > 1 and self._is_header(cells):
-                    return shape._replace(delimiter=delimiter, above=above, header=tuple(cells))
-        raise NotUsageError(f"{self.name}:1: expected JSON Lines, or CSV whose header has `model` and usage columns")
-
     def _csv_rows(self, lines: Iterator[str], shape: Shape) -> Iterator[tuple[int, Row]]:
-        line = 1
-        try:
-            self.shape = shape = self._header(lines, shape)
-            self.decimal_comma = shape.delimiter == ";"
-            header = list(shape.header)
-            reader = csv.reader(lines, delimiter=shape.delimiter, skipinitialspace=True, strict=True)
-            line = shape.above + 2
-            for cells in reader:
-                if "".join(cells).strip(" \t\x1a") and cells[1:] != header[1:]:
-                    if "".join(cells[len(header) :]).strip():
-                        advice = f"quote cells that hold {shape.delimiter!r}"
-                        raise ToolError(f"{self.name}:{line}: the row has more cells than the header; {advice}")
-                    yield line, dict(zip(header, cells + [""] * (len(header) - len(cells)), strict=False))
-                line = shape.above + reader.line_num + 2
-        except csv.Error as error:
-            raise ToolError(f"{self.name}:{line}: {error}") from None
+        self.shape = shape = with_header(shape, lines, self._is_header, self.name)
+        self.decimal_comma = shape.delimiter == ";"
+        return rows_below(shape, lines, self.name)
 
     def _parquet_rows(self) -> Iterator[tuple[int, Row]]:
         with connection(ordered=True) as database:

@@ -16,8 +16,9 @@ from . import sql
 from .calls import LABELLED, Calls, Names, Size, When, from_usage
 from .grid import DAY_MINUTES, Grid
 from .notes import Note
-from .recorded import Recorded, Selection
+from .recorded import Recorded
 from .rows import NO_UNITS
+from .selection import Selection
 from .sizes import MEASURES, Bin
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .calls import DAY, Calls
 from .notes import Note
-from .recorded import day_of
+from .times import day_of
 
 _WORDING = "{} and {} both cover {} on {}, and sums have no ids: any call that is in both is counted twice"
 

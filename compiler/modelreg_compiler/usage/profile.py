@@ -125,8 +125,10 @@ def _entries(profile: dict[str, Any]) -> Iterator[tuple[Names, dict[str, Any]]]:
 
 
 def read_profile(profile: dict[str, Any], file: str, recorded: Recorded) -> None:
-    if profile[MARK] != VERSION:
-        version = f"{profile[MARK]!r:.20}"
+    version = profile[MARK]
+    if not isinstance(version, int):
+        raise ToolError(f"{file} is a damaged profile ({version!r:.20} is no format); save it again")
+    if version != VERSION:
         raise ToolError(f"{file} is a profile of format {version} and this modelreg reads {VERSION}; upgrade modelreg")
     if recorded.grid.days or recorded.selection.since or recorded.selection.until:
         raise ToolError(f"{file} is a profile, which does not keep days apart; choose the days when you save it")

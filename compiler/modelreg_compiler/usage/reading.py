@@ -11,13 +11,14 @@ from ..errors import ToolError
 from .calls import Calls
 from .columns import Columns
 from .counts import with_counts_read
-from .files import File, NotUsageError
+from .files import File
 from .formats import OWN, Format, Row, column_name, recognised
 from .layout import Cells, Layout, NoUsageColumnError, Plan
 from .overlaps import Overlaps
 from .profile import MARK
 from .repeats import Repeats
 from .rows import Extent, NamelessError, first, read_row
+from .shapes import NotUsageError
 
 TOTALS = "totals rows"
 ROWS_TO_RECOGNISE = 50

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable
-from datetime import UTC, date, datetime
+from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from math import ceil
@@ -12,18 +12,15 @@ from typing import NamedTuple
 from modelreg import Registry
 from modelreg._pricing import EXACT
 
-from ..errors import ToolError
 from .calls import DAY, Calls, Names, Size, When, counts_of, parts_of, with_steps
 from .grid import Grid, likely_periods
 from .notes import NO_CALL_COUNT, Note, Notes
+from .selection import Selection
 from .sizes import Bin, Measure, Sizes
-from .spellings import Spellings, folded
+from .spellings import Spellings
+from .times import day_of
 
 MONTH_DAYS = 30
-
-
-def day_of(moment: float) -> date:
-    return datetime.fromtimestamp(moment, UTC).date()
 
 
 class Period(NamedTuple):
@@ -48,24 +45,6 @@ class Period(NamedTuple):
     def monthly(self, amount: Decimal) -> Decimal:
         """An amount for this period, at the same pace for 30 days."""
         return round(EXACT.divide(EXACT.multiply(amount, MONTH_DAYS), self.days), 6)
-
-
-class Selection(NamedTuple):
-    """Which calls to keep. Both days are included."""
-
-    since: date | None = None
-    until: date | None = None
-    tenant: str | None = None
-
-    def has_tenant(self, tenant: str | None) -> bool:
-        return self.tenant is None or folded(tenant or "") == folded(self.tenant)
-
-    def has_time(self, when: When) -> bool:
-        if not (self.since or self.until):
-            return True
-        if when.start is None:
-            raise ToolError(when.fault or "some calls have no time, so --since and --until cannot choose among them")
-        return (self.since or date.min) <= day_of(when.start) <= (self.until or date.max)
 
 
 class _Tally:

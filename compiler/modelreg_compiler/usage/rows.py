@@ -10,10 +10,11 @@ from modelreg._pricing import POSITION, SERVED_FIELDS
 from modelreg._readers import model_name
 
 from .calls import LABELLED, WHOLES, Calls, Names, Size, When
-from .cells import BLANKS, money, timestamp
+from .cells import BLANKS, money
 from .counts import Fields, declared_fields, nested_fields, refined, tokens_in
 from .formats import WHOLE_ROW, Labels, Row
 from .layout import Cells, Layout, parsed
+from .times import timestamp
 
 NO_UNITS = "no usage was recorded"
 _NO_MODEL = "no model is named; group the export by model, or add a `model` to each row"
@@ -96,7 +97,9 @@ def _window(text: str) -> tuple[int, int | None]:
         int(digits) * {"k": 10**3, "m": 10**6, "": 1}[unit] for digits, unit in re.findall(r"(\d+) ?([km]?)", text)
     ]
     if len(sizes) == 2:
-        return sizes[0] + bool(sizes[0]), sizes[1] if sizes[1] < 10**6 else None
+        above, most = sizes
+        least = above + 1 if above else 0
+        return least, most if most < 10**6 else None  # The top window is named for its round size, and has no end.
     if len(sizes) == 1:  # A legacy code page loses the `≤`, and keeps the `>`.
         return (sizes[0] + 1, None) if text.startswith(">") else (0, sizes[0])
     return 0, None
@@ -111,6 +114,21 @@ def _size(tokens: int, number: int | None, extent: Extent, window: str | None) -
     if number is None:
         return Size(least, least, most, "sum")
     return Size(min(max(-(-tokens // number), least), most), least, most, "mean")
+
+
+def _has_units(fields: Fields) -> bool:
+    counted = any(value for field, value in fields.items() if field in POSITION and field != "requests")
+    return counted or bool(fields.get("unexplained") or fields.get("steps"))
+
+
+def _bills_nothing(fields: Fields, labels: Labels, summed: bool, named: bool) -> bool:
+    """Whether the row is a refused call, a quiet day or blank."""
+    # A call that broke off after some output is billed for it. A gateway only estimates the input of a refused one.
+    if labels.get("failed") and not fields.get("output_tokens"):
+        return True
+    if _has_units(fields) or fields.get("requests"):
+        return False
+    return summed or not named or "requests" in fields
 
 
 def read_row(
@@ -130,20 +148,19 @@ def read_row(
     tokens = int(fields.get("input_tokens") or 0)
     extent = extent or Extent(1, tokens, tokens, _when(layout, cells, place))
     summed = layout.format.summed or bool(labels.get("summed"))
+    named = bool(names.model or names.configuration or names.role)
     failed = int(fields.pop("failed", 0)) or (extent.rows if labels.get("failed") else 0)
-    cost = money(first(layout, cells, "cost"), decimal_comma) if "cost" in layout.labels else None
-    used = any(value for field, value in fields.items() if field in POSITION and field != "requests")
-    used = used or bool(fields.get("unexplained") or fields.get("steps"))
-    named = names.model or names.configuration or names.role
 
-    # A call that broke off after some output is billed for it. A gateway only estimates the input of a refused one.
-    refused = labels.get("failed") and not fields.get("output_tokens")
-    if refused or (not used and not fields.get("requests") and (summed or not named or "requests" in fields)):
+    if _bills_nothing(fields, labels, summed, named):
         is_blank = not (failed or extent.when.start)
         return "" if is_blank else Calls(names, Usage(requests=0), Size(0, 0, 0), extent.when, 0, failed)
+
+    cost = money(first(layout, cells, "cost"), decimal_comma) if "cost" in layout.labels else None
+    # Tools write zeros for what they did not count. People mean them, unless the row also has a cost.
+    means_its_zeros = layout.format.is_handwritten and fields and not cost
     if not named:
         fields["unexplained"] = [*fields.get("unexplained", ()), _NO_MODEL]
-    elif not used and (cost or not fields or not layout.format.is_handwritten):
+    elif not (_has_units(fields) or means_its_zeros):
         fields["unexplained"] = [NO_UNITS]
     calls = _calls(layout, names, fields, labels, cost, extent, summed)._replace(failed=failed)
     if not named:

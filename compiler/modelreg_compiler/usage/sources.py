@@ -12,13 +12,14 @@ from ..findings import closest
 from .calls import Calls
 from .columns import Columns
 from .fast import left_by_duckdb
-from .files import File, NotUsageError
+from .files import File
 from .ledger import LedgerCalls
 from .notes import Note
 from .profile import read_profile
 from .progress import showing
 from .reading import Reading
 from .recorded import Recorded
+from .shapes import NotUsageError
 
 _SUFFIXES = (".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".parquet", ".gz")
 _BEDROCK_BODIES = ("data/*_input.json.gz", "data/*_output.json.gz")

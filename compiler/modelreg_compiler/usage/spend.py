@@ -13,9 +13,10 @@ from .calls import Calls, counts_of
 from .grid import Grid, cutting_periods
 from .impact import percent_change
 from .notes import Note, Notes, assumptions, unpriced_note
-from .recorded import Recorded, day_of
+from .recorded import Recorded
 from .routes import Routes, Target
 from .tariffs import Tariff, Tariffs
+from .times import day_of
 
 UNITS = ("input_tokens", "output_tokens", "cache_read_tokens", "cache_write_tokens")
 MEDIA = ("images", "characters", "audio_seconds")

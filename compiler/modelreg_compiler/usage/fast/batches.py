@@ -8,10 +8,11 @@ from itertools import islice
 from typing import Any
 
 from ...errors import ToolError
-from ..files import File, Shape
+from ..files import File
 from ..formats import WHOLE_ROW, Format, Row, column_name
 from ..layout import Plan, parsed
 from ..reading import ROWS_TO_RECOGNISE, Reading
+from ..shapes import Shape
 
 SMALLEST_BATCH = 500_000
 """In bytes. Less is read before DuckDB has started."""

@@ -10,7 +10,7 @@ from ..engine import literal
 from ..formats import column_name
 from ..grid import EPOCH_MINUTE, WEEK_MINUTES, Grid
 from ..layout import PER_ROW, Layout
-from ..recorded import Selection
+from ..selection import Selection
 from . import responses
 from .batches import Batch, Path
 from .nested import guessed_counts

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ..cells import COST_PLACES
 from ..engine import identifier, literal, path_literal
-from ..files import MAX_LINE_CHARACTERS
+from ..shapes import MAX_LINE_CHARACTERS
 from .batches import Batch, Path
 
 _WHOLE_TYPES = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "UTINYINT", "USMALLINT", "UINTEGER")
