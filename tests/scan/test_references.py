@@ -188,6 +188,7 @@ def test_a_claimed_name_without_one_counts_where_it_is_set(references, text):
         '{("gpt-", "gpt-main"): Client}',
         '["x", "gpt-main"].some((part) => name.includes(part))',
         'for prefix in ("gpt-main",): pass',
+        'OLD = ["gpt-main"]\nALL = NEW + OLD\nany(one in name for one in ALL)',
         'Field(examples=["gpt-main"])',
     ],
 )

@@ -34,6 +34,7 @@ _SOME_PART = re.compile(rf"(?i)\s*\.(?:some|any|find)\b[^;]{{0,80}}?{_PART_METHO
 _BEGINNING = re.compile(r"""\w-["'],""")
 _KEY_END = re.compile(r"""["']?\s*(?::|=>)""")
 _LIST_START = re.compile(r"(?:[\[{]|(?<![\w)\]])\()\Z")
+_JOINED = re.compile(r"\b(\w++) = (?:\w+ \+ )*\Z")
 _LIST_NAME = re.compile(r"\b(\w++)(?::[^=\n]+)?\s*=\s*[(\[{]\s*\Z")
 
 
@@ -62,12 +63,14 @@ def _is_setting(before: str) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _holds_parts(text: str, variable: str) -> bool:
-    """Whether a list's entries are looked for inside other names."""
+def _holds_parts(text: str, variable: str, may_be_joined: bool = True) -> bool:
+    """Whether a list's entries are looked for inside other names, perhaps once it is joined to another."""
     for use in re.finditer(rf"{variable}\b", text):
-        if _PART_TEST.search(text[max(0, use.start() - _REACH) : use.start()].removesuffix("tuple(")):
+        before = text[max(0, use.start() - _REACH) : use.start()]
+        if _PART_TEST.search(before.removesuffix("tuple(")) or _SOME_PART.match(text, use.end()):
             return True
-        if _SOME_PART.match(text, use.end()):
+        joined = _JOINED.search(before) if may_be_joined else None
+        if joined and _holds_parts(text, joined[1], may_be_joined=False):
             return True
     return False
 
