@@ -101,7 +101,7 @@ def test_a_selection_leaves_the_rest_alone(importing, imported):
     ("catalog", "says"),
     [
         (json.dumps(TEN).encode()[:-20], "not valid JSON"),
-        (gzip.compress(json.dumps(TEN).encode())[:-20], "truncated"),
+        (gzip.compress(json.dumps(TEN).encode(), mtime=0)[:-20], "truncated"),
         (b"<html>", "not valid JSON"),
         (b"[" * 10**6, "nests too deeply"),
         ({}, "not a litellm catalog"),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from ..findings import Finding, Findings, quoted
+from ..findings import Finding, Findings, moved_to, quoted
 from ..link.catalog import Catalog
 from ..link.environments import patches_of
 from ..read.nodes import Map, Place, Seq, key_place
@@ -43,7 +43,7 @@ def add_environments_findings(catalog: Catalog, findings: Findings, found: Mappi
             if (finding.rule, finding.message) in shared:
                 continue
             if place := _cause(catalog, name, finding):
-                finding = finding.moved_to(place)._replace(help=f"{finding.help} (see {finding.file}:{finding.line})")
+                finding = moved_to(finding, place)._replace(help=f"{finding.help} (see {finding.file}:{finding.line})")
             environments.setdefault(finding, []).append(name)
     for finding, names in environments.items():
         noun = "environment" if len(names) == 1 else "environments"

@@ -1,6 +1,6 @@
 """What is wrong with a registry: the rule table, findings, and how they are shown."""
 
-from .finding import Finding, Findings, quoted
+from .finding import Finding, Findings, moved_to, quoted
 from .render import annotation, as_annotation, as_text, tally
 from .rules import RULES
 from .suggest import closest, did_you_mean
@@ -14,6 +14,7 @@ __all__ = [
     "as_text",
     "closest",
     "did_you_mean",
+    "moved_to",
     "quoted",
     "tally",
 ]

@@ -24,22 +24,23 @@ class Finding(NamedTuple):
     width: int
     """How many of its characters are at fault."""
 
-    def moved_to(self, place: Place, secret: bool = False) -> "Finding":
-        """`secret` masks the line from the place on."""
-        # A minified file is one line, which every finding would otherwise repeat.
-        excerpt = place.file.line(place.line)[: 2 * _LONGEST_EXCERPT] if place.column < _LONGEST_EXCERPT else ""
-        if secret:
-            excerpt = excerpt[: place.column - 1].ljust(len(excerpt), "*")
-        return self._replace(
-            file=place.file.path,
-            line=place.line,
-            column=place.column,
-            excerpt=redact(excerpt, assignments=True)[:_LONGEST_EXCERPT],
-            width=place.width,
-        )
-
     def as_json(self) -> dict[str, Any]:
         return {name: value for name, value in self._asdict().items() if name != "width"}
+
+
+def moved_to(finding: Finding, place: Place, secret: bool = False) -> Finding:
+    """`secret` masks the line from the place on."""
+    # A minified file is one line, which every finding would otherwise repeat.
+    excerpt = place.file.line(place.line)[: 2 * _LONGEST_EXCERPT] if place.column < _LONGEST_EXCERPT else ""
+    if secret:
+        excerpt = excerpt[: place.column - 1].ljust(len(excerpt), "*")
+    return finding._replace(
+        file=place.file.path,
+        line=place.line,
+        column=place.column,
+        excerpt=redact(excerpt, assignments=True)[:_LONGEST_EXCERPT],
+        width=place.width,
+    )
 
 
 class Findings:
@@ -55,7 +56,7 @@ class Findings:
         """`about` tells apart findings that share a place. `secret` masks the line from the place on."""
         advice = redact(help or RULES[rule].fix)
         unplaced = Finding(rule, RULES[rule].severity, "", 0, 0, redact(message), advice, excerpt="", width=0)
-        self._keep(unplaced.moved_to(place, secret), about)
+        self._keep(moved_to(unplaced, place, secret), about)
 
     def take(self, finding: Finding) -> None:
         """Add a finding that was made elsewhere."""
