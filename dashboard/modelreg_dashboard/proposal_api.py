@@ -60,6 +60,7 @@ def where(request: Request, proposal: Proposal) -> dict[str, str]:
 
 def _propose(request: Request, service: Service, edit: Callable[[Draft], object], body: object = None) -> AsciiJSON:
     upstream = upstream_of(service)
+    upstream.catch_up()
     outcome = upstream.preview(edit)
     if outcome.changes_nothing:
         return AsciiJSON({"branch": None, "url": None})
@@ -97,7 +98,7 @@ def list_proposals(request: Request, service: Current) -> Standing:
             author=proposal.commit.author,
             at=proposal.commit.at,
             pushed=proposal.is_pushed,
-            trouble=proposal.trouble,
+            trouble=proposal.trouble or proposal.obstacle,
         )
         for proposal in upstream.proposals.open
     ]

@@ -10,6 +10,7 @@ from modelreg_compiler.text import printable
 
 from .people import NOBODY, Person
 
+SIGNATURE = "Made in the modelreg dashboard."
 _LONGEST_COMMIT_SECONDS = 30
 
 
@@ -24,7 +25,7 @@ def identity(top: Path, author: Person | None) -> dict[str, str]:
 
 
 def commit_message(subject: str) -> bytes:
-    return f"{printable(subject)}\n\nMade in the modelreg dashboard.\n".encode()
+    return f"{printable(subject)}\n\n{SIGNATURE}\n".encode()
 
 
 class Repository:

@@ -29,9 +29,9 @@ class _Kept(NamedTuple):
     report: Report
 
 
-def code_of(service: Service, warnings: list[str]) -> list[Code]:
+def code_of(service: Service, snapshot: Snapshot, warnings: list[str]) -> list[Code]:
     try:
-        found = service.workspace.code(service.snapshot)
+        found = service.workspace.code(snapshot)
     except ToolError as error:
         warnings.append(f"The application's code was left out: {error}")
         return []
@@ -42,13 +42,15 @@ def gate_report(service: Service, outcome: Outcome[Any]) -> Report:
     """As `diff` would give it, for every environment and all of the recent calls."""
     today = service.now.date()
     warnings: list[str] = []
-    sides, application = (outcome.before.whole, outcome.after.whole, today), code_of(service, warnings)
+    before, after = outcome.before.whole, outcome.after.whole
+    application = code_of(service, outcome.before, warnings)
     recent = Selection(since=today - timedelta(days=RECENT_DAYS))
+    calls = LedgerCalls(service.ledger, recent) if service.ledger else None
     try:
-        report = compare(*sides, LedgerCalls(service.ledger, recent) if service.ledger else None, application)
+        report = compare(before, after, today, calls, application)
     except LedgerError:
         warnings.append(NO_LEDGER)
-        report = compare(*sides, None, application)
+        report = compare(before, after, today, None, application)
     return report._replace(warnings=(*report.warnings, *warnings))
 
 

@@ -69,13 +69,14 @@ class Workspace(ABC):
         self.errors = getattr(error, "findings", ())
 
     def _tried(self, before: Snapshot, edit: Callable[[Draft], T], expected_digest: str | None) -> Outcome[T]:
-        if expected_digest not in (None, before.registry.digest):
-            raise Conflict("the registry has changed since this was previewed; preview it again")
         draft = Draft(before, self._home, f"{datetime.fromtimestamp(self.clock(), UTC):%Y-%m-%dT%H:%M:%SZ}")
         try:
             result = edit(draft)
         except UneditableError as error:
             raise Conflict(str(error)) from None
+        # After the edit, which can tell the graver case: that its own entry has changed.
+        if expected_digest not in (None, before.registry.digest):
+            raise Conflict("the registry has changed since this was previewed; preview it again")
         if not draft.changed():
             return Outcome(result, before, before, draft)
         after = Snapshot(compiled(draft.files(), "the change would not compile"), self.environment)

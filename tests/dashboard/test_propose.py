@@ -17,6 +17,7 @@ from support.records import new_model
 from support.registries import commit_all, contents, git, replace_in
 
 MODELS = "/api/dashboard/models"
+APPLICATIONS = "registry.d/applications.yaml"
 PROPOSALS = "/api/dashboard/proposals"
 
 
@@ -246,3 +247,60 @@ def test_a_remote_that_never_answers_is_given_up(origin, monkeypatch):
     monkeypatch.setattr(remote, "_ASKING_SECONDS", 0.5)
     upstream.refresh()
     assert (upstream.unreachable, Path("asked").exists()) == ("git ls-remote had no answer in 0.5 seconds", False)
+
+
+def test_a_push_of_a_moment_ago_makes_a_previewed_form_stale(origin, serve):
+    api = serve("--propose")
+    preview = submit(api, api.get("/configurations/edit?id=support"), {"system_prompt": "Mine."})
+    replace_in(origin.clone / APPLICATIONS, "You help with orders.", "Theirs.")
+    origin.push()
+    answer = words(submit(api, preview), 409)
+    assert all(text in answer for text in ("Someone else changed this", "Theirs.", "Mine."))
+    assert origin.branches() == []
+
+
+@pytest.mark.parametrize("is_pushed", [False, True])
+def test_a_proposal_never_brings_back_what_a_force_push_removed(origin, serve, is_pushed):
+    replace_in(origin.clone / APPLICATIONS, "Be brief.", "Regretted.")
+    origin.push()
+    api = serve("--propose")
+    origin.git("config", "receive.hideRefs", "refs/none" if is_pushed else "refs/heads/modelreg")
+    assert api.post(MODELS, json=new_model()).status_code == (202 if is_pushed else 503)
+    git("push", "-q", "--force", "origin", "HEAD~:main", cwd=origin.clone)
+    origin.git("config", "--unset", "receive.hideRefs")
+    (proposal,) = refreshed(api)["proposals"]
+    assert (proposal["pushed"], len(origin.branches())) == (is_pushed, int(is_pushed))
+    assert "force-push" in proposal["trouble"] and "force-push" in words(api.get("/proposals"))
+
+
+def test_a_proposal_is_followed_through_a_review_and_a_squash(origin, serve):
+    api = serve("--propose")
+    edit(api, "/tenants/budget?id=south", {"usd": "7"})
+    (branch,) = origin.branches()
+    edit(api, "/tenants/budget?id=south", {"usd": "8"})
+    git("pull", "-q", cwd=origin.clone)
+    git("checkout", "-q", branch, cwd=origin.clone)
+    replace_in(origin.clone / APPLICATIONS, "Be brief.", "Be short.")
+    origin.push()
+    git("checkout", "-q", "main", cwd=origin.clone)
+    assert [proposal["summary"] for proposal in refreshed(api)["proposals"]] == ["Change the budget of south"] * 2
+
+    origin.merge(branch, squash=True)
+    (rival,) = refreshed(api)["proposals"]
+    assert rival["branch"] != branch and "changed the same lines" in rival["trouble"]
+
+
+@pytest.mark.parametrize("is_broken", [False, True])
+def test_a_fresh_shallow_clone_knows_what_the_last_server_knew(origin, serve, tmp_path, monkeypatch, is_broken):
+    api = serve("--propose")
+    merged = api.post(MODELS, json=new_model()).json()["branch"]
+    waiting = api.put(address(api, "embed"), json={"priority": 3}).json()["branch"]
+    good = origin.merge(merged)
+    if is_broken:
+        (origin.clone / "registry.d/broken.yaml").write_text("a: [")
+        origin.push()
+    git("clone", "-q", "--depth=1", origin.bare.as_uri(), tmp_path / "container")
+    monkeypatch.chdir(tmp_path / "container")
+    standing = serve("--propose").get(PROPOSALS).json()
+    assert (standing["commit"], bool(standing["problem"])) == (good, is_broken)
+    assert [(proposal["branch"], proposal["trouble"]) for proposal in standing["proposals"]] == [(waiting, None)]

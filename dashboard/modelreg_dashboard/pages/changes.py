@@ -15,7 +15,7 @@ from ..checkout import Checkout
 from ..editing import Draft
 from ..errors import NotFound, Stale, StoreError
 from ..proposal_api import upstream_of, where
-from ..proposing import NotPushed
+from ..proposing import NotPushed, Upstream
 from ..service import AsciiJSON, Current, Service
 from ..workspace import Outcome
 from .forms import FORMS, EditForm
@@ -112,11 +112,13 @@ def _propose(request: Request, service: Service, outcome: Outcome[str], report: 
 
 def _carry_out(request: Request, service: Service, action: str, sent: Fields, digest: str, reason: str) -> Response:
     workspace = service.workspace
+    if digest and isinstance(workspace, Upstream):
+        workspace.catch_up()
     outcome = workspace.preview(_edit(service, action, sent, {}), digest or None)
     last: review.LastReport = request.app.state.last_report
     shown = last.take(service, outcome, [action, sent]) if digest else None
     report = shown or review.gate_report(service, outcome)
-    lacks_reason = bool(digest and report.breaking and not reason)
+    lacks_reason = bool(digest and report.breaking) and not any(map(str.isalnum, reason))
     if not digest or lacks_reason or outcome.changes_nothing:
         last.keep(service, outcome, [action, sent], report)
         return preview_page(request, action, sent, outcome, report, lacks_reason)

@@ -51,7 +51,8 @@ def upcoming(request: Request, service: Current) -> Response:
     warnings: list[str] = []
     spent: dict[str | None, Figures] = {row.name: row.figures for row in _recent(request, service, warnings)}
     calls = [Calls(Names(key, direct=True), Usage(), Size(0, 0, 0)) for key in spent]
-    view = outlook(service.snapshot.compilation, today, _ALL_DAYS, calls, review.code_of(service, warnings))
+    code = review.code_of(service, service.snapshot, warnings)
+    view = outlook(service.snapshot.compilation, today, _ALL_DAYS, calls, code)
 
     events = []
     for key in view.users:

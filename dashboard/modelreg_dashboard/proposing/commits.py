@@ -61,8 +61,3 @@ def exported(top: Path, commit: str, paths: Iterable[str]) -> Iterator[Path]:
         arguments = ("checkout-index", "-z", "--stdin", f"--prefix={folder}/")
         git(top, *arguments, stdin=names, environment=index | {"GIT_LFS_SKIP_SMUDGE": "1"}, timeout=_EXPORT_SECONDS)
         yield Path(folder).resolve()
-
-
-def has_landed(top: Path, commit: str, tip: str) -> bool:
-    """Whether a branch's changes are in `tip`: merged, or squashed or rebased into the same patch."""
-    return not any(line.startswith("+") for line in git_text(top, "cherry", tip, commit).splitlines())

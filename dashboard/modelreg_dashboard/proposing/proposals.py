@@ -1,6 +1,5 @@
 """Edits on their way to a merge. Their whole state is in git, so a restart loses none."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 from modelreg_compiler.git import GitError, commit_id, git
@@ -8,8 +7,9 @@ from modelreg_compiler.git import GitError, commit_id, git
 from ..editing import Draft, slug
 from ..errors import StoreError
 from ..people import NOBODY, Person
-from .commits import Commit, commit_on, described, has_landed
+from .commits import Commit, commit_on, described
 from .github import GitHub, GitHubError, Pull, is_on_github
+from .merging import REWRITTEN, is_left_behind, prospect
 from .remote import PREFIX, PUSHED, Remote
 
 _UNSENT = "refs/modelreg/unsent/"
@@ -32,7 +32,9 @@ class Proposal(NamedTuple):
     url: str | None
     """The pull request, or else the page that opens one."""
     trouble: str | None
-    """Why it is not pushed, or has no pull request."""
+    """Why it is not pushed, or has no pull request. It is tried again."""
+    obstacle: str | None = None
+    """Why it should not be merged as it is. Only a person can mend that."""
 
     @property
     def branch(self) -> str:
@@ -68,6 +70,8 @@ class Proposals:
                 self._had_pull[name] = False
             proposal = self._send(name)
             self.open = [proposal, *(other for other in self.open if other.name != name)]
+        if proposal.obstacle:
+            raise NotPushed(f"the edit is kept, but is not pushed: {proposal.obstacle}")
         if not proposal.is_pushed:
             raise NotPushed(
                 f"the edit is kept, and will be pushed as {proposal.branch} once that works: {proposal.trouble}"
@@ -80,9 +84,17 @@ class Proposals:
     def _forget(self, prefix: str, name: str) -> None:
         git(self._top, "update-ref", "-d", f"{prefix}{name}")
 
+    def _would_undo_a_force_push(self, name: str) -> bool:
+        """What was removed may be a leaked key, which a push would publish again."""
+        unsent = commit_id(self._top, f"{_UNSENT}{name}")
+        return unsent is not None and is_left_behind(self._top, unsent, str(self._remote.tip()))
+
     def _send(self, name: str) -> Proposal:
         """Push it and open its pull request, as far as that works."""
-        commit, is_pushed = described(self._top, str(self._commit_of(name))), False
+        commit = described(self._top, str(self._commit_of(name)))
+        if self._would_undo_a_force_push(name):
+            return self._proposal(name, commit, is_pushed=False, obstacle=REWRITTEN)
+        is_pushed = False
         try:
             self._remote.push(commit.id, name)
             is_pushed = True
@@ -96,13 +108,14 @@ class Proposals:
             self._troubles[name] = str(error)
         return self._proposal(name, commit, is_pushed)
 
-    def _proposal(self, name: str, commit: Commit, is_pushed: bool) -> Proposal:
+    def _proposal(self, name: str, commit: Commit, is_pushed: bool, obstacle: str | None = None) -> Proposal:
         pull, address, url = self._pulls.get(name), self._remote.address, None
         if pull:
             url = pull.url
         elif address and is_pushed:
             url = address.new_pull_request(f"{PREFIX}{name}", self._remote.branch, is_on_github(address))
-        return Proposal(name, commit, is_pushed, pull, url, None if pull else self._troubles.get(name))
+        trouble = None if pull or obstacle else self._troubles.get(name)
+        return Proposal(name, commit, is_pushed, pull, url, trouble, obstacle)
 
     def discard(self, name: str) -> None:
         """Give up one that was never pushed."""
@@ -132,10 +145,9 @@ class Proposals:
                 self._had_pull[name] = github.latest_pull(f"{PREFIX}{name}") is not None
 
     def _is_open(self, commit: str, tip: str) -> bool:
-        if commit not in self._landed:
-            with suppress(GitError):  # A shallow clone may lack the history to tell.
-                if has_landed(self._top, commit, tip):
-                    self._landed.add(commit)
+        """Once landed it stays so, whatever later commits do to its lines."""
+        if commit not in self._landed and prospect(self._top, commit, tip).has_landed:
+            self._landed.add(commit)
         return commit not in self._landed
 
     def look(self, tip: str) -> None:
@@ -149,10 +161,11 @@ class Proposals:
                 self.github_problem = None
             except GitHubError as error:
                 self.github_problem = str(error)
-            known = {proposal.commit.id: proposal.commit for proposal in self.open}
-            found = [
-                self._proposal(name, known.get(commit) or described(self._top, commit), name in pushed)
-                for name, commit in (self._remote.refs(_UNSENT) | pushed).items()
-                if name in self._pulls or not self._had_pull.get(name)
-            ]
+            found = []
+            for name, commit in (self._remote.refs(_UNSENT) | pushed).items():
+                if name in self._pulls or not self._had_pull.get(name):
+                    ahead = prospect(self._top, commit, tip)
+                    is_held = name not in pushed and self._would_undo_a_force_push(name)
+                    obstacle = REWRITTEN if is_held else ahead.obstacle
+                    found.append(self._proposal(name, ahead.edit, name in pushed, obstacle))
             self.open = sorted(found, key=lambda proposal: proposal.commit.at, reverse=True)

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Lock
 
 from modelreg_compiler import ToolError
 from modelreg_compiler.atomic import locked
-from modelreg_compiler.git import GitError, commit_id, default_branch, git, git_text
+from modelreg_compiler.git import GitError, commit_id, default_branch, git, git_text, is_shallow
 
 from .address import address_of, secrets_in
 from .github import github_token, is_on_github, token_host
@@ -115,6 +115,12 @@ class Remote:
             if (heads[self.branch], proposals) != (commit_id(self.top, _DEFAULT), self.refs(PUSHED)):
                 wanted = (f"+{_HEADS}{self.branch}:{_DEFAULT}", f"+{_HEADS}{PREFIX}*:{PUSHED}*")
                 self._talk(_TRANSFER_SECONDS, *_FETCH.split(), self.name, *wanted)
+
+    def fetch_history(self) -> None:
+        """What a shallow clone lacks, if the remote gives it in time."""
+        if is_shallow(self.top):
+            with self.turn(), suppress(GitError):
+                self._talk(_TRANSFER_SECONDS, *_FETCH.split(), "--unshallow", self.name, f"{_HEADS}{self.branch}")
 
     def push(self, commit: str, name: str) -> None:
         """Never forced. The caller has the turn."""

@@ -23,7 +23,7 @@ from ..snapshot import Snapshot
 from ..workspace import Outcome, T, Workspace, compiled
 from .commits import Commit, described, exported
 from .proposals import Proposals
-from .remote import Remote
+from .remote import PUSHED, Remote
 
 _POLL_SECONDS = 10
 _RESEND_SECONDS = 30
@@ -78,6 +78,8 @@ class Upstream(Workspace):
         if tip is None:
             raise ToolError(f"the remote {self.remote.name} cannot be read: {self.unreachable}")
         self._serve(self._last_good(tip))
+        if self.remote.refs(PUSHED):  # Only the history tells which of them are merged.
+            self.remote.fetch_history()
         self.proposals.look(tip)
 
     def _fetch(self) -> None:
@@ -104,6 +106,7 @@ class Upstream(Workspace):
         except ToolError as error:
             self._note_problem(error)
         if self.errors:
+            self.remote.fetch_history()
             history = ("rev-list", "--first-parent", f"--max-count={_MOST_COMMITS_BACK}", tip, "--", *self._paths)
             for commit in git_text(self.remote.top, *history).split():
                 with suppress(ToolError):
@@ -129,13 +132,23 @@ class Upstream(Workspace):
             self._note_problem(None)
         self._seen = tip
 
+    def _take_latest(self) -> str:
+        self._fetch()
+        tip = str(self.remote.tip())
+        if tip != self._seen:
+            self._take(tip)
+        return tip
+
+    def catch_up(self) -> None:
+        """Before an edit is proposed, so that a colleague's push of a moment ago counts."""
+        if not self.unreachable:
+            with self._turn:
+                self._take_latest()
+
     def refresh(self, resend: bool = True) -> None:
         """Take up a merge, send what is waiting, and see which proposals are open."""
         with self._turn:
-            self._fetch()
-            tip = str(self.remote.tip())
-            if tip != self._seen:
-                self._take(tip)
+            tip = self._take_latest()
             if resend and not (self.unreachable or self.read_only):
                 self._resent_at = time.monotonic()
                 self.proposals.resend(tip)
