@@ -60,7 +60,7 @@ def test_a_stale_form_is_a_conflict_and_keeps_both_texts(api):
     conflict = submit(api, opened, {"model": "claude-small", "system_prompt": "My prompt."})
     assert "What you sent Model claude-small System prompt My prompt." in words(conflict, 409)
     assert fields(conflict)["system_prompt"] == "A colleague's prompt."
-    assert submit(api, submit(api, previewed)).status_code == 409
+    assert "Someone else changed this" in words(submit(api, previewed), 409)
     assert git("rev-parse", "HEAD") == head
 
     submit(api, submit(api, conflict, {"model": "claude-small"}))
@@ -257,3 +257,19 @@ def test_items_are_inserted_into_any_list_with_its_comments_kept(written):
         expected.insert(index, item)
     assert Editor(editor.file).get(("policy", "waivers")) == expected
     assert editor.file.content.count(b"# ") == text.count("# ")
+
+
+def test_a_short_entry_that_outgrows_its_line_becomes_a_block():
+    editor = Editor(SourceFile("a.yaml", "a.yaml", b"overrides:\n  a/b: {default_for: [chat]} # why\n  a/c: {}\n"))
+    editor.set(("overrides", "a/b", "priority"), 1)
+    assert "a/b: {default_for: [chat], priority: 1} # why" in editor.file.content.decode()
+    editor.set(("overrides", "a/b", "prices"), [{"source": "x" * 60, "rates": {"input_mtok": 3}}])
+    assert editor.file.content.decode().splitlines()[1:] == [
+        "  a/b: # why",
+        "    default_for: [chat]",
+        "    priority: 1",
+        "    prices:",
+        f"      - source: {'x' * 60}",
+        "        rates: {input_mtok: 3}",
+        "  a/c: {}",
+    ]

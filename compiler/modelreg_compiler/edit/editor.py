@@ -141,7 +141,8 @@ class Editor:
             mapping = mapping[step]
         change(mapping)
 
-        text, span, subtree = self._file.text, spans_of(self._file)[index], expected[index]
+        root = spans_of(self._file)[index]
+        text, span, subtree = self._file.text, root, expected[index]
         for depth, step in enumerate(path[:-1]):
             assert span.entries is not None
             inner = span.entries[step][1] if step in span.entries else None
@@ -158,7 +159,18 @@ class Editor:
                 text = write(text, span)
             except KeyError:  # The key comes from a `<<`.
                 text = self._file.text
-        self._accept(text, expected, path)
+        self._accept(self._within_the_line(text, root, expected[index], path), expected, path)
+
+    def _within_the_line(self, text: str, span: Span, tree: Tree, path: Path) -> str:
+        """`text` as edited, with the outermost flow collection on the path unfolded if it has grown too long."""
+        for step in path:
+            if span.flow or not span.entries or step not in span.entries or step not in tree:
+                break
+            _, inner = span.entries[step]
+            if inner.flow:
+                return splice.unfolded(self._file.text, text, span, step, tree[step])
+            span, tree = inner, tree[step] or {}
+        return text
 
     def _accept(self, text: str, expected: list[Tree], path: Path) -> None:
         file, documents = self._read(text)

@@ -29,6 +29,10 @@ class Span:
     """A mapping's keys and values. An alias has none, and nor do the keys that `<<` brings in."""
     items: list["Span"] = field(default_factory=list)
 
+    @property
+    def is_block(self) -> bool:
+        return not self.flow and bool(self.entries or self.items)
+
 
 def _documents(text: str, next_event: NextEvent) -> list[Span]:
     line_starts = [0, *(found.end() for found in re.finditer(LINE_BREAK, text)), len(text)]

@@ -37,22 +37,40 @@ def _replace_items(text: str, old: Span, values: list[Any]) -> str:
 
 def replace(text: str, parent: Span, name: str, value: Any) -> str:
     assert parent.entries is not None
-    key, old = parent.entries[name]
-    is_block = not old.flow and bool(old.entries or old.items)
-    if is_block and isinstance(value, list) and value and all(item.text is not None for item in old.items):
+    _, old = parent.entries[name]
+    if old.is_block and isinstance(value, list) and value and all(item.text is not None for item in old.items):
         return _replace_items(text, old, value)
     outgrown = isinstance(value, list) and _column(text, old) + len(inline(value)) > LINE_WIDTH
     if parent.flow or (old.flow and isinstance(value, Mapping | list) and not outgrown):
         gap = " " * (text[old.start - 1] == ":")
         return text[: old.start] + gap + inline(value, name) + text[old.end :]
+    return _as_block(text, parent, name, value)
+
+
+def _as_block(text: str, parent: Span, name: str, value: Any) -> str:
+    assert parent.entries is not None
+    key, old = parent.entries[name]
     first, *rest = entry(name, value, _column(text, key))
-    if not rest and not is_block and old.start < old.end and "\n" not in text[key.start : old.end]:
+    if not rest and not old.is_block and old.start < old.end and "\n" not in text[key.start : old.end]:
         return text[: old.start] + first.lstrip().removeprefix(f"{scalar(name)}: ") + text[old.end :]
     # A comment beside the key or after the old value stays on the key's line.
     end = _line_end(text, old.end)
     beside = re.match(r":\s*?(?:[|>][-+\d]*)?( +#.*)", text[key.end : _line_end(text, key.end)])
     comment = beside[1] if beside else text[old.end : end]
     return text[: key.start] + "\n".join([first.lstrip() + comment, *rest]) + text[end:]
+
+
+def unfolded(before: str, after: str, parent: Span, name: str, value: Any) -> str:
+    """`after`, unless its edit made a short `{...}` or `[...]` outgrow its line; that is written as a block instead.
+
+    `parent` is a block mapping in `before`, and `value` is all of `name` as edited.
+    """
+    assert parent.entries is not None
+    _, old = parent.entries[name]
+    written, end = before[old.start : old.end], _column(before, old) + old.end - old.start
+    if re.search(r"\n|(?<![^\s\[{,])[&*!]", written):  # Comments, anchors and tags would be lost.
+        return after
+    return _as_block(before, parent, name, value) if end <= LINE_WIDTH < end + len(after) - len(before) else after
 
 
 def insert(text: str, parent: Span, name: str, value: Any, spaced: bool) -> str:
