@@ -11,7 +11,7 @@ from modelreg._choices import Request as Wanted
 from modelreg._choices import first_open
 from modelreg._readers import model_name
 from modelreg.live._route import Endpoint
-from modelreg_compiler.display import jsonable, resolution
+from modelreg_compiler.display import cost_notes, cost_parts, jsonable, resolution
 from modelreg_compiler.emit import SQLITE_FILE
 
 from .admin_api import problems
@@ -23,15 +23,27 @@ router = APIRouter(prefix="/api", tags=["runtime"])
 
 
 class CostQuestion(Strict):
-    """Give `usage`, with the fields of `modelreg.Usage`, or a provider's whole `response`, or both."""
+    """Give `usage`, with the fields of `modelreg.Usage`, or a provider's whole `response`, or both.
+
+    For a stream, `response` is the list of its events. `ignore` names the response's counts that cost nothing.
+    """
 
     identifier: str | None = None
     usage: dict[str, Any] | None = None
-    response: dict[str, Any] | None = None
+    response: dict[str, Any] | list[dict[str, Any]] | None = None
+    ignore: tuple[str, ...] = ()
     provider: str | None = None
     tenant: str | None = None
     region: str | None = None
     at: datetime | None = None
+
+    def used(self) -> Usage:
+        fields = self.usage or {}
+        if unknown := fields.keys() - Usage.FIELDS:
+            raise ValueError(f"usage has no field {min(unknown)!r}")
+        if self.response is None:
+            return Usage(**fields)
+        return Usage.from_response(self.response, ignore=self.ignore, **fields)
 
 
 @router.get("/identify", responses=problems(404))
@@ -58,21 +70,21 @@ async def limits(
 async def cost(request: Request, question: CostQuestion) -> AsciiJSON:
     """The exact cost of one call. Amounts are decimal strings in USD."""
     service = await at_hand(request)
-    fields, identifier = question.usage or {}, question.identifier or model_name(question.response)
+    identifier = question.identifier or model_name(question.response)
     if identifier is None or (question.usage is None and question.response is None):
         raise StoreError("give `identifier` and `usage`, or a `response` that names its model")
-    if unknown := fields.keys() - set(Usage.FIELDS):
-        raise StoreError(f"usage has no field {min(unknown)!r}")
     if question.tenant is not None and service.registry.tenant(question.tenant) is None:
         raise NotFound(f"the registry has no tenant {question.tenant!r}")
     try:
-        usage = Usage(**fields) if question.response is None else Usage.from_response(question.response, **fields)
+        usage = question.used()
         answer = service.registry.cost(
             identifier, usage, question.provider, question.at or service.now, question.tenant, question.region
         )
     except (ValueError, ArithmeticError) as error:
         raise StoreError(str(error)) from None
-    return AsciiJSON(jsonable(answer) | {"usage": jsonable(usage)})
+    notes = cost_notes(service.registry, list(cost_parts("", identifier, usage, answer)), question.provider)
+    about = {"usage": jsonable(usage), "reported_cost": jsonable(usage.reported_cost), "notes": notes}
+    return AsciiJSON(jsonable(answer) | about)
 
 
 @router.get("/resolve", responses=problems(404, 503))

@@ -1,5 +1,6 @@
 """A live server over a real git repository."""
 
+import json
 import os
 import re
 import subprocess
@@ -103,6 +104,23 @@ def test_answers_for_other_languages_hold_no_key(serve, monkeypatch, tmp_path):
         'modelreg_budget_cap{role="",tenant="south",unit="usd"} 5.0' in metrics
         and "modelreg_registry_models 15.0" in metrics
     )
+
+
+def test_a_cost_is_the_one_that_the_command_gives(api, cli):
+    counts = {"prompt_tokens": 10, "completion_tokens": 1, "cost": 0.00123, "novel_tokens": 5}
+    events = [{"model": "gpt-mini-2026-05-05", "choices": [{"delta": {"content": "Hi"}}]}, {"usage": counts}]
+    Path("stream.json").write_text(json.dumps(events))
+    assert api.post("/api/cost", json={"response": events}).json()["priced"] is False
+    answer = api.post("/api/cost", json={"response": events, "ignore": ["novel_tokens"]}).json()
+    assert (answer["priced"], answer["total"], answer["reported_cost"]) == (True, "0.0000028", "0.00123")
+    printed = cli("cost", "--response", "stream.json", "--ignore", "novel_tokens", "--format", "json").json
+    for line in printed["lines"]:
+        del line["location"]
+    assert answer == printed and "unlisted snapshot" in answer["notes"][0]
+
+    step = {"kind": "advisor", "model": "gpt-mini", "usage": {"input_tokens": 10**6}}
+    answer = api.post("/api/cost", json={"identifier": "gpt-main", "usage": {"steps": [step]}}).json()
+    assert [(part["model"], part["total"]) for part in answer["steps"]] == [("openai/gpt-mini", "0.2")]
 
 
 def test_an_edit_on_disk_is_answered_from_at_once(api):
