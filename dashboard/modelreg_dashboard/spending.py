@@ -24,7 +24,7 @@ Only = tuple[tuple[str, str | None], ...]
 
 
 class Figures(NamedTuple):
-    """`cost` covers the calls that have a price."""
+    """In the order of `modelreg usage`'s CSV. `cost` covers the calls that have a price."""
 
     requests: int = 0
     input_tokens: int = 0
@@ -33,10 +33,10 @@ class Figures(NamedTuple):
     cache_write_tokens: int = 0
     unpriced: int = 0
     failed: int = 0
+    cost: Decimal = Decimal(0)
     images: int = 0
     characters: int = 0
     audio_seconds: Decimal | int = 0
-    cost: Decimal = Decimal(0)
 
 
 _fields_of = attrgetter(*Figures._fields)
@@ -45,8 +45,8 @@ _fields_of = attrgetter(*Figures._fields)
 def added(parts: Sequence[Figures]) -> Figures:
     if not parts:
         return Figures()
-    *counts, costs = zip(*parts, strict=True)
-    return Figures._make([*map(sum, counts), sum_of(costs)])
+    sums = Figures._make(map(sum, zip(*parts, strict=True)))
+    return sums._replace(cost=sum_of(part.cost for part in parts))  # `sum` would round it to 28 digits.
 
 
 class Called(NamedTuple):

@@ -68,6 +68,18 @@ def test_groups_filters_media_and_csv(serve, record):
     assert "Cost $0.20" in filtered and "north as drafter" in filtered and "south as" not in filtered
 
 
+def test_the_csv_is_the_commands_and_no_price_is_not_free(serve, record, cli):
+    api = serve("--ledger", LEDGER)
+    record("mystery", Usage(10), project="new")
+    assert "Cost unpriced" in words(api.get("/spend?month=2026-07"))
+    record("gpt-mini", Usage(10**6), tenant="north", project="shop")
+    record("listener", Usage(audio_seconds=90))
+    assert "without the unpriced calls" in words(api.get("/spend?month=2026-07"))
+    for by in (*NAMES, "day"):
+        ours = api.get("/spend.csv", params={"month": "2026-07", "by": by}).content.decode("utf-8-sig")
+        assert ours.splitlines() == cli("usage", "--by", by, "--format", "csv").out.splitlines()
+
+
 @pytest.mark.parametrize("by_hand", [False, True])
 def test_a_renamed_model_keeps_one_row(serve, record, by_hand):
     api = serve("--ledger", LEDGER)

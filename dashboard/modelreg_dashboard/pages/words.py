@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from modelreg import Model
 from modelreg._pricing import BY_NAME
-from modelreg_compiler.display import base_rates, periods_in_force
+from modelreg_compiler.display import base_rates, dollars, periods_in_force
 from modelreg_compiler.text import plain_number, plural
 
 from ..spending import Figures
@@ -146,6 +146,11 @@ def count(number: int) -> str:
         if number >= size:
             return f"{number / size:,.2f} {word}"
     return f"{number:,}"
+
+
+def cost(figures: Figures) -> str:
+    """Calls with no price are never shown as free."""
+    return "unpriced" if figures.unpriced and not figures.cost else dollars(figures.cost)
 
 
 def media(figures: Figures) -> list[str]:
