@@ -94,7 +94,7 @@ def pile_up(path: Path, days: int) -> None:
 
 
 def spend_time(folder: Path, size: str, tenants: int) -> None:
-    """A call is recorded before each load, as on a ledger that is in use."""
+    """The first load sums the month. Before each later one a call is recorded, as on a ledger that is in use."""
     add_tenants(folder, tenants)
     ledger = f"sqlite:///{folder}/usage.db"
     with Router(folder / "compiled", ledger, state_dir=folder, background=False) as router:
@@ -110,9 +110,10 @@ def spend_time(folder: Path, size: str, tenants: int) -> None:
                 record(router, 0, 0)
                 catalog.append(client.seconds("/"))
                 spend.append(client.seconds("/spend"))
-    detail = f"{median(spend) * 1000:.1f} ms against {median(catalog) * 1000:.1f} ms; {first * 1000:.0f} ms at first"
-    measure = f"Spend against the catalog page, a million calls of {tenants} tenants, {size}"
-    report(measure, detail, median(spend) / median(catalog), "times", most=5)
+    for load, seconds in (("first load", first), ("later loads", median(spend))):
+        measure = f"Spend against the catalog page, {load}, a million calls of {tenants} tenants, {size}"
+        detail = f"{seconds * 1000:.1f} ms against {median(catalog) * 1000:.1f} ms"
+        report(measure, detail, seconds / median(catalog), "times", most=5)
 
 
 if __name__ == "__main__":
@@ -122,5 +123,7 @@ if __name__ == "__main__":
         import_and_build("litellm", litellm_catalog(), whole)
         cost_rate(small, "this repository's registry")
         cost_rate(whole, "LiteLLM's whole catalog")
-        spend_time(small, "this repository's registry", tenants=20)
+        for tenants in (20, 300):
+            copy = shutil.copytree(small, Path(scratch, f"small-{tenants}"))
+            spend_time(copy, "this repository's registry", tenants)
         spend_time(whole, "LiteLLM's whole catalog", tenants=300)
