@@ -66,9 +66,21 @@ FORMATS = {
         """model, sum(usage.prompt_tokens), sum(usage.prompt_tokens_details.cached_tokens),
         sum(usage.completion_tokens)""",
     ),
+    "claude-code": (
+        """'assistant' AS type, 'one' AS "sessionId", "at" AS timestamp, {
+            'id': id, 'type': 'message', 'role': 'assistant', 'model': 'claude-sonnet-5-5',
+            'content': [{'type': 'text', 'text': repeat(id, 4)}],
+            'usage': {'input_tokens': input - cached, 'cache_read_input_tokens': cached, 'output_tokens': output}
+        } AS message""",
+        """message.model, sum(message.usage.input_tokens), sum(message.usage.cache_read_input_tokens),
+        sum(message.usage.output_tokens)""",
+    ),
 }
 OWN_FILES = ("own.csv", "own.jsonl", "own.parquet")
-FOREIGN_FILES = ("litellm.csv", "langfuse.parquet", "openrouter.csv", "bedrock.jsonl", "responses.jsonl")
+FOREIGN_FILES = (
+    *("litellm.csv", "langfuse.parquet", "openrouter.csv"),
+    *("bedrock.jsonl", "responses.jsonl", "claude-code.jsonl"),
+)
 
 
 def write(file: Path, rows: int) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from modelreg_compiler.usage import Locations, Recorded, Selection, read_calls, record_for, replay
+from modelreg_compiler.usage.fast import repeats
 from modelreg_compiler.usage.saving import grid_for_saving
 from modelreg_compiler.usage.sizes import MEASURES
 from modelreg_compiler.usage.sources import gather
@@ -31,13 +32,19 @@ SOURCES = {
     "anthropic": (exports.anthropic, {"providers": ["anthropic"]}, ("jsonl", "parquet")),
     "bedrock": (exports.bedrock, {"providers": ["anthropic"]}, ("jsonl.gz", "parquet")),
     "openrouter": (exports.openrouter, {"providers": ["openai"], "writes": False}, ("csv", "parquet.gz")),
-    "claude code": (exports.claude_code, {"providers": ["anthropic"]}, ()),
+    "claude code": (exports.claude_code, {"providers": ["anthropic"]}, ("jsonl", "json")),
     "responses": (exports.response, {}, ("jsonl", "json", "jsonl.gz")),
     "otel": (exports.otel, {}, ()),
     "openinference": (exports.openinference, {}, ()),
 }
 CASES = [(name, kind) for name, (*_, kinds) in SOURCES.items() for kind in kinds or ("jsonl", "json", "parquet")]
-CASES += [("openinference", "csv"), ("claude code", "csv"), ("responses", "csv"), ("responses", "parquet")]
+CASES += [
+    ("openinference", "csv"),
+    ("claude code", "csv"),
+    ("claude code", "parquet"),
+    ("responses", "csv"),
+    ("responses", "parquet"),
+]
 
 
 def identifier(source, call):
@@ -244,6 +251,43 @@ def test_responses_are_grouped_as_the_readers_read_each(built, grouping, seed):
     dice = random.Random(seed)
     rows = [answered(dice, call) for call in made_calls(dice, 400)]
     fast, by_rows = both_ways(built, write("responses.jsonl", rows + rows[:9]))
+    assert (grouping, fast) == ([True], by_rows)
+
+
+@pytest.mark.parametrize("few", [0, 1000])
+def test_claude_codes_lines_are_grouped_as_the_rows_read_them(built, spend, grouping, monkeypatch, few):
+    monkeypatch.setattr(repeats, "FEW_IDS", few)
+    dice, lines = random.Random(8), [{"type": "summary", "leafUuid": "u"}]
+    for call in made_calls(dice, 200, ["anthropic"]):
+        line = exports.claude_code(call)
+        message, usage = line["message"], dict(line["message"]["usage"])
+        lines.append({"type": "user", "sessionId": "one", "message": {"content": [{"type": "tool_result"}]}})
+        lines += [line | {"message": message | {"usage": usage | {"output_tokens": 0}}}] * dice.randrange(3)
+        turn, advice = (
+            usage | {"type": "message"},
+            {"type": "advisor_message", "model": "claude-small", "input_tokens": 9},
+        )
+        message["usage"] |= dice.choice([{}, {"iterations": [turn]}, {"iterations": [turn, advice]}, {"speed": "fast"}])
+        message |= dice.choice(
+            [{}, {}, {"model": "<synthetic>"}, {"content": [{"type": "server_tool_use", "name": "x"}]}]
+        )
+        lines.append(line)
+    fast, by_rows = both_ways(built, write("session.jsonl", lines))
+    assert (grouping, fast) == ([True], by_rows)
+    assert spend("session.jsonl") == spend(write("session.csv", lines))
+
+
+def test_a_subagents_line_far_down_a_log_is_not_lost(spend, grouping):
+    *lines, last = map(exports.claude_code, made_calls(random.Random(8), 70, ["anthropic"]))
+    path = write("session.jsonl", [*lines, {"type": "progress", "sessionId": "one", "data": {"message": last}}])
+    assert (spend(path)["total"]["requests"], grouping) == (70, [False])
+
+
+def test_many_repeats_never_let_a_cache_hit_displace_its_call(built, grouping, monkeypatch):
+    monkeypatch.setattr(repeats, "FEW_IDS", 0)
+    rows = [exports.litellm(call) for call in made_calls(random.Random(9), 90)]
+    hits = [row | {"cache_hit": "True"} for row in rows[:30]]
+    fast, by_rows = both_ways(built, write("spend.csv", hits + rows + rows[20:]))
     assert (grouping, fast) == ([True], by_rows)
 
 

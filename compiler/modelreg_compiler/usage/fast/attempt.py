@@ -12,6 +12,7 @@ from ..grid import Grid
 from ..layout import Cells, Layout
 from ..reading import Reading
 from ..recorded import Recorded
+from ..repeats import REPEATED
 from ..rows import Extent, labels_of
 from ..sizes import Bin, Measure
 from .nested import rebuilt
@@ -114,20 +115,22 @@ class Attempt:
         query, layout = self._query, self._layout
         cells = self._labels(row) | {name: row[f"sum_{column}"] for name, column in query.numbers.items()}
         cells |= dict.fromkeys(layout.labels.get("cost", ()), row[f"sum_{query.cost}"])
-        response: Row = {}
-        if self._batch.has_responses:
-            response = json.loads(row[query.outline]) | {"usage": self._summed_usage(row)}
-        elif layout.nested:
-            cells[layout.nested] = self._summed_usage(row)
+        body = self._summed_usage(row)
+        if row[query.outline]:
+            body = json.loads(row[query.outline]) | {"usage": body}
+        if layout.nested:
+            cells[layout.nested] = body
         when = When(row["earliest"], row["latest"]) if row["earliest"] else When()
-        found = self._read(layout, cells, response, Extent(row["n"], row["least"], row["most"], when))
-        if isinstance(found, Calls) and row[query.structure] and not self._is_as_guessed(found, row):
+        found = self._read(layout, cells, body or {}, Extent(row["n"], row["least"], row["most"], when))
+        if isinstance(found, Calls) and not self._is_as_guessed(found, row):
             raise UnsureError("the nested usage does not add up as it was guessed to")
         return found
 
     def _is_as_guessed(self, calls: Calls, row: dict[str, Any]) -> bool:
         if not calls.number:
             return True
+        if not row[self._query.structure]:
+            return not self._batch.has_responses
         guessed = {field: count for field, column in self._query.counts.items() if (count := row[f"sum_{column}"])}
         guessed.setdefault("requests", row["n"])
         read = counts_of(calls.usage)
@@ -186,8 +189,8 @@ class Attempt:
         for odd in self._odd:
             if settled := reading.settled(*odd):
                 recorded.add_row(settled)
-        del self._left_out[""]
-        recorded.left_out.update(self._left_out)
+        self._left_out[REPEATED] += self._scan.repeats
+        recorded.left_out.update({what: rows for what, rows in self._left_out.items() if what and rows})
         reading.columns_met[batch.plan.format].update(batch.paths.keys() - batch.unseen)
         rows = [*self._groups, *(odd.found for odd in self._odd)]
         has_calls = any(isinstance(row, Calls) and (row.number or row.failed) for row in rows)

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 from ...errors import ToolError
+from ..columns import looks_like_a_count
 from ..files import File
 from ..formats import WHOLE_ROW, Format, Row, column_name
 from ..layout import Plan, parsed
@@ -37,21 +38,27 @@ class Batch:
 
     @property
     def has_responses(self) -> bool:
-        return self.plan.format.nested == WHOLE_ROW
+        """Whether each call is a whole response: the row itself, or a message in the log of a conversation."""
+        return self.plan.format.nested == WHOLE_ROW or self.plan.format.has_other_rows
 
     @property
     def usage_column(self) -> str | None:
         """Where a provider's usage object is, if the format has one."""
+        nested = self.plan.format.nested
         if self.has_responses:
-            return "usage"
-        return self.plan.format.nested if self.plan.has_nested_usage else None
+            return f"{nested}.usage" if nested else "usage"
+        return nested if self.plan.has_nested_usage else None
 
     def learn_keys(self, keys: Iterable[str], owner: str = "") -> None:
         for key in keys:
             name = f"{owner}.{column_name(key)}" if owner else column_name(key)
             path = (*self.paths[owner], key) if owner else (key,)
-            if self.paths.setdefault(name, path) != path:
+            if self.paths.setdefault(name, path) != path and self._may_be_read(name):
                 raise ValueError(f"{name} has two spellings")
+
+    def _may_be_read(self, name: str) -> bool:
+        plan = self.plan
+        return "." in name or name in (*plan.named, *plan.objects, self.usage_column) or looks_like_a_count(name)
 
     def learn(self, row: Row) -> None:
         self.learn_keys(row)
@@ -66,7 +73,8 @@ class Batch:
 
     def expect(self) -> None:
         """The keys of most objects are not listed, so what the format wants of them is asked for unseen."""
-        for name in sorted({*self.plan.named, *self.plan.objects, self.plan.format.nested or ""}):
+        wanted = {*self.plan.named, *self.plan.objects, self.plan.format.nested, self.usage_column}
+        for name in sorted(filter(None, wanted)):
             owner, _, key = name.rpartition(".")
             if owner in self.paths and owner not in self.plan.listed_objects and name not in self.paths:
                 self.paths[name] = (*self.paths[owner], key)
@@ -82,14 +90,18 @@ def leaves_of(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
     if isinstance(value, dict):
         for key, inner in value.items():
             yield from leaves_of(inner, (*path, key))
+    elif isinstance(value, list) and value and isinstance(value[0], dict):  # A row with a longer list is odd.
+        yield from leaves_of(value[0], (*path, "0"))
     else:
         yield path, value
 
 
 def _suits(declared: Format, shape: Shape, sample: list[Row]) -> bool:
-    """Spans and logs of conversations take Python to read. So do responses, but for JSON with a `usage`."""
-    if shape.kind == "other" or declared.has_other_rows:
+    """Spans take Python to read. So do responses, unless they are in JSON and have a `usage`."""
+    if shape.kind == "other" or declared.repeats == "innermost":
         return False
+    if declared.has_other_rows:
+        return not shape.header
     if declared.nested == WHOLE_ROW:
         with_usage = sum(isinstance(row.get("usage"), dict) for row in sample)
         return not shape.header and 2 * with_usage > len(sample)

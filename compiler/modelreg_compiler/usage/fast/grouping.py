@@ -14,6 +14,7 @@ from ..reading import Reading
 from ..recorded import Recorded
 from .attempt import Attempt
 from .batches import Batch, is_large, logs_of
+from .repeats import settle_repeats
 from .scan import Scan, UnsureError
 
 if TYPE_CHECKING:
@@ -32,20 +33,6 @@ def _scanned(database: "DuckDBPyConnection", table: str, batch: Batch, reading: 
     raise UnsureError("new keys keep turning up")
 
 
-def _set_repeats_apart(database: "DuckDBPyConnection", scans: list[Scan]) -> None:
-    """Rows whose id stands twice, in any of the scans, are left to Python, which knows which of them counts."""
-    scans = [scan for scan in scans if scan.query.id]
-    if not scans:
-        return
-    ids = " UNION ALL ".join(f"SELECT unnest(ids) AS id FROM {scan.table}" for scan in scans)
-    database.execute(
-        f"CREATE TEMP TABLE repeated AS SELECT id FROM ({ids}) WHERE id IS NOT NULL GROUP BY id HAVING count(*) > 1"
-    )
-    if database.execute("FROM repeated LIMIT 1").fetchall():
-        for scan in scans:
-            scan.run("repeated")
-
-
 def grouped_into(recorded: Recorded, log: list[Batch], reading: Reading) -> bool:
     """False if the files must be read row by row, and then nothing was added."""
     name = log[0].files[0].name
@@ -55,7 +42,7 @@ def grouped_into(recorded: Recorded, log: list[Batch], reading: Reading) -> bool
             showing(name, lambda: database.query_progress() / 100),
         ):
             scans = [_scanned(database, f"fine_{number}", batch, reading, recorded) for number, batch in enumerate(log)]
-            _set_repeats_apart(database, scans)
+            settle_repeats(database, scans)
             attempts = [Attempt(scan, reading, recorded) for scan in scans]
             for attempt in attempts:
                 attempt.read()

@@ -10,6 +10,7 @@ from typing import Any
 from modelreg._pricing import POSITION
 
 from .batches import Path
+from .table import Table
 
 _INPUT, _OUTPUT = "prompt_tokens_details input_tokens_details", "completion_tokens_details output_tokens_details"
 
@@ -48,6 +49,12 @@ def guessed_counts(numbers: Mapping[Path, str]) -> dict[str, str]:
     return counts
 
 
+def has_steps(table: Table, usage: str, structure: str) -> str:
+    """Lists hold steps and the like, which do not add up. Anthropic also lists a call's only turn, which does."""
+    others = f"""replace(replace({structure}, '["NULL"]', ''), '"iterations":[', '')"""
+    return f"contains({others}, '[') OR {table.inside(usage, ('iterations', '1'))} IS NOT NULL"
+
+
 def rebuilt(structure: Any, values: Mapping[Path, Any], path: Path = ()) -> Any:
     """A usage with these values, in the form that `json_structure` describes."""
     if isinstance(structure, dict):
@@ -56,6 +63,8 @@ def rebuilt(structure: Any, values: Mapping[Path, Any], path: Path = ()) -> Any:
         return None
     if structure == ["NULL"]:
         return []
+    if isinstance(structure, list):
+        return [rebuilt(structure[0], values, (*path, "0"))]
     if structure == "BOOLEAN":
         return values[path] == "true"
     return values[path]

@@ -13,7 +13,7 @@ from ..layout import PER_ROW, Layout
 from ..selection import Selection
 from . import responses
 from .batches import Batch, Path
-from .nested import guessed_counts
+from .nested import guessed_counts, has_steps
 from .table import Table
 
 _EPOCH = date(1970, 1, 1)
@@ -88,7 +88,8 @@ class Query:
         if "id" not in self._layout.labels:
             return None
         text = self.table.first(self._layout.labels["id"])
-        return self.table.add(f"CASE WHEN {text} IS NOT NULL THEN hash({text}) END")
+        within = [self.table.first(self._layout.labels["trace"])] if "trace" in self._layout.labels else []
+        return self.table.add(f"CASE WHEN {text} IS NOT NULL THEN hash({', '.join([text, *within])}) END")
 
     def _heading(self) -> str:
         counted = next(iter(self._layout.count_columns), self._layout.nested or "")
@@ -98,9 +99,16 @@ class Query:
         return heading
 
     def _outline_responses(self) -> None:
-        self.outline = responses.outline(self.table, self._batch, self._layout)
-        self._odd.append(f"{self.structure} IS NULL OR {self._read} + {self._written} = 0")
-        self._odd.append(responses.is_more_than_an_answer(self.table, self.outline))
+        table, layout = self.table, self._layout
+        response = table.object(layout.nested) if layout.nested else "json"
+        outline = responses.outline(response, self._batch, layout)
+        self.outline = table.add(f"CASE WHEN {self.structure} IS NOT NULL THEN {outline} END")
+        is_more = responses.is_more_than_an_answer(table, response, self.outline)
+        self._odd.append(f"{self.structure} IS NOT NULL AND ({self._read} + {self._written} = 0 OR {is_more})")
+        if layout.format.has_other_rows:  # These have no usage, and are left out together unless they wrap a call.
+            self._odd.append(f"{table.inside('json', ('data', 'message'))} IS NOT NULL")
+        else:
+            self._odd.append(f"{self.structure} IS NULL")
 
     def _sure(self, reading: tuple[str, str]) -> str:
         value, is_odd = reading
@@ -142,8 +150,7 @@ class Query:
         table = self.table
         usage = table.object(column)
         self.structure = table.add(f"CAST(json_structure({usage}) AS VARCHAR)")
-        # Lists hold steps and the like, which do not add up.
-        self._odd.append(f"contains(replace({self.structure}, '[\"NULL\"]', ''), '[')")
+        self._odd.append(has_steps(table, usage, self.structure))
         for path, is_number in self._batch.leaves.items():
             if is_number:
                 self.leaf_numbers[path] = self._sure(table.number_in(table.inside(usage, path)))
@@ -178,7 +185,7 @@ class Query:
         if selection.until:
             self._flags.append(f"{self.start} >= {((selection.until - _EPOCH).days + 1) * DAY}")
 
-    def odd_cells(self, repeated: str | None) -> str:
+    def odd_cells(self, repeated: str | None = None) -> str:
         """The row's own cells, as JSON, if it is odd, or if its id is in the table `repeated`."""
         odd = [*self._odd, f"{self.id} IN (FROM {repeated})"] if repeated else self._odd
         cells = "json"

@@ -22,6 +22,8 @@ class Scan:
 
     def __init__(self, database: "DuckDBPyConnection", table: str, batch: Batch, recorded: Recorded) -> None:
         self._database, self.table, self.batch = database, table, batch
+        self.repeats = 0
+        """The rows that were left out, as a larger one has their id."""
         batch.expect()
         self.layout = batch.plan.layout(tuple(batch.paths))
         self.query = Query(batch, self.layout, recorded.grid, recorded.selection)
@@ -36,22 +38,41 @@ class Scan:
         names = [column.rpartition(" ")[2] for column in columns]
         return (dict(zip(names, row, strict=True)) for row in result.fetchall())
 
-    def run(self, repeated: str | None = None) -> None:
-        """`repeated` is a table of the ids whose rows are to be left odd."""
+    def run(self) -> None:
+        """Also gathers each group's keys and ids."""
         query = self.query
-        odd = query.odd_cells(repeated)
-        cuts = dict.fromkeys([*query.alike, *query.cuts, *query.bins.values()])
         # Lists are slow to group by.
-        keys = [query.table.add(f"hash({column})") for column in self._keys.values()]
+        hashes = [query.table.add(f"hash({column})") for column in self._keys.values()]
+        figures = [f"any_value({column}) AS {column}" for column in self._keys.values()]
+        if query.id:
+            figures.append(f"list({query.id}) AS ids")
+        odd = query.odd_cells()
+        self._group(query.table.query(), odd, hashes, figures)
+
+    def run_again(self, repeated: str, thins_out: bool) -> None:
+        """Leaves odd the ids in the table `repeated`. With `thins_out`, any other id keeps only its largest row."""
+        query, before = self.query, self._count()
+        odd = query.odd_cells(repeated)
+        rows = query.table.query()
+        if thins_out:
+            rank = f"row_number() OVER (PARTITION BY {query.id} ORDER BY {query.sizes['context']} DESC, {query.start})"
+            rows = f"(FROM {rows} QUALIFY {query.id} IS NULL OR {odd} IS NOT NULL OR {rank} = 1)"
+        self._group(rows, odd)
+        self.repeats = before - self._count()
+
+    def _count(self) -> int:
+        (counted,) = self.rows(["sum(n) AS n"], "")
+        return int(counted["n"])
+
+    def _group(self, rows: str, odd: str, more_cuts: Sequence[str] = (), more_figures: Sequence[str] = ()) -> None:
+        query = self.query
+        cuts = dict.fromkeys([*query.alike, *query.cuts, *query.bins.values()])
         figures = [f"sum({name}) AS sum_{name}" for name in query.sums]
         figures += [f"min({size}) AS least_{name}, max({size}) AS most_{name}" for name, size in query.sizes.items()]
-        figures += [f"any_value({column}) AS {column}" for column in self._keys.values()]
-        if query.id and not repeated:
-            figures.append(f"list({query.id}) AS ids")
         self._database.execute(
             f"CREATE OR REPLACE TEMP TABLE {self.table} AS SELECT {', '.join(cuts)}, {odd} AS odd, count(*) AS n, "
             f"min({query.start}) AS earliest, max(greatest({query.start} + 1, {query.end})) AS latest, "
-            f"{', '.join(figures)} FROM {query.table.query()} GROUP BY {', '.join([*cuts, *keys, odd])}"
+            f"{', '.join([*figures, *more_figures])} FROM {rows} GROUP BY {', '.join([*cuts, *more_cuts, odd])}"
         )
 
     def learns(self, reading: Reading) -> bool:
@@ -72,6 +93,8 @@ class Scan:
 
     def _check_keys(self, keys: tuple[str, ...], reading: Reading) -> None:
         plan = self.batch.plan
-        if reading.recognised(keys) is not plan.format or len(set(keys)) < len(keys):
+        if not keys or reading.plan_for(keys, plan.format) is not plan or len(set(keys)) < len(keys):
             raise UnsureError("the rows are in several formats")
+        if not (plan.format.has_other_rows or reading.recognised(keys)):
+            raise UnsureError("a row is in no format")
         reading.layout_of(plan, tuple(plan.cells(dict.fromkeys(keys))))
