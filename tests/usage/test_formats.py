@@ -392,7 +392,7 @@ def test_a_totals_row_is_no_call(spend, last):
         (b'[\n{"model": "a", "input_tokens": 1},\n{"model": "a", "input_tokens": true}]', "calls:3: input_tokens"),
         (b'[\n{"model": "a", "input_tokens": 1}\n{', "calls:2:34: not valid JSON"),
         (b"PAR1 and no more", "calls cannot be read as Parquet"),
-        (gzip.compress(b"model,input_tokens\n" + b"a,1\n" * 99)[:-9], "truncated or damaged gzip"),
+        pytest.param(gzip.compress(b"model,input_tokens\na,1\n", mtime=0)[:-9], "truncated or damaged gzip", id="gzip"),
     ],
 )
 def test_a_file_that_gives_no_bill_says_why(built, cli, content, says):
