@@ -299,6 +299,7 @@ models:
       output-300k-2026-03-24: {header: anthropic-beta, limits: {output: 300000}} # in batches only
     reasoning: {mode: adaptive}
     default_effort: none
+    refuses: [reasoning_effort=xhigh]
     refuses_while_reasoning: [temperature, top_k]
     tier: flagship
     prices:
@@ -375,6 +376,7 @@ models:
       output-300k-2026-03-24: {header: anthropic-beta, limits: {output: 300000}} # in batches only
     reasoning: {mode: adaptive}
     default_effort: none
+    refuses: [reasoning_effort=xhigh]
     refuses_while_reasoning: [temperature, top_k]
     tier: balanced
     prices:

@@ -2,7 +2,7 @@
 models:
   azure/gpt-6.1-terra:
     extends: openai/gpt-6.1-terra
-    refuses: [frequency_penalty, logit_bias, presence_penalty, reasoning_effort=minimal, reasoning_effort=none, temperature, top_p]
+    refuses: [frequency_penalty, logit_bias, presence_penalty, reasoning_effort=minimal, reasoning_effort=none, stop, temperature, top_p]
     retires: 2027-10-26
     prices:
       - source: https://techcommunity.microsoft.com/blog/azure-ai-foundry-blog/gpt-6-1-terra-now-generally-available-in-microsoft-foundry-build-agents-that-see/4567769

@@ -102,6 +102,7 @@ models:
       - audio_input
       - file_input
     limits: {context: 1048576, output: 65536}
+    refuses: [reasoning_effort=minimal, reasoning_effort=none]
     tier: flagship
     prices:
       - source: https://ai.google.dev/gemini-api/docs/pricing

@@ -15,7 +15,7 @@ models:
       - file_input
     limits: {context: 1050000, input: 922000, output: 128000}
     endpoints: [chat_completions, responses]
-    refuses: [frequency_penalty, logit_bias, presence_penalty, reasoning_effort=minimal, reasoning_effort=none, temperature, top_p]
+    refuses: [frequency_penalty, logit_bias, presence_penalty, reasoning_effort=minimal, reasoning_effort=none, stop, temperature, top_p]
     tier: flagship
     prices:
       - source: https://developers.openai.com/api/docs/pricing
@@ -59,7 +59,7 @@ models:
       - file_input
     limits: {context: 1050000, input: 922000, output: 128000}
     endpoints: [chat_completions, responses]
-    refuses: [reasoning_effort=minimal]
+    refuses: [reasoning_effort=minimal, stop]
     refuses_while_reasoning: [frequency_penalty, logit_bias, presence_penalty, temperature, top_p]
     tier: balanced
     prices:
@@ -104,7 +104,7 @@ models:
       - file_input
     limits: {context: 1050000, input: 922000, output: 128000}
     endpoints: [chat_completions, responses]
-    refuses: [reasoning_effort=minimal]
+    refuses: [reasoning_effort=minimal, stop]
     refuses_while_reasoning: [frequency_penalty, logit_bias, presence_penalty, temperature, top_p]
     tier: fast
     prices:
@@ -148,7 +148,7 @@ models:
       - file_input
     limits: {context: 1050000, output: 128000}
     endpoints: [chat_completions, responses]
-    refuses: [reasoning_effort=minimal]
+    refuses: [reasoning_effort=minimal, stop]
     refuses_while_reasoning: [frequency_penalty, logit_bias, presence_penalty, temperature, top_p]
     tier: flagship
     prices:
@@ -194,7 +194,7 @@ models:
     limits: {context: 400000, input: 272000, output: 128000}
     default_effort: none
     endpoints: [chat_completions, responses]
-    refuses: [reasoning_effort=minimal]
+    refuses: [reasoning_effort=minimal, stop]
     refuses_while_reasoning: [frequency_penalty, logit_bias, presence_penalty, temperature, top_p]
     tier: fast
     prices:
@@ -355,6 +355,7 @@ models:
   openai/gpt-4o-transcribe:
     capabilities: [transcription]
     limits: {context: 16000, output: 2000}
+    refuses: [translation]
     retires: 2027-02-26
     prices:
       - source: https://developers.openai.com/api/docs/pricing
@@ -375,7 +376,7 @@ models:
       - file_input
     limits: {context: 200000, output: 100000}
     endpoints: [chat_completions, responses]
-    refuses: [frequency_penalty, logit_bias, presence_penalty, reasoning_effort=minimal, reasoning_effort=none, temperature, top_p]
+    refuses: [frequency_penalty, logit_bias, presence_penalty, reasoning_effort=minimal, reasoning_effort=none, stop, temperature, top_p]
     tier: flagship
     retires: 2026-12-11
     prices:
@@ -433,6 +434,7 @@ models:
   openai/gpt-transcribe:
     default_for: [transcription]
     capabilities: [transcription, audio_input]
+    refuses: [translation]
     prices:
       - source: https://developers.openai.com/api/docs/pricing
         verified: 2026-12-20

@@ -18,6 +18,8 @@ LITELLM = {
     "vertex_ai/claude-opus-4-6": {"litellm_provider": "vertex_ai-anthropic_models"},
     "databricks/opus": {"litellm_provider": "databricks", "supports_sampling_params": False},
     "gemini/gemini-2.5-pro": {"litellm_provider": "gemini"},
+    "gemini/gemini-3.1-pro": {"litellm_provider": "gemini"},
+    "gpt-7-transcribe": {"litellm_provider": "openai", "mode": "audio_transcription"},
     "gemini/gemini-4": {"litellm_provider": "gemini", "supports_sampling_params": False},
     "gemini/gemini-4-transcribe": {"litellm_provider": "gemini", "mode": "audio_transcription"},
     "deepseek/reasoner": {"litellm_provider": "deepseek"},
@@ -48,14 +50,18 @@ def imported(tmp_path, monkeypatch, cli):
 def test_litellms_flags(imported):
     model = imported("litellm", {name: CHAT | row for name, row in LITELLM.items()}).registry.model
     gpt, pro = model("openai/gpt-7"), model("openai/gpt-7-pro")
-    assert (gpt.endpoints, gpt.refuses) == (("chat_completions", "responses"), ())
+    assert (gpt.endpoints, gpt.refuses) == (("chat_completions", "responses"), ("stop",))
     assert (pro.endpoints, "temperature" in gpt.refuses_while_reasoning) == (("responses",), True)
     assert {"temperature", "reasoning_effort=none"} <= set(pro.refuses)
     assert model("openai/gpt-5-chat").refuses == model("gemini/gemini-4").refuses == ()
     assert {"forced_tool", "reasoning_tokens", "reasoning_effort=none"} <= set(model("anthropic/claude-opus-7").refuses)
     assert model("databricks/opus").refuses == ("temperature", "top_k", "top_p")
     hosted = model("vertex_ai/claude-opus-4-6")
-    assert (hosted.endpoints, hosted.reasoning["mode"], hosted.refuses) == (("messages",), "adaptive", ())
+    assert (hosted.endpoints, hosted.reasoning["mode"]) == (("messages",), "adaptive")
+    assert hosted.refuses == ("reasoning_effort=xhigh",)
+    assert model("gemini/gemini-2.5-pro").refuses == ("reasoning_effort=none",)
+    assert model("gemini/gemini-3.1-pro").refuses == ("reasoning_effort=minimal", "reasoning_effort=none")
+    assert model("openai/gpt-7-transcribe").refuses == ("translation",)
     budgeted = ("anthropic/claude-sonnet-4-20250514", "gemini/gemini-2.5-pro")
     assert [model(key).reasoning["mode"] for key in budgeted] == ["budget"] * 2
     assert model("gemini/gemini-4-transcribe").refuses == ("prompt",)

@@ -20,6 +20,8 @@ _ECHOING_HOSTS = ("deepseek", "moonshot")
 _OPENAI_REASONER = r"(?:^|[/:])(?:o\d|gpt-[5-9](?!-chat)|codex)"
 _RESPONSES_ONLY = r"-pro\b|codex|deep-research"
 _CLAUDE_VERSION = r"claude-(?:[a-z]+-)?(\d)(?:[-.](\d)(?!\d))?"
+_GEMINI_WITHOUT_MINIMAL = r"gemini-3[.\d]*-pro"
+_WITHOUT_STOP = r"gpt-[5-9]"
 _FIRST_ADAPTIVE_CLAUDE = (4, 6)
 
 
@@ -66,6 +68,19 @@ def _claude(row: Row, version: tuple[int, int]) -> _Quirks:
     if version < _FIRST_ADAPTIVE_CLAUDE:
         quirks.mode = "budget"
         quirks.refuses_while_reasoning.add("forced_tool")
+    else:
+        quirks.refuses.add("reasoning_effort=xhigh")
+    return quirks
+
+
+def _gemini(row: Row) -> _Quirks:
+    if not _reasons(row):
+        return _Quirks()
+    quirks = _Quirks(mode="budget" if "gemini-2." in row.name else None)
+    if "-pro" in row.name:  # These always think.
+        quirks.refuses.add("reasoning_effort=none")
+    if re.search(_GEMINI_WITHOUT_MINIMAL, row.name):
+        quirks.refuses.add("reasoning_effort=minimal")
     return quirks
 
 
@@ -77,17 +92,21 @@ def _of_family(row: Row, api: str) -> _Quirks:
             quirks = _claude(row, (int(found[1]), int(found[2] or 0)))
         quirks.endpoints = [] if api == "anthropic" else ["messages"]
     elif api in _GEMINI_APIS and "gemini" in row.name:
-        quirks.mode = "budget" if _reasons(row) and "gemini-2." in row.name else None
+        quirks = _gemini(row)
         quirks.endpoints = [] if api == "gemini" else ["generate_content"]
     elif _is_openai_reasoner(row):
+        quirks.refuses = {"stop"} if re.search(_WITHOUT_STOP, row.name) else set()
         quirks.refuses_while_reasoning = set(_OPENAI_SAMPLING)
         quirks.endpoints = ["responses"] if re.search(_RESPONSES_ONLY, row.name) else list(_PATHS.values())
     return quirks
 
 
 def _of_transcriber(row: Row, api: str) -> Json:
-    """Gemini's models that only transcribe answer an instruction with nothing."""
-    return {"refuses": ["prompt"]} if api in _GEMINI_APIS and re.search(r"gemini.*transcribe", row.name) else {}
+    if api in _GEMINI_APIS and re.search(r"gemini.*transcribe", row.name):
+        return {"refuses": ["prompt"]}  # It answers an instruction with nothing.
+    if row.provider in _OPENAI_HOSTS and "transcribe" in row.name:
+        return {"refuses": ["translation"]}  # That endpoint serves only Whisper.
+    return {}
 
 
 def _litellm_endpoints(row: Row, entry: Json) -> list[str]:

@@ -20,6 +20,7 @@ def _embeddings(body):
 def _translation(form):
     """It reports no usage, and the recording's length only when asked to be verbose."""
     require(b'name="language"' not in form, "Unknown parameter: 'language'.")
+    require(b"-transcribe\r\n" not in form, "Invalid URL (POST /v1/audio/translations)", 404)
     verbose = {"task": "translate", "language": "english", "duration": 3.0, "segments": []}
     return Answer({"text": "Hello"} | (verbose if b"verbose_json" in form else {}))
 

@@ -29,6 +29,7 @@ def check_settings(body, effort):
             name not in body or not reasons(model, effort),
             f"Unsupported parameter: '{name}' is not supported with this model.",
         )
+    require("stop" not in body or generation(model) < 5, "Unsupported parameter: 'stop' is not supported.")
     require(len(body.get("prompt_cache_key", "")) <= 64, "Invalid 'prompt_cache_key': string too long.")
     for name in ("tool_choice", "parallel_tool_calls"):
         require(name not in body or body.get("tools"), f"'{name}' is only allowed when 'tools' are specified.")

@@ -17,7 +17,7 @@ models:
     limits: {context: 272000, output: 128000}
     default_effort: none
     endpoints: [chat_completions, responses]
-    refuses: ["reasoning_effort=minimal"]
+    refuses: ["reasoning_effort=minimal", stop]
     refuses_while_reasoning: [frequency_penalty, logit_bias, presence_penalty, temperature, top_p]
     prices:
       - source: https://developers.openai.com/api/docs/pricing
