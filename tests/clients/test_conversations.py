@@ -210,6 +210,10 @@ def test_streamed_calls_stay_apart_when_a_server_does_not_number_them(bench, ind
         ([{"role": "assistant", "tool_calls": [call("a")]}, *HELLO], "has no message with the role tool"),
         ([{"role": "system", "content": [PICTURE]}, *HELLO], "message 1 must be text"),
         ([{"role": "user", "content": 5}], "message 1 must be text"),
+        ([{"role": "user", "content": [{"type": "image_url"}]}], "message 1 must be text"),
+        ([*HELLO, {"role": "assistant", "tool_calls": [{"id": "a"}]}], "tool_calls of message 2"),
+        ([*HELLO, {"role": "assistant", "content": "Hi", "native": "x"}], "native of message 2"),
+        ([{"role": "tool", "content": {"at": object()}}], "message 1 cannot be written as JSON"),
     ],
 )
 def test_a_broken_history_is_never_sent(bench, messages, says):
@@ -217,3 +221,48 @@ def test_a_broken_history_is_never_sent(bench, messages, says):
         with pytest.raises(InvalidCall, match=says):
             bench.chat(model, messages)
     assert bench.providers.seen == []
+
+
+HI = {"choices": [{"message": {"content": "Hi"}, "finish_reason": "stop"}]}
+STRAY = {"role": "tool", "tool_call_id": "a", "content": "Snow"}
+
+
+@pytest.mark.parametrize("middle", [STRAY, {"role": "assistant", "content": "", "tool_calls": [call("a")]}])
+def test_a_compatible_server_judges_a_trimmed_history_itself(bench, middle):
+    bench.providers.faults["local"] = Answer(HI)
+    bench.chat(LOCAL, history := [*HELLO, middle, *HELLO])
+    assert [message["role"] for message in bench.sent["messages"]] == [message["role"] for message in history]
+    assert bench.sent["messages"][1].keys() == middle.keys()
+
+
+def test_a_result_may_answer_a_stored_response(bench):
+    bench.providers.faults["openai"] = Answer({"status": "completed", "output": []})
+    bench.chat(GPT, [STRAY], previous_response_id="resp_1")
+    assert bench.sent["input"] == [{"type": "function_call_output", "call_id": "a", "output": "Snow"}]
+
+
+@pytest.mark.parametrize(("value", "text"), [(0, "0"), (False, "false"), ({"°C": -3}, '{"°C": -3}'), (["a"], '["a"]')])
+def test_a_result_that_is_a_value_is_sent_as_json(bench, value, text):
+    bench.chat(OLD_GPT, [*HELLO, {"role": "assistant", "tool_calls": [call("a")]}, STRAY | {"content": value}])
+    assert bench.sent["messages"][-1]["content"] == text
+
+
+@pytest.mark.parametrize("model", EVERY_DIALECT)
+def test_calls_and_results_without_ids_are_paired_in_order(bench, model):
+    asked = {"role": "assistant", "tool_calls": [{"function": call("a")["function"]}] * 2}
+    results = [{"role": "tool", "content": text} for text in ("Snow", "Rain")]
+    bench.chat(model, [*HELLO, asked, *results], tools=[WEATHER])
+    sent = json.dumps(bench.sent)
+    assert sent.index("Snow") < sent.index("Rain")
+
+
+@pytest.mark.parametrize("model", [OLD_GPT, GPT, CLAUDE, GEMINI])
+def test_a_turn_may_be_built_from_the_objects_in_a_reply(bench, model):
+    reply = bench.chat(OLD_GPT, HELLO, tools=[WEATHER])
+    sdks, result = reply.raw.choices[0].message, answered(reply)[1]
+    bench.chat(model, [*HELLO, reply.message, result], tools=[WEATHER])
+    expected = bench.sent
+    by_hand = [{"role": "assistant", "content": one.content, "tool_calls": one.tool_calls} for one in (sdks, reply)]
+    for turn in (sdks, *by_hand):
+        bench.chat(model, [*HELLO, turn, result], tools=[WEATHER])
+        assert bench.sent == expected

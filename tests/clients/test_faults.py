@@ -126,6 +126,55 @@ def test_an_error_inside_a_200_keeps_its_status_and_message(bench, model, way, b
     assert [(row.status, row.charged_usd) for row in bench.rows] == [("error", 0)]
 
 
+@pytest.mark.parametrize("way", ["stream", "async stream"])
+@pytest.mark.parametrize("model", [LOCAL, GPT, CLAUDE])
+def test_an_error_sent_in_place_of_a_stream_keeps_its_status(bench, model, way):
+    bench.providers.faults[model.split("/")[0]] = Answer({"error": {"code": 429, "message": "Slow down"}})
+    with pytest.raises(ProviderError, match="answered 429: Slow down"):
+        bench.chat(model, HELLO, way, tools=[WEATHER])
+    assert marked(bench) == ["model"]
+
+
+@pytest.mark.parametrize("way", ["stream", "async stream"])
+def test_a_stream_that_is_labelled_as_json_is_still_read(bench, way):
+    answer = events([{"model": 5, "choices": [{"delta": {"content": '"error"'}, "finish_reason": "stop"}]}])
+    bench.providers.faults["local"] = Answer(answer.body)
+    reply = bench.chat(LOCAL, HELLO, way)
+    assert (reply.content, reply.model, len(bench.rows)) == ('"error"', None, 1)
+
+
+@pytest.mark.parametrize(
+    ("model", "method"),
+    [
+        ("openai/text-embedding-3-small", "embed"),
+        ("google/gemini-embedding-2", "embed"),
+        ("openai/tts-1", "speak"),
+        ("openai/gpt-image-2.5-flare", "generate_image"),
+    ],
+)
+def test_an_error_inside_a_200_is_found_in_every_kind_of_call(bench, model, method):
+    bench.providers.faults[model.split("/")[0]] = Answer({"error": {"code": 429, "message": "Slow down"}})
+    with pytest.raises(ProviderError, match="answered 429: Slow down"):
+        getattr(bench.client(model), method)("Hello")
+    assert (marked(bench), [row.charged_usd for row in bench.rows]) == (["model"], [0])
+
+
+@pytest.mark.parametrize("body", [{"data": []}, b"<html>"])
+def test_embeddings_that_never_came_fail_over(make_bench, body):
+    bench = make_bench(chain := ("openai/text-embedding-3-small", "azure/text-embedding-3-small"))
+    bench.providers.faults["openai"] = Answer(
+        body, headers={} if isinstance(body, dict) else {"Content-Type": "text/html"}
+    )
+    assert bench.client(*chain).embed("a").route.provider == "azure"
+
+
+def test_a_reply_that_geminis_sdk_cannot_read_is_the_providers_fault(bench):
+    bench.providers.faults["google"] = Answer({"candidates": [{"content": {"parts": [{"text": {"a": 1}}]}}]})
+    with pytest.raises(ProviderError, match="answered 200"):
+        bench.chat(GEMINI, HELLO)
+    assert marked(bench) == ["provider"]
+
+
 def test_a_callers_deadline_on_gemini_marks_nothing(bench):
     assert bench.chat(GEMINI, HELLO, timeout=5).content == "Hello"
     bench.providers.faults["google"] = google(504, "DEADLINE_EXCEEDED", "Deadline expired")

@@ -214,7 +214,16 @@ def test_reasoning_is_asked_for_as_the_model_takes_it(bench, model, options, sen
         (OLD_CLAUDE, {"reasoning_tokens": 2000, "max_tokens": 500}, "fewer than max_tokens"),
         (OLD_CLAUDE, {"reasoning_effort": "low", "temperature": 0}, "while it reasons"),
         (GPT, {"temperature": 0}, "while it reasons"),
-        (GPT, {"tools": [WEATHER], "stop": "END"}, "Responses API, which has no stop"),
+        (GPT, {"tools": [WEATHER], "seed": 1}, "Responses API, which has no seed"),
+        (GPT, {"stop": "END"}, "refuses"),
+        (GPT, {"response_schema": {"type": "array", "items": {"type": "string"}}}, "of type object"),
+        (GPT, {"response_schema": dict}, "must be a JSON schema"),
+        (GPT, {"tools": [WEATHER], "tool_choice": 3}, "tool_choice must be"),
+        (CLAUDE, {"service_tier": "flex"}, "accepts one of auto"),
+        (CLAUDE, {"prediction": {}}, "has no prediction"),
+        (GEMINI, {"service_tier": "scale"}, "accepts one of"),
+        (GEMINI, {"reasoning_effort": "max"}, "levels are"),
+        ("google/gemini-3.1-pro-preview", {"reasoning_effort": "none"}, "refuses"),
         (GPT, {"tools": [CLAUDES_SEARCH]}, "another API's"),
         (GPT, {"tools": [{"type": "custom", "custom": {"name": "sql"}}]}, "cannot be carried"),
         (GPT, {"tools": [{"name": "count", "parameters": MAP, "strict": True}]}, "cannot be strict"),
@@ -239,6 +248,52 @@ def test_failover_passes_over_a_model_that_cannot_carry_the_call(make_bench):
         {"role": "user", "content": [{"type": "image_url", "image_url": {"url": "https://example.invalid/a.png"}}]}
     ]
     assert (bench.client(*chain).chat(linked).route.model.key, len(bench.providers.seen)) == (CLAUDE, 1)
+
+
+def test_a_tier_is_asked_for_in_each_providers_word(bench):
+    bench.chat(CLAUDE, HELLO, service_tier="default")
+    assert bench.sent["service_tier"] == "standard_only"
+    bench.chat(GEMINI, HELLO, service_tier="fast")
+    assert bench.sent["serviceTier"] == "priority"
+
+
+def test_a_schema_that_does_not_bind_is_reported_once(bench, caplog):
+    for _ in range(2):
+        bench.chat("openai/gpt-4o-mini", HELLO, response_schema=MAP)
+    assert caplog.text.count("response_schema may not bind openai/gpt-4o-mini") == 1
+
+
+def test_a_compatible_server_judges_a_strict_tool_itself(bench):
+    bench.providers.faults["local"] = Answer({"choices": [{"message": {"content": "Hi"}, "finish_reason": "stop"}]})
+    bench.chat(LOCAL, HELLO, tools=[tool := {"name": "count", "parameters": MAP, "strict": True}])
+    assert bench.sent["tools"] == [{"type": "function", "function": tool}]
+
+
+def test_learning_that_tools_need_responses_leaves_other_calls_alone(bench):
+    bench.chat("openai/gpt-6-unmarked", HELLO, tools=[WEATHER])
+    bench.chat("openai/gpt-6-unmarked", HELLO, seed=1)
+    assert [seen.path.rpartition("/")[2] for seen in bench.providers.seen] == [
+        "completions",
+        "responses",
+        "completions",
+    ]
+
+
+def test_a_gemini_that_knows_no_levels_is_given_a_budget(make_bench):
+    bench = make_bench(extra="models:\n  google/gemini-2.5-pro: {capabilities: [chat, reasoning]}")
+    bench.chat("google/gemini-2.5-pro", HELLO, reasoning_effort="low")
+    assert list(bench.sent["generationConfig"]["thinkingConfig"].values()) == [2048]
+
+
+def test_vectors_in_base64_are_decoded(bench):
+    bench.providers.faults["openai"] = Answer({"data": [{"index": 0, "embedding": "AACAPwAAAD8="}]})
+    reply = bench.client("openai/text-embedding-3-small").embed("a")
+    assert (reply.embeddings, reply.raw.data[0].embedding) == (((1.0, 0.5),), [1.0, 0.5])
+
+
+def test_only_whisper_translates_at_openai(bench):
+    with pytest.raises(InvalidCall, match="does not translate"):
+        bench.client("openai/gpt-transcribe").translate(wav(1))
 
 
 def test_a_long_cache_key_still_fits(bench):

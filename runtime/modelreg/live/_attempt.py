@@ -79,8 +79,9 @@ class Attempt:
         route, substitute = self.route, self._substitute()
         # An identifier from the environment may name a region or an unlisted fine-tune, and is priced as such.
         identifier = route.model.key if route.upstream == route.model.upstream else route.upstream
-        terms = route.provider, self.at, route.tenant, self._region()
-        cost = self.chooser.registry.cost(substitute.key if substitute else identifier, usage, *terms)
+        if substitute:
+            identifier = substitute.key
+        cost = self.chooser.registry.cost(identifier, usage, route.provider, self.at, route.tenant, self._region())
         # OpenAI takes `fast` for `priority`, and catalogs list the one or the other.
         if usage.service_tier == "fast" and not cost.priced and self.endpoint.api in ("openai", "azure"):
             return self._cost(usage.replace(service_tier="priority"))

@@ -7,12 +7,24 @@ from datetime import UTC, datetime
 from threading import Lock
 from typing import Any, NamedTuple
 
-from . import _tasks
+from .._records import Limits
 from ._accounts import Accounts
 from ._attempt import Attempt
 from ._budgets import ANY_MONEY, Caps
 from ._ceilings import text_bytes
-from ._clients import CLOUDS, Lesson, SdkPool, Target, adapter_for, api_of, fault_of, lesson_in, readable
+from ._clients import (
+    CLOUDS,
+    Adapter,
+    Exchange,
+    Lesson,
+    SdkPool,
+    Target,
+    adapter_for,
+    api_of,
+    fault_of,
+    lesson_in,
+    readable,
+)
 from ._errors import BudgetExceeded, InvalidCall, KeyUnavailable, LiveError, ProviderError, UnsupportedProvider
 from ._health import Health
 from ._keys import read_key
@@ -21,7 +33,8 @@ from ._recording import attribution, new_call_id
 from ._replies import Output, Reply
 from ._route import Endpoint, Route, request_of
 from ._routing import Routing
-from ._tasks import Task
+from ._suitability import check
+from ._tasks import Task, with_defaults
 
 DEFAULT_TIMEOUT_SECONDS = 600
 
@@ -35,6 +48,20 @@ class Services(NamedTuple):
     sdks: SdkPool
     clock: Callable[[], float]
     ignore: tuple[str, ...]
+
+
+def _default_output(task: Task, limits: Limits) -> int:
+    """The model's limit, leaving room for the prompt where the two share a small window."""
+    return min(limits.output, max(limits.context - text_bytes(task), limits.context // 4, 1))
+
+
+def _exchange(adapter: Adapter, target: Target, task: Task) -> Exchange:
+    try:
+        return adapter.exchange(target, task)
+    except InvalidCall:
+        raise
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
+        raise InvalidCall(f"a message, tool or option is malformed ({type(error).__name__}: {error})") from None
 
 
 class Call:
@@ -113,23 +140,18 @@ class Call:
         endpoint, caps = Endpoint.of(chooser, model), Caps.of(chooser.tenant, chooser.role)
         api = api_of(registry, endpoint, model)
         adapter = adapter_for(endpoint, api)
-        task = _tasks.with_defaults(self._task, route.parameters)
+        task = with_defaults(self._task, route.parameters)
         options = dict(task.options)
         betas, timeout = options.pop("betas", ()), options.pop("timeout", DEFAULT_TIMEOUT_SECONDS)
         limits = registry.limits(model.key, betas=betas)
-        _tasks.check(task, model, limits, chooser.tenant.allowed_capabilities if chooser.tenant else None)
+        check(task, model, limits, chooser.tenant.allowed_capabilities if chooser.tenant else None)
         if task.is_chat and (caps.exist or api == "anthropic"):
-            options.setdefault("max_tokens", self._default_output(task, limits.context, limits.output))
+            options.setdefault("max_tokens", _default_output(task, limits))
         task = replace(task, options=options)
         lessons = self._services.sdks.lessons(endpoint, route.upstream) | self._lessons.get(model.key, frozenset())
         headers = dict(registry.headers(model.key, betas))
         target = Target(endpoint, model, route.upstream, route.tenant, headers, timeout, lessons)
-        try:
-            exchange = adapter.exchange(target, task)
-        except InvalidCall:
-            raise
-        except (KeyError, TypeError, AttributeError, ValueError) as error:
-            raise InvalidCall(f"a message, tool or option is malformed ({type(error).__name__}: {error})") from None
+        exchange = _exchange(adapter, target, task)
         exchange.ignore = self._services.ignore
         key = endpoint.key and read_key(endpoint.key)
         if endpoint.api in CLOUDS:  # Their credentials can be unusable, which must show before anything is reserved.
@@ -141,11 +163,6 @@ class Call:
             self._id, caps, self._started, attempt.ceiling_tokens, attempt.ceiling_usd, model.key
         )
         return attempt
-
-    @staticmethod
-    def _default_output(task: Task, context: int, output: int) -> int:
-        """The model's limit, leaving room for the prompt where the two share a small window."""
-        return min(output, max(context - text_bytes(task), context // 4, 1))
 
     def feed(self, event: Any) -> str:
         """The text in one event of the attempt's stream."""

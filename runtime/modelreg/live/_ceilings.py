@@ -9,7 +9,8 @@ from typing import Any
 
 from .._pricing import Usage
 from .._records import Limits
-from ._tasks import Task, parts_of
+from ._messages import parts_of
+from ._tasks import Task
 
 # A token is at least a byte; the rest are generous allowances.
 _TOKENS_FOR_TOOL_SUPPORT = 800

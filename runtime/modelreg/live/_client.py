@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
 from ._call import Call, Services
+from ._clients import raise_error_in, unstreamed
 from ._errors import InvalidCall
+from ._messages import Message
 from ._replies import Reply
 from ._route import Route
-from ._tasks import Message, SystemPrompt, Task, chat_task
+from ._tasks import SystemPrompt, Task, chat_task
 
 R = TypeVar("R")
 S = TypeVar("S")
@@ -167,6 +169,8 @@ class Client(_Operations[Reply, Stream]):
                         response = send(sdk)
                         if attempt.task.operation == "stream":
                             with closing(response):
+                                if whole := unstreamed(response):
+                                    raise_error_in(whole.read())
                                 yield from filter(None, map(call.feed, response))
                         call.finish(response)
                 except Exception as error:
@@ -202,6 +206,8 @@ class AsyncClient(_Operations[Coroutine[Any, Any, Reply], AsyncStream]):
                         response = await send(sdk)
                         if attempt.task.operation == "stream":
                             try:
+                                if whole := unstreamed(response):
+                                    raise_error_in(await whole.aread())
                                 async for event in response:
                                     if piece := call.feed(event):
                                         yield piece

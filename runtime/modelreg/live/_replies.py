@@ -34,6 +34,10 @@ class ToolCall:
         return value if isinstance(value, dict) else None
 
 
+def in_chat_format(call: ToolCall) -> dict[str, Any]:
+    return {"id": call.id, "type": "function", "function": {"name": call.name, "arguments": call.arguments_json}}
+
+
 def fingerprint(text: str, calls: Sequence[ToolCall]) -> str:
     """Tells whether a turn is still as the model wrote it, however it has been stored since."""
     said = [text, [(call.name, call.arguments) for call in calls]]
@@ -62,10 +66,7 @@ class Output:
         """The assistant's turn, to append to `messages`. It carries the reasoning that providers want back."""
         message: dict[str, Any] = {"role": "assistant", "content": self.content}
         if self.tool_calls:
-            message["tool_calls"] = [
-                {"id": call.id, "type": "function", "function": {"name": call.name, "arguments": call.arguments_json}}
-                for call in self.tool_calls
-            ]
+            message["tool_calls"] = [in_chat_format(call) for call in self.tool_calls]
         if self._native:
             message["native"] = {**self._native, "of": fingerprint(self.content, self.tool_calls)}
         return message

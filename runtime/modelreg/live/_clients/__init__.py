@@ -11,8 +11,8 @@ from ..._registry import Registry
 from .._errors import UnsupportedProvider
 from .._keys import read_key
 from .._route import Endpoint
-from .base import NO_KEY, Adapter, Exchange, Target, readable
-from .clouds import CLOUDS
+from .base import NO_KEY, Adapter, Exchange, Target, raise_error_in, readable, unstreamed
+from .clouds import BY_HAND, CLOUDS
 from .faults import fault_of
 from .lessons import Lesson, lasting, lesson_in
 
@@ -27,7 +27,9 @@ __all__ = [
     "api_of",
     "fault_of",
     "lesson_in",
+    "raise_error_in",
     "readable",
+    "unstreamed",
 ]
 
 # Each api's module, and the extra that installs its SDK.
@@ -41,7 +43,6 @@ _ADAPTERS = {
 _SERVED = {"bedrock": {"messages": "anthropic"}, "vertex": {"messages": "anthropic", "generate_content": "gemini"}}
 _CLIENTS_KEPT = 256
 _PROBE_SECONDS = 10
-_BY_HAND = "call it with its own SDK and add the usage with Router.record"
 
 
 def _makers_apis(registry: Registry, model: Model) -> Iterator[str]:
@@ -62,7 +63,7 @@ def api_of(registry: Registry, endpoint: Endpoint, model: Model) -> str:
     if not apis:
         raise UnsupportedProvider(
             f"provider {endpoint.provider} has api {endpoint.api}, where the clients call models whose endpoints have "
-            f"{' or '.join(served)}. {model.key} is not one; {_BY_HAND}"
+            f"{' or '.join(served)}. {model.key} is not one; {BY_HAND}"
         )
     return apis[0]
 
@@ -71,7 +72,7 @@ def adapter_for(endpoint: Endpoint, api: str) -> Adapter:
     if api not in _ADAPTERS:
         raise UnsupportedProvider(
             f"provider {endpoint.provider} has api {api}, and there are clients for "
-            f"{', '.join([*_ADAPTERS, *CLOUDS])}; {_BY_HAND}"
+            f"{', '.join([*_ADAPTERS, *CLOUDS])}; {BY_HAND}"
         )
     module, extra = _ADAPTERS[api]
     try:

@@ -10,7 +10,7 @@ from .._errors import UnsupportedProvider
 from .._replies import Output, ToolCall
 from .._route import Endpoint
 from .._tasks import Task
-from .anthropic_request import body_of
+from .anthropic_request import DEFAULT_URL, body_of
 from .base import NO_KEY, Exchange, Json, Send, Target, UnusableReplyError, plain
 from .clouds import aws_keys, google_credentials, require_settings, vertex_url
 
@@ -59,7 +59,7 @@ def connect(endpoint: Endpoint, key: str, asynchronous: bool) -> Any:
             max_retries=0,
         )
     client = anthropic.AsyncAnthropic if asynchronous else anthropic.Anthropic
-    return client(api_key=key, base_url=endpoint.base_url or "https://api.anthropic.com", max_retries=0)
+    return client(api_key=key, base_url=endpoint.base_url or DEFAULT_URL, max_retries=0)
 
 
 def probe(sdk: Any, timeout: float) -> object:
@@ -74,7 +74,8 @@ def _output(blocks: list[Json], stop_reason: str | None, raw: Any = None) -> Out
         if "input" in block:
             call = ToolCall(block["id"], block["name"], block.pop("partial_json", None) or json.dumps(block["input"]))
             block["input"] = call.arguments or {}
-            calls += [call] if block["type"] == "tool_use" else []
+            if block["type"] == "tool_use":  # The others are hosted tools, which Anthropic has already run.
+                calls.append(call)
     has_more = any(block["type"] not in ("text", "tool_use") for block in blocks)
     return Output(
         content="".join(block["text"] for block in blocks if block["type"] == "text"),

@@ -3,25 +3,35 @@
 import re
 from base64 import b64decode
 from collections.abc import Mapping
-from itertools import dropwhile
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import urlsplit
 
 from anthropic import transform_schema
 
 from .._errors import InvalidCall
+from .._messages import Part, data_url, inline_file
 from .._replies import CacheBreakpoint
-from .._tasks import Part, Task
+from .._route import Endpoint
+from .._tasks import Task
 from .base import Json, Target, given
-from .conversation import EMPTY, Result, Turn, data_url, inline_file, turns_of
-from .options import budget_for, drop_cache_hints, refuse, take_effort, take_format, take_stop
+from .conversation import EMPTY, Result, Turn, turns_of, without_trailing
+from .options import budget_for, drop_cache_hints, refuse, take_effort, take_format, take_stop, take_tier
 from .schemas import UnboundSchema, closed
 from .tools import Tools, take_tools
 
+DEFAULT_URL = "https://api.anthropic.com"
 _MOST_BREAKPOINTS = 4
 _LEAST_BUDGET = 1024
 _CALL_ID = re.compile(r"[a-zA-Z0-9_-]{1,64}")
-_LACKING = ("n", "seed", "presence_penalty", "frequency_penalty", "logit_bias", "logprobs", "top_logprobs", "verbosity")
+_LACKING = """n seed presence_penalty frequency_penalty logit_bias logprobs top_logprobs verbosity audio modalities
+    prediction web_search_options previous_response_id truncation safety_settings thinking_config""".split()
+_TIERS = {"auto": "auto"} | dict.fromkeys(("standard_only", "standard", "default"), "standard_only")
 _MODES = {"auto": "auto", "none": "none", "required": "any"}
+
+
+def _is_compatible_server(endpoint: Endpoint) -> bool:
+    host = urlsplit(endpoint.base_url or DEFAULT_URL).hostname or ""
+    return endpoint.api == "anthropic" and endpoint.provider != "anthropic" and not host.endswith(".anthropic.com")
 
 
 def _source(target: Target, part: Part) -> Json:
@@ -50,8 +60,7 @@ def _is_thought(block: Json) -> bool:
 
 def _assistant(target: Target, turn: Turn, with_thoughts: bool) -> list[Json]:
     if "anthropic" not in turn.native:
-        if any(part["type"] != "text" for part in turn.parts):
-            raise InvalidCall(f"{target.model.key} takes only text in the assistant's turns")
+        turn.require_text(target)
         uses = [{"type": "tool_use", "id": c.id, "name": c.name, "input": c.arguments or {}} for c in turn.calls]
         return [*(_block(target, part) for part in turn.parts), *uses]
     calls = iter(turn.calls)
@@ -61,7 +70,7 @@ def _assistant(target: Target, turn: Turn, with_thoughts: bool) -> list[Json]:
         if (block["type"] != "text" or block["text"].strip()) and (with_thoughts or not _is_thought(block))
     ]
     # A reply that was cut off may end in a thought, and a turn may not.
-    return list(dropwhile(_is_thought, reversed(blocks)))[::-1]
+    return without_trailing(_is_thought, blocks)
 
 
 def _result(target: Target, result: Result) -> Json:
@@ -126,8 +135,12 @@ def _tool_choice(tools: Tools) -> Json | None:
     return choice | ({"disable_parallel_tool_use": True} if tools.parallel is False and tools.mode != "none" else {})
 
 
-def _take_thinking(target: Target, options: Json) -> tuple[Json | None, str | None]:
-    """The `thinking` setting and the effort."""
+class _Thinking(NamedTuple):
+    setting: Json | None
+    effort: str | None
+
+
+def _take_thinking(target: Target, options: Json) -> _Thinking:
     mode, room = target.model.reasoning.get("mode"), options["max_tokens"]
     effort, budget = take_effort(options), options.pop("reasoning_tokens", None)
     if effort and mode == "budget":
@@ -135,14 +148,15 @@ def _take_thinking(target: Target, options: Json) -> tuple[Json | None, str | No
             budget = min(budget_for(target, effort), max(room // 2, _LEAST_BUDGET))
         effort = None
     if budget == 0 or effort == "none":
-        return {"type": "disabled"} if mode == "adaptive" or effort else None, None
+        can_be_told = mode == "adaptive" or effort is not None  # The others think only when they are asked to.
+        return _Thinking({"type": "disabled"} if can_be_told else None, None)
     effort = "low" if effort == "minimal" else effort
     if budget is None:
-        return {"type": "adaptive"} if effort and mode == "adaptive" else None, effort
+        return _Thinking({"type": "adaptive"} if effort and mode == "adaptive" else None, effort)
     spans_turns = "interleaved-thinking" in target.headers.get("anthropic-beta", "")
     if budget < _LEAST_BUDGET or (budget >= room and not spans_turns):
         raise InvalidCall(f"{target.model.key} reasons with at least {_LEAST_BUDGET} tokens, and fewer than max_tokens")
-    return {"type": "enabled", "budget_tokens": budget}, effort
+    return _Thinking({"type": "enabled", "budget_tokens": budget}, effort)
 
 
 def _loop_began_without_thought(messages: list[Json]) -> bool:
@@ -165,7 +179,8 @@ def body_of(target: Target, task: Task) -> Json:
     if is_json and not schema:
         raise InvalidCall(f"{target.model.key} writes JSON only to a schema; pass response_schema")
     tools = take_tools(target, task, options, "anthropic").narrowed()
-    turns = turns_of(target, task, _CALL_ID.fullmatch)
+    compatible = _is_compatible_server(target.endpoint)
+    turns = turns_of(target, task, _CALL_ID.fullmatch, paired=not compatible)
     messages = _messages(target, turns, with_thoughts=True)
     thinking, effort = _take_thinking(target, options)
     thinking = options.pop("thinking", thinking)
@@ -180,6 +195,7 @@ def body_of(target: Target, task: Task) -> Json:
         tools=[_tool(target, function) for function in tools.functions] + tools.hosted or None,
         tool_choice=_tool_choice(tools),
         stop_sequences=take_stop(options),
+        service_tier=None if compatible else take_tier(target, options, _TIERS),
         thinking=thinking,
         output_config={**given(effort=effort, format=shape), **options.pop("output_config", {})} or None,
         metadata=user and {"user_id": user},

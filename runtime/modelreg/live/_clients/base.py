@@ -1,6 +1,8 @@
 """What an adapter is: a module that makes an SDK client, and turns a task into one exchange with it."""
 
+import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any, Protocol, TypeVar
@@ -33,6 +35,32 @@ class ReplyError(Exception):
     def __init__(self, error: Any) -> None:
         self.body = plain(error) if not isinstance(error, str) else {"message": error}
         super().__init__(self.body.get("message") or self.body)
+
+
+def require_no_error(body: Json) -> None:
+    """Looks in each place where a server puts an error in a reply, or in one event of a stream."""
+    if "error" in (body.get("object"), body.get("type")) or body.get("error"):
+        raise ReplyError(body.get("error") or body)
+    for choice in body.get("choices") or ():
+        if choice.get("error") or choice.get("finish_reason") == "error":
+            raise ReplyError(choice.get("error") or "the model failed while it wrote")
+
+
+def raise_error_in(body: bytes) -> None:
+    """For a body in which the SDK would not look. If it is wrong in another way, reading it as a reply tells."""
+    if b'"error"' in body:
+        with suppress(ValueError, AttributeError, TypeError):
+            require_no_error(json.loads(body))
+
+
+def is_json(response: Any) -> bool:
+    return bool(response.status_code == 200 and "json" in response.headers.get("content-type", ""))
+
+
+def unstreamed(stream: Any) -> Any:
+    """The HTTP response behind an SDK's stream, if the server answered with JSON in place of events."""
+    response = getattr(stream, "response", None)
+    return response if response is not None and is_json(response) else None
 
 
 @dataclass(frozen=True)

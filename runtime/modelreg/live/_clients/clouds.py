@@ -12,6 +12,7 @@ from .._route import Endpoint
 from .base import NO_KEY, Json
 
 CLOUDS = ("bedrock", "vertex")
+BY_HAND = "call it with its own SDK and add the usage with Router.record"
 _GOOGLE_SCOPES = ["https://www.googleapis.com/auth/cloud-platform"]
 
 
@@ -25,8 +26,7 @@ def require_settings(endpoint: Endpoint, needs_project: bool) -> None:
         names.append("api_key or default_credentials")
     if names:
         raise UnsupportedProvider(
-            f"provider {endpoint.provider} has api {endpoint.api}, and needs {', '.join(names)}; "
-            "or call it with its own SDK and add the usage with Router.record"
+            f"provider {endpoint.provider} has api {endpoint.api}, and needs {', '.join(names)}; or {BY_HAND}"
         )
 
 

@@ -5,13 +5,15 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
+from itertools import dropwhile
 from typing import Any, NamedTuple
 from uuid import uuid4
 
 from .._errors import InvalidCall
+from .._messages import Message, Part, parts_of, text_of
 from .._replies import ToolCall, fingerprint
-from .._tasks import Message, Part, Task, parts_of
-from .base import Target
+from .._tasks import Task
+from .base import Json, Target
 
 # Nine letters and digits is the one shape that every provider takes.
 _ID_LENGTH = 9
@@ -41,34 +43,15 @@ class Turn:
     native: Mapping[str, Any]
     """The turn as its provider gave it, with its reasoning, by the name of the format."""
     results: list[Result] = field(default_factory=list)
-    """One for each call, in their order."""
+    """In the order of the calls."""
 
     @property
     def is_users(self) -> bool:
         return bool(self.message["role"] == "user")
 
-
-class Inline(NamedTuple):
-    media_type: str
-    data: str
-    """In base64."""
-
-
-def data_url(url: str) -> Inline | None:
-    header, comma, data = url.partition(",")
-    if not (comma and header.startswith("data:")):
-        return None
-    return Inline(header.removeprefix("data:").partition(";")[0], data)
-
-
-def inline_file(part: Part) -> Inline:
-    if found := data_url(part["file"].get("file_data", "")):
-        return found
-    raise InvalidCall("a file part needs file_data as a data: URL; a file id belongs to one provider")
-
-
-def text_of(parts: list[Part]) -> str:
-    return "".join(part["text"] for part in parts if part["type"] == "text")
+    def require_text(self, target: Target) -> None:
+        if any(part["type"] != "text" for part in self.parts):
+            raise InvalidCall(f"{target.model.key} takes only text in the assistant's turns")
 
 
 def new_tool_call_id() -> str:
@@ -93,57 +76,88 @@ def _filled(message: Message) -> list[Part]:
     return [part for part in parts_of(message) if part["type"] != "text" or part["text"].strip()]
 
 
-def _call(call: Mapping[str, Any]) -> ToolCall:
+def without_trailing(is_unwanted: Callable[[Json], bool], items: list[Json]) -> list[Json]:
+    return list(dropwhile(is_unwanted, reversed(items)))[::-1]
+
+
+def tool_call(call: Mapping[str, Any]) -> ToolCall:
+    """From OpenAI's chat format, where some servers leave the arguments as an object, or give no id."""
     arguments = call["function"].get("arguments") or "{}"
     written = arguments if isinstance(arguments, str) else json.dumps(arguments)
-    return ToolCall(call["id"], call["function"]["name"], written)
+    return ToolCall(call.get("id") or "", call["function"]["name"], written)
 
 
 def _turn(message: Message, lessons: frozenset[str]) -> Turn:
-    calls = [_call(call) for call in message.get("tool_calls") or ()]
+    calls = [tool_call(call) for call in message.get("tool_calls") or ()]
     native = message.get("native") or {}
     # A turn that the caller has edited is sent as edited. The first release kept no fingerprint.
     edited = "of" in native and native["of"] != fingerprint(text_of(parts_of(message)), calls)
     return Turn(message, _filled(message), calls, {} if edited or "drop_reasoning" in lessons else native)
 
 
-def _answered(task: Task, lessons: frozenset[str]) -> list[Turn]:
-    """Each result goes to the latest turn that has a call with its id, since some servers reuse ids."""
-    turns: list[Turn] = []
-    answers: list[list[Message | None]] = []
-    waiting: dict[str, list[tuple[int, int]]] = {}
-    for message in task.messages:
-        if message["role"] == "tool":
-            if not waiting.get(call_id := message["tool_call_id"]):
-                raise InvalidCall(f"no earlier message has an unanswered tool call {call_id!r}")
-            number, position = waiting[call_id].pop(0)
-            answers[number][position] = message
-            continue
-        turn = _turn(message, lessons)
-        waiting |= {call.id: [] for call in turn.calls}
-        for position, call in enumerate(turn.calls):
-            waiting[call.id].append((len(turns), position))
-        turns.append(turn)
-        answers.append([None] * len(turn.calls))
-    for turn, messages in zip(turns, answers, strict=True):
-        for call, answer in zip(turn.calls, messages, strict=True):
-            if answer is None:
-                raise InvalidCall(f"the tool call {call.id!r} has no message with the role tool that answers it")
-            turn.results.append(Result(call, answer))
-    return turns
+@dataclass(eq=False)
+class _Asked:
+    """A tool call, and the message that answers it once that is found."""
+
+    turn: Turn
+    position: int
+    answer: Message | None = None
+
+    @property
+    def call(self) -> ToolCall:
+        return self.turn.calls[self.position]
 
 
-def turns_of(target: Target, task: Task, accepts: Callable[[str], object]) -> list[Turn]:
+def _answer(waiting: list[_Asked], message: Message) -> bool:
+    """Gives a result to the first waiting call that it names. One that names none answers the first of all."""
+    for asked in waiting:
+        if message.get("tool_call_id") in (asked.call.id, None):
+            asked.answer = message
+            waiting.remove(asked)
+            return True
+    return False
+
+
+def _give_usable_ids(calls: list[_Asked], accepts: Callable[[str], object]) -> None:
+    """A replacement depends only on the conversation before it, so that a cached prefix stays the same."""
+    taken: set[str] = set()
+    for asked in calls:
+        call = asked.call
+        if not call.id or call.id in taken or not accepts(call.id):
+            new_id = sha256(f"{len(taken)} {call.id}".encode()).hexdigest()[:_ID_LENGTH]
+            asked.turn.calls[asked.position] = replace(call, id=new_id)
+        taken.add(asked.call.id)
+
+
+def _stray(message: Message) -> Turn:
+    """An empty turn of the assistant's, to hold a result whose call is not in the history."""
+    call = ToolCall(message.get("tool_call_id") or "", message.get("name") or "a tool", "{}")
+    return Turn({"role": "assistant"}, [], [], {}, [Result(call, message)])
+
+
+def turns_of(target: Target, task: Task, accepts: Callable[[str], object], paired: bool) -> list[Turn]:
     """A call's id is kept if it is unique and the provider `accepts` it.
 
-    Its replacement depends only on the conversation before it, so that a cached prefix stays the same.
+    `paired` is for a provider that is known to refuse a call without its result, or a result without its call.
     """
-    turns, taken = _answered(task, target.lessons), set[str]()
-    for turn in turns:
-        for position, call in enumerate(turn.calls):
-            if not call.id or call.id in taken or not accepts(call.id):
-                call = replace(call, id=sha256(f"{len(taken)} {call.id}".encode()).hexdigest()[:_ID_LENGTH])
-                turn.calls[position] = call
-                turn.results[position] = turn.results[position]._replace(call=call)
-            taken.add(call.id)
+    turns: list[Turn] = []
+    calls: list[_Asked] = []
+    waiting: list[_Asked] = []
+    for message in task.messages:
+        if message["role"] != "tool":
+            turns.append(turn := _turn(message, target.lessons))
+            new = [_Asked(turn, position) for position in range(len(turn.calls))]
+            calls += new
+            waiting = new + waiting  # The latest turn comes first, since some servers reuse ids.
+        elif not _answer(waiting, message):
+            if paired:
+                call_id = message.get("tool_call_id")
+                raise InvalidCall(f"no earlier message has an unanswered tool call for the tool_call_id {call_id!r}")
+            turns.append(_stray(message))
+    if paired and waiting:
+        raise InvalidCall(f"the tool call {waiting[0].call.id!r} has no message with the role tool that answers it")
+    _give_usable_ids(calls, accepts)
+    for asked in calls:
+        if asked.answer is not None:
+            asked.turn.results.append(Result(asked.call, asked.answer))
     return turns

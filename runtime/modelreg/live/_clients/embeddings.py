@@ -30,7 +30,7 @@ def _sum(first: Usage, second: Usage) -> Usage:
     totals: dict[str, Any] = counts | {
         "requests": first.requests + second.requests,
         "unexplained": tuple(dict.fromkeys((*first.unexplained, *second.unexplained))),
-        "reported_cost": sum(costs) if costs[1:] else None,
+        "reported_cost": sum(costs) if len(costs) == 2 else None,
     }
     return first.replace(**totals)
 

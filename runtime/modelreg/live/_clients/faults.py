@@ -49,6 +49,11 @@ def _class_names(error: BaseException | None) -> Iterator[str]:
             error = error.__cause__
 
 
+def _is_misshapen_reply(error: Exception) -> bool:
+    """Google's SDK checks requests and replies alike with pydantic, whose error is titled with the class."""
+    return type(error).__name__ == "ValidationError" and getattr(error, "title", "").endswith("Response")
+
+
 def _secrets(key: str) -> list[str]:
     document = document_in(key)
     if document is None:
@@ -115,7 +120,7 @@ def fault_of(error: Exception, provider: str, key: str | None, own_timeout: bool
     if isinstance(error, LiveError):
         return Fault(error, fails_over=isinstance(error, KeyUnavailable))
     names, message = set(_class_names(error)), _redacted(error, key)
-    if names & _UNUSABLE:
+    if names & _UNUSABLE or _is_misshapen_reply(error):
         unusable = ProviderError(f"{provider} answered 200: {message}", provider, 200, transient=True)
         return Fault(unusable, Blame("provider", "unusable reply"), fails_over=True)
     if complaint := complaint_of(error):

@@ -17,7 +17,7 @@ from .._keys import document_in
 from .._replies import Output, ToolCall
 from .._route import Endpoint
 from .._tasks import Task
-from .base import Exchange, Json, ReplyError, Send, Target, UnusableReplyError, given
+from .base import Exchange, Json, Send, Target, UnusableReplyError, given, is_json, raise_error_in
 from .clouds import google_credentials, require_settings, vertex_url
 from .conversation import new_tool_call_id
 from .embeddings import Embeddings
@@ -39,24 +39,15 @@ class _AsyncClient:
         self.models = client.aio.models
 
 
-def _is_json(response: Any) -> bool:
-    return bool(response.status_code == 200 and "json" in response.headers.get("content-type", ""))
-
-
-def _raise_error_in(body: bytes) -> None:
-    """The SDK would read it as an empty reply. It looks for errors only in streams."""
-    if re.match(rb'\s*\{\s*"error"\s*:\s*["{]', body):
-        raise ReplyError(json.loads(body)["error"])
-
-
 def _check(response: Any) -> None:
-    if _is_json(response):
-        _raise_error_in(response.read())
+    """The SDK looks for errors only in streams, and would read any other as an empty reply."""
+    if is_json(response):
+        raise_error_in(response.read())
 
 
 async def _check_async(response: Any) -> None:
-    if _is_json(response):
-        _raise_error_in(await response.aread())
+    if is_json(response):
+        raise_error_in(await response.aread())
 
 
 def _on_vertex(endpoint: Endpoint, key: str) -> Json:

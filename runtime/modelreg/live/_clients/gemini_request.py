@@ -4,14 +4,22 @@ import base64
 import mimetypes
 
 from .._errors import InvalidCall
-from .._tasks import Part, Task
+from .._messages import Part, data_url, inline_file, text_of
+from .._tasks import Task
 from .base import Json, Target, given
-from .conversation import EMPTY, Turn, data_url, inline_file, media_of_results, text_of, turns_of
-from .options import budget_for, drop_cache_hints, take_effort, take_format, take_stop
+from .conversation import EMPTY, Turn, media_of_results, turns_of
+from .options import budget_for, drop_cache_hints, take_effort, take_format, take_stop, take_tier
 from .schemas import portable
 from .tools import Tools, take_tools
 
 _MODES = {"auto": "AUTO", "none": "NONE", "required": "ANY"}
+_TIERS = {
+    **dict.fromkeys(("auto", "unspecified")),
+    **dict.fromkeys(("standard", "default", "standard_only"), "standard"),
+    **dict.fromkeys(("priority", "fast"), "priority"),
+    "flex": "flex",
+}
+_LEVELS = ("minimal", "low", "medium", "high", "xhigh")
 # Google's documented stand-in for the signature of a call that Gemini did not make.
 _FOREIGN_SIGNATURE = b"skip_thought_signature_validator"
 _TRANSCRIBE = "Transcribe this audio. Answer with the transcript only."
@@ -39,7 +47,7 @@ def _part(part: Part) -> Json:
 
 def _takes_budget(target: Target) -> bool:
     """Models before Gemini 3, which also know no hosted tools beside functions and, on Vertex, no call ids."""
-    return bool(target.model.reasoning.get("mode") == "budget")
+    return target.model.reasoning.get("mode") == "budget" or "use_budget" in target.lessons
 
 
 def _model_parts(target: Target, turn: Turn) -> list[Json]:
@@ -79,7 +87,7 @@ def _contents(target: Target, task: Task) -> list[Json]:
         elif parts:
             contents.append({"role": role, "parts": parts})
 
-    for turn in turns_of(target, task, lambda call_id: True):
+    for turn in turns_of(target, task, lambda call_id: True, paired=True):
         if turn.is_users:
             add("user", [_part(part) for part in turn.parts] or [{"text": EMPTY}])
             continue
@@ -120,6 +128,8 @@ def _take_thinking(target: Target, options: Json) -> Json:
     if effort and (effort == "none" or _takes_budget(target)):
         budget = budget_for(target, effort)
         effort = None
+    if effort and effort not in _LEVELS:
+        raise InvalidCall(f"reasoning_effort is {effort!r}, but Gemini's levels are {', '.join(_LEVELS)}")
     return {**given(thinking_level=effort, thinking_budget=budget), **options.pop("thinking_config", {})}
 
 
@@ -135,6 +145,7 @@ def _chat_config(target: Target, task: Task) -> Json:
         max_output_tokens=options.pop("max_tokens", None),
         candidate_count=options.pop("n", None),
         stop_sequences=take_stop(options),
+        service_tier=take_tier(target, options, _TIERS),
         tools=offered or None,
         tool_config={**_tool_config(target, tools), **options.pop("tool_config", {})} or None,
         response_mime_type="application/json" if is_json else None,

@@ -6,7 +6,15 @@ They cover what the registry cannot know, such as whose signatures an account ac
 import re
 from typing import Literal
 
-Lesson = Literal["drop_reasoning", "echo_reasoning", "short_call_ids", "answer_tools", "use_responses"]
+Lesson = Literal[
+    "drop_reasoning",
+    "echo_reasoning",
+    "short_call_ids",
+    "answer_tools",
+    "use_responses_for_tools",
+    "use_responses",
+    "use_budget",
+]
 
 _REFUSALS: dict[Lesson, str] = {
     "drop_reasoning": (
@@ -16,7 +24,9 @@ _REFUSALS: dict[Lesson, str] = {
     "echo_reasoning": r"reasoning_content.* (missing|passed back)|missing `?reasoning_content",
     "short_call_ids": r"tool call id .* length of 9",
     "answer_tools": r"unexpected role .{1,2}user.{1,2} after role .{1,2}tool",
+    "use_responses_for_tools": r"function tools.* use /?v1/responses",
     "use_responses": r"(use|only supported in) /?v1/responses",
+    "use_budget": r"thinking level is not supported for this model",
 }
 
 

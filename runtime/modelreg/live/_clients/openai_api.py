@@ -1,6 +1,7 @@
 """OpenAI, Azure OpenAI, and compatible servers such as Ollama and vLLM."""
 
 import base64
+from array import array
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ from .._errors import InvalidCall, UnsupportedProvider
 from .._replies import Output
 from .._route import Endpoint
 from .._tasks import Task
-from .base import Exchange, Target, UnusableReplyError, given
+from .base import Exchange, Send, Target, UnusableReplyError, given, is_json, raise_error_in
 from .embeddings import Embeddings
 from .openai_chat import Chat
 from .openai_common import DEFAULT_URL, is_openai_itself, sender
@@ -43,7 +44,18 @@ def probe(sdk: Any, timeout: float) -> object:
 
 
 def _vectors(response: Any) -> list[Sequence[float]]:
+    for item in response.data:
+        if isinstance(item.embedding, str):  # Servers that know no base64 send the numbers.
+            item.embedding = array("f", base64.b64decode(item.embedding)).tolist()
     return [item.embedding for item in sorted(response.data, key=lambda item: item.index or 0)]
+
+
+def _embeddings(target: Target, task: Task) -> Exchange:
+    def send_batch(texts: list[str]) -> Send:
+        # Left to choose the format, the SDK also decodes the reply, and hides any error that it holds.
+        return sender("embeddings.create", target, dict(task.options), input=texts, encoding_format="base64")
+
+    return Embeddings(task.texts, send_batch, _vectors, _MOST_TEXTS, _MOST_TOKENS)
 
 
 def _read_images(response: Any) -> Output:
@@ -53,10 +65,15 @@ def _read_images(response: Any) -> Output:
     )
 
 
-def _read_speech(response: Any) -> Output:
-    if response.response.headers.get("content-type", "").startswith("text/html"):
-        raise UnusableReplyError("the reply is a web page")
-    return Output(audio=response.content, raw=response)
+class _Speech(Exchange):
+    def finish(self, response: Any) -> Output:
+        """The SDK takes any body for audio."""
+        if is_json(response.response):
+            raise_error_in(response.content)
+        if response.response.headers.get("content-type", "").startswith("text/html"):
+            raise UnusableReplyError("the reply is a web page")
+        self.note_usage(response)
+        return Output(audio=response.content, raw=response)
 
 
 def _listening(target: Target, task: Task) -> Exchange:
@@ -88,18 +105,12 @@ def exchange(target: Target, task: Task) -> Exchange:
         case "chat" | "stream":
             return Chat(target, task)
         case "embed":
-            return Embeddings(
-                task.texts,
-                lambda texts: sender("embeddings.create", target, options, input=texts),
-                _vectors,
-                _MOST_TEXTS,
-                _MOST_TOKENS,
-            )
+            return _embeddings(target, task)
         case "generate_image":
             send = sender("images.generate", target, options, prompt=task.texts[0])
             return Exchange(send, _read_images, quality=options.get("quality"), size=options.get("size"))
         case "speak":
             voice = options.pop("voice", "alloy")
             send = sender("audio.speech.create", target, options, input=task.texts[0], voice=voice)
-            return Exchange(send, _read_speech, characters=len(task.texts[0]))
+            return _Speech(send, characters=len(task.texts[0]))
     return _listening(target, task)

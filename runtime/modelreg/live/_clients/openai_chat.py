@@ -1,14 +1,16 @@
 """Chat completions, at OpenAI, Azure and compatible servers."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
+from ..._readers import model_name
 from .._replies import Output, ToolCall
 from .._tasks import Task
-from .base import Exchange, Json, ReplyError, Target, UnusableReplyError, plain
-from .conversation import new_tool_call_id
+from .base import Exchange, Json, Target, UnusableReplyError, plain, require_no_error
+from .conversation import new_tool_call_id, tool_call
 from .openai_chat_request import ECHOED, body_of
-from .openai_common import as_asked, sender
+from .openai_common import as_asked, pieces_as_asked, sender
 
 _STOP_REASONS = {"model_length": "length", "function_call": "tool_calls"}
 
@@ -20,15 +22,9 @@ def _text(content: Any) -> str:
     return str(content or "")
 
 
-def _call(call: Json) -> ToolCall:
-    arguments = call["function"].get("arguments") or "{}"
-    written = arguments if isinstance(arguments, str) else json.dumps(arguments)
-    return ToolCall(call.get("id") or new_tool_call_id(), call["function"]["name"], written)
-
-
-def _require_no_error(choice: Json) -> None:
-    if choice.get("error") or choice.get("finish_reason") == "error":
-        raise ReplyError(choice.get("error") or "the model failed while it wrote")
+def _call(written: Json) -> ToolCall:
+    call = tool_call(written)
+    return call if call.id else replace(call, id=new_tool_call_id())
 
 
 class Chat(Exchange):
@@ -38,6 +34,8 @@ class Chat(Exchange):
         send = sender("chat.completions.create", target, body_of(target, task), messages=[], **streaming)
         super().__init__(send, self._read_whole)
         self._target, self._task = target, task
+        self._echoed = {*ECHOED, target.model.reasoning_field} - {None}
+        self._pieces = pieces_as_asked(task)
         self._events: list[Any] = []
         self._message: Json = {"content": "", "tool_calls": []}
         self._calls: dict[int | None, Json] = {}
@@ -45,8 +43,7 @@ class Chat(Exchange):
 
     def _output(self, message: Json, stop_reason: str | None, raw: Any = None) -> Output:
         calls = message.get("tool_calls") or ()
-        echoed = (*ECHOED, self._target.model.reasoning_field)
-        fields = {name: value for name, value in message.items() if value and name in echoed}
+        fields = {name: value for name, value in message.items() if value and name in self._echoed}
         extras = [call.get("extra_content") for call in calls]  # Gemini's signatures, on its compatible endpoint.
         native = {"provider": self._target.endpoint.provider, "fields": fields, "calls": extras}
         if message.get("refusal"):
@@ -66,7 +63,7 @@ class Chat(Exchange):
         if not response.choices:
             raise UnusableReplyError("the reply has no choices")
         choice = plain(response.choices[0])
-        _require_no_error(choice)
+        require_no_error({"choices": [choice]})
         return self._output(choice["message"], choice.get("finish_reason"), response)
 
     def _add_to_call(self, piece: Json) -> None:
@@ -83,27 +80,27 @@ class Chat(Exchange):
 
     def feed(self, event: Any) -> str:
         chunk = plain(event)
-        if chunk.get("object") == "error":
-            raise ReplyError(chunk)
         choice: Json = next((choice for choice in chunk.get("choices") or () if not choice.get("index")), {})
         delta = choice.get("delta") or {}
-        self.model = chunk.get("model") or self.model
+        if chunk.get("model") != self.model:  # Reading the name costs more than this comparison.
+            self.model = model_name(chunk) or self.model
         has_usage = chunk.get("usage") or chunk.get("x_groq")
         if has_usage or not self._events or delta.get("annotations") or delta.get("executed_tools"):
             self._events.append(chunk)
         if has_usage:
             self.note_usage(self._events)
-        _require_no_error(choice)
+        require_no_error(chunk)
         self.answered = True
         self._stop_reason = choice.get("finish_reason") or self._stop_reason
         for piece in delta.get("tool_calls") or ():
             self._add_to_call(piece)
-        for name in {"refusal", *ECHOED, self._target.model.reasoning_field or "refusal"}:
-            if more := delta.get(name):
+        for name, more in delta.items():
+            if more and (name == "refusal" or name in self._echoed):
                 self._message[name] = self._message[name] + more if name in self._message else more
         text = _text(delta.get("content"))
         self._message["content"] += text
-        return text or delta.get("refusal") or ""
+        piece = self._pieces.feed(text) or delta.get("refusal") or ""
+        return piece + self._pieces.rest() if choice.get("finish_reason") else piece
 
     def finish(self, response: Any) -> Output:
         if not self._streaming:

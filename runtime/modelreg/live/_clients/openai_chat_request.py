@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from .._errors import InvalidCall
-from .._tasks import Part, Task
+from .._messages import Part, text_of
+from .._replies import in_chat_format
+from .._tasks import Task
 from .base import Json, Target, given
-from .conversation import Turn, is_short_id, media_of_results, text_of, turns_of
+from .conversation import Turn, is_short_id, media_of_results, turns_of
 from .openai_common import function_of, is_compatible_server, schema_format, shared_options
-from .tools import Tools, name_of, take_tools
+from .tools import Tools, take_tools
 
 _LONGEST_CALL_ID = 40
 # What servers add to a reply and want back: DeepSeek's and Kimi's thoughts, and OpenRouter's signed ones.
@@ -38,8 +40,7 @@ def _passed_on(message: Mapping[str, Any], compatible: bool) -> Json:
 
 
 def _assistant(target: Target, turn: Turn, compatible: bool) -> Json:
-    if any(part["type"] != "text" for part in turn.parts):
-        raise InvalidCall(f"{target.model.key} takes only text in the assistant's turns")
+    turn.require_text(target)
     native = turn.native.get("chat", {})
     own = native if native.get("provider") == target.endpoint.provider else {}
     message: Json = (
@@ -48,8 +49,7 @@ def _assistant(target: Target, turn: Turn, compatible: bool) -> Json:
     if turn.calls:
         extras = own.get("calls") or [call.get("extra_content") for call in turn.message["tool_calls"]]
         message["tool_calls"] = [
-            {"id": call.id, "type": "function", "function": {"name": call.name, "arguments": call.arguments_json}}
-            | given(extra_content=extra if compatible else None)
+            in_chat_format(call) | given(extra_content=extra if compatible else None)
             for call, extra in zip(turn.calls, extras, strict=True)
         ]
     field = "reasoning_content" if "echo_reasoning" in target.lessons else target.model.reasoning_field
@@ -68,7 +68,7 @@ def _messages(target: Target, task: Task) -> Iterator[Json]:
 
     if task.system_text:
         yield {"role": "system", "content": task.system_text}
-    for turn in turns_of(target, task, accepts):
+    for turn in turns_of(target, task, accepts, paired=not compatible):
         if turn.is_users:
             yield _passed_on(turn.message, compatible) | {"content": _users_content(turn, compatible)}
         elif turn.parts or turn.calls or turn.message.get("audio"):
@@ -92,11 +92,10 @@ def _with_tools_answered(messages: list[Json]) -> Iterator[Json]:
 
 
 def _tool_choice(tools: Tools) -> Any:
-    hosted = {name_of(tool): tool for tool in tools.hosted}
-    named = [
-        {"type": hosted[name]["type"]} if name in hosted else {"type": "function", "function": {"name": name}}
-        for name in tools.names
-    ]
+    named = tools.named(
+        function=lambda name: {"type": "function", "function": {"name": name}},
+        hosted=lambda tool: {"type": tool["type"]},
+    )
     if tools.forced:
         return named[0]
     return {"type": "allowed_tools", "allowed_tools": {"mode": tools.mode, "tools": named}} if named else tools.mode
@@ -107,14 +106,14 @@ def body_of(target: Target, task: Task) -> Json:
     if not compatible and "max_tokens" in body:  # Many compatible servers know only the older name.
         body["max_completion_tokens"] = body.pop("max_tokens")
     if schema := body.pop("response_schema", None):
-        body["response_format"] = {"type": "json_schema", "json_schema": schema_format(schema)}
+        body["response_format"] = {"type": "json_schema", "json_schema": schema_format(target, schema)}
     tools = take_tools(target, task, body, "openai")
     if tools.hosted and not compatible:
         raise InvalidCall(
             f"hosted tools need the Responses API, which is not among the endpoints of {target.model.key}"
         )
     tools = tools.narrowed() if compatible else tools
-    offered = [{"type": "function", "function": function_of(tool)} for tool in tools.functions] + tools.hosted
+    offered = [{"type": "function", "function": function_of(target, tool)} for tool in tools.functions] + tools.hosted
     messages = list(_messages(target, task))
     if "answer_tools" in target.lessons:
         messages = list(_with_tools_answered(messages))

@@ -1,6 +1,8 @@
 """What OpenAI's chat completions and its Responses API share."""
 
+import logging
 from dataclasses import replace
+from functools import lru_cache
 from hashlib import sha256
 from typing import Any
 from urllib.parse import urlsplit
@@ -10,10 +12,12 @@ from .._replies import Output
 from .._route import Endpoint
 from .._tasks import Task, is_function
 from .base import Json, Send, Target
-from .schemas import UnboundSchema, strict, without_added_nulls
+from .nulls import NullFilter, without_added_nulls
+from .schemas import UnboundSchema, portable, strict
 
 DEFAULT_URL = "https://api.openai.com/v1"
 _LONGEST_CACHE_KEY = 64
+_log = logging.getLogger("modelreg.live")
 
 
 def is_openai_itself(endpoint: Endpoint) -> bool:
@@ -52,22 +56,45 @@ def shared_options(target: Target, task: Task) -> Json:
     return options
 
 
-def schema_format(schema: Json) -> Json:
+@lru_cache(maxsize=256)
+def _warn_once(model: str, reason: str) -> None:
+    _log.warning("response_schema may not bind %s, so validate its replies: %s", model, reason)
+
+
+def schema_format(target: Target, schema: Json) -> Json:
     """A schema that `strict` cannot hold is sent whole without it, and then guides the model without binding it."""
     try:
         return {"name": "response", "schema": strict(schema), "strict": True}
-    except UnboundSchema:
+    except UnboundSchema as reason:
+        if portable(schema).get("type") != "object" and not is_compatible_server(target.endpoint):
+            raise InvalidCall(f"{target.model.key} needs a response_schema of type object; wrap it in one") from None
+        _warn_once(target.model.key, str(reason))
         return {"name": "response", "schema": schema, "strict": False}
 
 
-def function_of(tool: Json) -> Json:
+def function_of(target: Target, tool: Json) -> Json:
     function = {name: value for name, value in tool.items() if name != "cache_control"}
     if not tool.get("strict"):
         return function
     try:
         return function | {"parameters": strict(tool["parameters"])}
     except UnboundSchema as reason:
+        if is_compatible_server(target.endpoint):  # Some can hold a model to any schema, and the others will say.
+            return function
         raise InvalidCall(f"the tool {tool['name']} cannot be strict: {reason}") from None
+
+
+def _if_sent_strict(schema: Json | None) -> Json | None:
+    try:
+        return schema if schema and strict(schema) else None
+    except UnboundSchema:
+        return None
+
+
+def _pruned(text: str, schema: Json | None) -> str:
+    if "null" in text and (bound := _if_sent_strict(schema)):
+        return without_added_nulls(text, bound)
+    return text
 
 
 def as_asked(output: Output, task: Task) -> Output:
@@ -77,13 +104,13 @@ def as_asked(output: Output, task: Task) -> Output:
         for tool in task.tools
         if is_function(tool) and tool.get("strict")
     }
-    calls = tuple(
-        replace(call, arguments_json=without_added_nulls(call.arguments_json, schema))
-        if (schema := schemas.get(call.name))
-        else call
-        for call in output.tool_calls
-    )
-    schema = task.options.get("response_schema")
-    is_bound = schema and "null" in output.content and schema_format(schema)["strict"]
-    content = without_added_nulls(output.content, schema) if schema and is_bound else output.content
-    return replace(output, content=content, tool_calls=calls)
+    calls = [
+        replace(call, arguments_json=_pruned(call.arguments_json, schemas.get(call.name))) for call in output.tool_calls
+    ]
+    content = _pruned(output.content, task.options.get("response_schema"))
+    return replace(output, content=content, tool_calls=tuple(calls))
+
+
+def pieces_as_asked(task: Task) -> NullFilter:
+    """`as_asked` for the text of a stream."""
+    return NullFilter(_if_sent_strict(task.options.get("response_schema")) if task.operation == "stream" else None)

@@ -2,24 +2,33 @@
 
 from base64 import b64decode
 from collections.abc import Iterator
-from itertools import dropwhile
 from typing import Any
 
 from ..._parameters import is_reasoning
 from .._errors import InvalidCall
+from .._messages import Part, text_of
 from .._replies import Output, ToolCall
-from .._tasks import Part, Task, is_function
+from .._tasks import Task, is_function
 from .base import Exchange, Json, ReplyError, Target, UnusableReplyError, given, plain
-from .conversation import Turn, text_of, turns_of
-from .openai_common import as_asked, function_of, is_compatible_server, schema_format, sender, shared_options
+from .conversation import Turn, turns_of, without_trailing
+from .openai_common import (
+    as_asked,
+    function_of,
+    is_compatible_server,
+    pieces_as_asked,
+    schema_format,
+    sender,
+    shared_options,
+)
 from .options import refuse, take_effort
-from .tools import Tools, name_of, take_tools
+from .tools import Tools, take_tools
 
 _CHAT_ONLY = (
     *("stop", "n", "seed", "logit_bias", "logprobs", "presence_penalty", "frequency_penalty"),
     *("audio", "modalities", "prediction", "web_search_options"),
 )
-_RESPONSES_ONLY = ("reasoning", "include", "text", "truncation", "max_tool_calls", "previous_response_id")
+_STORED_HISTORY = ("previous_response_id", "conversation")
+_RESPONSES_ONLY = ("reasoning", "include", "text", "truncation", "max_tool_calls", *_STORED_HISTORY)
 _LONGEST_CALL_ID = 64
 _LEAST_OUTPUT = 16
 _FIRST_AZURE_VERSION = "2025-03-01"
@@ -33,7 +42,7 @@ def needs_responses(target: Target, task: Task) -> bool:
     """Chat completions serve every call that they can, so that `Reply.raw` and passed options keep their shape."""
     model = target.model
     hosted = not all(map(is_function, task.tools))
-    if "use_responses" in target.lessons:
+    if "use_responses" in target.lessons or (task.tools and "use_responses_for_tools" in target.lessons):
         return True
     if "responses" not in model.endpoints:
         return hosted and not model.endpoints and not is_compatible_server(target.endpoint)
@@ -65,8 +74,7 @@ def _assistant(target: Target, turn: Turn) -> Iterator[Json]:
         for item in native["items"]:
             yield item | {"call_id": next(calls).id} if item["type"] == "function_call" else item
         return
-    if any(part["type"] != "text" for part in turn.parts):
-        raise InvalidCall(f"{target.model.key} takes only text in the assistant's turns")
+    turn.require_text(target)
     if turn.parts:
         yield {"role": "assistant", "content": text_of(turn.parts)}
     for call in turn.calls:
@@ -76,7 +84,9 @@ def _assistant(target: Target, turn: Turn) -> Iterator[Json]:
 def _input(target: Target, task: Task) -> Iterator[Json]:
     if task.system_text:  # Not as `instructions`, which the newest models put after the input, outside the cache.
         yield {"role": "system", "content": task.system_text}
-    for turn in turns_of(target, task, lambda call_id: len(call_id) <= _LONGEST_CALL_ID):
+    # A stored response holds the calls that these results answer.
+    paired = not is_compatible_server(target.endpoint) and not task.options.keys() & _STORED_HISTORY
+    for turn in turns_of(target, task, lambda call_id: len(call_id) <= _LONGEST_CALL_ID, paired):
         if turn.is_users:
             yield {"role": "user", "content": [_part(part) for part in turn.parts] or ""}
         else:
@@ -86,23 +96,20 @@ def _input(target: Target, task: Task) -> Iterator[Json]:
 
 
 def _tool_choice(tools: Tools) -> Any:
-    hosted = {name_of(tool): tool for tool in tools.hosted}
-    named = [
-        given(type=hosted[name]["type"], server_label=hosted[name].get("server_label"))
-        if name in hosted
-        else {"type": "function", "name": name}
-        for name in tools.names
-    ]
+    named = tools.named(
+        function=lambda name: {"type": "function", "name": name},
+        hosted=lambda tool: given(type=tool["type"], server_label=tool.get("server_label")),
+    )
     if tools.forced:
         return named[0]
     return {"type": "allowed_tools", "mode": tools.mode, "tools": named} if named else tools.mode
 
 
-def _take_text_settings(options: Json) -> Json:
+def _take_text_settings(target: Target, options: Json) -> Json:
     stated = options.pop("response_format", None)
     shape = stated and {"type": stated["type"], **stated.get("json_schema", {})}
     if schema := options.pop("response_schema", None):
-        shape = {"type": "json_schema", **schema_format(schema)}
+        shape = {"type": "json_schema", **schema_format(target, schema)}
     return {**options.pop("text", {}), **given(format=shape, verbosity=options.pop("verbosity", None))}
 
 
@@ -115,7 +122,7 @@ def _body(target: Target, task: Task) -> Json:
         raise InvalidCall(f"{target.model.key} needs a max_tokens of at least {_LEAST_OUTPUT}")
     tools = take_tools(target, task, options, "openai")
     # Unlike chat completions, this API makes a function strict unless it is told otherwise.
-    functions = [{"type": "function", "strict": False} | function_of(tool) for tool in tools.functions]
+    functions = [{"type": "function", "strict": False} | function_of(target, tool) for tool in tools.functions]
     sealed = ["reasoning.encrypted_content"] if "reasoning" in target.model.capabilities else []
     translated = given(
         input=list(_input(target, task)),
@@ -124,7 +131,7 @@ def _body(target: Target, task: Task) -> Json:
         parallel_tool_calls=tools.parallel,
         max_output_tokens=options.pop("max_tokens", None),
         reasoning={**options.pop("reasoning", {}), **given(effort=take_effort(options))} or None,
-        text=_take_text_settings(options) or None,
+        text=_take_text_settings(target, options) or None,
         include=sorted({*sealed, *options.pop("include", ())}) or None,
         store=False,
     )
@@ -133,7 +140,7 @@ def _body(target: Target, task: Task) -> Json:
 
 def _replayable(items: list[Json]) -> list[Json]:
     """Reasoning is refused without the item that followed it, or without its sealed content."""
-    kept = list(dropwhile(lambda item: item["type"] == "reasoning", reversed(items)))[::-1]
+    kept = without_trailing(lambda item: item["type"] == "reasoning", items)
     if any(item["type"] == "reasoning" and not item.get("encrypted_content") for item in kept):
         return []
     return [{name: value for name, value in item.items() if value is not None} for item in kept]
@@ -154,6 +161,7 @@ class Responses(Exchange):
         self._provider, self._task = target.endpoint.provider, task
         self._done: list[Json] = []
         self._last: Any = None
+        self._pieces = pieces_as_asked(task)
 
     def _read_whole(self, response: Any) -> Output:
         if response.status not in ("completed", "incomplete"):
@@ -184,10 +192,11 @@ class Responses(Exchange):
             raise ReplyError(getattr(event, "error", None) or event)
         if event.type in _ENDINGS:
             self._last = event.response
-        elif event.type == "response.output_item.done":
+            return self._pieces.rest()
+        if event.type == "response.output_item.done":
             self._done.append(plain(event.item))
         self.answered = self.answered or event.type.startswith("response.output")
-        return str(event.delta) if event.type in _TEXT_DELTAS else ""
+        return self._pieces.feed(str(event.delta)) if event.type in _TEXT_DELTAS else ""
 
     def finish(self, response: Any) -> Output:
         if self._streaming and self._last is None:

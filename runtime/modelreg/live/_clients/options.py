@@ -1,6 +1,6 @@
 """Options that several APIs spell differently, or lack."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from .._errors import InvalidCall
 from .base import Json, Target
@@ -13,12 +13,24 @@ _CACHE_HINTS = ("prompt_cache_key", "prompt_cache_retention", "prompt_cache_opti
 
 def take_stop(options: Json) -> list[str] | None:
     stop = options.pop("stop", None) or options.pop("stop_sequences", None)
-    return [stop] if isinstance(stop, str) else stop and list(stop)
+    if not stop:
+        return None
+    return [stop] if isinstance(stop, str) else list(stop)
 
 
 def take_effort(options: Json) -> str | None:
     effort = options.pop("reasoning_effort", None)
-    return effort and str(effort).lower()
+    return str(effort).lower() if effort else None
+
+
+def take_tier(target: Target, options: Json, tiers: Mapping[str, str | None]) -> str | None:
+    """`tiers` has this API's word for each `service_tier` that it can serve, in any provider's spelling."""
+    tier = options.pop("service_tier", None)
+    if tier is None:
+        return None
+    if tier.lower() not in tiers:
+        raise InvalidCall(f"service_tier is {tier!r}, but {target.model.key} accepts one of {', '.join(tiers)}")
+    return tiers[tier.lower()]
 
 
 def budget_for(target: Target, effort: str) -> int:

@@ -58,7 +58,7 @@ def _modernize(schema: Json) -> None:
         schema["type"] = [schema["type"], "null"]
 
 
-def _target(schema: Json, root: Json) -> Json:
+def referent(schema: Json, root: Json) -> Json:
     found = root
     for step in schema["$ref"].split("/")[1:]:
         found = found[step]
@@ -69,7 +69,7 @@ def portable(schema: Mapping[str, Any]) -> Json:
     """A copy with the same meaning, in the spellings that every provider knows. Gemini takes it as it is."""
     root = _everywhere(_modernize, json.loads(json.dumps(schema)))
     if "$ref" in root:
-        root = json.loads(json.dumps(_target(root, root))) | {name: root[name] for name in root if name != "$ref"}
+        root = json.loads(json.dumps(referent(root, root))) | {name: root[name] for name in root if name != "$ref"}
     return root
 
 
@@ -90,7 +90,7 @@ def _require_closed(schema: Json) -> None:
 
 def _is_recursive(schema: Json, root: Json, within: frozenset[str] = frozenset()) -> bool:
     if "$ref" in schema:
-        return schema["$ref"] in within or _is_recursive(_target(schema, root), root, within | {schema["$ref"]})
+        return schema["$ref"] in within or _is_recursive(referent(schema, root), root, within | {schema["$ref"]})
     used = {name: value for name, value in schema.items() if name != "$defs"}
     return any(_is_recursive(inner, root, within) for inner in _inside(used))
 
@@ -103,11 +103,11 @@ def closed(schema: Mapping[str, Any]) -> Json:
     return root
 
 
-def _allows_null(schema: Json, root: Json) -> bool:
+def allows_null(schema: Json, root: Json) -> bool:
     if "$ref" in schema:
-        return _allows_null(_target(schema, root), root)
+        return allows_null(referent(schema, root), root)
     choices = schema.get("anyOf") or schema.get("oneOf") or ()
-    return "null" in schema.get("type", ()) or any(_allows_null(choice, root) for choice in choices)
+    return "null" in schema.get("type", ()) or any(allows_null(choice, root) for choice in choices)
 
 
 def strict(schema: Mapping[str, Any]) -> Json:
@@ -128,55 +128,8 @@ def strict(schema: Mapping[str, Any]) -> Json:
         if "object" in part.get("type", ()):
             properties = part.setdefault("properties", {})
             for name, inner in properties.items():
-                if name not in part.get("required", ()) and not _allows_null(inner, root):
+                if name not in part.get("required", ()) and not allows_null(inner, root):
                     properties[name] = {"anyOf": [inner, dict(_NULL)]}
             part |= {"required": list(properties), "additionalProperties": False}
 
     return _everywhere(tighten, root)
-
-
-def _shapes(schema: Json, root: Json) -> Iterator[Json]:
-    if "$ref" in schema:
-        yield from _shapes(_target(schema, root), root)
-    elif choices := schema.get("anyOf") or schema.get("oneOf"):
-        for choice in choices:
-            yield from _shapes(choice, root)
-    else:
-        yield schema
-
-
-def _fits(value: Json, shape: Json) -> bool:
-    properties = shape.get("properties", {})
-    return value.keys() == properties.keys() and all(
-        value[name] in inner["enum"]
-        for name, inner in properties.items()
-        if "enum" in inner and value[name] is not None
-    )
-
-
-def _pruned(value: Any, schema: Json, root: Json) -> Any:
-    shapes = list(_shapes(schema, root))
-    if isinstance(value, list):
-        items = {"anyOf": [shape["items"] for shape in shapes if "items" in shape]}
-        return [_pruned(item, items, root) for item in value]
-    shape = next((shape for shape in shapes if isinstance(value, dict) and _fits(value, shape)), None)
-    if shape is None:
-        return value
-    return {
-        name: _pruned(item, shape["properties"][name], root)
-        for name, item in value.items()
-        if item is not None or name in shape.get("required", ()) or _allows_null(shape["properties"][name], root)
-    }
-
-
-def without_added_nulls(text: str, schema: Mapping[str, Any]) -> str:
-    """JSON that was written for `strict(schema)`, made to fit `schema` itself."""
-    if "null" not in text:
-        return text
-    try:
-        value = json.loads(text)
-    except ValueError:
-        return text
-    root = portable(schema)
-    pruned = _pruned(value, root, root)
-    return text if pruned == value else json.dumps(pruned, ensure_ascii=False)

@@ -1,7 +1,7 @@
 """Tools and `tool_choice`, from any provider's spelling."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -33,6 +33,11 @@ class Tools:
     def forced(self) -> str | None:
         """The one tool that must be called."""
         return self.names[0] if self.mode == "required" and len(self.names) == 1 else None
+
+    def named(self, function: Callable[[str], Json], hosted: Callable[[Json], Json]) -> list[Json]:
+        """Each of `names`, in an API's way of referring to a function or to a hosted tool."""
+        by_name = {name_of(tool): tool for tool in self.hosted}
+        return [hosted(by_name[name]) if name in by_name else function(name) for name in self.names]
 
     def narrowed(self) -> "Tools":
         """For an API that cannot name several tools: only those are offered."""
@@ -68,7 +73,9 @@ def _choice(choice: Any) -> tuple[str | None, tuple[str, ...]]:
         return _MODES[choice["type"]], ()
     if choice.get("type") == "allowed_tools":
         subset = choice.get("allowed_tools", choice)
-        return _MODES[subset["mode"]] if subset["tools"] else "none", tuple(map(name_of, subset["tools"]))
+        if not subset["tools"]:
+            return "none", ()
+        return _MODES[subset["mode"]], tuple(map(name_of, subset["tools"]))
     return "required", (name_of(choice),)
 
 
