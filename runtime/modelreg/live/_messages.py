@@ -96,7 +96,7 @@ def _with_checked_content(number: int, message: Message) -> Message:
 
 def checked(number: int, given: Any) -> Message:
     """The message as plain JSON, with a tool's result as text if it was left as a value. `number` is for errors."""
-    message = _as_json(given)
+    message: Message = _as_json(given)
     if not isinstance(message, Mapping) or message.get("role") not in _ROLES:
         raise InvalidCall(f"message {number} needs a role: one of {', '.join(_ROLES)}")
     if not isinstance(message.get("content"), str):
