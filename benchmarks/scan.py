@@ -35,7 +35,7 @@ APPLICATIONS = (
     Application("aider-chat==0.86.2"),
     Application(
         "crewai==1.15.53",
-        ("conversational_definition.py:37", "completion.py:72", "completion.py:1332", "completion.py:1334"),
+        ("conversational_definition.py:37", "completion.py:72"),
     ),
     Application("khoj==1.42.10"),
     Application("ra-aid==0.30.2"),

@@ -174,3 +174,31 @@ def test_after_any_series_of_changes_each_group_tries_exactly_its_models(tmp_pat
             ]
             assert list(dict.fromkeys(key for pool in pools for key in pool)) == chain, file.read_text()
         assert export_config(registry, file).text == file.read_text()
+
+
+def test_a_base_model_outlives_an_import_with_no_catalog(importing, exporting):
+    importing(
+        "model_list: [{model_name: a, litellm_params: {model: azure/prod}, model_info: {base_model: azure/eu/gpt-a}}]",
+        catalog=False,
+    )
+    Path("config.yaml").unlink()
+    [entry] = exporting()[0]["model_list"]
+    assert (entry["litellm_params"]["model"], entry["model_info"]["base_model"]) == ("azure/prod", "azure/eu/gpt-a")
+
+
+@pytest.mark.parametrize("was_exported", [True, False])
+def test_a_key_never_goes_to_another_providers_address(importing, exporting, was_exported):
+    importing("""
+        model_list:
+        - {model_name: a, litellm_params: {model: azure/gpt-a, api_base: os.environ/ONE, api_key: os.environ/ONE_KEY}}
+        - {model_name: b, litellm_params: {model: azure/gpt-a, api_base: os.environ/TWO, api_key: os.environ/TWO_KEY}}
+    """)
+    if was_exported:
+        exporting()
+    replace_in("registry.d/gateway.yaml", "model: azure/gpt-a", "model: azure-2/gpt-a")
+    found = params(exporting()[0])
+    assert (
+        found["a"]
+        == found["b"]
+        == {"model": "azure/gpt-a", "api_base": "os.environ/TWO", "api_key": "os.environ/TWO_KEY"}
+    )

@@ -189,6 +189,7 @@ def test_a_claimed_name_without_one_counts_where_it_is_set(references, text):
         '["x", "gpt-main"].some((part) => name.includes(part))',
         'for prefix in ("gpt-main",): pass',
         'OLD = ["gpt-main"]\nALL = NEW + OLD\nany(one in name for one in ALL)',
+        'OLD = ["gpt-main"]\nfor one in OLD:\n    if one in model_name: pass',
         'Field(examples=["gpt-main"])',
     ],
 )

@@ -50,7 +50,7 @@ def run_export(registry: Registry, existing: Path | None, file: Path | None) -> 
         existing = file
     exported = export_config(registry, existing)
     if file:
-        write_files({file: exported.text.encode()})
+        write_files({file.resolve(): exported.text.encode()})
     else:
         click.echo(exported.text, nl=False)
     for note in exported.notes:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from modelreg import Configuration, Model, Registry
+from modelreg import Configuration, Model, Provider, Registry
 
 from ..errors import ToolError
 from .deployment import ENVIRONMENT, Deployment, variable_in
@@ -51,7 +51,7 @@ class _Export:
             self._plan(configuration)
         for deployment in (one for pool in proxy.groups.values() for one in pool if not one.obstacle):
             marked = registry.model(str(deployment.marked_key))
-            if marked and deployment.connection.provider and calls(deployment, marked, provider_of(registry, marked)):
+            if marked and calls(deployment, marked, provider_of(registry, marked)):
                 self._connections.setdefault(marked.provider, deployment)
 
     def _plan(self, configuration: Configuration) -> None:
@@ -72,14 +72,22 @@ class _Export:
         """By the last export's mark, else by the name that is sent and the nearest connection."""
         for deployment in pool:
             providers = {model.key: provider_of(self._registry, model) for model in models}
+            there = [model for model in models if self._may_reach(deployment, providers[model.key])]
             alike = [model for model in models if deployment.marked_key == model.key]
-            alike = alike or [model for model in models if calls(deployment, model, providers[model.key])]
+            alike = alike or [model for model in there if calls(deployment, model, providers[model.key])]
             taken = [self._keys.get(one) for one in pool]
             distance = {key: len(differences(one, deployment.connection)) for key, one in providers.items()}
             if alike and deployment not in self._keys:
                 model = min(alike, key=lambda model: (distance[model.key], model.key in taken))
                 self._keys[deployment] = model.key
                 self._connections.setdefault(model.provider, deployment)
+
+    def _may_reach(self, deployment: Deployment, provider: Provider) -> bool:
+        """Its address may be a variable that we know nothing of, and another provider's key must not go there."""
+        if deployment.marked_key:
+            return str(deployment.marked_key).partition("/")[0] == provider.id
+        owners = [one.id for one in self._registry.providers() if is_providers(deployment.connection, one)]
+        return provider.id in owners or not owners
 
     def _like(self, model: Model) -> Deployment | None:
         provider = provider_of(self._registry, model)
@@ -118,9 +126,9 @@ class _Export:
             provider = provider_of(self._registry, model)
             heirs = [one for one in spare if self._keys.get(one) not in route.pool]
             own = own or [one for one in heirs if self._reaches(one, provider.id)][:1]
-            entries += [self._write(one, model, route.parameters) for one in own] or [
-                self._add(name, model, route.parameters)
-            ]
+            entries += [self._write(one, model, route.parameters) for one in own]
+            if not own:
+                entries.append(self._add(name, model, route.parameters))
             spare = [one for one in spare if one not in own]
         for deployment in spare:
             self._remove(deployment)

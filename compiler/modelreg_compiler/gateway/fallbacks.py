@@ -94,19 +94,17 @@ def settle_fallbacks(proxy: Proxy, wanted: Mapping[str, Route], former: list[str
     were = {name: proxy.fallbacks_of(name) for name in routes}
     spare: dict[str, Route] = {}
     lists = {}
-    for name in routes:
-        is_right = _tried(routes[name], proxy.chain_of(name), pools) == routes[name].keys
-        lists[name] = were[name] if is_right and gone.isdisjoint(were[name]) else None
-    # A list that is right today may go through a group whose own list is about to change.
     for name, route in routes.items():
-        if route.keys and (lists[name] is None or _tried(route, were[name], routes) != route.keys):
+        # It must be right as it stands, and also once the groups that it goes through have been put right.
+        is_right = _tried(route, proxy.chain_of(name), pools) == _tried(route, were[name], routes) == route.keys
+        if route.keys and not (is_right and gone.isdisjoint(were[name])):
             others = [
                 other for other in were[name] if other not in routes and other not in gone and proxy.serves(other)
             ]
             lists[name] = _targets(name, routes, were[name], spare) + others
     lists |= {name: [] for name in spare}
     for name, targets in lists.items():
-        if targets is not None and targets != proxy.fallbacks_of(name):
+        if targets != proxy.fallbacks_of(name):
             _set_fallbacks(proxy, name, targets if targets or proxy.default_fallbacks else None)
     for name in sorted(gone - spare.keys()):
         if name in proxy.fallback_lists():

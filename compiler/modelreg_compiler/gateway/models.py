@@ -128,7 +128,9 @@ class Models:
             upstream = deployment.upstream != listed.model.upstream and deployment.upstream
             self.overrides[listed.model.key] = present({"upstream": upstream, "prices": prices})
             return listed.model.key
-        key = self._free_key(provider_id, deployment)
+        # With no entry for its base model, it is called after that, so that an export can say what to bill.
+        base = deployment.base_model if listed is None and deployment.connection.provider == "azure" else None
+        key = self._free_key(provider_id, deployment, base and base.removeprefix("azure/"))
         entry = {"upstream": key != f"{provider_id}/{deployment.upstream}" and deployment.upstream}
         if listed is None:
             is_joining = bool(self._before.models())  # An import never changes what is chosen.
@@ -148,11 +150,11 @@ class Models:
             "prices": [in_region(period, region) for period in prices] if region else prices,
         }
 
-    def _free_key(self, provider_id: str, deployment: Deployment) -> str:
+    def _free_key(self, provider_id: str, deployment: Deployment, preferred: str | None) -> str:
         taken = {fold(key) for key in self.models}
         for model in self._registry.models(include_inactive=True):
             taken |= {fold(f"{model.provider}/{name}") for name in (model.name, *model.aliases)}
-        for name in (deployment.upstream, deployment.group):
+        for name in filter(None, (preferred, deployment.upstream, deployment.group)):
             if fold(f"{provider_id}/{name}") not in taken:
                 return f"{provider_id}/{name}"
         return next(key for n in count(2) if fold(key := f"{provider_id}/{deployment.group}-{n}") not in taken)

@@ -124,4 +124,7 @@ def params_for(provider: Provider) -> Tree:
 def is_providers(connection: Connection, provider: Provider) -> bool:
     if family_of(prefix_of(provider)) != connection.provider or differences(provider, connection):
         return False
-    return bool(provider.base_url or not base_url_of(connection))
+    if provider.base_url:
+        return True
+    needs_an_address = "api_base" in params_for(provider)
+    return not base_url_of(connection) and (connection.api_base is not None or not needs_an_address)

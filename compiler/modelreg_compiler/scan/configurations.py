@@ -15,6 +15,15 @@ _OUR_COMMANDS = (
     r"""/resolve\?(?:[^\s"']*&)?configuration=(?P<id>[\w.-]+)(?=[&"'`\s]|$)""",
     r"""\bmodelreg resolve\b[^\n]*--configuration[ =]["']?(?P<id>[\w.-]+)(?=["'`\s]|$)""",
 )
+_MARKS = (
+    "configuration=",
+    "configuration =",
+    "configuration(",
+    "configuration_",
+    "-configuration",
+    "model_for(",
+    "_prompt(",
+)
 _IS_OURS = re.compile(r"\bmodelreg\b|\bmodel_registry\b")
 _OUR_OBJECT = re.compile(r"(?i)(?:registry|router)(?:\(\))?\Z")
 _SETTING = re.compile(r"""(?i)config(?:uration)?[_-]?(?:id|name)?["']?\s*[:=]\s*["']?\Z""")
@@ -23,7 +32,7 @@ _SETTING = re.compile(r"""(?i)config(?:uration)?[_-]?(?:id|name)?["']?\s*[:=]\s*
 def _in_calls(file: CodeFile) -> Iterator[tuple[int, str]]:
     """Only here can an id that does not exist be told from any other string."""
     text = file.text
-    if not any(mark in text for mark in ("configuration", ".model_for(", ".system_prompt(")):
+    if not any(mark in text for mark in _MARKS):
         return
     for pattern in _OUR_CALLS:
         for found in re.finditer(pattern, text):

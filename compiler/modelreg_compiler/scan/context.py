@@ -35,6 +35,7 @@ _BEGINNING = re.compile(r"""\w-["'],""")
 _KEY_END = re.compile(r"""["']?\s*(?::|=>)""")
 _LIST_START = re.compile(r"(?:[\[{]|(?<![\w)\]])\()\Z")
 _JOINED = re.compile(r"\b(\w++) = (?:\w+ \+ )*\Z")
+_LOOP_OVER_PARTS = re.compile(r":\s+if (?:\w+ in [a-z_]*(?:model|name)\w*[:. ]|[\w.()]+\.startswith\(\w+\))")
 _LIST_NAME = re.compile(r"\b(\w++)(?::[^=\n]+)?\s*=\s*[(\[{]\s*\Z")
 
 
@@ -68,6 +69,8 @@ def _holds_parts(text: str, variable: str, may_be_joined: bool = True) -> bool:
     for use in re.finditer(rf"{variable}\b", text):
         before = text[max(0, use.start() - _REACH) : use.start()]
         if _PART_TEST.search(before.removesuffix("tuple(")) or _SOME_PART.match(text, use.end()):
+            return True
+        if before.endswith(" in ") and _LOOP_OVER_PARTS.match(text, use.end()):
             return True
         joined = _JOINED.search(before) if may_be_joined else None
         if joined and _holds_parts(text, joined[1], may_be_joined=False):

@@ -12,6 +12,7 @@ from modelreg._identity import HOSTED_APIS, MAX_IDENTIFIER_LENGTH, normalize, ot
 from modelreg._registry import store_of
 
 from ..text import redact
+from .lookups import quick_to_miss
 from .source import WORD_CHARACTERS
 
 # Catalogs have models called `base`, `search` and `text-embedding`.
@@ -90,7 +91,7 @@ def _host_named(identifier: str, registry: Registry) -> str | None:
 
 class Vocabulary:
     def __init__(self, registry: Registry) -> None:
-        self._registry = registry
+        self._registry = quick_to_miss(registry)
         self._meanings: dict[str, Meaning | None] = {}
         store = store_of(registry)
         names = store.keys("identifiers")
