@@ -173,10 +173,11 @@ def test_a_profile_saved_into_its_folder_is_not_added_to_it(spend):
     assert spend("logs")["total"]["requests"] == 1
 
 
-def test_sums_with_no_number_of_calls_are_not_passed_off_as_calls(spend, cli):
+def test_sums_with_no_number_of_calls_are_not_passed_off_as_calls(spend, cli, diff):
     report = spend(write("console.csv", [CONSOLE] * 7))
     assert (report["total"]["uncounted_sums"], len(notes(report, "no-call-count"))) == (7, 1)
     assert cli("usage", "console.csv").out.splitlines()[1].split()[1] == "7+"
+    assert "Bill for at least 7 recorded calls" in diff("console.csv").out
 
 
 def test_a_model_group_may_name_a_role(built, spend):

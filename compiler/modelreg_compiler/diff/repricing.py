@@ -8,7 +8,7 @@ from modelreg._parameters import OUTPUT_PARAMETERS
 from modelreg._pricing import SERVED_FIELDS, tier_name
 
 from ..check.pins import output_cap
-from ..usage import Adjusted, Calls, Names, Note, Recorded, Route, Target
+from ..usage import NAMING_ADVICE, Adjusted, Calls, Names, Note, Recorded, Route, Target
 from ..usage.render import ESTIMATE
 from .change import Change
 from .pairs import Pair
@@ -152,7 +152,7 @@ class Repricing:
             notes.append(_unknown("cannot-tell", "cannot tell what takes the place of configuration {}", old.id))
         is_placed = old or route.names.direct or self._before.role(route.names.role or "")
         if was and not is_placed and (users := [entry.id for entry in self._changed if was.key in entry.models]):
-            wording = "cannot tell which of those to {} are for configuration {}; name a column with --column"
+            wording = "cannot tell which of those to {} are for configuration {}; " + NAMING_ADVICE
             notes.append(_unknown("cannot-tell", wording, was.key, ", ".join(users)))
         return adjusted._replace(notes=notes)
 

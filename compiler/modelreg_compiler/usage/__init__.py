@@ -13,12 +13,13 @@ from .profile import is_profile
 from .reading import read_calls
 from .recorded import Period, Recorded
 from .replay import Adjust, Adjusted, record_for, replay
-from .routes import Route, Routes, Target
+from .routes import NAMING_ADVICE, Route, Routes, Target
 from .selection import Selection
 from .sizes import Excess, Measure, Sizes
 from .sources import Locations, Source
 
 __all__ = [
+    "NAMING_ADVICE",
     "Adjust",
     "Adjusted",
     "Bill",

@@ -33,9 +33,7 @@ _TIER_NOTES = {
     "mean": ("tier-from-mean", "the rows for {} sum many calls, so the mean call picks their long-context tier"),
     "sum": ("tier-assumed", "the rows for {} give no number of calls, so the lowest tier that they allow is assumed"),
 }
-NO_CALL_COUNT = Note(
-    "no-call-count", "sums with no number of calls ({rows}) count as one call each, so there were more"
-)
+NO_CALL_COUNT = Note("no-call-count", "no number of calls is given in {rows} of sums, so each is counted as one call")
 
 
 def assumptions(calls: Calls, model: str, prices: Grid, coarser: Iterable[Grid]) -> Iterator[Note]:

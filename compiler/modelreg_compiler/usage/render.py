@@ -50,8 +50,10 @@ def hides_a_change(impact: Impact) -> bool:
 def money(impact: Impact) -> str:
     bill = impact.total
     noun = "Estimated bill" if any(note.kind == ESTIMATE for note in impact.notes) else "Bill"
+    floor = "at least " if impact.recorded.uncounted_sums else ""
+    calls = floor + plural(bill.calls, "recorded call")
     when = " at today's prices" if RISES_LATER in impact.notes else ""
-    title = f"{noun}{when} for {plural(bill.calls, 'recorded call')}"
+    title = f"{noun}{when} for {calls}"
     text = f"{title}: {_movement(bill)}"
     if impact.unpriced and not bill.calls:
         text = "Bill: cannot tell the change"

@@ -11,6 +11,7 @@ from .calls import Names
 from .notes import Note
 from .spellings import OTHERS
 
+NAMING_ADVICE = "record each call's configuration, or pick it from a file with --column"
 _UNKNOWN_TENANTS = Note(
     "cannot-tell", "their tenants were not kept, and may be among those that get new terms", change_unknown=True
 )
@@ -137,8 +138,5 @@ class Routes:
         if len(moves) == 1:
             wording = "those to {} name no configuration or role, and all that use it move alike: {}"
             return moves.pop(), Note("inferred", wording, subjects)
-        wording = (
-            "cannot tell whether those to {} move, as it is used by {}; "
-            "record each call's configuration, or pick it from a file with --column"
-        )
+        wording = "cannot tell whether those to {} move, as it is used by {}; " + NAMING_ADVICE
         return _Move(), Note("cannot-tell", wording, subjects, change_unknown=True)
