@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import time
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -31,6 +32,10 @@ litellm.suppress_debug_info = True
 if way == "register_model":
     litellm.model_cost.clear()
     litellm.register_model(cost_map)
+# It answers from its bundled map until the fetched one has arrived.
+deadline = time.monotonic() + 60
+while "openai/in-house" not in litellm.model_cost and time.monotonic() < deadline:
+    time.sleep(0.05)
 
 
 def price(key: str, used: dict) -> float | str:
