@@ -63,6 +63,7 @@ SAME_CALLS = {
         },
         BATCHED,
     ),
+    "a tier left to the provider": (LOGGED | {"metadata": {"cost_breakdown": {"service_tier": "auto"}}}, CALL),
     "names that Bedrock has too": (CALL | {"model_id": "m", "operation": "chat", "request_id": "r"}, CALL),
     "names that spans have too": (CALL | {"span_id": "s", "attributes": {}}, CALL),
     "a project that is an object": (CALL | {"project": {"id": 1}}, CALL),

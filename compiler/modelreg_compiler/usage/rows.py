@@ -12,7 +12,7 @@ from modelreg._readers import model_name
 from .calls import LABELLED, WHOLES, Calls, Names, Size, When
 from .cells import BLANKS, money
 from .counts import Fields, declared_fields, nested_fields, refined, tokens_in
-from .formats import WHOLE_ROW, Labels, Row
+from .formats import WHOLE_ROW, WORD, Labels, Row
 from .layout import Cells, Layout, parsed
 from .times import timestamp
 
@@ -58,6 +58,7 @@ def _text(label: str, cell: object) -> str | None:
 
 def _labels(layout: Layout, written: tuple[object, ...]) -> Labels:
     cells = dict(zip(layout.label_columns, written, strict=True))
+    cells |= {name: None for name in layout.format.worded.split() if not re.fullmatch(WORD, str(cells.get(name)))}
     labels: Labels = {
         label: next(filter(None, (_text(label, cells[name]) for name in layout.labels[label])), None)
         for label in layout.shared_labels

@@ -7,14 +7,14 @@ from modelreg._pricing import POSITION
 from .. import sql
 from ..calls import DAY
 from ..engine import literal
-from ..formats import column_name
+from ..formats import WORD, column_name
 from ..grid import EPOCH_MINUTE, WEEK_MINUTES, Grid
 from ..layout import PER_ROW, Layout
 from ..selection import Selection
 from . import responses
 from .batches import Batch, Path
 from .nested import guessed_counts, has_steps
-from .table import Table
+from .table import Table, matches
 
 _EPOCH = date(1970, 1, 1)
 _FLAGS_IN_A_NUMBER = 30
@@ -33,7 +33,7 @@ class Query:
         self._flags: list[str] = []
         """Conditions on which Python would read two rows differently."""
 
-        self.labels = {name: table.text(name) for name in layout.label_columns}
+        self.labels = {name: self._label(name) for name in layout.label_columns}
         self.suspects = {
             name: table.add(f"CASE WHEN regexp_matches({table.text(name)}, {literal(count.pattern)}) THEN '1' END")
             for name, count in layout.suspects.items()
@@ -83,6 +83,12 @@ class Query:
         ]
         texts = [*self.labels.values(), *self.suspects.values(), *self.leaf_texts.values()]
         return list(dict.fromkeys([*texts, self.structure, self.outline, *flags]))
+
+    def _label(self, name: str) -> str:
+        text = self.table.text(name)
+        if name in self._layout.format.worded.split():
+            return self.table.add(f"CASE WHEN {matches(text, WORD)} THEN {text} END")
+        return text
 
     def _id(self) -> str | None:
         if "id" not in self._layout.labels:

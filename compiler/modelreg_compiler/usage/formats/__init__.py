@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from .declaration import WHOLE_ROW, Format, Labels, Row, column_name
+from .declaration import WHOLE_ROW, WORD, Format, Labels, Row, column_name
 from .envelopes import has_more_pages, is_stream, rows_in
 from .gateways import LANGFUSE, LITELLM, LITELLM_DAILY, OPENROUTER
 from .own import OWN, OWN_WITH_CACHE_APART, OWN_WITH_CACHE_WITHIN
@@ -25,6 +25,7 @@ __all__ = [
     "FORMATS",
     "OWN",
     "WHOLE_ROW",
+    "WORD",
     "Format",
     "Labels",
     "Row",

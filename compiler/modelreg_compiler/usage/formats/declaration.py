@@ -15,6 +15,7 @@ A format's `refine` may also set `geo` (the region that the provider reports), `
 """
 
 WHOLE_ROW = ""
+WORD = r"\s*[A-Za-z]+\s*"
 
 
 @lru_cache(maxsize=4096)
@@ -45,6 +46,8 @@ class Format:
     """Counts that are not billed, or that repeat others."""
     unpriced: str = ""
     """Columns that show a charge which we have no unit for."""
+    worded: str = ""
+    """Labels' columns that count only where they hold a word, since a number or an id there means something else."""
     count_objects: str = ""
     """Objects in which every number is a count."""
     nested: str | None = None

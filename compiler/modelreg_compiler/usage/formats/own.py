@@ -20,9 +20,7 @@ OWN_LABELS = {name: name for name in ("model", "provider", "region", "project", 
 
 
 def _own(labels: Labels) -> Labels:
-    """A `batch` of 1 may be the first of several, so only a word says that a call was in one."""
-    batch = labels.get("batch") or ""
-    if is_true(labels.get("is_batch")) or (batch.isalpha() and is_true(batch)):
+    if is_true(labels.get("is_batch")) or is_true(labels.get("batch")):
         return anthropic_serving(labels) | {"service_tier": "batch"}
     return anthropic_serving(labels)
 
@@ -32,6 +30,7 @@ OWN = Format(
     marks=("model", "configuration", "role"),
     labels=OWN_LABELS | {"is_batch": "is_batch", "batch": "batch", "speed": "speed", "geo": "inference_geo"},
     counts=OWN_COUNTS,
+    worded="batch speed",
     nested="usage",
     is_handwritten=True,
     refine=_own,
