@@ -2,25 +2,22 @@
 
 import json
 import os
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from http.client import HTTPException
-from itertools import count
 from typing import Any, NamedTuple
 from urllib.error import HTTPError
-from urllib.parse import urlencode, urlsplit
-from urllib.request import Request, urlopen
+from urllib.parse import urlsplit
 
 from modelreg_compiler import ToolError
+from modelreg_compiler.github import RepositoryApi
 from modelreg_compiler.text import printable, redact
 
 from .address import Address
 
 _API = "https://api.github.com"
 _TOKENS = ("MODELREG_GITHUB_TOKEN", "GITHUB_TOKEN")
-_PAGE = 100
 _LONGEST_TITLE = 256
-_TIMEOUT_SECONDS = 15
 
 
 class GitHubError(ToolError):
@@ -75,8 +72,8 @@ def _refusal(error: HTTPError) -> str:
 
 class GitHub:
     def __init__(self, api_url: str, repository: str, token: str) -> None:
-        self._pulls = f"{api_url}/repos/{repository}/pulls"
-        self._repository = repository
+        self._api = RepositoryApi(api_url, repository, token)
+        self._owner, _, _ = repository.partition("/")
         self._token = token
 
     @classmethod
@@ -86,54 +83,46 @@ class GitHub:
         repository = address.path if address and is_on_github(address) else _setting("GITHUB_REPOSITORY")
         return cls(_api_url(), repository, token) if token and repository else None
 
-    def _call(self, body: Mapping[str, str] | None = None, **query: object) -> Any:
-        headers = {"Accept": "application/vnd.github+json", "Content-Type": "application/json"}
-        url = f"{self._pulls}?{urlencode(query)}" if query else self._pulls
-        request = Request(url, json.dumps(body).encode() if body else None, headers)
-        request.add_unredirected_header("Authorization", f"Bearer {self._token}")
-        with urlopen(request, timeout=_TIMEOUT_SECONDS) as response:
-            return json.load(response)
+    def _error(self, cause: str) -> GitHubError:
+        return GitHubError(printable(redact(cause.replace(self._token, "***")))[:300])
 
-    def _ask(self, body: Mapping[str, str] | None = None, **query: object) -> list[Pull]:
-        """With a body, opens one."""
+    @contextmanager
+    def _asking(self) -> Iterator[None]:
+        """Around a request and the reading of its answer, so that any failure is a `GitHubError`."""
         try:
-            answer = self._call(body, **query)
-            return [_pull(pull) for pull in ([answer] if body else answer)]
+            yield
         except HTTPError as error:
-            cause = f"GitHub answered {_refusal(error)}"
+            raise self._error(f"GitHub answered {_refusal(error)}") from None
         except (OSError, HTTPException) as error:
-            cause = f"GitHub did not answer: {getattr(error, 'reason', error)}"
+            raise self._error(f"GitHub did not answer: {getattr(error, 'reason', error)}") from None
         except (ValueError, LookupError, TypeError, AttributeError):
-            cause = "GitHub's answer could not be read"
-        raise GitHubError(printable(redact(cause.replace(self._token, "***")))[:300])
+            raise self._error("GitHub's answer could not be read") from None
 
-    @property
-    def _owner(self) -> str:
-        return self._repository.partition("/")[0]
+    def _pulls(self, **query: object) -> list[Pull]:
+        """Newest first."""
+        with self._asking():
+            return [_pull(document) for document in self._api.listing("pulls", **query)]
 
     def open_pulls(self) -> dict[str, Pull]:
         """By branch. A fork's branch of the same name is not ours."""
         found = {}
-        for page in count(1):
-            pulls = self._ask(state="open", per_page=_PAGE, page=page)
-            for pull in pulls:
-                owner, _, branch = pull.head.partition(":")
-                if owner.lower() == self._owner.lower():
-                    found[branch] = pull
-            if len(pulls) < _PAGE:
-                break
+        for pull in self._pulls(state="open"):
+            owner, _, branch = pull.head.partition(":")
+            if owner.lower() == self._owner.lower():
+                found[branch] = pull
         return found
 
     def latest_pull(self, branch: str) -> Pull | None:
-        return next(iter(self._ask(state="all", head=f"{self._owner}:{branch}")), None)
+        return next(iter(self._pulls(state="all", head=f"{self._owner}:{branch}")), None)
 
     def open(self, branch: str, base: str, title: str, body: str) -> Pull:
         """An earlier try may have opened it, and lost only the answer."""
+        wanted = {"head": branch, "base": base, "title": title[:_LONGEST_TITLE], "body": body}
         try:
-            (pull,) = self._ask({"head": branch, "base": base, "title": title[:_LONGEST_TITLE], "body": body})
+            with self._asking():
+                return _pull(self._api.call("POST", "pulls", wanted))
         except GitHubError as error:
             earlier = self.latest_pull(branch) if "already exists" in str(error) else None
             if earlier is None:
                 raise
             return earlier
-        return pull
