@@ -26,10 +26,8 @@ def _problem(request: Request, error: Exception) -> Response:
     """JSON for the API, and a page for a browser. The request's own values are never echoed whole."""
     findings, headers = getattr(error, "findings", []), None
     if isinstance(error, RequestValidationError):
-        status, detail = (
-            422,
-            "; ".join(f"{'.'.join(map(str, item['loc']))}: {item['msg']}" for item in error.errors()[:20]),
-        )
+        complaints = [f"{'.'.join(map(str, item['loc']))}: {item['msg']}" for item in error.errors()[:20]]
+        status, detail = 422, "; ".join(complaints)
     elif isinstance(error, HTTPException):
         status, detail, headers = error.status_code, error.detail, error.headers
     else:

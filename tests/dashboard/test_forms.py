@@ -42,7 +42,7 @@ def test_a_breaking_edit_needs_a_reason_which_becomes_its_waiver(api, cli):
         head = git("rev-parse", "HEAD")
         preview = submit(api, api.get("/tenants/budget?id=south"), {"usd": ""})
         assert "1 breaking" in words(preview)
-        assert "needs a reason" in words(submit(api, preview, {"reason": " "}), 422)
+        assert "needs a reason" in words(submit(api, preview, {"reason": " \u200b."}), 422)
         assert git("rev-parse", "HEAD") == head
         assert "Saved as commit" in words(submit(api, preview, {"reason": "Invoice: #7 {paid}"}))
         result = cli("diff", "--against", head)

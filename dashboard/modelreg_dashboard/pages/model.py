@@ -28,9 +28,8 @@ def _calculator_fields(service: Service, model: Model) -> tuple[list[str], dict[
         for condition in ("service_tier", "region", "quality", "size")
     }
     choices["tenant"] = [tenant.id for tenant in service.registry.tenants() if model.key in tenant.overrides]
-    return [BY_NAME[name].field for name in words.in_order(names)], {
-        name: found for name, found in choices.items() if found
-    }
+    fields = [BY_NAME[name].field for name in words.in_order(names)]
+    return fields, {name: found for name, found in choices.items() if found}
 
 
 def _calculate(
@@ -38,14 +37,18 @@ def _calculate(
 ) -> tuple[Cost | None, str | None]:
     try:
         counts: dict[str, Any] = {
-            name: number(asked[name], not name.endswith("_seconds"), False) for name in fields if asked.get(name)
+            name: number(asked[name], not name.endswith("_seconds"), decimal_comma=False)
+            for name in fields
+            if asked.get(name)
         }
         served: dict[str, Any] = {name: asked.get(name) or None for name in SERVED_FIELDS}
         usage = Usage(**counts, **served)
     except ValueError as error:
         return None, str(error)
+    if not counts:
+        return None, None
     tenant, region = asked.get("tenant") or None, asked.get("region") or None
-    return service.registry.cost(model.key, usage, None, service.now, tenant, region) if counts else None, None
+    return service.registry.cost(model.key, usage, None, service.now, tenant, region), None
 
 
 @router.get("/models/{model_id}")

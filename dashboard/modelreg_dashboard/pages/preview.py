@@ -8,7 +8,7 @@ from fastapi import Request, Response
 from modelreg_compiler.diff import Report, render
 from modelreg_compiler.diff.change import KINDS
 from modelreg_compiler.text import decode, redact
-from modelreg_compiler.usage import Impact
+from modelreg_compiler.usage import Bill, Impact
 from modelreg_compiler.usage import render as billing
 
 from .. import review
@@ -39,6 +39,11 @@ def _bills(report: Report, served: str | None) -> dict[str | None, Impact]:
     return bills
 
 
+def _moved(impact: Impact) -> list[tuple[str, str, Bill]]:
+    """The roles, tenants and so on whose bill changes."""
+    return [(group, name, bill) for group, name, bill in billing.bill_rows(impact) if bill.change]
+
+
 def _tone(report: Report) -> str:
     if report.breaking:
         return "bad"
@@ -49,6 +54,10 @@ def preview_page(
     request: Request, action: str, sent: Fields, outcome: Outcome[str], report: Report, lacks_reason: bool
 ) -> Response:
     workspace = request.app.state.workspace
+    bills = _bills(report, workspace.environment)
+    impact = None if outcome.changes_nothing else bills.get(workspace.environment)
+    moved = _moved(impact) if impact else []
+    needs_remarks = impact and (moved or impact.total.unknown or impact.unpriced)
     return page(
         request,
         "preview",
@@ -61,7 +70,9 @@ def preview_page(
         environments=list(outcome.before.catalog.written["environments"]),
         report=report,
         tone=_tone(report),
-        bills=_bills(report, workspace.environment),
+        bills=bills,
+        moved=moved,
+        remarks=list(billing.remarks(impact)) if impact and needs_remarks else [],
         days=review.RECENT_DAYS,
         kinds=KINDS,
         render=render,
