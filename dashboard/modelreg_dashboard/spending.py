@@ -17,6 +17,8 @@ from .snapshot import Snapshot
 
 _OTHER_NAMES = ("provider", "configuration", "role", "tenant", "project")
 NAMES = ("model", *_OTHER_NAMES)
+# Tenants are many, and would multiply the groups of all other names.
+_QUERIES = (("model_id", "model", "provider", "configuration", "role", "project", "day"), ("tenant",))
 _SPANS_KEPT = 64
 
 Only = tuple[tuple[str, str | None], ...]
@@ -45,6 +47,8 @@ _fields_of = attrgetter(*Figures._fields)
 def added(parts: Sequence[Figures]) -> Figures:
     if not parts:
         return Figures()
+    if len(parts) == 1:
+        return parts[0]
     sums = Figures._make(map(sum, zip(*parts, strict=True)))
     return sums._replace(cost=sum_of(part.cost for part in parts))  # `sum` would round it to 28 digits.
 
@@ -104,13 +108,13 @@ class Spending:
     def _summed(self, since: date, until: date, only: Only) -> _Span:
         models: dict[Called, list[Figures]] = defaultdict(list)
         others: dict[str, dict[str | None, list[Figures]]] = defaultdict(lambda: defaultdict(list))
-        for names, spend in totals(self._ledger, ["model_id", *NAMES], since, until, dict(only)):
-            figures = Figures._make(_fields_of(spend))
-            models[Called(names["model_id"], names["model"])].append(figures)
-            for name in _OTHER_NAMES:
-                others[name][names[name]].append(figures)
-        for names, spend in totals(self._ledger, ["day"], since, until, dict(only)):
-            others["day"][names["day"]].append(Figures._make(_fields_of(spend)))
+        for by in _QUERIES:
+            for names, spend in totals(self._ledger, by, since, until, dict(only)):
+                figures = Figures._make(_fields_of(spend))
+                if "model" in by:
+                    models[Called(names["model_id"], names["model"])].append(figures)
+                for name in names.keys() - {"model_id", "model"}:
+                    others[name][names[name]].append(figures)
         return _Span(
             {called: added(parts) for called, parts in models.items()},
             {by: {name: added(parts) for name, parts in groups.items()} for by, groups in others.items()},
