@@ -51,6 +51,7 @@ class Accounts:
     def forked(self) -> None:
         """Calls in progress stay with the parent."""
         self._held.clear()
+        self._doubtful.clear()
         self.spool.forked()
 
     def note_outage(self, error: LedgerError) -> None:
@@ -137,6 +138,10 @@ class Accounts:
             if call_id not in self._held:
                 self.books.release(call_id)
             self._doubtful.discard(call_id)
+
+    def end_stalled(self) -> None:
+        """Free a tenant that a stalled router of the first release holds up."""
+        self._database.end_stalled()
 
     def deliver(self) -> None:
         """Write the rows that wait, other processes' too."""

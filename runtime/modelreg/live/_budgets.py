@@ -11,6 +11,7 @@ from .._registry import Registry
 from ._ledger import Amount, ByRole, Ledger, Room, books_of
 
 _NO_CAPS = Budget(None, None)
+_NO_LIMIT = Room(None, None)
 ANY_MONEY = Decimal("1e-18")
 
 
@@ -48,15 +49,16 @@ class BudgetStatus:
             return f"{self.name} has used ${EXACT.normalize(self.usd):f} of its ${cap.usd:f} this month{need}"
         return None
 
-    def room(self, tokens: int, usd: Decimal | None) -> Room:
-        """`refusal` as the database can test it: how much more may be used before such a call no longer fits."""
-        cap = self.cap
-        for_tokens = None if cap.tokens is None else cap.tokens - self.tokens - max(tokens, 1)
-        if cap.usd is None or usd == 0:
-            return Room(for_tokens, None)
-        if usd is None:
-            return Room(for_tokens, Decimal(-1))
-        return Room(for_tokens, EXACT.subtract(cap.usd, EXACT.add(self.usd, usd)))
+
+def _room(status: BudgetStatus, tokens: int, usd: Decimal | None) -> Room:
+    """`refusal` as the database can test it: how much more may be used before such a call no longer fits."""
+    cap = status.cap
+    for_tokens = None if cap.tokens is None else cap.tokens - status.tokens - max(tokens, 1)
+    if cap.usd is None or usd == 0:
+        return Room(for_tokens, None)
+    if usd is None:
+        return Room(for_tokens, Decimal(-1))
+    return Room(for_tokens, EXACT.subtract(cap.usd, EXACT.add(status.usd, usd)))
 
 
 class Caps(NamedTuple):
@@ -101,8 +103,12 @@ class Caps(NamedTuple):
 
     def rooms(self, used: ByRole, tokens: int, usd: Decimal | None) -> dict[str, Room]:
         """For `Books.reserve`. `used` is what the ledger does not know of."""
-        rooms = {"role" if status.role else "tenant": status.room(tokens, usd) for status in self.statuses(used)}
-        return rooms and dict.fromkeys(("role", "tenant"), Room(None, None)) | rooms
+        if not self.exist:
+            return {}
+        rooms = {"role": _NO_LIMIT, "tenant": _NO_LIMIT}
+        for status in self.statuses(used):
+            rooms["role" if status.role else "tenant"] = _room(status, tokens, usd)
+        return rooms
 
 
 def least_cost(model: Model, tenant: Tenant | None, timestamp: float) -> Decimal | None:

@@ -69,7 +69,7 @@ class Health:
         seconds = min(COOLDOWN_SECONDS if blame.seconds is None else blame.seconds, LONGEST_COOLDOWN_SECONDS)
         mark = Degraded(
             provider=endpoint.provider,
-            tenant=(alone and tenant) or "",
+            tenant=tenant if tenant and alone else "",
             until=self._clock() + seconds,
             reason=blame.reason,
             model=model if blame.what == "model" else None,
@@ -97,7 +97,7 @@ class Health:
         """Limits on two models at once are most likely the account's. That mark lasts only as long as both do."""
         try:
             self._last_read = self._shared.all()
-        except LedgerUnavailable as outage:
+        except LedgerUnavailable as outage:  # The call has been made, so `on_outage` has nothing to refuse.
             self._accounts.note_outage(outage)
         others = [
             other.until

@@ -30,6 +30,7 @@ class Routing:
         chooser = self.chooser(request)
         choices = self.judged(chooser)
         entry = chooser.enabled_configuration
+        taken = [choice for choice in choices if not choice.refusal][:most]
         return [
             Route(
                 model=choice.model,
@@ -42,6 +43,6 @@ class Routing:
                 digest=chooser.registry.digest,
                 _request=request,
             )
-            for choice in [choice for choice in choices if not choice.refusal][:most]
+            for choice in taken
             if choice.model
         ]

@@ -4,7 +4,7 @@ import logging
 import os
 import weakref
 from collections.abc import Callable
-from threading import Event, Lock, Thread
+from threading import Event, Thread
 
 from .._registry import Registry
 from ._accounts import Accounts
@@ -56,7 +56,7 @@ class Upkeep:
     def current_registry(self) -> Registry:
         """Every use of a router starts here, so this is also where a fork is noticed."""
         if self._process != os.getpid():  # Threads, locks, sockets and calls in progress stay with the parent.
-            self._artifact.lock = Lock()
+            self._artifact.forked()
             self._sdks.forget()
             self.accounts.forked()
             self._start_threads()
@@ -73,6 +73,7 @@ class Upkeep:
     def keep_rows(self) -> None:
         self.accounts.deliver()
         self.accounts.upgrade()
+        self.accounts.end_stalled()
 
     def probe_providers(self) -> None:
         self._health.probe_due(self._answers)

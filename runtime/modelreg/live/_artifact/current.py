@@ -41,7 +41,7 @@ class Artifact:
         self, location: str | os.PathLike[str] | Registry, token: str | None, cache: Path, clock: Callable[[], float]
     ) -> None:
         self.last_error: str | None = None
-        self.lock = Lock()
+        self._lock = Lock()
         self._clock = clock
         self.checked = clock()
         self._source: _Source | None = None
@@ -59,6 +59,10 @@ class Artifact:
             raise ArtifactError("the artifact's server answered 304 to a request with no ETag")
         self.registry = first
 
+    def forked(self) -> None:
+        """The thread that may hold the lock stays with the parent."""
+        self._lock = Lock()
+
     def _failed(self, error: ArtifactError) -> None:
         if str(error) != self.last_error:
             _log.error("keeping the last good registry: %s", error)
@@ -68,7 +72,7 @@ class Artifact:
         """Whether the registry was replaced. Unless forced, this is a no-op between polls or beside another."""
         if self._source is None or not (force or abs(self._clock() - self.checked) >= POLL_SECONDS):
             return False
-        if not self.lock.acquire(blocking=force):
+        if not self._lock.acquire(blocking=force):
             return False
         try:
             self.checked = self._clock()
@@ -83,4 +87,4 @@ class Artifact:
             self._failed(error)
             return False
         finally:
-            self.lock.release()
+            self._lock.release()

@@ -2,8 +2,8 @@
 
 from .books import ByRole, Room, Scope, Standing, add_to
 from .daily import GROUPS, Backlog, Total, where_of
-from .database import NoAnswer
 from .ledger import Ledger, books_of, database_of, missing_columns_of, pruned, select, totals
+from .outages import NoAnswer
 from .pruning import Pruned, count_before, prune
 from .rows import Amount, Degraded, LedgerRow, Spend
 from .spool import Spool

@@ -1,4 +1,4 @@
-"""What the ledger needs of a database. `sqlite.py` and `postgres.py` each provide it."""
+"""What the ledger needs of a database. `sqlite.py` provides it, and `postgres.py` with a driver."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 from sqlalchemy import Connection, Engine
 
-Fault = Literal["silent", "locked", "failed"]
-"""No answer in time; something else holds a lock; or an error that came at once."""
+Fault = Literal["silent", "locked", "rejected", "failed"]
+"""No answer in time; something else holds a lock; a value cannot be stored; or another error that came at once."""
 
 
 class Outcome(NamedTuple):
@@ -36,7 +36,7 @@ class Backend(Protocol):
     def run(
         self, statements: Sequence[str], parameters: Mapping[str, Any], lock: str | None, patient: bool
     ) -> list[Outcome]:
-        """No lock is held while Python runs, so a process that stalls keeps nobody waiting.
+        """A process that stalls must keep nobody waiting, so if the driver allows, no lock is held while Python runs.
 
         Writers that name the same `lock` take turns, also across machines. Unless `patient`, locks are not waited for.
         """
@@ -46,6 +46,9 @@ class Backend(Protocol):
 
     def is_locked(self) -> bool:
         """Whether a lock keeps every tenant from writing. It answers at once."""
+
+    def end_stalled(self, seconds: float) -> int:
+        """End the transactions that other routers have left idle for that long, and say how many."""
 
     def fault(self, error: BaseException) -> Fault: ...
 

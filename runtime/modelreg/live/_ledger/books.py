@@ -34,6 +34,7 @@ _CHARGE_IF_NEW = (
 
 
 def _fits(budget: str, among: str) -> str:
+    """SQL for whether the rows that meet `among` sum to no more than that budget's room. Dollars compare as pairs."""
     tokens, nano, atto = (
         f"CAST(coalesce(sum({name}) FILTER (WHERE {among}), 0) AS BIGINT)" for name in ("tokens", "nano", "atto")
     )

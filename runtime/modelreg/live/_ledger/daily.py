@@ -63,6 +63,7 @@ def spend_from(row: Mapping[Any, Any], group: str | None) -> Spend:
 
 
 def _grouped(by: Sequence[str], source: str) -> str:
+    """SQL that sums `source`. A model's latest name is the largest of `day || model`, less the day's 10 characters."""
     groups = list(by)
     shown = list(by)
     if "model_id" in by and "model" not in by:

@@ -1,26 +1,28 @@
-"""The ledger in PostgreSQL.
-
-Each of a call's transactions is one message, with its values written in by the driver. The server runs it to its
-end whatever becomes of the sender. That is one round trip, and needs no session, so it works behind PgBouncer.
-"""
+"""What the ledger says to PostgreSQL, whatever the driver. Nothing needs a session, so it works behind PgBouncer."""
 
 import os
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 from zlib import crc32
 
-import psycopg
-from sqlalchemy import URL, Connection, create_engine, event
+from sqlalchemy import Connection, Engine
 
 from ..._artifact import APPLICATION_ID
-from . import connections
 from .backend import Fault, Outcome
-from .connections import Pool, SilenceError
-from .messages import exchange, prepare
 
-_GAVE_UP = ("55P03", "57014", "40P01")  # A lock's timeout, a statement's, and a deadlock.
+CONNECTION_DEFAULTS = {
+    "connect_timeout": 5,
+    "tcp_user_timeout": 10_000,
+    "keepalives_idle": 10,
+    "client_encoding": "utf8",
+}
+
+_LOCK_NOT_AVAILABLE = "55P03"
+_BAD_DATA = "22"  # A class of errors.
+_GAVE_UP = (_LOCK_NOT_AVAILABLE, "57014", "40P01")  # A lock's timeout, a statement's, and a deadlock.
 _PARAMETER = re.compile(r":(\w+)")
 # With another default, a writer would not see what was committed while it waited for its lock.
 _BEGIN = "SET TRANSACTION ISOLATION LEVEL READ COMMITTED"
@@ -34,6 +36,14 @@ _TRY_TABLES = """DO $$ DECLARE name regclass; BEGIN
         AND relname != 'modelreg_schema' AND pg_table_is_visible(oid) AND has_table_privilege(oid, 'UPDATE')
     LOOP EXECUTE 'LOCK TABLE ' || name || ' IN ROW EXCLUSIVE MODE NOWAIT'; END LOOP;
 END $$"""
+# The first release holds locks between its messages. Its sessions are known by our named locks, or by their writes.
+_END_STALLED = f"""
+SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+WHERE datname = current_database() AND pg_has_role(usesysid, 'USAGE') AND state = 'idle in transaction'
+    AND state_change < now() - make_interval(secs => :seconds) AND (
+        pid IN (SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND classid = {APPLICATION_ID} AND objsubid = 2)
+        OR query ~ '^(INSERT INTO modelreg_(calls|spend) |DELETE FROM modelreg_reservations WHERE id =).*[$]1'
+    )"""
 _COLUMNS = """
 SELECT relname, attname FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
 WHERE starts_with(relname, 'modelreg_') AND relkind IN ('r', 'p') AND attnum > 0 AND NOT attisdropped
@@ -45,78 +55,80 @@ def _lock(name: str) -> str:
     return f"SELECT pg_advisory_xact_lock({APPLICATION_ID}, {crc32(name.encode()) >> 1})"
 
 
-class Postgres:
+class Postgres(ABC):
     columns_query = _COLUMNS
 
-    def __init__(self, url: URL, wait: float) -> None:
+    def __init__(self, engine: Engine, wait: float) -> None:
+        self.engine = engine
         self._wait = wait
         self._lock_milliseconds = int(wait * 500)
-        self.engine = create_engine(
-            url.set(drivername="postgresql+psycopg"), pool_pre_ping=True, pool_timeout=wait, use_native_hstore=False
-        )
-        event.listen(self.engine, "do_connect", self._connect_for_reports)
-        _, given = self.engine.dialect.create_connect_args(self.engine.url)
-        has_standby = "," in str(given.get("host", ""))  # Then the first host must leave it some time.
-        defaults = {"connect_timeout": 2 if has_standby else 5, "tcp_user_timeout": 10_000, "keepalives_idle": 10}
-        self._settings = defaults | {name: value for name, value in given.items() if name != "context"}
-        self._process, self._pool = os.getpid(), Pool(self._settings, wait)
+        self._limit = f"SET LOCAL statement_timeout = {self._lock_milliseconds}"
+        self._process = os.getpid()
+
+    @abstractmethod
+    def _send(self, statements: Sequence[str]) -> None:
+        """One transaction, of statements with no parameters."""
+
+    @abstractmethod
+    def _transact(
+        self, opening: Sequence[str], locking: Sequence[str], statements: Sequence[str], parameters: Mapping[str, Any]
+    ) -> list[Outcome]:
+        """One transaction of all three. The outcomes are those of `statements`."""
+
+    @abstractmethod
+    def _state_of(self, error: BaseException) -> str:
+        """The server's code for an error, or nothing."""
+
+    @abstractmethod
+    def _is_silence(self, error: BaseException) -> bool: ...
 
     def _notice_fork(self) -> None:
-        if self._process != os.getpid():  # The connections belong to the parent.
-            self._process, self._pool = os.getpid(), Pool(self._settings, self._wait)
-            self.engine.dispose(close=False)
+        if self._process != os.getpid():
+            self._process = os.getpid()
+            self._forget_connections()
 
-    def _connect_for_reports(self, *_: object) -> connections.Connection:
-        connection = self._pool.connect()
-        connection.patience, connection.is_working = self._wait / 3, self._answers
-        connection.autocommit = False
-        return connection
-
-    def _answers(self) -> bool:
-        try:
-            self._send(["SELECT 1"])
-        except psycopg.Error as error:  # One that refuses another connection is there all the same.
-            return self.fault(error) != "silent"
-        return True
-
-    def _send(self, statements: Sequence[str]) -> None:
-        self._pool.use(lambda connection: exchange(connection, statements))
+    def _forget_connections(self) -> None:
+        """After a fork they belong to the parent."""
+        self.engine.dispose(close=False)
 
     def for_driver(self, statement: str) -> str:
         return _PARAMETER.sub(r"%(\1)s", statement.replace("%", "%%"))
 
     def turn(self, tenant: str) -> AbstractContextManager[None]:
         self._notice_fork()
-        return self._pool.turn(tenant)
+        return nullcontext()
 
     def run(
         self, statements: Sequence[str], parameters: Mapping[str, Any], lock: str | None, patient: bool
     ) -> list[Outcome]:
         """The statements are one transaction."""
-        opening = [_BEGIN, *([f"SET LOCAL statement_timeout = {self._lock_milliseconds}"] if patient else _IMPATIENT)]
-        locking = [_NO_SYNC, _lock(lock)] if lock else []
-
-        def send(connection: connections.Connection) -> list[Outcome]:
-            message = [*opening, *locking, *prepare(connection, statements, opening)]
-            return exchange(connection, message, parameters)[-len(statements) :]
-
-        return self._pool.use(send)
+        opening = [_BEGIN, self._limit] if patient else [_BEGIN, *_IMPATIENT]
+        return self._transact(opening, [_NO_SYNC, _lock(lock)] if lock else [], statements, parameters)
 
     def script(self, statements: Sequence[str]) -> None:
-        limit = f"SET LOCAL statement_timeout = {self._lock_milliseconds}"
-        self._send([_BEGIN, limit, _lock("schema"), _GIVE_WAY, *statements])
+        self._send([_BEGIN, self._limit, _lock("schema"), _GIVE_WAY, *statements])
 
     def is_locked(self) -> bool:
         try:
             self._send([_TRY_TABLES])
-        except psycopg.errors.LockNotAvailable:
+        except self.engine.dialect.loaded_dbapi.Error as error:
+            if self._state_of(error) != _LOCK_NOT_AVAILABLE:
+                raise
             return True
         return False
 
+    def end_stalled(self, seconds: float) -> int:
+        with self.turn(""):
+            (ended,) = self.run([self.for_driver(_END_STALLED)], {"seconds": seconds}, lock=None, patient=True)
+        return len(ended.rows)
+
     def fault(self, error: BaseException) -> Fault:
-        if isinstance(error, SilenceError | psycopg.errors.ConnectionTimeout):
+        state = self._state_of(error)
+        if self._is_silence(error):
             return "silent"
-        return "locked" if getattr(error, "sqlstate", None) in _GAVE_UP else "failed"
+        if state in _GAVE_UP:
+            return "locked"
+        return "rejected" if state.startswith(_BAD_DATA) else "failed"
 
     def begin_report(self, connection: Connection) -> None:
         connection.exec_driver_sql(
@@ -142,5 +154,4 @@ class Postgres:
 
     def close(self) -> None:
         self._notice_fork()
-        self._pool.close()
         self.engine.dispose()

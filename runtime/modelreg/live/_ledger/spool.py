@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from uuid import uuid4
 
 from .books import ByRole, Scope, add_to
-from .database import Contended
+from .outages import Contended, Rejected
 from .rows import Amount, LedgerRow, join_usd
 
 Columns = Mapping[str, Any]
@@ -28,9 +28,12 @@ class _Debts:
     """What waiting rows will be charged, so that budgets count them before they are delivered."""
 
     def __init__(self) -> None:
-        self.lock = RLock()  # The collector may close a dropped stream, and add its row, while this is held.
+        self._lock = RLock()  # The collector may close a dropped stream, and add its row, while this is held.
         self._by_id: dict[str, _Debt] = {}
         self._totals: dict[tuple[str, str], ByRole] = {}
+
+    def forked(self) -> None:
+        self._lock = RLock()
 
     def ids(self) -> list[str]:
         return list(self._by_id)
@@ -44,13 +47,13 @@ class _Debts:
     def add(self, columns: Columns) -> None:
         scope = Scope(columns["day"][:7], columns["tenant"] or "", columns["role"] or "")
         amount = Amount(columns["charged_tokens"], join_usd(columns["charged_nano"], columns["charged_atto"]))
-        with self.lock:
+        with self._lock:
             if columns["id"] not in self._by_id:
                 self._by_id[columns["id"]] = _Debt(scope, amount)
                 self._count(scope, amount)
 
     def remove(self, call_id: str) -> None:
-        with self.lock:
+        with self._lock:
             if debt := self._by_id.pop(call_id, None):
                 self._count(debt.scope, Amount(-debt.amount.tokens, debt.amount.usd.copy_negate()))
             if not self._by_id:
@@ -81,6 +84,7 @@ class Spool:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._in_memory: dict[str, Columns] = {}
+        self._rejected: set[str] = set()
         self._debts = _Debts()
         for file in self._files():
             if columns := _read(file):
@@ -100,7 +104,7 @@ class Spool:
         return self._debts.of(month, tenant)
 
     def forked(self) -> None:
-        self._debts.lock = RLock()
+        self._debts.forked()
 
     def add(self, columns: Columns) -> None:
         draft = self._folder / f"{uuid4().hex}.draft"
@@ -122,7 +126,7 @@ class Spool:
         held_up: set[str | None] = set()
 
         def delivered(columns: Columns) -> bool:
-            """One tenant's locked rows keep no other's waiting."""
+            """Neither one tenant's locked rows nor a row that cannot be stored keeps the others waiting."""
             if columns["tenant"] not in held_up:
                 try:
                     write(columns)
@@ -130,6 +134,10 @@ class Spool:
                     return True
                 except Contended:
                     held_up.add(columns["tenant"])
+                except Rejected as error:
+                    if columns["id"] not in self._rejected:
+                        _log.error("row %s stays in %s: %s", columns["id"], self._folder, error)
+                    self._rejected.add(columns["id"])
             settled.discard(columns["id"])
             return False
 
