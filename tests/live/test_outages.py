@@ -4,23 +4,20 @@ import asyncio
 import random
 import signal
 import socket
-import sqlite3
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
 from threading import Event
 from zlib import crc32
 
-import psycopg
 import pytest
 
 from modelreg import Usage
 from modelreg._artifact import APPLICATION_ID
 from modelreg.live import BudgetExceeded, Ledger, LedgerUnavailable
 from modelreg.live._ledger import database, database_of, select
-from modelreg.live._ledger.connections import MOST_CONNECTIONS, Connection
+from modelreg.live._ledger.connections import MOST_CONNECTIONS, Connection, Pool
 from support.first_release import lacking
-from support.ledgers import assert_each_counts_once, run, until
+from support.ledgers import assert_each_counts_once, file_held, holding, run, until, within
 from support.postgres import PGBOUNCER
 
 HELLO = [{"role": "user", "content": "Hello"}]
@@ -45,28 +42,6 @@ def call(router, tenant="a"):
     return router.client(router.resolve(tenant, "r")).chat(HELLO, max_tokens=10).call_id
 
 
-@contextmanager
-def within(seconds):
-    started = time.monotonic()
-    yield
-    assert time.monotonic() - started < seconds
-
-
-@contextmanager
-def holding(url, statement):
-    with psycopg.connect(url) as other:
-        other.execute(statement)
-        yield
-        other.rollback()
-
-
-@contextmanager
-def file_held(url):
-    with closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as other:
-        other.execute("BEGIN IMMEDIATE")
-        yield
-
-
 @pytest.fixture(params=["frozen", "modelreg_calls", "modelreg_spend", "modelreg_reservations", "sqlite"])
 def hang(request, tmp_path):
     """A ledger's URL, and a way to make it hang."""
@@ -87,8 +62,8 @@ def test_only_the_first_call_waits_for_a_ledger_that_hangs_and_under_five_second
     with hanging():
         with within(5):
             calls.append(call(router))
-        with within(1.4):  # Less than any one wait.
-            calls += [call(router, tenant) for tenant in "abab"]
+        with within(5):  # Nine of the shortest wait would come to 13 s.
+            calls += [call(router, tenant) for tenant in "abababab"]
             calls.append(router.record("gpt-main", Usage(5), tenant="b").id)
     until(lambda: not router._accounts.spool)
     calls.append(call(router))
@@ -101,13 +76,15 @@ def test_a_frozen_server_refuses_every_thread_together(shorter_waits, make_route
     call(router)
     client = router.client(router.resolve("small", "r"))
     with postgres.frozen(), ThreadPoolExecutor(40) as pool:
-        with within(2 * WAIT):
+        with within(5):
             attempts = [pool.submit(client.chat, HELLO, max_tokens=900) for _ in range(40)]
             assert all(isinstance(attempt.exception(), LedgerUnavailable) for attempt in attempts)
         with pytest.raises(LedgerUnavailable, match="did not answer"):
             router.maintain()
-        with within(WAIT / 2), pytest.raises(LedgerUnavailable, match="did not answer"):
-            router.resolve("b", "r")
+        with within(5):
+            for _ in range(10):
+                with pytest.raises(LedgerUnavailable, match="did not answer"):
+                    router.resolve("b", "r")
     until(lambda: run(url, "SELECT id FROM modelreg_reservations"))  # The server woke, and did as it was asked.
     router.maintain()
     assert client.chat(HELLO, max_tokens=900).content == "Hello"
@@ -116,12 +93,12 @@ def test_a_frozen_server_refuses_every_thread_together(shorter_waits, make_route
 def test_a_router_starts_and_closes_while_the_server_is_frozen(shorter_waits, make_router, postgres, url):
     with postgres.frozen(), within(60):
         router = make_router(CAPPED, ledger=url, on_outage="allow")
-        with within(WAIT):
-            row = router.record("gpt-main", Usage(5), tenant="a")
+        with within(5):
+            rows = [router.record("gpt-main", Usage(5), tenant="a") for _ in range(10)]
         router.close()
     successor = make_router(ledger=url)
     successor.maintain()
-    assert_each_counts_once(successor.ledger, [row.id])
+    assert_each_counts_once(successor.ledger, [row.id for row in rows])
 
 
 def test_a_name_that_never_resolves_is_an_outage_too(shorter_waits, url, monkeypatch):
@@ -132,11 +109,10 @@ def test_a_name_that_never_resolves_is_an_outage_too(shorter_waits, url, monkeyp
         raise socket.gaierror
 
     monkeypatch.setattr(socket, "getaddrinfo", look_up)
-    with Ledger(url.replace("127.0.0.1", "localhost")) as ledger, within(2 * WAIT):
-        with pytest.raises(LedgerUnavailable, match="did not answer"):
-            ledger.degraded()
-        with pytest.raises(LedgerUnavailable, match="did not answer"):
-            ledger.degraded()
+    with Ledger(url.replace("127.0.0.1", "localhost")) as ledger, within(5):
+        for _ in range(10):
+            with pytest.raises(LedgerUnavailable, match="did not answer"):
+                ledger.degraded()
     release.set()
 
 
@@ -147,6 +123,37 @@ def test_a_report_may_be_long_but_does_not_wait_for_a_frozen_server(shorter_wait
         until(lambda: run(url, "SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'"))
         with postgres.frozen():
             assert isinstance(report.exception(20), LedgerUnavailable)
+
+
+def test_a_report_on_an_idle_connection_waits_once_for_a_frozen_server(shorter_waits, postgres, url, monkeypatch):
+    with Ledger(url) as ledger:
+        ledger.spend("day")
+        ledger.degraded()
+        with postgres.frozen(), monkeypatch.context() as patch:
+            patch.setattr(Pool, "connect", lambda _: pytest.fail("it waits again, for a new connection"))
+            with pytest.raises(LedgerUnavailable, match="did not answer"):
+                ledger.spend("day")
+        assert ledger.spend("day") == []
+
+
+def test_a_row_that_the_database_cannot_store_is_kept_and_holds_up_no_other(make_router, postgres, caplog):
+    router = make_router(CAPPED, ledger=postgres.new_database("ENCODING 'LATIN1' TEMPLATE template0"))
+    for _ in range(8):
+        router.record("gpt-main", Usage(5), tenant="a", project="東京")
+    elsewhere = make_router()
+    rows = [elsewhere.record("gpt-main", Usage(5), tenant="a", project="Zürich") for _ in range(8)]
+    for row in rows:
+        router._accounts.spool.add(row.columns())
+    router.maintain()
+    router.maintain()
+    assert_each_counts_once(router.ledger, [row.id for row in rows])
+    assert len(router._accounts.spool) == caplog.text.count("stays in") == 8
+
+
+def test_a_database_with_no_encoding_works(make_router, postgres):
+    router = make_router(CAPPED, ledger=postgres.new_database("ENCODING 'SQL_ASCII' TEMPLATE template0"))
+    router.record("gpt-main", Usage(5), tenant="a", project="東京")
+    assert [spend.group for spend in router.ledger.spend("project")] == ["東京"]
 
 
 def test_a_direct_connection_plans_each_statement_once(make_router, url):
@@ -206,9 +213,10 @@ def test_a_first_release_worker_that_stalls_with_a_lock_affects_only_its_tenant(
         until(lambda: run(url, "SELECT 1 FROM pg_locks WHERE NOT granted"))
         while not all(attempt.done() for attempt in stuck):
             calls.append(call(router, "b"))
-        with within(1.4):
-            stuck.append(pool.submit(call, router, "a"))
-            stuck[-1].exception()
+        with within(5):
+            for _ in range(8):
+                stuck.append(pool.submit(call, router, "a"))
+                stuck[-1].exception()
         router.maintain()
         calls.append(call(router, "b"))
     assert all(isinstance(attempt.exception(), LedgerUnavailable | None) for attempt in stuck)

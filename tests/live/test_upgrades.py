@@ -2,6 +2,8 @@
 
 import json
 import logging
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -11,12 +13,13 @@ import pytest
 
 from modelreg import Usage
 from modelreg._artifact import FORMAT_VERSION
-from modelreg.live import Ledger, LedgerError
+from modelreg.live import BudgetExceeded, Ledger, LedgerError, LedgerUnavailable
 from modelreg.live._blame import Blame
-from modelreg.live._ledger import Backlog, database_of, prune
+from modelreg.live._ledger import Backlog, database, database_of, prune
 from modelreg.live._route import Endpoint
 from modelreg_compiler import build
-from support.ledgers import assert_each_counts_once, run, until
+from support.calls import HELLO
+from support.ledgers import assert_each_counts_once, file_held, holding, run, until, within
 from support.registries import NOW
 
 CAPPED = """
@@ -103,6 +106,103 @@ with router.ledger._database.transaction(write=True, lock="tenant a"):
     subprocess.run([sys.executable, "-c", call, *sys.argv[1:]], env=new, check=True)
 """
     assert old(url, f"OPEN = {OPEN!r}{program}").split() == ["LedgerUnavailable", "Hello"]
+
+
+STALL = """
+import pathlib, time, modelreg, psycopg
+execute, statement = psycopg.Cursor.execute, {statement!r}
+
+def stall_after(cursor, query, *arguments, **options):
+    result = execute(cursor, query, *arguments, **options)
+    if statement in query and not pathlib.Path("stalled").exists():
+        pathlib.Path("stalled").touch()
+        deadline = time.monotonic() + 90
+        while not pathlib.Path("wake").exists() and time.monotonic() < deadline:
+            time.sleep(0.02)
+    return result
+
+psycopg.Cursor.execute = stall_after
+try:
+    print(router.client(router.resolve("a", "r")).chat([{{"role": "user", "content": "Hi"}}], max_tokens=9).call_id)
+except modelreg.live.LedgerUnavailable:
+    pass
+"""
+
+
+@pytest.mark.parametrize(
+    ("statement", "was_sent"),
+    [
+        ("pg_advisory_xact_lock", False),
+        ("INSERT INTO modelreg_calls", True),
+        ("INSERT INTO modelreg_spend", True),
+        ("DELETE FROM modelreg_reservations WHERE id", True),
+    ],
+)
+def test_a_stalled_first_release_worker_holds_up_its_tenant_only_briefly(
+    old, make_router, postgres, monkeypatch, statement, was_sent
+):
+    monkeypatch.setattr(database, "_STALLED_SECONDS", 1.0)
+    url = postgres.new_database()
+    router, calls = make_router(ledger=url), []
+
+    def is_free():
+        try:
+            calls.append(router.client(router.resolve("a", "r")).chat(HELLO, max_tokens=10).call_id)
+            return not router._accounts.spool
+        except LedgerUnavailable:
+            return False
+        finally:
+            router.maintain()
+
+    with ThreadPoolExecutor(1) as pool, psycopg.connect(url) as person:
+        person.execute("INSERT INTO modelreg_spend VALUES ('2020-01', 'b', '', 0, 0, 0)")
+        worker = pool.submit(old, url, STALL.format(statement=statement))
+        try:
+            until(Path("stalled").exists)
+            assert not is_free()
+            until(is_free)
+        finally:
+            Path("wake").touch()
+        person.rollback()  # Only a router's transaction is ended.
+    assert len(worker.result().split()) == was_sent
+    router.maintain()
+    assert_each_counts_once(router.ledger, calls + worker.result().split())
+
+
+def test_a_held_file_that_awaits_its_upgrade_is_waited_for_once(old, make_router, tmp_path):
+    url = f"sqlite:///{tmp_path}/ledger.db"
+    calls = old(url, RECORD).split()
+    with file_held(url):
+        router = make_router(ledger=url, on_outage="allow")
+        with within(2.9):  # Less than one more wait.
+            calls.append(router.record("gpt-main", Usage(1)).id)
+            database_of(router.ledger).complete()
+    until(lambda: router.maintain() or database_of(router.ledger).has_additions)
+    assert_each_counts_once(router.ledger, calls)
+
+
+def test_psycopg2_alone_still_serves_a_url_that_names_it(old, make_router, postgres, monkeypatch):
+    direct = postgres.new_database()
+    url = direct.replace("postgresql:", "postgresql+psycopg2:")
+    calls = old(url, RECORD).split()
+    monkeypatch.setitem(sys.modules, "modelreg.live._ledger.with_psycopg", None)
+    with pytest.raises(LedgerError, match="`postgres` extra"):
+        Ledger(direct)
+    router = make_router(ledger=url)
+    client = router.client(router.resolve("small", "r"))
+    with ThreadPoolExecutor(4) as pool:
+        attempts = [pool.submit(client.chat, HELLO, max_tokens=5500) for _ in range(30)]
+    assert {type(attempt.exception()) for attempt in attempts} == {type(None), BudgetExceeded}
+    calls += [attempt.result().call_id for attempt in attempts if not attempt.exception()]
+    with holding(direct, "LOCK TABLE modelreg_calls"):
+        calls.append(router.record("gpt-main", Usage(1), project="100% o'clock").id)
+        with pytest.raises(LedgerUnavailable, match="has locked it"):
+            router.resolve("a", "r")
+    router.maintain()
+    assert_each_counts_once(router.ledger, calls)
+    before = router.ledger.spend("project")
+    assert prune(database_of(router.ledger), date(2026, 7, 3)) == 2
+    assert router.ledger.spend("project") == before
 
 
 def test_the_first_release_sees_an_outage_and_no_models_mark(old, make_router, ledger_url):

@@ -1,13 +1,15 @@
 """A look at a ledger from outside, and workers that load it."""
 
 import json
+import sqlite3
 import subprocess
 import sys
 import time
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from decimal import Decimal
 
+import psycopg
 from sqlalchemy import create_engine, text
 
 from modelreg.live._ledger import books_of
@@ -32,6 +34,28 @@ def until(condition):
         assert time.monotonic() < deadline, "it did not happen"
         time.sleep(0.02)
     return result
+
+
+@contextmanager
+def within(seconds):
+    started = time.monotonic()
+    yield
+    assert time.monotonic() - started < seconds
+
+
+@contextmanager
+def holding(url, statement):
+    with psycopg.connect(url) as other:
+        other.execute(statement)
+        yield
+        other.rollback()
+
+
+@contextmanager
+def file_held(url):
+    with closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as other:
+        other.execute("BEGIN IMMEDIATE")
+        yield
 
 
 def assert_each_counts_once(ledger, call_ids):

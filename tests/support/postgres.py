@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import signal
 import socket
 import subprocess
 import tempfile
@@ -12,6 +11,7 @@ from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
 
+import psutil
 import psycopg
 
 from .loopback import free_port
@@ -63,19 +63,17 @@ class Postgres:
     @contextmanager
     def frozen(self):
         """Every process of this server stops where it is. The kernel still accepts connections and packets."""
-        first = int((self.folder / "data" / "postmaster.pid").read_text().split()[0])
-        os.kill(first, signal.SIGSTOP)
+        first = psutil.Process(int((self.folder / "data" / "postmaster.pid").read_text().split()[0]))
+        first.suspend()
         children = []
         try:
-            listing = subprocess.run(["ps", "-A", "-o", "pid=,ppid="], capture_output=True, text=True, check=True)
-            pairs = (map(int, line.split()) for line in listing.stdout.splitlines())
-            children = [process for process, parent in pairs if parent == first]
+            children = first.children()
             for child in children:
-                os.kill(child, signal.SIGSTOP)
+                child.suspend()
             yield
         finally:
             for process in (*children, first):
-                os.kill(process, signal.SIGCONT)
+                process.resume()
 
     @contextmanager
     def bounced(self, url):
@@ -92,10 +90,10 @@ class Postgres:
             finally:
                 bouncer.kill()
 
-    def new_database(self):
+    def new_database(self, options=""):
         server, name = f"postgresql://postgres:hunter2@127.0.0.1:{self.port}", f"test{next(self._names)}"
         with psycopg.connect(server, autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return f"{server}/{name}"
 
     def close(self):
