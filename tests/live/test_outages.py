@@ -156,6 +156,11 @@ def test_a_database_with_no_encoding_works(make_router, postgres):
     assert [spend.group for spend in router.ledger.spend("project")] == ["東京"]
 
 
+def test_a_url_may_name_a_setting_that_we_choose_ourselves(make_router, url):
+    router = make_router(CAPPED, ledger=f"{url}?prepare_threshold=0")
+    assert_each_counts_once(router.ledger, [call(router)])
+
+
 def test_a_direct_connection_plans_each_statement_once(make_router, url):
     router = make_router(CAPPED, ledger=url)
     for _ in range(8):

@@ -84,7 +84,8 @@ def _one_of(permits: SimpleQueue[None], seconds: float) -> Iterator[None]:
 
 class Pool:
     def __init__(self, settings: Mapping[str, Any], wait: float) -> None:
-        self._settings = settings
+        # PgBouncer may give each transaction another session, where nothing was prepared.
+        self._settings: dict[str, Any] = {**settings, "prepare_threshold": None, "autocommit": True}
         self._wait = wait
         self._idle: deque[Connection] = deque()
         self._permits = _permits(MOST_CONNECTIONS)
@@ -103,8 +104,7 @@ class Pool:
 
         def dial() -> None:
             try:
-                # PgBouncer may give each transaction another session, where nothing was prepared.
-                arrival.set_result(Connection.connect(**self._settings, prepare_threshold=None, autocommit=True))
+                arrival.set_result(Connection.connect(**self._settings))
             except Exception as error:
                 arrival.set_exception(error)
 
