@@ -126,11 +126,17 @@ def least_cost(model: Model, tenant: Tenant | None, timestamp: float) -> Decimal
 
 def budget_statuses(registry: Registry, ledger: Ledger, timestamp: float) -> list[BudgetStatus]:
     """Every budget of every tenant in that month. A role's budget for calls with no tenant shows once it is used."""
-    statuses: dict[tuple[str | None, str | None], BudgetStatus] = {}
     settled, tenants, roles = books_of(ledger).settled(month_of(timestamp)), registry.tenants(), registry.roles()
+    statuses = []
     for tenant in (*tenants, None):
-        used = settled.get(tenant.id if tenant else "", {})
-        for role in (None, *roles):
-            if tenant or not tenants or (role and role.id in used):
-                statuses |= {(status.tenant, status.role): status for status in Caps.of(tenant, role).statuses(used)}
-    return list(statuses.values())
+        name = tenant.id if tenant else None
+        used = settled.get(name or "", {})
+        statuses += Caps.of(tenant, None).statuses(used)
+        for role in roles:
+            # There may be hundreds of tenants, and most roles have no budget.
+            has_budget = role.monthly_budget or (tenant and role.id in tenant.roles)
+            if has_budget and (tenant or not tenants or role.id in used):
+                cap, spent = Caps.of(tenant, role).for_role, used.get(role.id, Amount())
+                if cap != _NO_CAPS:
+                    statuses.append(BudgetStatus(name, role.id, cap, spent.tokens, spent.usd))
+    return statuses
