@@ -125,8 +125,12 @@ def main() -> int:
     except (ToolError, ArtifactError) as error:
         report, note, status = None, redact(str(error)), 2
     # GitHub shows ten of each severity, so what this change does comes before what the check has always said.
-    lines = [annotation("error" if status == 2 else "warning", note, title="modelreg")] if note else []
-    for line in (*lines, *(render.as_annotations(report) if report else ()), *map(as_annotation, findings)):
+    lines = []
+    if note:
+        lines.append(annotation("error" if status == 2 else "warning", note, title="modelreg"))
+    if report:
+        lines += render.as_annotations(report)
+    for line in (*lines, *map(as_annotation, findings)):
         print(line)
 
     def markdown(limit: int) -> str:

@@ -127,7 +127,9 @@ class _Builder:
 
     def _merge(self, mapping: Map, sources: Any, mark: Mark) -> None:
         """`<<` gives defaults: the mapping's own keys win, then the earlier source."""
-        for source in sources if isinstance(sources, Seq) else [sources]:
+        if not isinstance(sources, Seq):
+            sources = [sources]
+        for source in sources:
             if not isinstance(source, Map):
                 raise _UnreadableError("yaml-syntax", value_place(mark), "`<<` merges mappings only", "use <<: *name")
             for key, value in source.items():

@@ -63,10 +63,6 @@ class Calls(NamedTuple):
     """How many calls were billed. It is 0 for failures and quiet days, and a sum with no count is taken for one."""
     failed: int = 0
 
-    def served_as(self, service_tier: str | None) -> "Calls":
-        """The same calls under another service tier."""
-        return self._replace(usage=self.usage.replace(service_tier=service_tier))
-
     def with_more_input(self, tokens: int) -> "Calls":
         """With uncached input added to each call. A negative number takes away no more than there is."""
         counts = counts_of(self.usage)

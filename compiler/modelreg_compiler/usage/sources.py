@@ -76,7 +76,8 @@ class Locations:
         """Each file once, however often and by whatever path it is named."""
         names: dict[str, str] = {}
         for path in self._paths:
-            for name in _inside(path) if os.path.isdir(path) else [path]:
+            files = _inside(path) if os.path.isdir(path) else [path]
+            for name in files:
                 if name == path:
                     names[os.path.realpath(name)] = name
                 elif Path(name).suffix.lower() not in _SUFFIXES:

@@ -28,8 +28,12 @@ def _references(layer: Mapping[str, Any], key: str) -> Iterator[tuple[Path, Any]
 
 def _follow(draft: Draft, prefix: Path, layer: Mapping[str, Any], old: str, new: str) -> None:
     for path, value in list(_references(layer, old)):
-        if prefix or not draft.is_imported(*path[:2]):
-            draft.set((*prefix, *path), new if value == old else [new if item == old else item for item in value])
+        if not prefix and draft.is_imported(*path[:2]):
+            continue
+        if value == old:
+            draft.set((*prefix, *path), new)
+        else:
+            draft.set((*prefix, *path), [new if item == old else item for item in value])
     for name, tenant in _entries(layer, "tenants").items():
         if old in tenant.get("overrides", ()):
             draft.rename((*prefix, "tenants", name, "overrides", old), new)

@@ -31,7 +31,9 @@ CONTENT_POLICY = (
 
 def link(path: str, **query: object) -> str:
     given = urlencode({name: value for name, value in query.items() if value not in (None, "")}, doseq=True)
-    return f"{path}{'&' if '?' in path else '?'}{given}" if given else path
+    if not given:
+        return path
+    return f"{path}&{given}" if "?" in path else f"{path}?{given}"
 
 
 _TEMPLATES = Environment(

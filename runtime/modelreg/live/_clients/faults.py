@@ -64,8 +64,9 @@ def _secrets(key: str) -> list[str]:
 
 def _redacted(error: Exception, key: str | None) -> str:
     message = str(error)
-    for secret in _secrets(key) if key else ():
-        message = message.replace(secret, "***")
+    if key:
+        for secret in _secrets(key):
+            message = message.replace(secret, "***")
     return message[:1000] or type(error).__name__
 
 
