@@ -101,7 +101,8 @@ def speed(folders: list[Path], top: Path, catalog: str) -> None:
     commands += [[*_ANY_EXIT, MODELREG, "scan", *arguments] for arguments in ways.values()]
     times = {folder.name: [measure.seconds for measure in race(commands, 3, folder)] for folder in folders}
     for name, (theirs, *ours) in times.items():
-        print(f"     {name}: llm-sunset {theirs:.2f} s; ours {', '.join(f'{seconds:.2f}' for seconds in ours)} s")
+        ratios = ", ".join(f"{seconds / theirs:.2f}" for seconds in ours)
+        print(f"     {name}: llm-sunset {theirs:.2f} s; ours {ratios} times that, in the order below")
     theirs, *ours = (fsum(column) for column in zip(*times.values(), strict=True))
     for way, seconds in zip(ways, ours, strict=True):
         detail = f"{seconds:.1f} s against {theirs:.1f} s, for all the applications"

@@ -1,5 +1,6 @@
 """The `modelreg` command. Exit 0: fine. Exit 1: findings. Exit 2: the tool could not do its job."""
 
+import gc
 import io
 import os
 import sys
@@ -84,4 +85,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run())
+    status = run()
+    gc.freeze()  # Or Python would search every module and record for cycles, only to exit.
+    sys.exit(status)

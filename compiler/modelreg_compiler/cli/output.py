@@ -1,18 +1,24 @@
 """Printing. Users' text goes through `printable`, and never starts a line as a CI command would."""
 
 import json
+import sys
 from collections.abc import Container, Iterable, Sequence
 
 import click
 
 from ..display import jsonable
 from ..findings import Finding, as_annotation, as_text
-from ..text import printable
+from ..text import printable, redact
 
 
 def say(line: str = "") -> None:
     text = printable(line)
     click.echo(f"> {text}" if text.lstrip().startswith("::") else text)
+
+
+def progress(step: str) -> None:
+    if sys.stderr.isatty():
+        click.echo(f"{printable(redact(step))} ...", err=True)
 
 
 def print_json(value: object) -> None:

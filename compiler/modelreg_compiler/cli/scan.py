@@ -16,7 +16,7 @@ from ..pipeline import DEFAULT_SOURCES, catalog_of, collector_paused, compile_so
 from ..scan import Code, Reference, code_under_policy, findings_in, policy_in, read_code
 from ..text import plural
 from . import options
-from .output import print_findings, print_table, say
+from .output import print_findings, print_table, progress, say
 
 
 class _Basis(NamedTuple):
@@ -38,7 +38,6 @@ def _basis(artifact: str, is_given: bool, catalog: str | None, today: date) -> _
         return _Basis(modelreg.load(artifact), policy)
 
     from ..importers.catalogs import CatalogChoice, WholeCatalog, parse_catalog
-    from .importing import progress
 
     choice = CatalogChoice() if catalog is None else parse_catalog(catalog)
     # The policy knows providers by the registry's ids, which need not be the catalog's.
@@ -55,7 +54,7 @@ def _meant(reference: Reference, registry: modelreg.Registry) -> str:
     """Its model's key, unless that is only another provider's entry for it."""
     if reference.configuration:
         return f"configuration {reference.configuration}"
-    identity = registry.identify(reference.identifier)
+    identity = registry.identify(reference.identifier) if reference.model else None
     return identity.model.key if identity and not identity.unpriced else reference.identifier
 
 
@@ -89,6 +88,7 @@ def _summary(references: list[Reference]) -> str:
 @options.today
 @options.formats("github", "sarif")
 @click.pass_context
+@collector_paused()
 def scan_command(
     context: click.Context, paths: tuple[str, ...], artifact: str, catalog: str | None, today: date, output: str
 ) -> int:
@@ -101,9 +101,8 @@ def scan_command(
     if origin is ParameterSource.COMMANDLINE and catalog is not None:
         raise click.UsageError("give --artifact or --catalog, not both")
     basis = _basis(artifact, origin is not ParameterSource.DEFAULT, catalog, today)
-    with collector_paused():
-        code = _code(paths, basis)
-        references = code.references(basis.registry)
+    code = _code(paths, basis)
+    references = code.references(basis.registry)
     findings = findings_in(code, references, basis.registry, today, basis.policy, basis.source)
     print_findings(findings, output, references=[reference.as_json() for reference in references])
     if output == "text":

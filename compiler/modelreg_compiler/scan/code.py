@@ -37,13 +37,14 @@ class Code:
         """What the code names, in order of file and place. The answer does not depend on the date."""
         vocabulary = vocabulary_of(registry)
         timeless = registry.as_of(date(1970, 1, 1))
-        wanted = vocabulary.sifted(set().union(*(file.words for file in self.files.values())))
+        every_word: set[str] = set().union(*(file.words for file in self.files.values()))
+        wanted, unusual = vocabulary.sifted(every_word), vocabulary.unusual_among(every_word)
         references = []
         for path, file in self.files.items():
             ignored = _ignored_lines(file)
             if ignored is None:
                 continue
-            words = (wanted & file.words) | vocabulary.unusual_in(file.text)
+            words = (wanted & file.words) | file.spellings_of(unusual)
             found = models_named(file, words, vocabulary)
             for offset, name in configurations_asked_for(file, words & vocabulary.configurations):
                 model = timeless.model_for(name)

@@ -6,23 +6,17 @@ from collections.abc import Iterable, Iterator
 from .context import standing_of
 from .source import CodeFile
 
-_ID = r"""["'](?P<id>[^"'\\\n{}$%]+)["']\s*[,)}\n]"""
-_OUR_CALLS = (
-    rf"\.(?:model_for|configuration_model|system_prompt|configuration)\(\s*(?:configuration\s*=\s*)?{_ID}",
-    rf"\.(?:(?:async_)?resolve|explain|council|record)\((?:[^()]|\([^()]*\))*?\bconfiguration\s*=\s*{_ID}",
-)
-_OUR_COMMANDS = (
-    r"""/resolve\?(?:[^\s"']*&)?configuration=(?P<id>[\w.-]+)(?=[&"'`\s]|$)""",
-    r"""\bmodelreg resolve\b[^\n]*--configuration[ =]["']?(?P<id>[\w.-]+)(?=["'`\s]|$)""",
-)
-_MARKS = (
-    "configuration=",
-    "configuration =",
-    "configuration(",
-    "configuration_",
-    "-configuration",
-    "model_for(",
-    "_prompt(",
+_ID = r"""\s*(?:configuration\s*=\s*)?["'](?P<id>[^"'\\\n{}$%]+)["']\s*[,)}\n]"""
+_ROUTING = r"(?:(?:async_)?resolve|explain|council|record)\((?:[^()]|\([^()]*\))*?\b"
+# Each pattern stands under a text that is quicker to look for, and without which it cannot match.
+_OUR_CALLS = {
+    "model_for(": rf"\.model_for\({_ID}",
+    "system_prompt(": rf"\.system_prompt\({_ID}",
+    "configuration": rf"\.(?:configuration(?:_model)?\(|{_ROUTING}(?=configuration\s*=)){_ID}",
+}
+_OUR_COMMAND = (
+    r"""(?:/resolve\?(?:[^\s"']*&)?configuration=|modelreg resolve\b[^\n]*--configuration[ =]["']?)"""
+    r"""(?P<id>[\w.-]+)(?=[&"'`\s]|$)"""
 )
 _IS_OURS = re.compile(r"\bmodelreg\b|\bmodel_registry\b")
 _OUR_OBJECT = re.compile(r"(?i)(?:registry|router)(?:\(\))?\Z")
@@ -30,17 +24,16 @@ _SETTING = re.compile(r"""(?i)config(?:uration)?[_-]?(?:id|name)?["']?\s*[:=]\s*
 
 
 def _in_calls(file: CodeFile) -> Iterator[tuple[int, str]]:
-    """Only here can an id that does not exist be told from any other string."""
+    """Only in our own calls and commands can an id that does not exist be told from any other string."""
     text = file.text
-    if not any(mark in text for mark in _MARKS):
-        return
-    for pattern in _OUR_CALLS:
-        for found in re.finditer(pattern, text):
-            is_ours = _OUR_OBJECT.search(text[max(0, found.start() - 12) : found.start()]) or _IS_OURS.search(text)
+    marks = [mark for mark in _OUR_CALLS if mark in text]
+    for mark in marks:
+        for found in re.finditer(_OUR_CALLS[mark], text):
+            is_ours = _OUR_OBJECT.search(text, max(0, found.start() - 12), found.start()) or _IS_OURS.search(text)
             if is_ours and file.lexer.span_at(found.start()) is None:
                 yield found.start("id"), found["id"]
-    for pattern in _OUR_COMMANDS if "resolve" in text else ():
-        for found in re.finditer(pattern, text):
+    if "configuration" in marks and ("/resolve?" in text or "modelreg resolve" in text):
+        for found in re.finditer(_OUR_COMMAND, text):
             span = file.lexer.span_at(found.start())
             if not (span and span.is_comment):
                 yield found.start("id"), found["id"]

@@ -2,13 +2,11 @@
 
 import os
 import re
-import shutil
 from collections.abc import Iterable, Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
 from ..errors import ToolError
-from ..git import GitError, git
 from ..read.files import PathLike
 
 _FOLDERS = frozenset(
@@ -27,7 +25,6 @@ _NAMES = re.compile(
     r"(readme|changelog|changes|history|news|licen[cs]e|copying|notice|authors|todo)|"
     r".*[.-](lock\.(json|ya?ml|hcl)|(min|bundle|chunk)\.[cm]?js)|npm-shrinkwrap\.json"
 )
-_LISTING = ("ls-files", "-z", "--cached", "--others", "--exclude-standard")
 
 
 def _is_code(relative: str) -> bool:
@@ -38,10 +35,6 @@ def _is_code(relative: str) -> bool:
     return not (dot and suffix in _SUFFIXES) and not _NAMES.fullmatch(name)
 
 
-def _names(listing: bytes) -> list[str]:
-    return [os.fsdecode(name) for name in listing.split(b"\0") if name]
-
-
 def _walk(folder: Path) -> Iterator[str]:
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if name not in _FOLDERS]
@@ -49,33 +42,21 @@ def _walk(folder: Path) -> Iterator[str]:
         yield from ("/".join((*below, name)) for name in names)
 
 
-def _outside_git(folder: Path) -> list[str]:
-    """An empty repository elsewhere lets git itself apply the folder's `.gitignore` files."""
-    found = list(_walk(folder))
-    if not shutil.which("git") or not any(name.rpartition("/")[2] == ".gitignore" for name in found):
-        return found
-    from tempfile import TemporaryDirectory
-
-    with TemporaryDirectory() as empty:
-        settings = {"GIT_DIR": empty, "GIT_WORK_TREE": str(folder.resolve())}
-        git(folder, "init", "--quiet", "--template=", environment=settings)
-        return _names(git(folder, *_LISTING, environment=settings))
-
-
-def _is_ignored(folder: Path) -> bool:
-    try:
-        return bool(git(folder, "check-ignore", ".", environment={"GIT_LITERAL_PATHSPECS": "0"}))
-    except GitError:  # How git says no.
-        return False
-
-
 def _listed(folder: Path) -> list[str]:
     """The files below a folder that git does not ignore. A folder that is asked for is read even if it is ignored."""
     place = folder.resolve()
-    if not shutil.which("git") or not any((parent / ".git").exists() for parent in (place, *place.parents)):
-        return _outside_git(folder)
-    found = _names(git(folder, *_LISTING))
-    return _outside_git(folder) if not found and _is_ignored(folder) else found
+    if any((parent / ".git").exists() for parent in (place, *place.parents)):
+        from .ignoring import in_repository  # Only here is there a need to start processes.
+
+        if (listed := in_repository(folder)) is not None:
+            return listed
+    found = list(_walk(folder))
+    if not any(name.rpartition("/")[2] == ".gitignore" for name in found):
+        return found
+    from .ignoring import outside_repository
+
+    listed = outside_repository(folder)
+    return found if listed is None else listed
 
 
 def _below(folder: Path) -> Iterator[str]:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from .context import Standing, may_be_set_as_model, standing_of
 from .reference import Kind, Reference
+from .sieve import parts_of
 from .source import CodeFile
-from .vocabulary import Likeness, Meaning, Vocabulary, parts_of
+from .vocabulary import Likeness, Meaning, Vocabulary
 
 # So many different models are a list: any near each other, a mapping's keys, or the entries of one literal.
 _LONG_LIST, _LIST_GAP = 20, 25
@@ -32,23 +33,32 @@ class _Hit(NamedTuple):
         return self.meaning.identity.model.key if self.meaning.identity else None
 
 
-def _hit(file: CodeFile, word: str, offset: int, vocabulary: Vocabulary) -> _Hit | None:
+def _may_count(text: str, meaning: Meaning, file: CodeFile) -> bool:
+    if meaning.likeness is Likeness.ORDINARY:
+        return text.islower() and meaning.provider.lower() in file.lowered
+    return True
+
+
+def _hits_of(word: str, file: CodeFile, vocabulary: Vocabulary) -> Iterator[_Hit]:
+    """At each place of the word, the widest part of it that is a name and stands as a value."""
+    taken = set()
     for shift, part in parts_of(word):
-        start = offset + shift
-        suffix = _BRACKETED.match(file.text, start + len(part))
-        text = part + suffix[0] if suffix else part
-        meaning = vocabulary.meaning(text)
-        if meaning is None or (meaning.likeness.needs_a_setting and not may_be_set_as_model(file, start)):
+        meaning = vocabulary.meaning(part)
+        if meaning is None or not _may_count(part, meaning, file):
             continue
-        if standing := standing_of(file, start, start + len(text)):
-            return _Hit(start, *file.place(start), text, meaning, standing)
-    return None
+        for offset in file.occurrences(word):
+            start = offset + shift
+            if offset in taken or (meaning.likeness.needs_a_setting and not may_be_set_as_model(file, start)):
+                continue
+            suffix = _BRACKETED.match(file.text, start + len(part))
+            text = part + suffix[0] if suffix else part
+            if standing := standing_of(file, start, start + len(text)):
+                taken.add(offset)
+                yield _Hit(start, *file.place(start), text, vocabulary.meaning(text) or meaning, standing)
 
 
-def _counts(hit: _Hit, file: CodeFile, sure_lines: set[int]) -> bool:
+def _counts(hit: _Hit, sure_lines: set[int]) -> bool:
     likeness, is_set = hit.meaning.likeness, hit.standing.is_set_as_model
-    if likeness is Likeness.ORDINARY:
-        return is_set and hit.text.islower() and hit.meaning.provider.lower() in file.text.lower()
     if is_set or likeness is Likeness.SURE:
         return True
     if likeness is Likeness.CLAIMED:
@@ -75,7 +85,7 @@ def _is_a_family(hit: _Hit, vocabulary: Vocabulary) -> bool:
     if hit.model:
         return False
     is_tested = hit.standing.is_compared or hit.standing.is_entry
-    return hit.standing.is_mention or (is_tested and vocabulary.is_a_family(hit.text))
+    return hit.standing.is_mention or (is_tested and vocabulary.sieve.begins_names(hit.text))
 
 
 def _kind(hit: _Hit, listed: set[int]) -> Kind:
@@ -103,7 +113,7 @@ def _in_records(hits: list[_Hit], file: CodeFile) -> list[_Hit]:
 
 def _in_lists(hits: list[_Hit], file: CodeFile) -> set[int]:
     """The offsets of the entries of long lists. A default that stands beside one is no part of it."""
-    if not hits or "litellm_params:" in file.text:  # However many a gateway has, it serves them all.
+    if "litellm_params:" in file.text:  # However many a gateway has, it serves them all.
         return set()
     keys, entries = [hit for hit in hits if hit.standing.is_key], [hit for hit in hits if hit.standing.is_entry]
     long = [run for run in (*_runs(hits, _LIST_GAP), keys) if _models_in(run) >= _LONG_LIST]
@@ -115,10 +125,11 @@ def _in_lists(hits: list[_Hit], file: CodeFile) -> set[int]:
 
 def models_named(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -> dict[int, Reference]:
     """By offset. `words` is those of the file that may hold a name."""
-    found = (_hit(file, word, offset, vocabulary) for word in words for offset in file.occurrences(word))
-    hits = sorted(filter(None, found), key=lambda hit: hit.offset)
+    hits = sorted((hit for word in words for hit in _hits_of(word, file, vocabulary)), key=lambda hit: hit.offset)
+    if not hits:
+        return {}
     sure_lines = {hit.line for hit in hits if hit.meaning.likeness is Likeness.SURE}
-    hits = [hit for hit in hits if _counts(hit, file, sure_lines) and not _is_a_family(hit, vocabulary)]
+    hits = [hit for hit in hits if _counts(hit, sure_lines) and not _is_a_family(hit, vocabulary)]
     listed = _in_lists(hits, file)
     return {
         hit.offset: Reference(hit.text, hit.model, file.path, hit.line, hit.column, kind=_kind(hit, listed))
