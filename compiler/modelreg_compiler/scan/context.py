@@ -4,39 +4,53 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from .parts import is_a_part, leads_to_parts
 from .source import CodeFile
 from .syntax import Span
 
 _REACH = 120
-# `model=`, `"model_name": `, `--model `, `MODEL: str = `, `getenv("MODEL", `, `withModel(`, `<model>`, `${MODEL:-`
+# What stands before a value that is set as a model: `model=`, `"model_name": `, `--model `, `MODEL: str = `,
+# `getenv("MODEL", `, `withModel(`, `<model>`, `${MODEL:-`, or `name: MODEL` and then `value: `.
 _SETTING = re.compile(
-    r"""(?i)(?:model|deployment)s?(?![_-]?(?:type|provider|mode|size|family|class|dir|path|prefix|format|source|kind))"""
-    r"""[\w-]*\\?["']?\]?\)?(?:\s*:\s*[\w.\[\]| ]+(?==))?"""
-    r"""(?:\s*(?:[:=!?]?==?|=>|:-?|<-|\|\||\?\?|[(>])|(?<=["']),|\s+or\b|\s)[\s\[(-]*(?:Field\(\s*)?(?:default\s*=\s*)?"""
-    r"""[a-z]?\\?["'`]?\Z"""
+    r"""
+    (?:model|deployment)s?
+    (?![_-]?(?:type|provider|mode|size|family|class|dir|path|prefix|format|source|kind))
+    [\w-]* \\?["']? \]? \)?                                # the rest of the setting's name
+    (?:\s*:\s*[\w.\[\]| ]+(?==))?                          # its type
+    (?: \s*(?:[:=!?]?==? | => | :-? | <- | \|\| | \?\? | [(>]) | (?<=["']), | \s+or\b | \s
+      | [\s,{]+ ["']?(?:value|default)["']? \s*[:=] )
+    [\s\[(-]* (?:Field\(\s*)? (?:default\s*=\s*)?          # what wraps the value
+    [a-z]?\\?["'`]? \Z                                     # its opening quote
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
+_API_PATH = re.compile(r"(?:/(?:models?|deployments|engines)|:(?:foundation-model|inference-profile))/\Z")
+
 # Inside a longer string, only what a machine would read: `--model X`, `MODEL=X`, `"model": "X"`, `${X:-`.
 _INNER_SETTING = re.compile(r"""(?:\s--?[\w-]+[ =]|[\w.]=|["']\s*:\s*\[?\s*|\$\{[\w.-]+:-?)\\?["']?\Z""")
-_PROSE = re.compile(r"(?i)\b(?:e\.g|i\.e|examples?|such as|try|use|using|please|like|defaults? (?:is|to)|usage)\b|`")
-_VALUE_START = re.compile(r"(?:^\s*-?|[:=,\[{>]|:-|\s&\w+|!!str)\s*\Z")
+_STRUCT_DEFAULT = ('default:"', 'Default:"')  # In one of Go's tags.
+_NAMES_BEFORE = re.compile(r"\s*+(?:[^\s,;|]++[,;|] ?)*+")
+_NAMES_AFTER = re.compile(r"(?:[,;|] ?[^\s,;|]++)*+,?\s*")
+
+# Without quotes.
+_VALUE_START = re.compile(r"(?:^\s*-?|[:=,\[{>]|:-|\s&\w+|!!str|^\s*\[[\w.-]+\.)\s*\Z")
 _VALUE_END = re.compile(r"\s*(?:$|[,\]}<;]|#|\\$)|:(?:\s|$)")
-# Not `summary` or `title`, which may be the task that a model is chosen for.
-_DESCRIPTION = re.compile(r"""(?i)\b(?:description|help|examples?|placeholder|label|display_?name)["']?\s*[:=]""")
-_PRINTING = re.compile(r"(?i)\s*@?(?:echo|printf|write-host)\s[^>|]*$")
-_PART_METHOD = r"(?:starts?_?with|ends?_?with|has_?(?:prefix|suffix)|includes?|contains|index_?of|replace|removeprefix)"
-_PART_TEST = re.compile(
-    rf"(?i)(?:{_PART_METHOD}\??\((?:[\w.()]+,)?|(?:\bin \w[\w.()]*|with\(\w+\))\s+for \w+ in"
-    r"|(?:prefix|pattern|famil|keyword|marker|substring)(?:y|i?e?s)?(?: in|(?::[^=\n]*|\s*)=\s*\w*))[\s(\[{]*\Z"
+_ARGUMENT = re.compile(r"(?:\s--?[\w-]+[ =]|\w=)\Z")
+_WORD_LIST = re.compile(r"(?:%[wW]|\bqw)[\[({][^\])}]*\Z")  # Ruby's and Perl's.
+
+# Text for people. Not `summary` or `title`, which may be the task that a model is chosen for.
+_DESCRIPTION = re.compile(
+    r"""(?i)\b(?:description|help|examples?|placeholder|label|display_?name|keywords)["']?\s*[:=]"""
 )
-_IS_IN = re.compile(r"""["']\s+(?:not\s+)?in\s+\(?[a-z_]""")
+_PROSE = re.compile(r"(?i)\b(?:e\.g|i\.e|examples?|such as|try|use|using|please|like|defaults? (?:is|to)|usage)\b|`")
+_SENTENCE = re.compile(r"\w \w+ \w+[^=\[{]*[,:]\s*\Z")
+_PRINTING = re.compile(r"(?i)\s*@?(?:echo|printf|write-host)\s[^>|]*$")
+
+# Around a whole string.
+_IMPORTING = ("from ", "import ", "import(", "require(", "require ")
 _COMPARISON = re.compile(r"(?:[=!]==?|(?<!\w)(?:if|or|and|not|return) [\w.() ]+ in\s*[(\[{]|\bcase)\s*\Z")
-_SOME_PART = re.compile(rf"(?i)\s*\.(?:some|any|find)\b[^;]{{0,80}}?{_PART_METHOD}")
-_BEGINNING = re.compile(r"""\w-["'],""")
 _KEY_END = re.compile(r"""["']?\s*(?::|=>)""")
 _LIST_START = re.compile(r"(?:[\[{]|(?<![\w)\]])\()\Z")
-_JOINED = re.compile(r"\b(\w++) = (?:\w+ \+ )*\Z")
-_LOOP_OVER_PARTS = re.compile(r":\s+if (?:\w+ in [a-z_]*(?:model|name)\w*[:. ]|[\w.()]+\.startswith\(\w+\))")
-_LIST_NAME = re.compile(r"\b(\w++)(?::[^=\n]+)?\s*=\s*[(\[{]\s*\Z")
 
 
 class Standing(NamedTuple):
@@ -63,42 +77,27 @@ def _is_setting(before: str) -> bool:
     return _is_named_near(before) and _SETTING.search(before) is not None
 
 
-@lru_cache(maxsize=64)
-def _holds_parts(text: str, variable: str, may_be_joined: bool = True) -> bool:
-    """Whether a list's entries are looked for inside other names, perhaps once it is joined to another."""
-    for use in re.finditer(rf"{variable}\b", text):
-        before = text[max(0, use.start() - _REACH) : use.start()]
-        if _PART_TEST.search(before.removesuffix("tuple(")) or _SOME_PART.match(text, use.end()):
-            return True
-        if before.endswith(" in ") and _LOOP_OVER_PARTS.match(text, use.end()):
-            return True
-        joined = _JOINED.search(before) if may_be_joined else None
-        if joined and _holds_parts(text, joined[1], may_be_joined=False):
-            return True
-    return False
+def _is_an_example(lead: str) -> bool:
+    setting = lead.rstrip(" [(\n")
+    return setting.endswith((":", "=")) and _DESCRIPTION.search(setting[-16:]) is not None
 
 
 @lru_cache(maxsize=64)  # A list's entries share what leads up to it.
-def _after(lead: str, text: str) -> Standing:
-    variable = _LIST_NAME.search(lead)
-    is_example = _DESCRIPTION.search(lead.rstrip(" [(\n")[-16:]) and lead.rstrip(" [(\n").endswith((":", "="))
-    is_mention = is_example or _PART_TEST.search(lead) or (variable and _holds_parts(text, variable[1]))
-    return Standing(_is_setting(lead), bool(is_mention), _COMPARISON.search(lead) is not None)
+def _standing_after(lead: str, text: str) -> Standing:
+    is_mention = _is_an_example(lead) or leads_to_parts(lead, text)
+    return Standing(_is_setting(lead), is_mention, _COMPARISON.search(lead) is not None)
 
 
-def _whole_string(file: CodeFile, span: Span) -> Standing:
+def _whole_string(file: CodeFile, span: Span) -> Standing | None:
     text, before, lead = file.text, _before(file, span.start), _before(file, file.lexer.lead(span))
-    standing = _after(lead, text)
+    if lead.endswith(_IMPORTING) and file.syntax.bare == "none":
+        return None
+    standing = _standing_after(lead, text)
     is_listed = _LIST_START.search(lead.rstrip()[-2:]) is not None
-    is_part = _IS_IN.match(text, span.end) is not None
-    if is_listed and not is_part:
-        end = text.find("]", span.end, span.end + 4 * _REACH)
-        # Beside a `"gpt-"`, the others are beginnings too.
-        is_part = bool(end > 0 and _SOME_PART.match(text, end + 1)) or _BEGINNING.search(before[-24:]) is not None
     is_key = _KEY_END.match(text, span.end) is not None and not before.rstrip("\"' ").endswith(("?", "case", "=", "if"))
     return Standing(
         is_set_as_model=standing.is_set_as_model or _is_setting(before),
-        is_mention=standing.is_mention or is_part,
+        is_mention=standing.is_mention or is_a_part(text, span, is_listed),
         is_compared=standing.is_compared,
         is_key=is_key,
         is_entry=is_listed or is_key or before[:-1].rstrip().endswith(('":', "':")),
@@ -108,16 +107,19 @@ def _whole_string(file: CodeFile, span: Span) -> Standing:
 def _inside_a_string(file: CodeFile, span: Span, start: int, end: int) -> Standing | None:
     line_start, line_end = file.line_around(start)
     before, after = file.text[max(line_start, span.start) : start], file.text[end : min(line_end, span.end)]
+    before = before.replace('""', '"')  # How C# escapes a quote.
     if before.count("{") > before.count("}") and before.endswith(("'", '"')) and after.lstrip("\\")[:1] == before[-1]:
         return Standing(_is_setting(before))  # In JSON, or in an interpolation.
-    if re.fullmatch(r"\s*+(?:[^\s,;|]++[,;|] ?)*+", before) and re.fullmatch(r"(?:[,;|] ?[^\s,;|]++)*+,?\s*", after):
+    if _NAMES_BEFORE.fullmatch(before) and _NAMES_AFTER.fullmatch(after):
         return Standing(_is_setting(_before(file, span.start)))  # A list of names, and nothing else.
-    if re.search(r"/(?:models?|deployments|engines)/\Z", before) and " " not in before and "/docs/" not in before:
-        return Standing(True)
+    if _API_PATH.search(before) and " " not in before and "/docs/" not in before:
+        return Standing(is_set_as_model=True)
+    if before.endswith(_STRUCT_DEFAULT):
+        return Standing(_is_named_near(before))
     if _PROSE.search(before) or _DESCRIPTION.search(_before(file, span.start)[-24:]):
         return None
     if _INNER_SETTING.search(f" {before[-_REACH:]}") and (_is_setting(before[-_REACH:]) or before.endswith(":-")):
-        return Standing(True)
+        return Standing(is_set_as_model=True)
     return None
 
 
@@ -126,22 +128,19 @@ def _unquoted(file: CodeFile, start: int, end: int) -> Standing | None:
     before, after = file.text[line_start:start], file.text[end:line_end]
     bare = "words" if file.is_notebook and before.lstrip().startswith(("!", "%")) else file.syntax.bare
     if bare == "none":
-        return None
+        words = _WORD_LIST.search(_before(file, start))
+        return Standing(_is_setting(_before(file, start)[: words.start()]), is_entry=True) if words else None
     is_set = _is_setting(_before(file, start))
     if bare == "words":
         return None if _PRINTING.match(file.text[line_start:line_end]) else Standing(is_set)
     if _DESCRIPTION.search(before):
         return None
-    if _VALUE_START.search(before[-_REACH:]) and _VALUE_END.match(after) and not _is_sentence(before):
+    if _VALUE_START.search(before[-_REACH:]) and _VALUE_END.match(after) and not _SENTENCE.search(before[-_REACH:]):
         is_key = after.startswith(":")
         return Standing(is_set, is_key=is_key, is_entry=is_key or before.rstrip().endswith(("-", "[", ",")))
-    if re.search(r"(?:\s--?[\w-]+[ =]|\w=|/(?:models?|deployments|engines)/)\Z", f" {before[-_REACH:]}"):
+    if _ARGUMENT.search(f" {before[-_REACH:]}") or _API_PATH.search(before[-_REACH:]):
         return None if _PROSE.search(before) else Standing(is_set)
     return None
-
-
-def _is_sentence(before: str) -> bool:
-    return re.search(r"\w \w+ \w+[^=\[{]*[,:]\s*\Z", before[-_REACH:]) is not None
 
 
 def may_be_set_as_model(file: CodeFile, start: int) -> bool:
@@ -150,7 +149,7 @@ def may_be_set_as_model(file: CodeFile, start: int) -> bool:
 
 
 def standing_of(file: CodeFile, start: int, end: int) -> Standing | None:
-    """None for a mention: in a comment, in a sentence, or as a name of the program's own."""
+    """None where it is no value: in a comment, in a sentence, or as a name of the program's own."""
     span = file.lexer.span_at(start)
     if span is None:
         return _unquoted(file, start, end)

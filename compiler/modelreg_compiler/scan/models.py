@@ -11,10 +11,13 @@ from .sieve import parts_of
 from .source import CodeFile
 from .vocabulary import Likeness, Meaning, Vocabulary
 
-# So many different models are a list: any near each other, a mapping's keys, or the entries of one literal.
+# A list is so many different models, with at most so many lines between one and the next.
 _LONG_LIST, _LIST_GAP = 20, 25
 _LONG_LITERAL, _LITERAL_GAP = 12, 3
-_COMPANY = 5
+_COMPANY = 5  # Lines within which a sure name vouches for a likely one.
+_REACH = 120
+# Here a name such as `gpt-3-encoder` is a package's.
+_MANIFESTS = ("package.json", "deno.json", "composer.json", "pyproject.toml", "setup.py", "Pipfile", "Cargo.toml")
 _RECORD_FIELD = re.compile(r"""(?i)[\s{-]*["']?model\w*["']?: ["']?""")
 _BRACKETED = re.compile(r"\[\w+\]")
 _CHOSEN = re.compile(r"(?i)(?:default|fallback)\w*[^=\n]*=[^=\[{(]*\Z")
@@ -57,15 +60,16 @@ def _hits_of(word: str, file: CodeFile, vocabulary: Vocabulary) -> Iterator[_Hit
                 yield _Hit(start, *file.place(start), text, vocabulary.meaning(text) or meaning, standing)
 
 
-def _counts(hit: _Hit, sure_lines: set[int]) -> bool:
+def _counts(hit: _Hit, file: CodeFile, sure_lines: set[int]) -> bool:
     likeness, is_set = hit.meaning.likeness, hit.standing.is_set_as_model
+    if hit.model is None and file.path.rpartition("/")[2] in _MANIFESTS:
+        return is_set
     if is_set or likeness is Likeness.SURE:
         return True
     if likeness is Likeness.CLAIMED:
         return bool(sure_lines)
-    return likeness is Likeness.LIKELY and not sure_lines.isdisjoint(
-        range(hit.line - _COMPANY, hit.line + _COMPANY + 1)
-    )
+    lines_near = range(hit.line - _COMPANY, hit.line + _COMPANY + 1)
+    return likeness is Likeness.LIKELY and not sure_lines.isdisjoint(lines_near)
 
 
 def _runs(hits: list[_Hit], gap: int) -> Iterator[list[_Hit]]:
@@ -94,15 +98,15 @@ def _kind(hit: _Hit, listed: set[int]) -> Kind:
     if hit.offset in listed:
         return "list"
     is_looked_up = hit.standing.is_compared or hit.standing.is_key
-    is_listed = hit.model is not None and hit.model.startswith(f"{hit.meaning.provider}/")
-    return "mention" if is_looked_up and not is_listed else "use"
+    is_known = hit.model is not None and hit.model.startswith(f"{hit.meaning.provider}/")
+    return "mention" if is_looked_up and not is_known else "use"
 
 
 def _in_records(hits: list[_Hit], file: CodeFile) -> list[_Hit]:
     """A table of records, such as a leaderboard, is a list even where the registry knows few of its models."""
     by_lead: dict[str, list[_Hit]] = defaultdict(list)
     for hit in hits:
-        by_lead[file.text[file.line_around(hit.offset, 120)[0] : hit.offset]].append(hit)
+        by_lead[file.text[file.line_around(hit.offset, _REACH)[0] : hit.offset]].append(hit)
     found = []
     for lead, alike in by_lead.items():
         is_repeated = _RECORD_FIELD.fullmatch(lead) and file.text.count(lead) >= _LONG_LIST
@@ -120,7 +124,7 @@ def _in_lists(hits: list[_Hit], file: CodeFile) -> set[int]:
     long += [run for run in _runs(entries, _LITERAL_GAP) if _models_in(run) >= _LONG_LITERAL]
     long.append(_in_records(hits, file))
     offsets = {hit.offset for run in long for hit in run}
-    return {start for start in offsets if not _CHOSEN.search(file.text, file.line_around(start, 120)[0], start)}
+    return {start for start in offsets if not _CHOSEN.search(file.text, file.line_around(start, _REACH)[0], start)}
 
 
 def models_named(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -> dict[int, Reference]:
@@ -129,7 +133,7 @@ def models_named(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -
     if not hits:
         return {}
     sure_lines = {hit.line for hit in hits if hit.meaning.likeness is Likeness.SURE}
-    hits = [hit for hit in hits if _counts(hit, sure_lines) and not _is_a_family(hit, vocabulary)]
+    hits = [hit for hit in hits if _counts(hit, file, sure_lines) and not _is_a_family(hit, vocabulary)]
     listed = _in_lists(hits, file)
     return {
         hit.offset: Reference(hit.text, hit.model, file.path, hit.line, hit.column, kind=_kind(hit, listed))

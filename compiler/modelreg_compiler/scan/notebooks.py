@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
+JSON_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
 _CHARACTER = re.compile(r"\\u[dD][89abAB]..\\u[dD][c-fC-F]..|\\u....|\\.|.")
 _SOURCE = re.compile(r'"source"\s*:\s*')
 
@@ -38,7 +38,7 @@ def code_cells(text: str) -> Cells | None:
             start, end = next((start, end) for value, start, end in sources if value == cell["source"])
             if cell["cell_type"] != "code":
                 continue
-            for string in _STRING.finditer(text, start, end):
+            for string in JSON_STRING.finditer(text, start, end):
                 pieces.append(json.loads(string[0]))
                 offsets += [found.start() for found in _CHARACTER.finditer(text, string.start() + 1, string.end() - 1)]
             pieces.append("\n")

@@ -16,8 +16,10 @@ _COMPOUND = re.compile(r"[-/@0-9]|:.")
 _IN_A_URL = re.compile(
     r"/(?:models?|deployments|engines)/([^/]+?)(?=:(?:generate|stream|embed|batch|count|raw|predict)|/|$)"
 )
-# A default in `${MODEL:-name}` or Spring's `${llm.model:name}`, and `model:name` with no space.
-_AFTER_A_SETTING = re.compile(r"(?:[\w.-]*?(?::-|(?i:model|deployment|name|id):)|[A-Z_]+[:-])(.+)")
+# A default in `${MODEL:-name}` or Spring's `${llm.model:name}`, `model:name` with no space, and TOML's `[models.name]`.
+_AFTER_A_SETTING = re.compile(r"(?:[\w.-]*?(?::-|(?i:model|deployment|name|id):|models?\.)|[A-Z_]+[:-])(.+)")
+# What is left of an ARN whose region or account is filled in later.
+_END_OF_AN_ARN = re.compile(r":[\w:-]*(?:foundation-model|inference-profile)/(.+)")
 
 
 def _is_a_url(word: str) -> bool:
@@ -30,7 +32,7 @@ def parts_of(word: str) -> Iterator[tuple[int, str]]:
         found = _IN_A_URL.search(word)
     else:
         yield 0, word.removesuffix(":")
-        found = _AFTER_A_SETTING.fullmatch(word)
+        found = _AFTER_A_SETTING.fullmatch(word) or _END_OF_AN_ARN.fullmatch(word)
     if found:
         yield found.start(1), found[1]
 

@@ -10,7 +10,7 @@ from itertools import accumulate
 
 from ..errors import ToolError
 from ..text import decode, redact, sniff
-from .notebooks import code_cells
+from .notebooks import JSON_STRING, code_cells
 from .syntax import Lexer, syntax_of
 
 WORD_CHARACTERS = frozenset(string.ascii_letters + string.digits + "_.:/@+-")
@@ -30,6 +30,11 @@ def words_in(text: str) -> set[str]:
     return set(text.encode(errors="replace").translate(_ONLY_WORDS).decode().split())
 
 
+def _with_plain_slashes(found: re.Match[str]) -> str:
+    """JSON may write `openai\\/gpt-5`. Padding keeps what follows the string in its place."""
+    return found[0].replace("\\/", "/").ljust(len(found[0]))
+
+
 class CodeFile:
     def __init__(self, path: str, written: str) -> None:
         self.path = path
@@ -38,6 +43,8 @@ class CodeFile:
         self._offsets = cells.offsets if cells else None
         self.is_notebook = cells is not None
         self.text = cells.code if cells else written
+        if path.lower().endswith(".json") and "\\/" in written:
+            self.text = JSON_STRING.sub(_with_plain_slashes, written)
         self.syntax = syntax_of(cells.suffix if cells else path.rpartition("/")[2], self.text)
 
     @cached_property

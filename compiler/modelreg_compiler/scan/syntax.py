@@ -18,6 +18,8 @@ _DOUBLE = r'"(?:[^"\\\n]++|\\.)*+"'
 _SINGLE = r"'(?:(?<!\w')|(?<=\b[a-zA-Z]')|(?<=\b[rRbBfF]{2}'))(?:[^'\\\n]++|\\.)*+'"
 _TRIPLE = r'"""(?:[^"\\]++|\\.|"(?!""))*+"""' + "|" + r"'''(?:[^'\\]++|\\.|'(?!''))*+'''"
 _BACKTICKS = r"`(?:[^`\\]++|\\.)*+`"
+_VERBATIM = r'"(?:(?<=@")|(?<=@\$"))(?:[^"]++|"")*+"'
+_RAW = r'"(?:(?<=r#")|(?<=r##")).*?"(?=#)|"(?<=\br")[^"]*+"|"(?<=R")\(.*?\)"'
 _CHARACTER = r"'\\?.'"
 # A JavaScript pattern may hold a lone quote. It is passed over as a comment is.
 _PATTERN = r"/(?:(?<=[(,=:!&|?]/)|(?<=[(,=:!&|?n] /))(?![/*> ])(?:[^/\\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*+\])++/"
@@ -40,15 +42,17 @@ _SYNTAXES = (
     ("rb rake pl pm r cr nim coffee", Syntax((_HASH, r"=(?<![^\n]=)begin.*?\n=end"))),
     ("js jsx mjs cjs ts tsx mts cts", Syntax((_SLASHES, _PATTERN), (_DOUBLE, _SINGLE, _BACKTICKS))),
     ("go", Syntax((_SLASHES,), (_DOUBLE, _SINGLE, r"`[^`]*+`"))),
-    ("java kt kts scala groovy gradle swift dart cs", Syntax((_SLASHES,), (_TRIPLE, _DOUBLE, _SINGLE))),
-    ("rs c h cc cpp hpp m mm zig fs proto", Syntax((_SLASHES,), (_CHARACTER, _DOUBLE))),
+    ("java kt kts scala groovy gradle swift dart", Syntax((_SLASHES,), (_TRIPLE, _DOUBLE, _SINGLE))),
+    ("cs", Syntax((_SLASHES,), (_VERBATIM, _TRIPLE, _DOUBLE, _SINGLE))),
+    ("rs c h cc cpp hpp m mm zig fs proto", Syntax((_SLASHES,), (_CHARACTER, _RAW, _DOUBLE))),
     ("json jsonc json5", Syntax((_SLASHES,))),
     ("sql lua hs elm", Syntax((_DASHES, _SLASHES))),
     ("clj cljs edn el lisp scm", Syntax((r";[^\n]*",), (_DOUBLE,))),
     ("erl hrl", Syntax((r"%[^\n]*",))),
     ("html htm vue svelte astro erb ejs jinja j2", Syntax((_MARKUP, _SLASHES), (_DOUBLE, _SINGLE, _BACKTICKS))),
     ("xml plist config csproj props resx", Syntax((_MARKUP,), bare="values")),
-    ("yaml yml toml ini cfg conf env properties service prompty prompt", _SETTINGS),
+    ("yaml yml toml ini cfg conf env service prompty prompt", _SETTINGS),
+    ("properties", _SETTINGS._replace(comments=(_SPACED_HASH, r"!(?<![^\n]!)[^\n]*"))),
     ("tf tfvars hcl bicep", Syntax((_SPACED_HASH, _SLASHES), bare="values")),
     ("sh bash zsh fish ps1 mk envrc dockerfile containerfile makefile justfile procfile modelfile", _SHELL),
     ("bat cmd", Syntax((r"(?<![^\n])[ \t@]*(?:::|(?i:rem)\b)[^\n]*",), bare="words")),

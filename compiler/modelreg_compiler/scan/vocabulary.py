@@ -24,9 +24,11 @@ _ORDINARY = frozenset(
     "speech standard stt summarize test text thinking tiny to transcribe tts turbo ultra use video vision voice "
     "web".split()
 )
+_SIZE = re.compile(r"[\d.x]+b\b")
 _LETTERS = re.compile(r"[a-z]+")
 # `gpt-6` and `claude-x-5-1` have a version. `claude-code-20250219` and `o200k_base` have none.
 _VERSIONED = re.compile(r"(?:[a-z]+-)+(?:v?\d{1,2}[a-z]?|[a-z]\d|\d{4}(?!-?\d\d-?\d\d))(?:[-.@:].*)?|[a-z]\d-.+")
+# A name's beginning, a placeholder such as `gpt-5.x`, a file, a package's version, or a path.
 _NO_MODEL = re.compile(r".*(?:[-_.:/@]|[-.]x+|\.[a-z]{2,}|@[a-z].*)|[^:]*[_/].*")
 
 
@@ -58,9 +60,13 @@ class Meaning(NamedTuple):
     """The provider that the identifier itself names."""
 
 
+def _without_proxy(identifier: str) -> str:
+    return identifier.lower().removeprefix("litellm_proxy/").removeprefix("gateway/")
+
+
 def _host_named(identifier: str, registry: Registry) -> str | None:
     """The provider that an identifier itself names: the registry's id for it, else the name as written."""
-    name = identifier.lower().removeprefix("litellm_proxy/").removeprefix("gateway/")
+    name = _without_proxy(identifier)
     head = re.split("[:/]", name)[0]
     if head == name or not (registry.provider(head) or other_names(head)):
         head = readings(name, {})[-1].api or ""
@@ -68,6 +74,12 @@ def _host_named(identifier: str, registry: Registry) -> str | None:
             return None
     provider = registry.provider(head)
     return provider.id if provider else head
+
+
+def _is_tagged(text: str, identity: Identity) -> bool:
+    """Whether it is a model and a tag, as `mistral:7b` is, though it reads like a provider and a model."""
+    name, _, tag = text.lower().partition(":")
+    return name == identity.model.name.partition(":")[0] and (not identity.unpriced or _SIZE.match(tag) is not None)
 
 
 class Vocabulary:
@@ -100,16 +112,20 @@ class Vocabulary:
 
     def meaning(self, text: str) -> Meaning | None:
         if text not in self._meanings:
-            is_safe = len(text) <= MAX_IDENTIFIER_LENGTH
-            meaning = (self._known(text) or self._claimed(text)) if is_safe else None
-            self._meanings[text] = meaning if meaning and redact(text) == text else None
+            self._meanings[text] = self._look_up(text)
         return self._meanings[text]
+
+    def _look_up(self, text: str) -> Meaning | None:
+        if len(text) > MAX_IDENTIFIER_LENGTH:
+            return None
+        meaning = self._known(text) or self._claimed(text)
+        return meaning if meaning and redact(text) == text else None  # A key may start as a claimed name does.
 
     def _known(self, text: str) -> Meaning | None:
         identity = self._registry.identify(text) if self.sieve.may_be_listed(text.lower()) else None
         if identity is None:
             return None
-        host = _host_named(text, self._registry)
+        host = None if _is_tagged(text, identity) else _host_named(text, self._registry)
         provider = identity.model.provider
         if identity.unpriced:  # A bare name is the maker's, even where only a reseller lists it.
             maker = self._registry.provider(identity.model.maker or provider)
@@ -119,7 +135,9 @@ class Vocabulary:
     def _likeness(self, text: str, identity: Identity, host: str | None) -> Likeness:
         name = normalize(text)
         if identity.match == "base" and not name.startswith("ft:"):
-            name = name.partition(":")[0]
+            name, _, tag = name.partition(":")
+            if _SIZE.match(tag):
+                return Likeness.SURE
         elif host and "/" in text and not identity.unpriced:
             return Likeness.SURE
         name = name.rpartition("/")[2] if host else name
@@ -146,7 +164,7 @@ class Vocabulary:
 
     def _claimed(self, text: str) -> Meaning | None:
         host = _host_named(text, self._registry)
-        name = text.lower().removeprefix("litellm_proxy/").removeprefix("gateway/")
+        name = _without_proxy(text)
         if host and re.match(r"(?!arn:)[\w-]+[:/]", name):
             name = re.split("[:/]", name, maxsplit=1)[1]
         name = normalize(name).removeprefix("ft:")
