@@ -78,6 +78,12 @@ def test_the_formats(scan, write):
             "disabled-model",
             "whose provider",
         ),
+        (
+            "policy: {allowed_providers: [openai, anthropic, google, azure, bedrock, vertex, local]}",
+            'ask(model="groq/unheard-of-70b")',
+            "forbidden-provider",
+            "provider groq is not in",
+        ),
         ("{}", '"gpt-9"', "unlisted-model", '"gpt-9", which the registry lacks at openai'),
         ("{}", '"bedrock/claude-old-20240229"', "unlisted-model", "lacks at bedrock"),
         ("{}", 'registry.model_for("suport")', "unknown-configuration", '"suport"'),
@@ -89,6 +95,19 @@ def test_each_trouble_is_one_finding(scan, write, registry, code, rule, words):
     write("a.py", code)
     [(found, message)] = said(scan("--format", "json"))
     assert found == rule and words in message
+
+
+def test_a_service_that_the_registry_lacks_is_no_trouble_without_a_policy(scan, write):
+    write("a.py", 'ask(model="groq/unheard-of-70b")')
+    assert said(scan("--format", "json")) == []
+
+
+@pytest.mark.parametrize("name", ["gpt-oss:20b", "claude-old-20240229:latest"])
+def test_a_name_with_ollamas_tag_is_not_its_makers(scan, write, name):
+    write("registry.d/more.yaml", "providers: {ollama: {api: openai}}")
+    write("a.py", f'ask(model="{name}")')
+    [(_, message)] = said(scan("--format", "json"))
+    assert message.endswith("lacks at ollama")
 
 
 def test_help_names_what_was_probably_meant(scan, write):

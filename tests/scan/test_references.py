@@ -149,6 +149,7 @@ def test_the_sieve_passes_all_that_the_runtime_resolves(awkward):
         ("a.ts", 'import x from "gpt-3-encoder"; const y = require("gpt-4-tokenizer")'),
         ("package.json", '{"name": "claude-3-bot", "dependencies": {"gpt-3-encoder": "^1"}}'),
         ("pyproject.toml", 'dependencies = ["gpt-2-simple"]'),
+        ("data/prices.json", '[{"model": "gpt-main", "input": 2}]'),
         ("a.properties", "! llm=gpt-main"),
         ("a.sh", "echo Now running gpt-main # or gpt-mini"),
     ],
@@ -223,6 +224,8 @@ def test_a_claimed_name_without_one_counts_where_it_is_set(references, text):
         'OLD = ["gpt-main"]\nfor one in OLD:\n    if one in model_name: pass',
         'Field(examples=["gpt-main"])',
         '{"keywords": ["llm", "gpt-main"]}',
+        'REMOVED_MODELS: frozenset[str] = frozenset(\n{"x", "gpt-main"})',
+        '{"blockedModels": ["gpt-main"]}',
     ],
 )
 def test_a_part_to_look_for_or_an_example_is_no_use(references, text):
@@ -267,6 +270,7 @@ def test_configurations(references):
         build.configuration("Release")
         registry.model_for(f"{kind}-chat")
         # registry.model_for("old")
+        registry.model_for(chosen, "support") or registry.default_model("support", fallback)
         """,
     )
     assert [(one.configuration, one.model) for one in found] == [

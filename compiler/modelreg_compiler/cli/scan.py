@@ -1,4 +1,4 @@
-"""scan."""
+"""`scan`: what the code is judged by, and the report."""
 
 import os
 from collections import defaultdict

@@ -21,10 +21,11 @@ _IGNORE = re.compile(r"modelreg:\s*ignore(-file|-next-line)?(?![\w-])")
 def _ignored_lines(file: CodeFile) -> set[int] | None:
     """None where the whole file is ignored."""
     lines = set()
-    for found in _IGNORE.finditer(file.text) if "modelreg:" in file.text else ():
+    for found in _IGNORE.finditer(file.text):
         if found[1] == "-file":
             return None
-        lines.add(file.place(found.start())[0] + bool(found[1]))
+        line, _ = file.place(found.start())
+        lines.add(line + 1 if found[1] == "-next-line" else line)
     return lines
 
 

@@ -21,6 +21,9 @@ _OUR_COMMAND = (
 _IS_OURS = re.compile(r"\bmodelreg\b|\bmodel_registry\b")
 _OUR_OBJECT = re.compile(r"(?i)(?:registry|router)(?:\(\))?\Z")
 _SETTING = re.compile(r"""(?i)config(?:uration)?[_-]?(?:id|name)?["']?\s*[:=]\s*["']?\Z""")
+# Our calls take a capability here, and a configuration is often called after one.
+_CAPABILITY = re.compile(r"""(?:default_model\(|(?:model_for|configuration_model|\.models)\([^(),]*,)\s*["']\Z""")
+_REACH = 120
 
 
 def _in_calls(file: CodeFile) -> Iterator[tuple[int, str]]:
@@ -45,9 +48,10 @@ def configurations_asked_for(file: CodeFile, known: Iterable[str]) -> list[tuple
     for name in known:
         for start in file.occurrences(name):
             standing = standing_of(file, start, start + len(name))
-            if standing is None or standing.is_mention:
+            before = file.text[max(0, start - _REACH) : start]
+            if standing is None or standing.is_mention or _CAPABILITY.search(before):
                 continue
             # `support-chat` is an id wherever it stands, and `summary` only where it is set as one.
-            if not name.isalnum() or standing.is_set_as_model or _SETTING.search(file.text[max(0, start - 40) : start]):
+            if not name.isalnum() or standing.is_set_as_model or _SETTING.search(before):
                 found[start] = name
     return sorted(found.items())

@@ -49,6 +49,11 @@ _PRINTING = re.compile(r"(?i)\s*@?(?:echo|printf|write-host)\s[^>|]*$")
 # Around a whole string.
 _IMPORTING = ("from ", "import ", "import(", "require(", "require ")
 _COMPARISON = re.compile(r"(?:[=!]==?|(?<!\w)(?:if|or|and|not|return) [\w.() ]+ in\s*[(\[{]|\bcase)\s*\Z")
+# A list of models that the program turns away: `REMOVED_MODELS = {`, `"blocked_models": [`.
+_REFUSED = re.compile(
+    r"(?:removed|retired|blocked|unsupported|deprecated)"
+    r"""\w*["']?(?::[^=\n]*=|\s*[:=])\s*(?:(?:new )?\w+\(\s*)?[(\[{][\s(\[{]*\Z"""
+)
 _KEY_END = re.compile(r"""["']?\s*(?::|=>)""")
 _LIST_START = re.compile(r"(?:[\[{]|(?<![\w)\]])\()\Z")
 
@@ -56,7 +61,7 @@ _LIST_START = re.compile(r"(?:[\[{]|(?<![\w)\]])\()\Z")
 class Standing(NamedTuple):
     is_set_as_model: bool
     is_mention: bool = False
-    """An example, or something that the code looks for inside other names, as with `startswith`."""
+    """An example, a name that the code refuses, or a part that it looks for inside other names."""
     is_compared: bool = False
     is_key: bool = False
     """Of a mapping."""
@@ -84,7 +89,7 @@ def _is_an_example(lead: str) -> bool:
 
 @lru_cache(maxsize=64)  # A list's entries share what leads up to it.
 def _standing_after(lead: str, text: str) -> Standing:
-    is_mention = _is_an_example(lead) or leads_to_parts(lead, text)
+    is_mention = _is_an_example(lead) or leads_to_parts(lead, text) or _REFUSED.search(lead.lower()) is not None
     return Standing(_is_setting(lead), is_mention, _COMPARISON.search(lead) is not None)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from modelreg import Model, Registry
+from modelreg import Identity, Model, Registry
 from modelreg._identity import normalize
 
 from ..display import midnight, price_summary
@@ -38,7 +38,7 @@ class _Problem(NamedTuple):
 
 class _Judge:
     def __init__(self, registry: Registry, policy: Mapping[str, Any], today: date, source: str) -> None:
-        self._registry = registry
+        self._registry = registry.as_of(today)
         self._policy = policy
         self._today = today
         self._source = source
@@ -79,6 +79,9 @@ class _Judge:
                 advice = None if self._source == "registry" else "check the name; it may have been withdrawn"
                 yield _Problem("unlisted-model", identifier, message, advice)
             return
+        yield from self._of_state(identity, is_forbidden)
+
+    def _of_state(self, identity: Identity, is_forbidden: bool) -> Iterator[_Problem]:
         model = identity.model
         retirement = self._retirement(model, "a variant of " if identity.match == "base" else "")
         if retirement:
@@ -86,20 +89,25 @@ class _Judge:
         is_retired = retirement is not None and retirement.rule == "retired-model"
         if not (model.enabled and model.provider_enabled) and not is_forbidden and not is_retired:
             which = "whose provider" if model.enabled else "which"
-            yield _Problem("disabled-model", subject, f"the code names {subject}, {which} is switched off")
+            yield _Problem("disabled-model", model.key, f"the code names {model.key}, {which} is switched off")
 
     def _meaning(self, identifier: str) -> Meaning | None:
         """In a whole catalog some host lists nearly every name. It still means the service that claims it."""
         meaning = self._vocabulary.meaning(identifier)
         if meaning is None or self._source == "registry":
             return meaning
-        meant = meaning.host or self._vocabulary.claimant(normalize(identifier)) or meaning.provider
+        name = normalize(identifier)
+        is_bare = "/" not in name and ":" not in name  # Only hosts write `deepseek-ai/...`, and only Ollama `...:7b`.
+        claimant = self._vocabulary.claimant(name) if is_bare else None
+        meant = meaning.host or claimant or meaning.provider
         return meaning if meant == meaning.provider else meaning._replace(identity=None, provider=meant)
 
     def _should_be_listed(self, identifier: str, meaning: Meaning) -> bool:
+        if meaning.is_foreign:
+            return False
         if self._source == "registry":
             return identifier not in self._vocabulary.configurations
-        if not identifier.islower():  # Open weights are spelt so, and any host may serve them.
+        if not identifier.islower() or "-oss-" in identifier:  # Open weights, which any host may serve.
             return False
         if meaning.provider not in _ANY_NAME:
             return True
@@ -110,7 +118,7 @@ class _Judge:
         meaning = self._vocabulary.meaning(problem.subject) if problem.rule == "unlisted-model" else None
         if meaning is None or meaning.identity:
             return problem
-        names = [model.name for model in self._registry.as_of(self._today).models(meaning.provider)]
+        names = [model.name for model in self._registry.models(meaning.provider)]
         match = closest(problem.subject.rpartition("/")[2], names, cutoff=0.85)
         advice = problem.help or RULES[problem.rule].fix
         return problem._replace(help=f"{advice}; the nearest name is {match}") if match else problem
@@ -173,18 +181,20 @@ def findings_in(
 ) -> list[Finding]:
     """With the policy's severities. `source` is `catalog` where the registry is only a catalog's models."""
     judge = _Judge(registry, policy, today, source)
-    groups: dict[tuple[str, str], tuple[_Problem, list[Reference]]] = {}
+    places: dict[_Problem, list[Reference]] = defaultdict(list)
+    first_of: dict[tuple[str, str], _Problem] = {}
     lists: dict[str, list[Reference]] = defaultdict(list)
     for reference in references:
         if reference.kind == "list":
             lists[reference.file].append(reference)
         elif reference.kind == "use":
             for problem in judge.problems(reference):
-                groups.setdefault((problem.rule, problem.subject), (problem, []))[1].append(reference)
+                first = first_of.setdefault((problem.rule, problem.subject), problem)
+                places[first].append(reference)
 
     findings = Findings()
-    for problem, places in groups.values():
-        findings.take(_finding(judge.with_suggestion(problem), places[0], code, _elsewhere(places)))
+    for problem, named in places.items():
+        findings.take(_finding(judge.with_suggestion(problem), named[0], code, _elsewhere(named)))
     for entries in lists.values():
         if problems := [problem for entry in entries for problem in judge.problems(entry)]:
             findings.take(_finding(_of_list(entries, problems), entries[0], code))

@@ -20,6 +20,11 @@ _IN_A_URL = re.compile(
 _AFTER_A_SETTING = re.compile(r"(?:[\w.-]*?(?::-|(?i:model|deployment|name|id):|models?\.)|[A-Z_]+[:-])(.+)")
 # What is left of an ARN whose region or account is filled in later.
 _END_OF_AN_ARN = re.compile(r":[\w:-]*(?:foundation-model|inference-profile)/(.+)")
+# Services that frameworks name before a model. Makers of open weights are left out: any host may serve `google/gemma`.
+SERVICES = frozenset(
+    "azure azure_ai bedrock cerebras cohere databricks deepinfra deepseek fireworks fireworks_ai gemini groq ollama "
+    "ollama_chat openrouter perplexity replicate sambanova together together_ai vertex_ai watsonx xai".split()
+)
 
 
 def _is_a_url(word: str) -> bool:
@@ -45,7 +50,7 @@ class Sieve:
         self._stems = {stem.replace(".", "-") for stem in re.findall(rf"(?m)^\W*({_STEM})", last_segments)}
         any_claim = "|".join(map(translate, claims)) or "(?!)"
         self._claimed_segment = re.compile(f"(?:^|[:.])-?(?:{any_claim})")
-        self._providers = frozenset(providers)
+        self._providers = SERVICES.union(providers)
 
     def sifted(self, words: set[str]) -> set[str]:
         compound = set(filter(_COMPOUND.search, words))

@@ -126,8 +126,10 @@ def _text_of(content: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _is_a_price_list(text: str) -> bool:
+def _is_a_price_list(name: str, text: str) -> bool:
     """A registry's YAML under another name, or a copy of a catalog."""
+    if name.rpartition(".")[0].endswith("prices"):
+        return True
     return '"litellm_provider"' in text or "input_mtok" in text
 
 
@@ -138,7 +140,7 @@ def _is_generated(name: str, text: str) -> bool:
     if name.endswith((".js", ".mjs", ".cjs")):
         return 2 * sum(length for length in map(len, text.split("\n")) if length > _BUNDLE_LINE) > len(text)
     if name.endswith((".json", ".yaml", ".yml", ".xml")):
-        if len(text) > _LARGEST_SETTINGS or _is_a_price_list(text):
+        if len(text) > _LARGEST_SETTINGS or _is_a_price_list(name, text):
             return True
         return ("_tokens" in text or "interactions:" in text) and _RECORDING.search(text) is not None
     return False

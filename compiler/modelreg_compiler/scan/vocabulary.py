@@ -12,7 +12,7 @@ from modelreg._registry import store_of
 
 from ..text import redact
 from .lookups import quick_to_miss
-from .sieve import Sieve
+from .sieve import SERVICES, Sieve
 from .source import WORD_CHARACTERS, words_in
 
 # Catalogs have models called `base`, `search` and `text-embedding`.
@@ -25,6 +25,8 @@ _ORDINARY = frozenset(
     "web".split()
 )
 _SIZE = re.compile(r"[\d.x]+b\b")
+_AT_A_SERVICE = re.compile(r"(\w+)[:/]\w.*[a-z0-9]")
+_OLLAMA_TAG = re.compile(rf":(?:latest|{_SIZE.pattern})")
 _LETTERS = re.compile(r"[a-z]+")
 # `gpt-6` and `claude-x-5-1` have a version. `claude-code-20250219` and `o200k_base` have none.
 _VERSIONED = re.compile(r"(?:[a-z]+-)+(?:v?\d{1,2}[a-z]?|[a-z]\d|\d{4}(?!-?\d\d-?\d\d))(?:[-.@:].*)?|[a-z]\d-.+")
@@ -58,6 +60,8 @@ class Meaning(NamedTuple):
     likeness: Likeness
     host: str | None
     """The provider that the identifier itself names."""
+    is_foreign: bool = False
+    """The registry knows neither the provider nor the name. Only `policy.allowed_providers` bears on it."""
 
 
 def _without_proxy(identifier: str) -> str:
@@ -79,7 +83,9 @@ def _host_named(identifier: str, registry: Registry) -> str | None:
 def _is_tagged(text: str, identity: Identity) -> bool:
     """Whether it is a model and a tag, as `mistral:7b` is, though it reads like a provider and a model."""
     name, _, tag = text.lower().partition(":")
-    return name == identity.model.name.partition(":")[0] and (not identity.unpriced or _SIZE.match(tag) is not None)
+    if not name.isalpha() or name != identity.model.name.partition(":")[0]:
+        return False
+    return not identity.unpriced or _SIZE.match(tag) is not None
 
 
 class Vocabulary:
@@ -118,7 +124,7 @@ class Vocabulary:
     def _look_up(self, text: str) -> Meaning | None:
         if len(text) > MAX_IDENTIFIER_LENGTH:
             return None
-        meaning = self._known(text) or self._claimed(text)
+        meaning = self._known(text) or self._claimed(text) or self._foreign(text)
         return meaning if meaning and redact(text) == text else None  # A key may start as a claimed name does.
 
     def _known(self, text: str) -> Meaning | None:
@@ -129,8 +135,13 @@ class Vocabulary:
         provider = identity.model.provider
         if identity.unpriced:  # A bare name is the maker's, even where only a reseller lists it.
             maker = self._registry.provider(identity.model.maker or provider)
-            provider = host or (maker.id if maker else provider)
+            provider = host or self._ollama_for(text) or (maker.id if maker else provider)
         return Meaning(identity, provider, self._likeness(text, identity, host), host)
+
+    def _ollama_for(self, name: str) -> str | None:
+        """Ollama's id in the registry, for a name with one of its tags: no maker's own API takes those."""
+        ollama = self._registry.provider("ollama") if _OLLAMA_TAG.search(name) else None
+        return ollama.id if ollama else None
 
     def _likeness(self, text: str, identity: Identity, host: str | None) -> Likeness:
         name = normalize(text)
@@ -171,12 +182,20 @@ class Vocabulary:
         if not name or _NO_MODEL.fullmatch(name):
             return None
         claimant = self.claimant(name)
+        if claimant and not host and _OLLAMA_TAG.search(name):
+            claimant = self._ollama_for(name)
         if claimant and _VERSIONED.fullmatch(name):
             return Meaning(None, host or claimant, Likeness.SURE, host)
         provider = host or claimant
         if provider and (claimant or self._registry.provider(provider)):
             return Meaning(None, provider, Likeness.POSSIBLE, host)
         return None
+
+    def _foreign(self, text: str) -> Meaning | None:
+        found = _AT_A_SERVICE.fullmatch(_without_proxy(text))
+        if found is None or found[1] not in SERVICES or self._registry.provider(found[1]):
+            return None
+        return Meaning(None, found[1], Likeness.POSSIBLE, found[1], is_foreign=True)
 
 
 @lru_cache(maxsize=1)
