@@ -1,7 +1,6 @@
 """What import, add, update and init share: options, progress and reports."""
 
 import shlex
-import sys
 from collections.abc import Sequence
 
 import click
@@ -9,9 +8,10 @@ import click
 from ..importers.catalogs import CatalogChoice, parse_catalog
 from ..importers.managed import AddReport
 from ..importers.report import ImportReport, Retirement
-from ..text import plural, printable, redact
+from ..text import plural
 from .options import F
 from .output import print_table, say
+from .output import progress as progress
 
 _EXAMPLES = 3
 
@@ -43,11 +43,6 @@ def history_options(command: F) -> F:
     ):
         command = option(command)
     return command
-
-
-def progress(step: str) -> None:
-    if sys.stderr.isatty():
-        click.echo(f"{printable(redact(step))} ...", err=True)
 
 
 def some(names: Sequence[str]) -> str:

@@ -12,8 +12,8 @@ from ..scaffold import UNKNOWN_ACTION, has_registry, installed_action, scaffold
 from ..scaffold.from_catalog import Start, start_registry
 from ..text import plural
 from . import options
-from .importing import catalog_option, print_added, print_list, progress
-from .output import print_json, say
+from .importing import catalog_option, print_added, print_list
+from .output import print_json, progress, say
 
 
 def _print_start(start: Start) -> None:

@@ -13,8 +13,8 @@ from ..importers.project import Project
 from ..pipeline import DEFAULT_SOURCES, collector_paused
 from ..text import plural, redact
 from . import options
-from .importing import catalog_option, history_options, print_added, print_import, progress, some
-from .output import print_json, print_table, say
+from .importing import catalog_option, history_options, print_added, print_import, some
+from .output import print_json, print_table, progress, say
 
 _source = click.option(
     "--source",

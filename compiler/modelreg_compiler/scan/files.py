@@ -105,7 +105,8 @@ def find_code(
         if not start.exists():
             raise ToolError(f"{os.path.normpath(root / given)} does not exist")
         is_file = not start.is_dir()
-        for path in [str(start)] if is_file else _below(start):
+        files = [str(start)] if is_file else _below(start)
+        for path in files:
             if os.path.join(path, "").startswith(skipped):
                 continue
             if not (patterns and _matches(Path(os.path.relpath(path, top)).as_posix(), patterns)):
