@@ -2,7 +2,8 @@
 
 A quoted name is a string constant in a Python file, by Python's own parser, that LiteLLM's catalog resolves. A finding
 is false where its place is prose, an example, a link, a score, or a part to look for in other names. The labels below
-are model-labelled, with LiteLLM's catalog and on its date.
+are model-labelled, with LiteLLM's catalog and on its date. The scan was tuned on these applications, and has more false
+findings on others.
 """
 
 import ast

@@ -220,6 +220,20 @@ def test_with_no_registry_a_catalog_serves(scan, write):
     assert scan("--catalog", "litellm=prices.json", "--artifact", "compiled").code == 2
 
 
+def test_open_weights_are_not_missed_at_their_maker(scan, write):
+    shutil.rmtree("registry.d")
+    catalog = {
+        "gpt-5": row(),
+        "deepseek/deepseek-chat": row("deepseek"),
+        "together_ai/deepseek-ai/deepseek-v4": row("together_ai"),
+        "groq/openai/gpt-oss-20b": row("groq"),
+    }
+    write("prices.json", json.dumps(catalog))
+    write("a.py", 'ask(model="deepseek-ai/deepseek-v4")\nask(model="openai/gpt-oss-20b")')
+    result = scan("--catalog", "litellm=prices.json", "--format", "json")
+    assert len(result.json["references"]) == 2 and said(result) == []
+
+
 def test_an_artifact_serves_without_its_yaml(scan, cli, write):
     cli("build")
     shutil.rmtree("registry.d")
