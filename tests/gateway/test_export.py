@@ -5,6 +5,7 @@ import pytest
 
 from modelreg_compiler.gateway import export_config
 from modelreg_compiler.gateway.proxy import Proxy
+from support.proxies import params
 from support.registries import registry_with, replace_in
 
 PROXY = """
@@ -24,10 +25,6 @@ PROXY = """
       litellm_params: {model: "openai/*"}
     general_settings: {master_key: os.environ/MASTER, telemetry: off}
 """
-
-
-def params(config):
-    return {entry["model_name"]: entry["litellm_params"] for entry in config["model_list"]}
 
 
 def test_what_is_not_ours_stays_and_a_second_export_changes_nothing(importing, exporting):

@@ -6,22 +6,8 @@ from pathlib import Path
 import pytest
 
 from modelreg import Usage
-from modelreg_compiler import compile_sources
-from support.registries import FIXTURES, NOW, TODAY, contents
-
-
-def group(name, model, more=""):
-    return f"  - {{model_name: {name}, litellm_params: {{model: {model}, {more}}}}}\n"
-
-
-def proxy(*groups, rest=""):
-    return f"model_list:\n{''.join(groups)}{rest}"
-
-
-def registry():
-    compilation = compile_sources()
-    assert compilation.errors == []
-    return compilation.registry.as_of(NOW)
+from support.proxies import group, proxy, registry
+from support.registries import FIXTURES, TODAY, contents
 
 
 def test_the_report(importing):
@@ -75,7 +61,8 @@ def test_no_plain_key_is_copied_or_shown(importing, output):
     )
     assert result.code == 0 and "config.yaml:2" in result.out
     assert "hunter2" not in result.out + result.err + repr(contents("registry.d"))
-    assert registry().provider("openai").api_key == ("env", "OPENAI_API_KEY")
+    # LiteLLM sends OPENAI_API_KEY to b's and c's server, which must not get a's key.
+    assert registry().provider("openai").api_key == ("env", "OPENAI_API_KEY_2")
     assert registry().provider("openai-2").api == "other"
 
 
@@ -116,7 +103,10 @@ def test_a_parameter_that_a_fallback_would_refuse_stays_with_the_proxy(importing
     groups = [group("a", "gpt-a", "max_tokens: 500"), group("b", "gpt-b", "max_tokens: 50")]
     report = importing(proxy(*groups, rest="router_settings: {fallbacks: [{a: [b]}]}"), "--format", "json").json
     assert [dict(one.parameters) for one in registry().configurations()] == [{}, {"max_tokens": 50}]
-    assert report["left_out"] == {"the setting max_tokens": ["a"]}
+    assert report["left_out"] == {
+        "the setting max_tokens": ["a"],
+        "a fallback's own parameters (a configuration sends the same ones to all of its models)": ["a"],
+    }
 
 
 def test_a_registry_that_is_there_is_used_and_not_changed(importing):

@@ -14,10 +14,6 @@ from .document import Document, Tree, mapping
 ENVIRONMENT = "os.environ/"
 MARK = "modelreg"
 """In `model_info`, what the last export wrote: the model's key, and the names of the parameters."""
-PARAMETERS = (
-    "max_tokens max_completion_tokens temperature top_p top_k seed stop presence_penalty frequency_penalty "
-    "reasoning_effort size quality voice language dimensions".split()
-)
 _ROUTES = re.compile(r"^(?:(?:responses|o_series|gpt5_series|converse|converse_like|invoke)/)+")
 # Where LiteLLM sends a name that has no provider before it.
 _BARE_NAMES = {
@@ -29,6 +25,11 @@ _BARE_NAMES = {
 }  # fmt: skip
 _CREDENTIALS = re.compile(
     r"aws_(?!region_name|batch)|vertex_credentials|azure_(ad|user|pass)|tenant_id|client_|organiz"
+)
+# What people give a server that asks for no key, since LiteLLM's client insists on one.
+_PLACEHOLDER = re.compile(
+    r"(?i)(sk-)?(none|empty|dummy|fake|unused|placeholder|ollama|lm-?studio|n/a|no[-_]?key|not[-_]?(needed|required|used))"
+    r"([-_](api[-_])?key|[-_]required|[-_]needed)?"
 )
 
 
@@ -48,18 +49,23 @@ class Connection(NamedTuple):
     """What makes deployments one provider's. Each value is as written, and so may be a variable, or a plain key."""
 
     provider: str
-    api_base: str | None
-    api_key: str | None
-    api_version: str | None
-    region: str | None
-    project: str | None
-    credentials: str
+    api_base: str | None = None
+    api_key: str | None = None
+    api_version: str | None = None
+    region: str | None = None
+    project: str | None = None
+    credentials: frozenset[tuple[str, str]] = frozenset()
+    """Its other means of signing in, by their settings' names."""
+
+    @property
+    def has_plain_key(self) -> bool:
+        return bool(self.api_key) and not variable_in(self.api_key)
 
     def __repr__(self) -> str:
         return f"<Connection to {self.provider}>"
 
 
-def _provider_of_bare(name: str) -> str | None:
+def provider_of_bare(name: str) -> str | None:
     if readings(name, {})[-1].api == "bedrock":
         return "bedrock"
     return next((id_ for id_, globs in _BARE_NAMES.items() if any(fnmatchcase(name, glob) for glob in globs)), None)
@@ -72,15 +78,19 @@ class Deployment:
         self.place = document.place(entry)
         self.group = str(entry["model_name"])
         own = mapping(entry.get("litellm_params"))
-        self.params: Tree = {**credentials.get(str(own.get("litellm_credential_name")), {}), **own}
+        credential = str(own.get("litellm_credential_name") or "")
+        self.params: Tree = {**credentials.get(credential, {}), **own}
         """With those of the credential that it names."""
+        self.stored_credential = "" if credential in credentials else credential
+        """The name of one that only the proxy's database has."""
         self.info = mapping(entry.get("model_info"))
         self.model = str(self.params.get("model") or "")
-        stated, head, rest = self._text("custom_llm_provider"), *self.model.partition("/")[::2]
+        stated = self._text("custom_llm_provider")
+        head, _, rest = self.model.partition("/")
         if rest and not self.model.startswith("arn:") and stated in (None, head):
             self.prefix: str | None = head
         else:
-            self.prefix, rest = stated or _provider_of_bare(self.model), self.model
+            self.prefix, rest = stated or provider_of_bare(self.model), self.model
         self.upstream = _ROUTES.sub("", rest)
         self.has_route = self.upstream != rest or self.prefix not in (None, self.connection.provider)
 
@@ -95,14 +105,20 @@ class Deployment:
         base = self._text("api_base") or self._text("base_url")
         if base and provider in KNOWN and base.rstrip("/") == KNOWN[provider].base_url:
             base = None
+        key = self._text("api_key") or (usual and f"{ENVIRONMENT}{usual}")
+        if base and key and _PLACEHOLDER.fullmatch(key):
+            key = None
+        credentials = {str(name): str(value) for name, value in self.params.items() if _CREDENTIALS.match(str(name))}
+        if self.stored_credential:
+            credentials["litellm_credential_name"] = self.stored_credential
         return Connection(
             provider,
             base,
-            self._text("api_key") or (usual and f"{ENVIRONMENT}{usual}"),
+            key,
             self._text("api_version"),
             self._text("aws_region_name") or self._text("vertex_location"),
             self._text("vertex_project"),
-            repr(sorted((name, str(value)) for name, value in self.params.items() if _CREDENTIALS.match(str(name)))),
+            frozenset(credentials.items()),
         )
 
     @property

@@ -112,8 +112,6 @@ class Document:
         return self._dumped().replace("\n", "\r\n") if "\r\n" in self.original else self._dumped()
 
     def place(self, node: Any) -> str:
-        return (
-            f"{self.path}:{node.lc.line + 1}"
-            if getattr(node, "lc", None) and node.lc.line is not None
-            else str(self.path)
-        )
+        if getattr(node, "lc", None) and node.lc.line is not None:
+            return f"{self.path}:{node.lc.line + 1}"
+        return str(self.path)

@@ -83,36 +83,42 @@ def _price_changes(entry: Tree, ours: Tree) -> tuple[Tree, Tree]:
     return for_params, for_info
 
 
+def _for_new_model(entry: Tree, registry: Registry, model: Model, provider: Provider) -> tuple[Tree, Tree]:
+    """For `litellm_params` and `model_info`: what changes when the entry gets another model."""
+    mode = mode_of(model)
+    described = [name for name in mapping(entry.get("model_info")) if str(name).startswith(("max_", "supports_"))]
+    info = {"base_model": _base_model(registry, model, provider), "mode": None if mode == "chat" else mode}
+    return dict.fromkeys(("custom_llm_provider", "base_model", *model.refuses)), info | dict.fromkeys(described)
+
+
 def bring_up_to_date(
     entry: Tree, deployment: Deployment | None, registry: Registry, model: Model, parameters: Mapping[str, Any]
 ) -> None:
     """`deployment` is the one whose connection the entry has: itself, or for a new entry another, or none."""
     provider = provider_of(registry, model)
-    info = mapping(entry.get("model_info"))
-    is_alike = deployment is not None and calls(deployment, model, provider)
-    is_new_model = not (is_alike and deployment and deployment.entry is entry)
-    # The name as it is written may also choose an endpoint.
-    params: Tree = {"model": deployment.model if deployment and is_alike else _name_for(model, provider)}
+    alike = deployment if deployment and calls(deployment, model, provider) else None
+    is_new_model = alike is None or alike.entry is not entry
+    params: Tree = {"model": _name_for(model, provider)}
     params |= differences(provider, deployment.connection) if deployment else params_for(provider)
-    ours = _as_params(registry, model, parameters)
-    params |= dict.fromkeys(map(str, mapping(info.get(MARK)).get("parameters") or ())) | ours
-    price_params: Tree = {}
-    described: Tree = {}
-    if is_new_model or not (deployment and bills_as(deployment, registry, model)):
-        price_params, described = _price_changes(entry, fields_for(registry, model, provider))
+    info: Tree = {}
     if is_new_model:
-        params["custom_llm_provider"] = (
-            deployment.params.get("custom_llm_provider") if deployment and is_alike else None
-        )
-        params["base_model"] = None
-        params |= {name: None for name in model.refuses if name not in ours}
-        mode = mode_of(model)
-        described |= {"base_model": _base_model(registry, model, provider), "mode": None if mode == "chat" else mode}
-        described |= {name: None for name in info if str(name).startswith(("max_", "supports_"))}
-    _patch(entry, "litellm_params", params | price_params)
+        stale, info = _for_new_model(entry, registry, model, provider)
+        params |= stale
+    if alike:  # The name as it is written may also choose an endpoint.
+        params["model"] = alike.model
+        if is_new_model:
+            params["custom_llm_provider"] = alike.params.get("custom_llm_provider")
+    ours = _as_params(registry, model, parameters)
+    last_mark = mapping(mapping(entry.get("model_info")).get(MARK))
+    params |= dict.fromkeys(map(str, last_mark.get("parameters") or ())) | ours
+    if is_new_model or not (alike and bills_as(alike, registry, model)):
+        price_params, price_info = _price_changes(entry, fields_for(registry, model, provider))
+        params |= price_params
+        info |= price_info
     if not (deployment and deployment.entry is entry and deployment.document.is_included):
-        described[MARK] = present({"model": model.key, "parameters": sorted(ours)})
-    _patch(entry, "model_info", described)
+        info[MARK] = present({"model": model.key, "parameters": sorted(ours)})
+    _patch(entry, "litellm_params", params)
+    _patch(entry, "model_info", info)
 
 
 def new_entry(group: str, like: Deployment | None) -> Tree:

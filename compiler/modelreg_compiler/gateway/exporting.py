@@ -12,7 +12,7 @@ from .document import Tree, own_copy, written
 from .entries import bring_up_to_date, calls, new_entry, provider_of
 from .fallbacks import Route, settle_fallbacks
 from .providers import differences, is_providers
-from .proxy import Proxy
+from .proxy import Proxy, obstacle_in
 
 
 class Exported(NamedTuple):
@@ -49,14 +49,14 @@ class _Export:
         self._models: dict[str, Model] = {}
         for configuration in registry.configurations():
             self._plan(configuration)
-        for deployment in (one for pool in proxy.groups.values() for one in pool if not one.obstacle):
+        for deployment in proxy.carried_deployments:
             marked = registry.model(str(deployment.marked_key))
             if marked and calls(deployment, marked, provider_of(registry, marked)):
                 self._connections.setdefault(marked.provider, deployment)
 
     def _plan(self, configuration: Configuration) -> None:
         name, pool = configuration.id, self._proxy.pool_of(configuration.id)
-        if obstacle := next((one.obstacle for one in pool if one.obstacle), None):
+        if obstacle := obstacle_in(pool):
             self.notes.append(f"{name} is left as it is, since it has {obstacle}")
             return
         models = _models_of(self._registry, configuration, self.notes) if configuration.enabled else []
@@ -91,7 +91,7 @@ class _Export:
 
     def _like(self, model: Model) -> Deployment | None:
         provider = provider_of(self._registry, model)
-        everything = (one for pool in self._proxy.groups.values() for one in pool if one.prefix)
+        everything = (one for one in self._proxy.deployments if one.prefix)
         at_provider = (one for one in everything if one not in self._keys and is_providers(one.connection, provider))
         same = (one for one, key in self._keys.items() if key == model.key)
         return next(same, None) or self._connections.get(provider.id) or next(at_provider, None)
@@ -168,7 +168,7 @@ def export_config(registry: Registry, existing: Path | None) -> Exported:
     for name, route in groups.items():
         export.write_group(name, route)
     for name, pool in proxy.groups.items():
-        if name not in groups and not any(one.obstacle for one in pool):
+        if name not in groups and name not in export.routes and not obstacle_in(pool):
             export.notes.append(f"{name} is no configuration of the registry, and is left as it is")
     for document in proxy.included:
         if document.is_changed:

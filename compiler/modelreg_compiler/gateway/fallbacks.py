@@ -62,11 +62,20 @@ def _set_fallbacks(proxy: Proxy, name: str, targets: list[str] | None) -> None:
     """None takes the group's entry out."""
     section = _section(proxy, "fallbacks")
     entries = section["fallbacks"] = section.get("fallbacks") or []
-    own = [index for index, entry in enumerate(entries) if name in map(str, mapping(entry))]
+    own = [index for index, entry in enumerate(entries) if name == str(next(iter(mapping(entry)), ""))]
     for index in reversed(own):
         del entries[index]
     if targets is not None:
         entries.insert(own[0] if own else len(entries), written({name: targets}, on_one_line=True))
+
+
+def _write_lists(proxy: Proxy, lists: Mapping[str, list[str]]) -> None:
+    for name, targets in lists.items():
+        if targets != proxy.fallbacks_of(name):
+            _set_fallbacks(proxy, name, targets or None)
+    # A group with no entry takes the default, or a like-named group's, which may have just changed.
+    while wrong := [name for name, targets in lists.items() if targets != proxy.fallbacks_of(name)]:
+        _set_fallbacks(proxy, wrong[0], lists[wrong[0]])
 
 
 def _settle_aliases(proxy: Proxy, routes: dict[str, Route], gone: set[str]) -> set[str]:
@@ -103,11 +112,9 @@ def settle_fallbacks(proxy: Proxy, wanted: Mapping[str, Route], former: list[str
             ]
             lists[name] = _targets(name, routes, were[name], spare) + others
     lists |= {name: [] for name in spare}
-    for name, targets in lists.items():
-        if targets != proxy.fallbacks_of(name):
-            _set_fallbacks(proxy, name, targets if targets or proxy.default_fallbacks else None)
     for name in sorted(gone - spare.keys()):
         if name in proxy.fallback_lists():
             _set_fallbacks(proxy, name, None)
+    _write_lists(proxy, {name: targets for name, targets in were.items() if name not in gone} | lists)
     groups = dict.fromkeys(former, _NO_ROUTE) | routes | spare
     return {name: route for name, route in groups.items() if name not in aliases}

@@ -1,25 +1,26 @@
 """Deployments as the registry's providers and models.
 
 A deployment is a catalog's model wherever it can be, so that `update` keeps it fresh. One at a second connection, or
-beside another of the same model, gets a copy.
+beside another of the same model, gets a copy, which follows the original.
 """
 
 from collections.abc import Iterable
 from itertools import count
 
-from modelreg import Identity, Model, Registry
+from modelreg import Identity, Registry
 from modelreg._identity import fold
 
-from ..edit import plain
 from ..importers.catalogs import WholeCatalog
+from ..importers.copies import copied_fields
 from ..importers.litellm_fields import FLAGS, MODES
 from ..importers.managed import add_models
 from ..importers.project import Project
 from ..importers.rows import Row, Source, present
 from .deployment import Connection, Deployment
 from .document import Tree
-from .prices import in_region, stated_prices
-from .providers import entry_for, free_id, is_compatible_server, is_providers
+from .prices import stated_prices
+from .providers import base_url_of, entry_for, free_id, is_compatible_server, is_providers
+from .proxy import Proxy
 
 
 def listed_as(deployment: Deployment, registry: Registry) -> Identity | None:
@@ -44,29 +45,34 @@ def _described(deployment: Deployment) -> Tree:
         del limits["output"]
     mode = str(info.get("mode") or ("embedding" if "embed" in deployment.upstream else "chat"))
     capabilities = [MODES[mode]] if mode in MODES else []
-    capabilities += ["streaming"] * (capabilities == ["chat"]) + [
-        FLAGS[flag] for flag in FLAGS if info.get(flag) is True
-    ]
-    return present(
-        {"capabilities": capabilities, "limits": present(limits), "endpoints": ["responses"] * (mode == "responses")}
-    )
+    if capabilities == ["chat"]:
+        capabilities.append("streaming")
+    capabilities += [capability for flag, capability in FLAGS.items() if info.get(flag) is True]
+    endpoints = ["responses"] if mode == "responses" else []
+    return present({"capabilities": capabilities, "limits": limits, "endpoints": endpoints})
+
+
+def bring_models(project: Project, catalog: WholeCatalog, deployments: Iterable[Deployment]) -> None:
+    found = (listed_as(one, catalog.registry) for one in deployments)
+    if keys := list(dict.fromkeys(identity.model.key for identity in found if identity)):
+        add_models(project, catalog, keys)
 
 
 class Models:
     """Gives each deployment a key, and gathers the entries that this takes."""
 
-    def __init__(
-        self, project: Project, catalog: WholeCatalog | None, deployments: list[Deployment], notes: Source
-    ) -> None:
+    def __init__(self, project: Project, before: Registry, proxy: Proxy, notes: Source) -> None:
+        """`before` is the registry as it was before the catalog's models were brought."""
+        deployments = proxy.carried_deployments
         self.providers: Tree = {}
         self.models: Tree = {}
         self.overrides: Tree = {}
         self.ids: dict[Connection, str] = {}
         self._notes = notes
         self._project = project
-        self._before = project.compilation.registry
-        if catalog:
-            self._bring(catalog, deployments)
+        self._before = before
+        self._variables = proxy.variables
+        self._variables.update(one.api_key.value for one in before.providers() if one.api_key)
         self._registry = project.compilation.registry
         for deployment in deployments:
             if deployment.connection not in self.ids:
@@ -79,27 +85,25 @@ class Models:
         self._held.update(self.keys.values())
         self.keys |= {one: self._key_for(one) for one in deployments if one not in self.keys}
 
-    def _bring(self, catalog: WholeCatalog, deployments: Iterable[Deployment]) -> None:
-        lacking = (one for one in deployments if not listed_as(one, self._before))
-        found = (listed_as(one, catalog.registry) for one in lacking)
-        if keys := list(dict.fromkeys(identity.model.key for identity in found if identity)):
-            add_models(self._project, catalog, keys)
-
     def _provider_for(self, connection: Connection) -> str:
         for provider in self._before.providers():
-            if is_providers(connection, provider) and not (connection.api_base and not provider.base_url):
+            lacks_address = connection.api_base and not provider.base_url
+            # Two connections differ, if only in what the registry cannot hold, such as the AWS account.
+            is_taken = provider.id in self.ids.values()
+            if is_providers(connection, provider) and not (lacks_address or connection.has_plain_key or is_taken):
                 return provider.id
         brought = self._registry.provider(connection.provider)
         taken = {name.lower() for one in self._registry.providers() for name in (one.id, *one.aliases)}
         taken |= self.providers.keys()
         is_new = brought and brought.id not in self.providers and not self._before.provider(brought.id)
         # An entry that is laid over an import's cannot take its address away.
-        has_no_address = connection.api_base and "base_url" not in entry_for(connection, "x")
+        has_no_address = connection.api_base and not base_url_of(connection)
         if brought and is_new and not is_compatible_server(connection) and not (has_no_address and brought.base_url):
             provider_id = brought.id
         else:
             provider_id = free_id(connection, taken)
-        self.providers[provider_id] = entry_for(connection, provider_id)
+        entry = self.providers[provider_id] = entry_for(connection, provider_id, self._variables)
+        self._variables.update(entry.get("api_key", {}).values())
         return provider_id
 
     def _as_it_is(self, deployment: Deployment) -> str | None:
@@ -136,19 +140,13 @@ class Models:
             is_joining = bool(self._before.models())  # An import never changes what is chosen.
             self.models[key] = present(entry | _described(deployment) | {"named_only": is_joining, "prices": prices})
             return key
-        self.models[key] = present(entry | self._copy_of(listed.model, region))
-        self.overrides |= {key: {"prices": prices}} if prices else {}
-        self._notes.leave_out("a copy of a model, which `update` will not refresh", Row(key, "", key))
+        copied = copied_fields(self._project, listed.model.key, region)
+        self.models[key] = present(entry | {"extends": listed.model.key, "named_only": True} | copied)
+        if prices:
+            self.overrides[key] = {"prices": prices}
+        if not copied["prices"]:
+            self._notes.leave_out("a copy of an unpriced model, which `update` will not refresh", Row(key, "", key))
         return key
-
-    def _copy_of(self, model: Model, region: str | None) -> Tree:
-        prices = plain(self._project.catalog.models[model.key].get("prices", []))
-        return {
-            "extends": model.key,
-            "named_only": True,
-            "retires": model.retires and model.retires.isoformat(),
-            "prices": [in_region(period, region) for period in prices] if region else prices,
-        }
 
     def _free_key(self, provider_id: str, deployment: Deployment, preferred: str | None) -> str:
         taken = {fold(key) for key in self.models}

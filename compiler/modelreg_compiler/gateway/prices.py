@@ -6,9 +6,10 @@ from typing import Any
 from modelreg import Model, Provider, Registry
 
 from ..display import base_rates, midnight, periods_in_force
+from ..exporters.litellm_facts import mode_of
 from ..exporters.litellm_prices import Prices
 from ..importers.litellm_prices import read_prices
-from ..importers.rows import PRICE_LIKE, Row, Source, present
+from ..importers.rows import PRICE_LIKE, Row, Source
 from .deployment import Deployment
 from .document import Tree
 
@@ -34,6 +35,11 @@ def _exact(value: Any) -> Any:
     return Decimal(repr(float(value))) if isinstance(value, float) else value
 
 
+def _takes_audio(deployment: Deployment, listed: Model | None) -> bool:
+    mode = deployment.info.get("mode") or (listed and mode_of(listed))
+    return mode in ("audio_transcription", "audio_speech")
+
+
 def stated_prices(deployment: Deployment, listed: Model | None, source: Source) -> list[Tree]:
     """As LiteLLM bills them: cache prices come from its catalog, and a side that has no price is free."""
     fields = price_fields(deployment.info, deployment.params)
@@ -42,6 +48,8 @@ def stated_prices(deployment: Deployment, listed: Model | None, source: Source) 
         if fields:
             source.leave_out("prices that LiteLLM ignores, with none for input or output beside them", row)
         return []
+    if not _takes_audio(deployment, listed) and fields.pop("input_cost_per_second", None) is not None:
+        source.leave_out("a price for each second that a call takes", row)
     periods: list[Tree] = []
     with source.reading(row):
         periods = read_prices(source, row, _exact(fields) | {"mode": deployment.info.get("mode")})
@@ -77,19 +85,8 @@ def bills_as(deployment: Deployment, registry: Registry, model: Model) -> bool:
 def fields_for(registry: Registry, model: Model, provider: Provider) -> Tree:
     """A deployment's price fields. There are none where LiteLLM's own catalog has the very prices."""
     prices = Prices(registry, model)
-    is_in_a_region = 0 in prices.values("input_tokens_over")  # As `in_region` writes one.
+    is_in_a_region = 0 in prices.values("input_tokens_over")  # As a copy for one region has it.
     if prices.are_litellms and not is_in_a_region:
         return {}
     identity = registry.identify(model.key)
     return prices.fields((identity and identity.region) or provider.region)
-
-
-def in_region(period: Tree, region: str) -> Tree:
-    """The period with that region's variants holding for every call, and no other's."""
-    variants = []
-    for variant in period.get("variants", ()):
-        regions = variant["when"].get("region", region)
-        if region in ([regions] if isinstance(regions, str) else regions):
-            when = {name: wanted for name, wanted in variant["when"].items() if name != "region"}
-            variants.append(variant | {"when": when or {"input_tokens_over": 0}})
-    return present(period | {"variants": variants})

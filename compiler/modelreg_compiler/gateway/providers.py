@@ -4,7 +4,8 @@ A second connection to `azure` is the provider `azure-2`, which is how its id st
 """
 
 import re
-from itertools import count
+from collections.abc import Collection
+from itertools import chain, count
 from urllib.parse import urlsplit
 
 from modelreg import Provider
@@ -53,14 +54,25 @@ def is_compatible_server(connection: Connection) -> bool:
     return connection.provider == "openai" and connection.api_base is not None
 
 
-def entry_for(connection: Connection, provider_id: str) -> Tree:
+def _key_variable(connection: Connection, provider_id: str, variables: Collection[str]) -> str | None:
+    """A plain key gets a variable that nothing else reads, or it would be sent where another key was meant to go."""
+    if not connection.api_key:
+        return None
+    if variable := variable_in(connection.api_key):
+        return variable
+    usual = variable_for(provider_id, "api_key")
+    return next(name for name in chain([usual], (f"{usual}_{n}" for n in count(2))) if name not in variables)
+
+
+def entry_for(connection: Connection, provider_id: str, variables: Collection[str]) -> Tree:
+    """`variables` are those that are in use already."""
     entry = provider_entry(connection.provider)
     base = base_url_of(connection)
     if connection.api_base:
         entry["base_url"] = base
         if base is None and entry["api"] not in ("azure", *_CLOUDS):
             entry["api"] = "other"  # With no address, its key would be sent to the maker.
-    key = connection.api_key and (variable_in(connection.api_key) or variable_for(provider_id, "api_key"))
+    key = _key_variable(connection, provider_id, variables)
     return present(
         entry
         | {
@@ -69,7 +81,7 @@ def entry_for(connection: Connection, provider_id: str) -> Tree:
             "region": _literal(connection.region, r"[a-z][a-z0-9-]*"),
             "project": _literal(connection.project, r"[a-z0-9][a-z0-9.:-]*"),
             "api_key": key and {"env": key},
-            "default_credentials": entry["api"] in _CLOUDS and not key and connection.credentials == "[]",
+            "default_credentials": entry["api"] in _CLOUDS and not key and not connection.credentials,
         }
     )
 
@@ -95,7 +107,8 @@ def differences(provider: Provider, connection: Connection) -> Tree:
         is_variable = provider.api_key.kind == "env"
         key = ENVIRONMENT + (provider.api_key.value if is_variable else variable_for(provider.id, "api_key"))
         if provider.api == "vertex":
-            params |= {} if "vertex_credentials" in connection.credentials else {"vertex_credentials": key}
+            if "vertex_credentials" not in dict(connection.credentials):
+                params["vertex_credentials"] = key
         elif key != connection.api_key and (is_variable or not connection.api_key):
             params["api_key"] = key
     for name, ours, theirs in (
@@ -111,7 +124,7 @@ def differences(provider: Provider, connection: Connection) -> Tree:
 def params_for(provider: Provider) -> Tree:
     """The `litellm_params` of a provider that the file has no connection to yet."""
     prefix = prefix_of(provider)
-    params = present(differences(provider, Connection(family_of(prefix), None, None, None, None, None, "")))
+    params = present(differences(provider, Connection(family_of(prefix))))
     # Without an address, LiteLLM would call the maker, or another connection's resource.
     is_elsewhere = prefix != provider.id and (provider.api == "azure" or (provider.api == "other" and prefix in KNOWN))
     if not provider.base_url and is_elsewhere:

@@ -1,15 +1,19 @@
 """A proxy's configuration as LiteLLM takes it: its files joined, its groups, and where each falls back to."""
 
+import re
 from collections import defaultdict
+from collections.abc import Iterable
 from fnmatch import fnmatchcase
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ..errors import ToolError
-from .deployment import Deployment
+from ..importers.known_providers import KNOWN
+from .deployment import ENVIRONMENT, Deployment, provider_of_bare, variable_in
 from .document import Document, Tree, mapping
 
-_SETTINGS = ("router_settings", "litellm_settings")
+SECTIONS = ("router_settings", "litellm_settings")
 
 
 def _items(value: Any) -> list[Any]:
@@ -18,27 +22,38 @@ def _items(value: Any) -> list[Any]:
 
 def targets_in(value: Any) -> list[str]:
     """The groups that one fallback entry names."""
-    listed = value if isinstance(value, list) else [value] * bool(value)
+    if not value:
+        return []
+    listed = value if isinstance(value, list) else [value]
     return [str(item.get("model") if isinstance(item, dict) else item) for item in listed]
+
+
+def obstacle_in(pool: Iterable[Deployment]) -> str | None:
+    """Why the registry can have no configuration for it."""
+    return next((one.obstacle for one in pool if one.obstacle), None)
 
 
 class Proxy:
     def __init__(self, path: Path | None) -> None:
         self.document = Document(path)
         self.included = [Document(path.parent / str(name), True) for name in self._includes()] if path else []
-        documents = [self.document, *self.included]
+        self.documents = [self.document, *self.included]
         credentials = {
             str(entry.get("credential_name")): mapping(entry.get("credential_values"))
-            for document in documents
+            for document in self.documents
             for entry in map(mapping, _items(document.tree.get("credential_list")))
         }
         self.groups: dict[str, list[Deployment]] = defaultdict(list)
         """Each one's deployments, in the order that they are tried."""
-        for document in documents:
+        for document in self.documents:
             for entry in self._entries(document):
                 deployment = Deployment(entry, document, credentials)
                 self.groups[deployment.group].append(deployment)
         self.groups = {name: sorted(pool, key=lambda one: one.order) for name, pool in self.groups.items()}
+        if not isinstance(self.setting("fallbacks") or [], list):
+            raise ToolError(f"{path}: `fallbacks` must be a list, as in `[{{chat: [spare]}}]`")
+        if not isinstance(self.setting("model_group_alias") or {}, dict):
+            raise ToolError(f"{path}: `model_group_alias` must be a mapping, as in `{{old-name: chat}}`")
 
     def _includes(self) -> list[Any]:
         names = self.document.tree.get("include") or []
@@ -62,7 +77,7 @@ class Proxy:
         return next(documents, self.document).tree
 
     def section_with(self, setting: str) -> str | None:
-        return next((name for name in _SETTINGS if mapping(self.holder(name).get(name)).get(setting)), None)
+        return next((name for name in SECTIONS if mapping(self.holder(name).get(name)).get(setting)), None)
 
     def setting(self, name: str) -> Any:
         section = self.section_with(name)
@@ -75,10 +90,10 @@ class Proxy:
         }
 
     def fallback_lists(self, setting: str = "fallbacks") -> dict[str, list[str]]:
-        """By group. The first entry for a group is the one that counts."""
+        """By group. LiteLLM reads only a group's first entry, and an entry's first group."""
         lists: dict[str, list[str]] = {}
         for entry in _items(self.setting(setting)):
-            for group, targets in mapping(entry).items():
+            for group, targets in islice(mapping(entry).items(), 1):
                 lists.setdefault(str(group), targets_in(targets))
         return lists
 
@@ -87,14 +102,44 @@ class Proxy:
         for_all = [entry for entry in _items(self.setting("fallbacks")) if isinstance(entry, str)]
         return self.fallback_lists().get("*") or for_all or targets_in(self.setting("default_fallbacks"))
 
+    def is_alike(self, group: str, name: str) -> bool:
+        """Whether one is the other with a provider before it, as `openai/gpt-5` is `gpt-5`."""
+        prefix, _, rest = group.partition("/")
+        if not rest:
+            return name.endswith(f"/{group}") and name == f"{provider_of_bare(group)}/{group}"
+        return rest == name and (prefix in KNOWN or any(one.prefix == prefix for one in self.deployments))
+
     def fallbacks_of(self, group: str) -> list[str]:
-        return self.fallback_lists().get(group, self.default_fallbacks)
+        """Its own list, else the last one for a name that is alike, else the default."""
+        lists = self.fallback_lists()
+        if group in lists:
+            return lists[group]
+        return next((lists[name] for name in reversed(lists) if self.is_alike(group, name)), self.default_fallbacks)
+
+    @property
+    def deployments(self) -> list[Deployment]:
+        return [one for pool in self.groups.values() for one in pool]
+
+    @property
+    def variables(self) -> set[str]:
+        """Those that it reads: by name, or for a deployment that is given no key."""
+        named = {name for one in self.documents for name in re.findall(rf"{ENVIRONMENT}(\w+)", one.original)}
+        return named.union(filter(None, (variable_in(one.connection.api_key) for one in self.deployments)))
 
     def pool_of(self, name: str) -> list[Deployment]:
         """Of a group, an alias, or a deployment's id."""
         if pool := self.groups.get(self.aliases.get(name, name)):
             return pool
-        return [one for pool in self.groups.values() for one in pool if str(one.info.get("id")) == name]
+        return [one for one in self.deployments if str(one.info.get("id")) == name]
+
+    def carried_pool(self, name: str) -> list[Deployment]:
+        """Empty unless the registry can hold all of it."""
+        pool = self.pool_of(name)
+        return [] if obstacle_in(pool) else pool
+
+    @property
+    def carried_deployments(self) -> list[Deployment]:
+        return [one for pool in self.groups.values() if not obstacle_in(pool) for one in pool]
 
     def chain_of(self, name: str) -> list[str]:
         """A group, then all that is tried when it fails. A fallback's own fallbacks come before the next one."""

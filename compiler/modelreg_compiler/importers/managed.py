@@ -14,6 +14,7 @@ from ..errors import ToolError
 from ..findings import quoted
 from ..read.files import is_generated
 from .catalogs import CatalogChoice, Progress, WholeCatalog
+from .copies import copies_in, refresh
 from .lookup import NoSuchModelError, identify, lines_for
 from .opinions import Disagreement, disagreements
 from .project import Project
@@ -60,8 +61,11 @@ def _import(project: Project, catalog: WholeCatalog, lines: list[Line], **option
     request = ImportRequest(kind, source.location, project.imported_folder(kind), source.today, lines=lines, **options)
     models = [model for model in catalog.models.values() if request.selects([model.provider], [model.name])]
     plan = plan_import(request, source, models, project.files)
+    copies = list(copies_in(project))
     project.put(plan.writes)
     plan.report.retiring = [_with_price(catalog, retirement) for retirement in plan.report.retiring]
+    if copies:
+        refresh(project, copies, plan.report)
     return plan
 
 

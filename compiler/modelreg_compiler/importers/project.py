@@ -89,12 +89,15 @@ class Project:
         self._compilation = None
 
     def set(self, path: Sequence[str], value: Any, file_name: str = IMPORTS_FILE) -> None:
-        """Set a value in the file that has its entry, or else in the one that is named."""
+        """Set a value in the file that has its entry, or else in the one that is named. None takes it out."""
         section, key = path[:2]
         entries = self.catalog.written[section]
         file = entries.key_place(key).file if key in entries else self._file(file_name)
         editor = Editor(file)
-        editor.set(path, value)
+        if value is None:
+            editor.remove(path)
+        else:
+            editor.set(path, value)
         if editor.file.content != file.content:
             self.put({Path(file.path): editor.file.content})
 

@@ -18,6 +18,11 @@ from .rows import Source
 from .selection import Line
 
 
+def registry_around(folder: Path) -> list[str]:
+    """The nearest `registry.d` that holds the folder, as a list of sources. It is empty if there is none."""
+    return [os.path.relpath(parent) for parent in folder.resolve().parents if parent.name == "registry.d"][:1]
+
+
 @dataclass(frozen=True)
 class ImportRequest:
     kind: str
@@ -49,9 +54,8 @@ class ImportRequest:
 
     def registry_files(self) -> list[SourceFile]:
         """The registry that the import is part of: the given sources, or the `registry.d` that it goes into."""
-        enclosing = [parent for parent in self.into.resolve().parents if parent.name == "registry.d"]
-        folders = [*(self.sources or map(os.path.relpath, enclosing[:1])), *([self.into] if self.into.exists() else [])]
-        return find_files([folder for folder in folders if self.sources or os.path.exists(folder)])
+        folders = list(self.sources) or [folder for folder in registry_around(self.into) if os.path.exists(folder)]
+        return find_files([*folders, self.into] if self.into.exists() else folders)
 
 
 def read_source(request: ImportRequest) -> tuple[Source, list[Imported]]:
