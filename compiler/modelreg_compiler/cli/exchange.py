@@ -35,7 +35,7 @@ def _print_comparison(comparison: Comparison) -> None:
             found.field,
             jsonable(found.ours) or "none",
             jsonable(found.theirs),
-            "overridden" * found.overridden,
+            "overridden" if found.overridden else "",
         )
         for found in comparison.differences
     ]

@@ -7,26 +7,18 @@ from typing import Any
 
 from . import quirks
 from .known_providers import provider_entry
-from .litellm_fields import FLAGS, MODES
+from .litellm_fields import FLAGS, MODES, family_of
 from .litellm_prices import read_prices
 from .regions import split_region
 from .rows import Json, Row, Source, is_date, present
 
 _NOT_MODELS = ("sample_spec", "fallback_generalizations")
-# LiteLLM has a provider id for each code path; these bill as one provider.
-_FAMILIES = {
-    "bedrock_converse": "bedrock",
-    "azure_text": "azure",
-    "cohere_chat": "cohere",
-    "text-completion-openai": "openai",
-}
-_FAMILY_PREFIXES = ("vertex_ai", "fireworks_ai")
 # Rows such as `hd/1024-x-1792/dall-e-3` are a model's price for one quality and size.
 _IMAGE_ROW = r"(?:(low|medium|high|standard|hd)/)?(?:(\d+)-x-(\d+)/)?(.+)"
 
 
 def _place(source: Source, key: str, stated: str) -> Row:
-    provider = next((name for name in _FAMILY_PREFIXES if stated.startswith(name)), _FAMILIES.get(stated, stated))
+    provider = family_of(stated)
     entry = source.providers.setdefault(provider, provider_entry(provider))
     prefix, _, rest = key.partition("/")
     if not rest or prefix.replace("-", "_") != provider.replace("-", "_"):
@@ -41,10 +33,12 @@ def _capabilities(source: Source, row: Row, entry: Json) -> list[str]:
     found = [MODES[mode]] if mode in MODES else []
     if mode and not found:
         source.leave_out(f"mode {mode}, which has no built-in capability (the model is kept)", row)
-    if found == ["chat"]:
-        found += ["streaming"] * (entry.get("supports_native_streaming") is not False)
+    if found == ["chat"] and entry.get("supports_native_streaming") is not False:
+        found.append("streaming")
     found += [name for flag, name in FLAGS.items() if entry.get(flag) is True]
-    return found + ["image_output"] * ("chat" in found and "image" in (entry.get("supported_output_modalities") or ()))
+    if "chat" in found and "image" in (entry.get("supported_output_modalities") or ()):
+        found.append("image_output")
+    return found
 
 
 def _fill(source: Source, row: Row, entry: Json) -> None:

@@ -134,28 +134,31 @@ class Merger:
     def settle(self, before: dict[str, Json]) -> None:
         """Mark what has vanished, and drop references that no longer hold."""
         for provider, file in self.files.items():
-            in_source = [name for name in self.source.providers if self.provider_id(name) == provider]
-            names = [*in_source, *synonyms(provider)]
-            current = {
-                fold(name)
-                for key in file.models
-                if key in self.keys
-                for name in (key.partition("/")[2], *file.models[key].get("aliases", ()))
-            }
-            for key in [key for key in file.models if key not in self.keys]:
-                name = key.partition("/")[2]
-                if fold(name) in current:  # Another model answers to its name now.
-                    del file.models[key]
-                    continue
-                aliases = [alias for alias in file.models[key].get("aliases", ()) if fold(alias) not in current]
-                file.models[key] = in_order(file.models[key] | {"aliases": aliases})
-                if key not in file.gone and self.request.selects(names, [name, key]):
-                    file.gone.add(key)
-                    self.report.vanished.append(key)
+            self._mark_vanished(provider, file)
             if self.request.lines is None:  # `add` and `update` keep the name, for the gate and `scan` to suggest.
                 self._settle_successors(file)
         for key in self.keys:
             self._count(key, before.get(key), self.files[key.partition("/")[0]].models[key])
+
+    def _mark_vanished(self, provider: str, file: ProviderFile) -> None:
+        in_source = [name for name in self.source.providers if self.provider_id(name) == provider]
+        provider_names = [*in_source, *synonyms(provider)]
+        current = {
+            fold(name)
+            for key, entry in file.models.items()
+            if key in self.keys
+            for name in (key.partition("/")[2], *entry.get("aliases", ()))
+        }
+        for key in [key for key in file.models if key not in self.keys]:
+            name = key.partition("/")[2]
+            if fold(name) in current:  # Another model answers to its name now.
+                del file.models[key]
+                continue
+            aliases = [alias for alias in file.models[key].get("aliases", ()) if fold(alias) not in current]
+            file.models[key] = in_order(file.models[key] | {"aliases": aliases})
+            if key not in file.gone and self.request.selects(provider_names, [name, key]):
+                file.gone.add(key)
+                self.report.vanished.append(key)
 
     def _settle_successors(self, file: ProviderFile) -> None:
         for key, entry in file.models.items():
