@@ -106,3 +106,17 @@ def test_the_remembered_catalog_is_not_read_when_no_model_is_lacking(importing, 
     cli("add", "gpt-a", "--catalog", "litellm=catalog.json", "--today", TODAY)
     Path("catalog.json").unlink()
     assert importing(proxy(A), catalog=False).code == 0
+
+
+@pytest.mark.parametrize(
+    ("settings", "chain"),
+    [
+        ("fallbacks: [{a: [b]}], default_fallbacks: [c]", "ab"),
+        ("fallbacks: [{a: [b]}, {'*': [c]}]", "ab"),
+        ("fallbacks: [{b: [d]}], default_fallbacks: [b, c]", "abdc"),
+        ("fallbacks: [{a: [b, c]}, {b: [d, e]}]", "abdce"),
+    ],
+)
+def test_a_fallback_with_no_list_goes_on_with_the_first_groups(importing, settings, chain):
+    text = proxy(*(group(name, f"openai/{name}") for name in "abcde"), rest=f"router_settings: {{{settings}}}")
+    assert importing(text, "--format", "json").json["configurations"]["a"] == [f"openai/{name}" for name in chain]

@@ -35,7 +35,7 @@ def load(path):
 
 def destination(params):
     model, provider = litellm.get_llm_provider(params["model"], params.get("custom_llm_provider"))[:2]
-    where = [str(params[name]).rstrip("/") for name in ("api_base", "api_version", "aws_region_name") if name in params]
+    where = [str(params[name]).rstrip("/") for name in ("api_base", "api_version", "aws_region_name", "vertex_location") if name in params]
     return " ".join([f"{provider.removesuffix('_chat')}/{model}", *where])
 
 def router(entries, routing, failing):

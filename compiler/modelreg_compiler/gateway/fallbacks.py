@@ -7,8 +7,8 @@ its whole chain is wanted next. For any other model there is a group of its own,
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from .document import mapping, own_copy, written
 from .proxy import Proxy
+from .settings import remove_alias, set_fallbacks, write_lists
 
 
 class Route(NamedTuple):
@@ -30,52 +30,25 @@ def _tried(route: Route, targets: Iterable[str], routes: Mapping[str, Route]) ->
     return list(dict.fromkeys([*route.pool, *(key for name in targets for key in routes.get(name, _NO_ROUTE).keys)]))
 
 
-def _targets(name: str, routes: dict[str, Route], were: list[str], spare: dict[str, Route]) -> list[str]:
-    """Adds to `spare` the groups that it needs made."""
+def _targets(name: str, routes: dict[str, Route], candidates: list[str], spare: dict[str, Route]) -> list[str]:
+    """The groups to fall back on: the first of the candidates that fits, each time. Adds to `spare` where none does."""
     route = routes[name]
     targets: list[str] = []
     while len(tried := _tried(route, targets, routes | spare)) < len(route.keys):
         key = route.keys[len(tried)]
-        alike = [other for other in routes if routes[other].parameters == route.parameters]
-        for other in (*were, *alike):
-            longer = _tried(route, [*targets, other], routes | spare)
-            # One that falls back on this group in turn would leave each relying on the other.
-            is_next = routes.get(other, _NO_ROUTE).keys[:1] == [key] and len(routes[other].keys) < len(route.keys)
-            if is_next and longer == route.keys[: len(longer)]:
+        spare_name = f"{name}@{key}" if route.parameters or key in routes else key
+        chosen = spare_name
+        for other in candidates:
+            if other == spare_name:
                 break
-        else:
-            other = f"{name}@{key}" if route.parameters or key in routes else key
-            spare[other] = Route([key], 1, route.parameters)
-        targets.append(other)
+            longer = _tried(route, [*targets, other], routes | spare)
+            if routes.get(other, _NO_ROUTE).keys[:1] == [key] and longer == route.keys[: len(longer)]:
+                chosen = other
+                break
+        if chosen == spare_name:
+            spare[spare_name] = Route([key], 1, route.parameters)
+        targets.append(chosen)
     return targets
-
-
-def _section(proxy: Proxy, setting: str) -> dict[str, Any]:
-    name = proxy.section_with(setting) or "router_settings"
-    tree = proxy.holder(name)
-    section: dict[str, Any] = own_copy(mapping(tree.get(name))) or written({})
-    tree[name] = section
-    return section
-
-
-def _set_fallbacks(proxy: Proxy, name: str, targets: list[str] | None) -> None:
-    """None takes the group's entry out."""
-    section = _section(proxy, "fallbacks")
-    entries = section["fallbacks"] = section.get("fallbacks") or []
-    own = [index for index, entry in enumerate(entries) if name == str(next(iter(mapping(entry)), ""))]
-    for index in reversed(own):
-        del entries[index]
-    if targets is not None:
-        entries.insert(own[0] if own else len(entries), written({name: targets}, on_one_line=True))
-
-
-def _write_lists(proxy: Proxy, lists: Mapping[str, list[str]]) -> None:
-    for name, targets in lists.items():
-        if targets != proxy.fallbacks_of(name):
-            _set_fallbacks(proxy, name, targets or None)
-    # A group with no entry takes the default, or a like-named group's, which may have just changed.
-    while wrong := [name for name, targets in lists.items() if targets != proxy.fallbacks_of(name)]:
-        _set_fallbacks(proxy, wrong[0], lists[wrong[0]])
 
 
 def _settle_aliases(proxy: Proxy, routes: dict[str, Route], gone: set[str]) -> set[str]:
@@ -86,12 +59,63 @@ def _settle_aliases(proxy: Proxy, routes: dict[str, Route], gone: set[str]) -> s
         if route and route.keys and (route.pool, route.parameters) == (there.pool, there.parameters):
             kept.add(name)
         elif route or target in gone:
-            section = _section(proxy, "model_group_alias")
-            aliases = section["model_group_alias"] = own_copy(section["model_group_alias"])
-            del aliases[next(written_as for written_as in aliases if str(written_as) == name)]
+            remove_alias(proxy, name)
             if route:
                 routes[name] = route._replace(pool_size=1)
     return kept
+
+
+class _Lists:
+    """Each group's list of fallbacks, changed only where it would try the wrong models."""
+
+    def __init__(self, proxy: Proxy, routes: dict[str, Route], gone: set[str]) -> None:
+        self._proxy = proxy
+        self._routes = routes
+        self._gone = gone
+        self._were = {name: proxy.fallbacks_of(name) for name, route in routes.items() if route.keys}
+        self._lists = dict(self._were)
+        self._spare: dict[str, Route] = {}
+
+    def _is_right(self, name: str) -> bool:
+        pools = {other: route._replace(keys=route.pool) for other, route in (self._routes | self._spare).items()}
+        return _tried(self._routes[name], self._proxy.chain_of(name), pools) == self._routes[name].keys
+
+    def _choose(self, name: str, may_chain: bool) -> None:
+        """`may_chain` admits groups that have fallbacks of their own."""
+        route, were = self._routes[name], self._were[name]
+
+        def may_stand_in(other: str) -> bool:
+            there = self._routes.get(other, _NO_ROUTE)
+            # One that falls back on this group in turn would leave each relying on the other.
+            return len(there.keys) < len(route.keys) and (may_chain or there.keys == there.pool)
+
+        alike = [other for other, there in self._routes.items() if there.parameters == route.parameters]
+        targets = _targets(name, self._routes, list(filter(may_stand_in, [*were, *alike])), self._spare)
+        not_ours = [other for other in were if other not in self._routes and other not in self._gone]
+        self._lists[name] = targets + list(filter(self._proxy.serves, not_ours))
+
+    def _write(self) -> None:
+        write_lists(self._proxy, self._lists | {name: [] for name in self._spare})
+
+    def settle(self) -> dict[str, Route]:
+        """Returns the groups that had to be added."""
+        for name, were in self._were.items():
+            if not (self._is_right(name) and self._gone.isdisjoint(were)):
+                self._choose(name, may_chain=True)
+        self._write()
+        # A change reaches the groups that go through it, and nested lists do not always run in order. Plain ones do.
+        unchecked = list(self._were)
+        while wrong := [name for name in unchecked if not self._is_right(name)]:
+            unchecked.remove(wrong[0])
+            self._choose(wrong[0], may_chain=False)
+            self._write()
+        used = {name for targets in self._lists.values() for name in targets}
+        for name in sorted((self._gone | self._spare.keys()) - (used & self._spare.keys())):
+            if name in self._proxy.fallback_lists():
+                set_fallbacks(self._proxy, name, None)
+        self._spare = {name: route for name, route in self._spare.items() if name in used}
+        self._write()
+        return self._spare
 
 
 def settle_fallbacks(proxy: Proxy, wanted: Mapping[str, Route], former: list[str]) -> dict[str, Route]:
@@ -99,22 +123,6 @@ def settle_fallbacks(proxy: Proxy, wanted: Mapping[str, Route], former: list[str
     routes = dict(wanted)
     gone = {*former, *(name for name, route in routes.items() if not route.keys)}
     aliases = _settle_aliases(proxy, routes, gone)
-    pools = {name: route._replace(keys=route.pool) for name, route in routes.items()}
-    were = {name: proxy.fallbacks_of(name) for name in routes}
-    spare: dict[str, Route] = {}
-    lists = {}
-    for name, route in routes.items():
-        # It must be right as it stands, and also once the groups that it goes through have been put right.
-        is_right = _tried(route, proxy.chain_of(name), pools) == _tried(route, were[name], routes) == route.keys
-        if route.keys and not (is_right and gone.isdisjoint(were[name])):
-            others = [
-                other for other in were[name] if other not in routes and other not in gone and proxy.serves(other)
-            ]
-            lists[name] = _targets(name, routes, were[name], spare) + others
-    lists |= {name: [] for name in spare}
-    for name in sorted(gone - spare.keys()):
-        if name in proxy.fallback_lists():
-            _set_fallbacks(proxy, name, None)
-    _write_lists(proxy, {name: targets for name, targets in were.items() if name not in gone} | lists)
+    spare = _Lists(proxy, routes, gone).settle()
     groups = dict.fromkeys(former, _NO_ROUTE) | routes | spare
     return {name: route for name, route in groups.items() if name not in aliases}

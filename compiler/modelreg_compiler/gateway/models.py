@@ -23,17 +23,20 @@ from .providers import base_url_of, entry_for, free_id, is_compatible_server, is
 from .proxy import Proxy
 
 
+def _priced(registry: Registry, name: str) -> Identity | None:
+    identity = registry.identify(name)
+    return None if identity is None or identity.unpriced else identity
+
+
 def listed_as(deployment: Deployment, registry: Registry) -> Identity | None:
     """The model whose prices LiteLLM bills it at."""
     provider, base = deployment.connection.provider, deployment.base_model
-    names = [base, f"{provider}/{base}"] if base and "/" in base else [f"{provider}/{base}", base]
-    for name in names if base else [f"{provider}/{deployment.upstream}"]:
-        identity = registry.identify(name or "")
-        if identity and not identity.unpriced:
-            there = registry.provider(provider)
-            if base or (there and there.id == identity.model.provider):
-                return identity
-    return None
+    if base and "/" in base:
+        return _priced(registry, base) or _priced(registry, f"{provider}/{base}")
+    if base:
+        return _priced(registry, f"{provider}/{base}") or _priced(registry, base)
+    identity, there = _priced(registry, f"{provider}/{deployment.upstream}"), registry.provider(provider)
+    return identity if identity and there and there.id == identity.model.provider else None
 
 
 def _described(deployment: Deployment) -> Tree:

@@ -109,12 +109,16 @@ class Proxy:
             return name.endswith(f"/{group}") and name == f"{provider_of_bare(group)}/{group}"
         return rest == name and (prefix in KNOWN or any(one.prefix == prefix for one in self.deployments))
 
-    def fallbacks_of(self, group: str) -> list[str]:
-        """Its own list, else the last one for a name that is alike, else the default."""
+    def _own_fallbacks(self, group: str) -> list[str] | None:
+        """Its own list, else the last one for a name that is alike."""
         lists = self.fallback_lists()
         if group in lists:
             return lists[group]
-        return next((lists[name] for name in reversed(lists) if self.is_alike(group, name)), self.default_fallbacks)
+        return next((lists[name] for name in reversed(lists) if self.is_alike(group, name)), None)
+
+    def fallbacks_of(self, group: str) -> list[str]:
+        own = self._own_fallbacks(group)
+        return self.default_fallbacks if own is None else own
 
     @property
     def deployments(self) -> list[Deployment]:
@@ -142,14 +146,18 @@ class Proxy:
         return [one for pool in self.groups.values() if not obstacle_in(pool) for one in pool]
 
     def chain_of(self, name: str) -> list[str]:
-        """A group, then all that is tried when it fails. A fallback's own fallbacks come before the next one."""
+        """A group, then all that is tried when it fails.
+
+        After a fallback come its own fallbacks. One that has none goes on with the first group's, not the default's.
+        """
         chain: list[str] = []
         waiting = [name]
         while waiting:
             group = waiting.pop()
             if group not in chain:
                 chain.append(group)
-                waiting += reversed(self.fallbacks_of(group))
+                own = self._own_fallbacks(group)
+                waiting += reversed(self.fallbacks_of(name) if own is None else own)
         return chain
 
     def serves(self, name: str) -> bool:
