@@ -99,3 +99,21 @@ def test_merged_it_is_litellms_whole_map_but_for_what_the_registry_decides(sourc
     before, after = theirs["claude-opus-5-5"], merged["claude-opus-5-5"]
     assert after["input_cost_per_token"] == before["input_cost_per_token"] / 2
     assert all(after[field] == value for field, value in before.items() if "cost" not in field)
+
+
+def test_it_leaves_out_what_litellm_knows_better(tmp_path, theirs):
+    models = (
+        "azure/gpt-4.1 azure/o4-mini nvidia.nemotron-nano-9b-v2 bedrock_mantle/openai.gpt-oss-20b perplexity/sonar "
+    )
+    models += "xai/grok-4.20-multi-agent gpt-5.5"
+    catalog, folder = f"litellm={litellm_catalog()}", str(tmp_path / "registry.d")
+    assert run(["add", *models.split(), "--catalog", catalog, "--source", folder, "--today", str(DAY)]) == 0
+    ours = exported(folder)
+    assert "max_input_tokens" not in ours["azure/us-gov/gpt-4.1"]
+    assert "perplexity/sonar" in ours and "sonar" not in ours
+    assert "supports_none_reasoning_effort" not in ours["azure/eu/o4-mini"]
+    assert ours["gpt-5.5"]["supports_none_reasoning_effort"] is True
+    assert ours["xai/grok-4.20-multi-agent"]["supports_tool_choice"] is False
+    assert ours["perplexity/sonar"]["search_context_cost_per_query"] == {"search_context_size_medium": 0.008}
+    for key in ("bedrock/us-gov-west-1/nvidia.nemotron-nano-9b-v2", "bedrock_mantle/us-gov-west-1/openai.gpt-oss-20b"):
+        assert ours[key]["litellm_provider"] == theirs[key]["litellm_provider"]

@@ -1,6 +1,7 @@
 """A cost map that LiteLLM loads, with the prices in force on the registry's date."""
 
 from collections.abc import Iterator
+from fnmatch import fnmatchcase
 from math import isclose
 from typing import Any, NamedTuple
 
@@ -10,23 +11,20 @@ from modelreg._identity import ANY_REGION, GEOGRAPHIES, is_cloud_region
 from ..importers.known_providers import KNOWN
 from ..importers.litellm_fields import family_of
 from ..importers.regions import split_region
-from .litellm_facts import facts_of, litellm_provider
-from .litellm_prices import Prices
+from .litellm_facts import LIMITS_AND_DATE, facts_of, litellm_provider, regional_facts
+from .litellm_prices import HEADLINE, Prices
 
 Json = dict[str, Any]
 
 _BEDROCK_GEOGRAPHIES = ("us", "eu", "apac", "au", "jp", "ca")
 # LiteLLM keys these providers' models by their bare names. Another's bare name would take the row of one of them.
 _BARE_KEYS = ("openai", "anthropic", "bedrock", "vertex_ai")
-_HEADLINE = ("input_cost_per_token", "output_cost_per_token")
-_DECIDED_HERE = ("max_input_tokens", "max_output_tokens", "deprecation_date")
 
 
 class _Row(NamedTuple):
     name: str
     facts: Json
     prices: Json
-    is_regional: bool = False
 
 
 def _regional_name(name: str, region: str, api: str) -> str:
@@ -53,17 +51,19 @@ def _rows(registry: Registry, model: Model, provider: Provider, prices: Prices) 
         name = split_region(spelling, provider.api)[0]
         yield _Row(spelling, facts, by_region.get(identity.region, by_region[None]))
         for region in regions:
-            placed = facts
-            if provider.api == "bedrock" and region.startswith("us-gov-"):  # These are under its older id.
-                placed = facts | {"litellm_provider": "bedrock"}
-            yield _Row(_regional_name(name, region, provider.api), placed, by_region[region], is_regional=True)
+            yield _Row(_regional_name(name, region, provider.api), regional_facts(facts, region), by_region[region])
         yield from (_Row(prefix + name, facts, fields) for prefix, fields in prices.image_rows())
 
 
-def _has_bare_key(registry: Registry, model: Model, provider: str, name: str) -> bool:
-    if provider in KNOWN and provider not in _BARE_KEYS:
+def _has_bare_key(registry: Registry, model: Model, provider: Provider, name: str) -> bool:
+    known_as = litellm_provider(provider)
+    if known_as in KNOWN and known_as not in _BARE_KEYS:
         return False
-    if provider == "vertex_ai" and model.maker not in (None, "gemini", "google"):
+    # An import claims the bare keys that LiteLLM has. A new one would capture other hosts' models of that name.
+    is_claimed = any(fnmatchcase(name.lower(), claim) for claim in provider.claims)
+    if known_as not in KNOWN and not is_claimed and any(period.via == "litellm" for period in model.prices):
+        return False
+    if known_as == "vertex_ai" and model.maker not in (None, "gemini", "google"):
         return False
     bare = registry.identify(name.rpartition("/")[2] if "-x-" in name else name)
     return bare is not None and bare.model.key == model.key and not bare.unpriced
@@ -71,13 +71,9 @@ def _has_bare_key(registry: Registry, model: Model, provider: str, name: str) ->
 
 def _over(theirs: Json, row: _Row, prices: Prices) -> Json:
     """LiteLLM's row, changed only where the registry says otherwise. It knows better how it calls a model."""
-    merged = dict(theirs)
-    if not row.is_regional:  # The registry has one model for all regions, and LiteLLM's rows may differ.
-        merged |= {field: row.facts[field] for field in _DECIDED_HERE if field in row.facts}
+    merged = theirs | {field: row.facts[field] for field in LIMITS_AND_DATE if field in row.facts}
     have_moved = any(
-        not isclose(row.prices[field], theirs[field])
-        for field in _HEADLINE
-        if field in row.prices and theirs.get(field)
+        not isclose(row.prices[field], theirs[field]) for field in HEADLINE if field in row.prices and theirs.get(field)
     )
     if row.prices and (have_moved or not prices.are_litellms):
         specific = theirs.get("provider_specific_entry", {}) | row.prices.get("provider_specific_entry", {})
@@ -120,7 +116,9 @@ def export(registry: Registry, base: Json | None = None) -> Json:
             rows = None if base is None else _changes(base, row, provider, prices)
             is_spare = base is not None and prices.are_litellms and row.name != model.upstream
             if rows is None and not is_spare:
-                keys = [f"{provider}/{row.name}", *([row.name] * _has_bare_key(registry, model, provider, row.name))]
+                keys = [f"{provider}/{row.name}"]
+                if _has_bare_key(registry, model, providers[model.provider], row.name):
+                    keys.append(row.name)
                 rows = {key: row.facts | row.prices for key in keys if key not in (base or ())}
             for key, fields in (rows or {}).items():
                 cost_map.setdefault(key, fields)

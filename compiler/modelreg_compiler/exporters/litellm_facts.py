@@ -10,12 +10,15 @@ from ..importers.litellm_fields import FLAGS, MODES
 
 Json = dict[str, Any]
 
+LIMITS_AND_DATE = ("max_input_tokens", "max_output_tokens", "deprecation_date")
 _BY_API = {"bedrock": "bedrock", "vertex": "vertex_ai", "gemini": "gemini", "azure": "azure"}
 _NO_TOOL_CHOICE = r"cohere |bedrock .*(llama|command|palmyra|jamba)"
+_EFFORT_NONE = r"gpt-(5\.\d|[6-9])(?!.*-chat)"
 # LiteLLM has a provider id for each code path, and picks the path by it. The first that fits a provider's
 # `MODE NAME` is taken.
 _CODE_PATHS = {
-    "bedrock": ((r"chat .*(claude-(instant|v\d|3-)|ai21\.|cohere\.|titan|llama(2|3-[128b7])|twelvelabs)", "bedrock"),
+    "bedrock": ((r"chat .*(claude-(instant|v\d|3-(?!7))|ai21\.|cohere\.|titan|twelvelabs)", "bedrock"),
+                (r"chat (.*llama(2|3-[128b7])|claude_platform/|mantle/)", "bedrock"),
                 (r"chat .*mistral\.(mistral-7b|mixtral|mistral-(large|small)-24)", "bedrock"),
                 (r"chat ", "bedrock_converse")),
     "vertex_ai": ((r"chat claude", "vertex_ai-anthropic_models"),
@@ -31,7 +34,7 @@ _CODE_PATHS = {
     "openai": ((r"completion ", "text-completion-openai"),),
     "azure": ((r"completion ", "azure_text"),),
     "cohere": ((r"chat ", "cohere_chat"),),
-    "fireworks_ai": ((r"embedding ", "fireworks_ai-embedding-models"),),
+    "fireworks_ai": ((r"embedding (?!accounts/)", "fireworks_ai-embedding-models"),),
 }  # fmt: skip
 
 
@@ -52,6 +55,15 @@ def _code_path(model: Model, provider: str) -> str:
     return provider
 
 
+def _can_stop_reasoning(model: Model) -> bool:
+    """That a catalog lists no refusal is not enough: it says nothing of the older reasoners, which cannot."""
+    if "temperature" not in model.refuses_while_reasoning or "responses" not in model.endpoints:
+        return False
+    if levels := model.reasoning.get("effort_levels"):
+        return "none" in levels
+    return model.default_effort == "none" or (mode_of(model) == "chat" and bool(re.match(_EFFORT_NONE, model.name)))
+
+
 def _quirks(model: Model, provider: str) -> Json:
     """The flags without which LiteLLM drops a parameter, or sends one that the model refuses."""
     flags: Json = {}
@@ -68,8 +80,8 @@ def _quirks(model: Model, provider: str) -> Json:
     else:
         refused = (entry.partition("=")[2] for entry in model.refuses if entry.startswith("reasoning_effort="))
         flags |= {f"supports_{level}_reasoning_effort": False for level in refused}
-        if "temperature" in model.refuses_while_reasoning and "responses" in model.endpoints:
-            flags.setdefault("supports_none_reasoning_effort", True)  # It can be told not to reason, then.
+        if _can_stop_reasoning(model):
+            flags.setdefault("supports_none_reasoning_effort", True)
     return flags
 
 
@@ -84,3 +96,11 @@ def facts_of(model: Model, provider: str) -> Json:
         **{flag: capability in model.capabilities for flag, capability in FLAGS.items()},
     }
     return {name: value for name, value in facts.items() if value} | _quirks(model, provider)
+
+
+def regional_facts(facts: Json, region: str) -> Json:
+    """The registry has one model for all regions, so it does not know a region's own limits or retirement date."""
+    kept = {field: value for field, value in facts.items() if field not in (*LIMITS_AND_DATE, "max_tokens")}
+    if kept["litellm_provider"] == "bedrock_converse" and region.startswith("us-gov-"):
+        kept["litellm_provider"] = "bedrock"  # These are under the older id.
+    return kept

@@ -9,10 +9,12 @@ from modelreg._identity import ANY_REGION, GEOGRAPHIES, region_names
 from modelreg._pricing import BY_NAME, POSITION, WEEKDAYS, Layer, Sheet, layers_of
 
 from ..display import midnight, periods_in_force
+from ..importers.known_providers import KNOWN
 from ..importers.litellm_fields import TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIELDS
 
 Json = dict[str, Any]
 
+HEADLINE = ("input_cost_per_token", "output_cost_per_token")
 _CLOCK_CONDITIONS = {"utc_hours", "weekdays"}
 _CACHE_RATES = ("cache_read_mtok", "cache_write_mtok")
 _UPLIFTS = {
@@ -55,6 +57,13 @@ class Prices:
     def _takes_cache(self) -> bool:
         return "chat" in self._model.capabilities and not self.are_litellms
 
+    @property
+    def _search_sizes(self) -> tuple[str, ...]:
+        """Some hosts charge by the size of a search, and of those prices an import keeps only the medium one."""
+        if self.are_litellms and self._model.provider not in KNOWN:
+            return ("medium",)
+        return ("low", "medium", "high")
+
     def values(self, condition: str) -> list[Any]:
         found = (when[condition] for when in self.conditions if condition in when)
         return sorted({item for wanted in found for item in (wanted if isinstance(wanted, tuple) else (wanted,))})
@@ -81,15 +90,14 @@ class Prices:
         if "search_context_cost_per_query" in fields:
             price = fields["search_context_cost_per_query"]
             fields["search_context_cost_per_query"] = {
-                f"search_context_size_{size}": price for size in ("low", "medium", "high")
+                f"search_context_size_{size}": price for size in self._search_sizes
             }
         return fields
 
     def _factor(self, usage: Usage, region: str | None) -> float | None:
         """What the standard token prices are multiplied by for such a call, if it is one number."""
         standard, prices = self.unit_prices(Usage(), None), self.unit_prices(usage, region)
-        headline = ("input_cost_per_token", "output_cost_per_token")
-        factors = {round(prices.get(field, 0) / standard[field], 6) for field in headline if standard.get(field)}
+        factors = {round(prices.get(field, 0) / standard[field], 6) for field in HEADLINE if standard.get(field)}
         return factors.pop() if len(factors) == 1 else None
 
     def multipliers(self, provider: str) -> Json:

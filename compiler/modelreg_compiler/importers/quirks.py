@@ -128,6 +128,8 @@ def from_litellm(row: Row, entry: Json, api: str) -> Json:
         quirks.refuses |= set(_SAMPLING)
     if entry.get("supports_forced_tool_use") is False:
         quirks.refuses.add("forced_tool")
+    if entry.get("supports_tool_choice") is False and "tools" in row.fields["capabilities"]:
+        quirks.refuses.add("tool_choice")
     if not _reasons(row):
         return quirks.fields(row)
     if entry.get("supports_adaptive_thinking") is True and api in _CLAUDE_APIS:
