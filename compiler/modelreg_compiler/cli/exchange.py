@@ -21,8 +21,8 @@ from ..importers.request import ImportRequest
 from ..importers.update import import_catalog
 from ..text import parse_json, plural
 from . import options
-from .importing import catalog_option, history_options, print_import, progress
-from .output import print_json, print_table, say
+from .importing import catalog_option, history_options, print_import
+from .output import print_json, print_table, progress, say
 
 _PROXY = "litellm-config"
 _FOR_CATALOGS = ("providers", "models", "allow_shrink", "reverify", "corrected")

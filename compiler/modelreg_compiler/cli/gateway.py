@@ -13,8 +13,8 @@ from ..atomic import write_files
 from ..gateway import GatewayReport, export_config, import_config
 from ..importers.catalogs import CatalogChoice
 from ..text import plural, printable, redact
-from .importing import print_list, progress, some
-from .output import print_json, print_table, say
+from .importing import print_list, some
+from .output import print_json, print_table, progress, say
 
 
 def _print_report(report: GatewayReport) -> None:

@@ -11,7 +11,6 @@ from ..importers.report import ImportReport, Retirement
 from ..text import plural
 from .options import F
 from .output import print_table, say
-from .output import progress as progress
 
 _EXAMPLES = 3
 
