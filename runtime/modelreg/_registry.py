@@ -7,7 +7,7 @@ from ._artifact import Store
 from ._candidates import Demand, configured, defaults, first_model, listed, required
 from ._containers import FrozenDict, remember
 from ._errors import warn
-from ._identity import MAX_IDENTIFIER_LENGTH, Identifier, headers_of, limits_of, region_names
+from ._identity import HOSTED_APIS, MAX_IDENTIFIER_LENGTH, Identifier, headers_of, limits_of, region_names
 from ._pricing import UNKNOWN_MODEL, Cost, Layer, Pricer, Usage, layers_of
 from ._records import Configuration, Identity, Limits, Model, Provider, Role, Tenant
 
@@ -221,7 +221,17 @@ def terms_of(
     """The price lists that apply to a tenant's call, and the names of its region."""
     customer = None if tenant is None else registry.tenant(tenant)
     terms = customer.overrides.get(identity.model.key) if customer else None
-    return layers_of(identity.model, terms), region_names(region.strip().lower()) if region else identity.regions
+    return layers_of(identity.model, terms), _regions(registry, identity, region)
+
+
+def _regions(registry: Registry, identity: Identity, region: str | None) -> Sequence[str]:
+    """The one that is given, else the identifier's, else the one that a cloud provider is set up for."""
+    if not region and identity.regions:
+        return identity.regions
+    provider: Provider = store_of(registry).linked("providers", identity.model.provider)
+    if not region and provider.api in HOSTED_APIS:
+        region = provider.region
+    return region_names(region and region.strip().lower())
 
 
 def step_pricers(

@@ -158,3 +158,13 @@ def test_the_rate_table_usage_and_the_schema_agree():
     for rate in RATES:
         counts = dict.fromkeys((rate.field, *rate.within), 7)
         assert Usage(**counts).as_dict() == counts
+
+
+def test_a_cloud_providers_own_region_prices_a_call_that_names_none():
+    prices = priced("input_mtok: 10", "[{when: {region: regional}, multiplier: 1.1}]")
+    registry = registry_with(
+        f"providers: {{east: {{api: vertex, region: us-east5}}}}\nmodels: {{east/m: {{prices: {prices}}}}}",
+        fixture=False,
+    )
+    asked = [("east/m", None), ("east/m", "global"), ("projects/p/locations/global/publishers/google/models/m", None)]
+    assert [registry.cost(name, Usage(10**6), region=region).total for name, region in asked] == [11, 10, 10]
