@@ -34,10 +34,7 @@ class Application(NamedTuple):
 APPLICATIONS = (
     Application("scrapegraphai==2.3.1"),
     Application("aider-chat==0.86.2"),
-    Application(
-        "crewai==1.15.53",
-        ("conversational_definition.py:37", "completion.py:72"),
-    ),
+    Application("crewai==1.15.53", ("completion.py:72",)),
     Application("khoj==1.42.10"),
     Application("ra-aid==0.30.2"),
     Application("docetl==0.3.0"),

@@ -15,6 +15,7 @@ from .reference import Reference
 from .source import CodeFile, read_source
 from .vocabulary import vocabulary_of
 
+_REACH = 60
 _IGNORE = re.compile(r"modelreg:\s*ignore(-file|-next-line)?(?![\w-])")
 
 
@@ -60,6 +61,11 @@ class Code:
         kept = {reference: offset for offset, reference in found.items() if reference.line not in ignored}
         self._offsets |= kept
         return list(kept)
+
+    def lead(self, reference: Reference) -> str:
+        """What stands just before a reference that this code gave, on its line."""
+        file, offset = self.files[reference.file], self._offsets[reference]
+        return file.text[file.line_around(offset, _REACH)[0] : offset]
 
     def excerpt(self, reference: Reference) -> str:
         """The line of a reference that this code gave, with every other value masked."""

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from .parts import is_a_part, leads_to_parts
+from .parts import is_a_part, leads_to_a_tested_list, leads_to_parts
 from .source import CodeFile
 from .syntax import Span
 
@@ -67,6 +67,11 @@ class Standing(NamedTuple):
     """Of a mapping."""
     is_entry: bool = False
     """Of a literal list or mapping."""
+    is_in_a_tested_list: bool = False
+
+    @property
+    def is_looked_up(self) -> bool:
+        return self.is_compared or self.is_key
 
 
 def _before(file: CodeFile, offset: int) -> str:
@@ -90,7 +95,8 @@ def _is_an_example(lead: str) -> bool:
 @lru_cache(maxsize=64)  # A list's entries share what leads up to it.
 def _standing_after(lead: str, text: str) -> Standing:
     is_mention = _is_an_example(lead) or leads_to_parts(lead, text) or _REFUSED.search(lead.lower()) is not None
-    return Standing(_is_setting(lead), is_mention, _COMPARISON.search(lead) is not None)
+    is_compared = _COMPARISON.search(lead) is not None
+    return Standing(_is_setting(lead), is_mention, is_compared, is_in_a_tested_list=leads_to_a_tested_list(lead, text))
 
 
 def _whole_string(file: CodeFile, span: Span) -> Standing | None:
@@ -105,6 +111,7 @@ def _whole_string(file: CodeFile, span: Span) -> Standing | None:
         is_mention=standing.is_mention or is_a_part(text, span, is_listed),
         is_compared=standing.is_compared,
         is_key=is_key,
+        is_in_a_tested_list=standing.is_in_a_tested_list,
         is_entry=is_listed or is_key or before[:-1].rstrip().endswith(('":', "':")),
     )
 

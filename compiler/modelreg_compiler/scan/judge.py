@@ -6,19 +6,17 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from modelreg import Identity, Model, Registry
-from modelreg._identity import normalize
 
 from ..display import midnight, price_summary
 from ..findings import RULES, Finding, Findings, closest, did_you_mean, quoted
 from ..text import plural, redact
 from .code import Code
+from .evidence import Evidence, points_elsewhere
 from .reference import Reference
 from .vocabulary import Meaning, vocabulary_of
 
 _NOTICE_DAYS = 30
 _PLACES_SHOWN = 5
-# No catalog can know a local model, a deployment, or what a compatible server behind `openai/` offers.
-_ANY_NAME = ("ollama", "azure", "openai", "litellm_proxy")
 _IN_A_LIST = {
     "retired-model": "retired",
     "retiring-model": "retiring",
@@ -43,10 +41,20 @@ class _Judge:
         self._today = today
         self._source = source
         self._vocabulary = vocabulary_of(registry)
+        self._evidence = Evidence(registry, self._vocabulary) if source == "catalog" else None
 
     def problems(self, reference: Reference) -> list[_Problem]:
         found = self._of_configuration(reference) if reference.configuration else self._of_model(reference.identifier)
         return [problem for problem in found if self._policy.get("rules", {}).get(problem.rule) != "off"]
+
+    def is_doubtful(self, reference: Reference, code: Code) -> bool:
+        """Whether its place gives too little reason to think that the model is called at that provider."""
+        meaning = self._evidence.meaning(reference.identifier) if self._evidence else None
+        if meaning is None:
+            return False
+        is_only_handled = reference.is_looked_up and reference.kind == "use"
+        folder_and_file = " ".join(reference.file.split("/")[-2:])
+        return is_only_handled or points_elsewhere(folder_and_file, code.lead(reference), meaning)
 
     def _of_configuration(self, reference: Reference) -> Iterator[_Problem]:
         name, configurations = reference.identifier, self._vocabulary.configurations
@@ -59,7 +67,7 @@ class _Judge:
             yield _Problem("disabled-model", name, message, "enable the configuration or name another")
 
     def _of_model(self, identifier: str) -> Iterator[_Problem]:
-        meaning = self._meaning(identifier)
+        meaning = (self._evidence or self._vocabulary).meaning(identifier)
         if meaning is None:
             return
         identity = meaning.identity
@@ -91,27 +99,8 @@ class _Judge:
             which = "whose provider" if model.enabled else "which"
             yield _Problem("disabled-model", model.key, f"the code names {model.key}, {which} is switched off")
 
-    def _meaning(self, identifier: str) -> Meaning | None:
-        """In a whole catalog some host lists nearly every name. It still means the service that claims it."""
-        meaning = self._vocabulary.meaning(identifier)
-        if meaning is None or self._source == "registry":
-            return meaning
-        name = normalize(identifier)
-        is_bare = "/" not in name and ":" not in name  # Only hosts write `deepseek-ai/...`, and only Ollama `...:7b`.
-        claimant = self._vocabulary.claimant(name) if is_bare else None
-        meant = meaning.host or claimant or meaning.provider
-        return meaning if meant == meaning.provider else meaning._replace(identity=None, provider=meant)
-
     def _should_be_listed(self, identifier: str, meaning: Meaning) -> bool:
-        if meaning.is_foreign:
-            return False
-        if self._source == "registry":
-            return identifier not in self._vocabulary.configurations
-        if not identifier.islower() or "-oss-" in identifier:  # Open weights, which any host may serve.
-            return False
-        if meaning.provider not in _ANY_NAME:
-            return True
-        return self._vocabulary.claimant(normalize(identifier.rpartition("/")[2])) == meaning.provider
+        return not meaning.is_foreign and identifier not in self._vocabulary.configurations
 
     def with_suggestion(self, problem: _Problem) -> _Problem:
         """Apart from `problems`, since it is slow and a list's entries need none."""
@@ -187,7 +176,7 @@ def findings_in(
     for reference in references:
         if reference.kind == "list":
             lists[reference.file].append(reference)
-        elif reference.kind == "use":
+        elif reference.kind == "use" and not judge.is_doubtful(reference, code):
             for problem in judge.problems(reference):
                 first = first_of.setdefault((problem.rule, problem.subject), problem)
                 places[first].append(reference)
@@ -196,6 +185,7 @@ def findings_in(
     for problem, named in places.items():
         findings.take(_finding(judge.with_suggestion(problem), named[0], code, _elsewhere(named)))
     for entries in lists.values():
-        if problems := [problem for entry in entries for problem in judge.problems(entry)]:
+        sure = (entry for entry in entries if not judge.is_doubtful(entry, code))
+        if problems := [problem for entry in sure for problem in judge.problems(entry)]:
             findings.take(_finding(_of_list(entries, problems), entries[0], code))
     return findings.sorted(policy.get("rules", {}))

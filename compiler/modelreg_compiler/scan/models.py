@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .context import Standing, may_be_set_as_model, standing_of
+from .purposes import is_for_another_purpose
 from .reference import Kind, Reference
 from .sieve import parts_of
 from .source import CodeFile
@@ -92,14 +93,13 @@ def _is_a_family(hit: _Hit, vocabulary: Vocabulary) -> bool:
     return hit.standing.is_mention or (is_tested and vocabulary.sieve.begins_names(hit.text))
 
 
-def _kind(hit: _Hit, listed: set[int]) -> Kind:
-    if hit.standing.is_mention:
+def _kind(hit: _Hit, listed: set[int], file: CodeFile) -> Kind:
+    if hit.standing.is_mention or is_for_another_purpose(file, hit.offset):
         return "mention"
     if hit.offset in listed:
         return "list"
-    is_looked_up = hit.standing.is_compared or hit.standing.is_key
     is_known = hit.model is not None and hit.model.startswith(f"{hit.meaning.provider}/")
-    return "mention" if is_looked_up and not is_known else "use"
+    return "mention" if hit.standing.is_looked_up and not is_known else "use"
 
 
 def _in_records(hits: list[_Hit], file: CodeFile) -> list[_Hit]:
@@ -136,6 +136,14 @@ def models_named(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -
     hits = [hit for hit in hits if _counts(hit, file, sure_lines) and not _is_a_family(hit, vocabulary)]
     listed = _in_lists(hits, file)
     return {
-        hit.offset: Reference(hit.text, hit.model, file.path, hit.line, hit.column, kind=_kind(hit, listed))
+        hit.offset: Reference(
+            hit.text,
+            hit.model,
+            file.path,
+            hit.line,
+            hit.column,
+            kind=_kind(hit, listed, file),
+            is_looked_up=hit.standing.is_looked_up or hit.standing.is_in_a_tested_list,
+        )
         for hit in hits
     }

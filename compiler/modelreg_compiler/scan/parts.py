@@ -21,6 +21,8 @@ _LOOP = re.compile(r":\s+if (?:\w+ in [a-z_]*(?:model|name)\w*[:. ]|[\w.()]+\.st
 _BEGINNING = re.compile(r"""\w-["'],""")
 _LIST_NAME = re.compile(r"\b(\w++)(?::[^=\n]+)?\s*=\s*[(\[{]\s*\Z")
 _JOINED = re.compile(r"\b(\w++) = (?:\w+ \+ )*\Z")
+_MEMBER_OF = re.compile(r"\n(?![^\n]*\bfor )[^\n]* in (?:\w+\.)?\Z")
+_HAS = re.compile(r"\.(?:includes|has|[cC]ontains)\(")
 
 
 @lru_cache(maxsize=64)
@@ -44,6 +46,18 @@ def leads_to_parts(lead: str, text: str) -> bool:
         return True
     variable = _LIST_NAME.search(lead)
     return variable is not None and _holds_parts(text, variable[1])
+
+
+def leads_to_a_tested_list(lead: str, text: str) -> bool:
+    """Whether the file only ever asks if a name is in the list that follows `lead`."""
+    variable = _LIST_NAME.search(lead)
+    if variable is None:
+        return False
+    tests = [
+        _MEMBER_OF.search(text, max(0, use.start() - _REACH), use.start()) or _HAS.match(text, use.end())
+        for use in re.finditer(rf"{variable[1]}\b(?!(?::[^=\n]+)? *=[^=])", text)
+    ]
+    return bool(tests) and all(tests)
 
 
 def is_a_part(text: str, string: Span, is_listed: bool) -> bool:
