@@ -9,8 +9,10 @@ from modelreg import Registry
 
 from ..read.files import PathLike
 from .configurations import configurations_asked_for
+from .endpoints import Endpoint, endpoints_beside
 from .files import find_code
 from .models import models_named
+from .purposes import has_only_numbers
 from .reference import Reference
 from .source import CodeFile, read_source
 from .vocabulary import vocabulary_of
@@ -66,6 +68,14 @@ class Code:
         """What stands just before a reference that this code gave, on its line."""
         file, offset = self.files[reference.file], self._offsets[reference]
         return file.text[file.line_around(offset, _REACH)[0] : offset]
+
+    def endpoints(self, reference: Reference) -> list[Endpoint]:
+        """The addresses that are set beside a reference that this code gave."""
+        return list(endpoints_beside(self.files[reference.file], self._offsets[reference]))
+
+    def is_a_key_to_numbers(self, reference: Reference) -> bool:
+        end = self._offsets[reference] + len(reference.identifier)
+        return reference.is_looked_up and has_only_numbers(self.files[reference.file], end)
 
     def excerpt(self, reference: Reference) -> str:
         """The line of a reference that this code gave, with every other value masked."""

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .parts import is_a_part, leads_to_a_tested_list, leads_to_parts
+from .purposes import is_help
 from .source import CodeFile
 from .syntax import Span
 
@@ -131,7 +132,7 @@ def _inside_a_string(file: CodeFile, span: Span, start: int, end: int) -> Standi
     if _PROSE.search(before) or _DESCRIPTION.search(_before(file, span.start)[-24:]):
         return None
     if _INNER_SETTING.search(f" {before[-_REACH:]}") and (_is_setting(before[-_REACH:]) or before.endswith(":-")):
-        return Standing(is_set_as_model=True)
+        return Standing(is_set_as_model=True, is_mention=" --" in f" {before}" and is_help(file, span.start))
     return None
 
 

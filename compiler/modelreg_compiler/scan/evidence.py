@@ -9,6 +9,7 @@ import re
 from modelreg import Model, Registry
 from modelreg._identity import normalize
 
+from .endpoints import Endpoint
 from .purposes import TOKENIZING
 from .vocabulary import Meaning, Vocabulary
 
@@ -24,6 +25,7 @@ _HOSTS = re.compile(
 _HOST_AS_A_LABEL = re.compile(rf"(?:{_HOSTS.pattern})(?!\w*[/:]\w)")
 # No catalog can know a local model or a deployment.
 _OWN_NAMES = ("ollama", "azure", "huggingface")
+_DOMAINS = {"gemini": "googleapis", "xai": "x.ai"}  # Other makers' addresses hold their ids.
 
 
 def points_elsewhere(place: str, lead: str, meaning: Meaning) -> bool:
@@ -31,6 +33,14 @@ def points_elsewhere(place: str, lead: str, meaning: Meaning) -> bool:
     if re.search(TOKENIZING, place.lower()):
         return True
     return not _HOSTS.search(meaning.provider) and _HOST_AS_A_LABEL.search(f"{place} {lead}".lower()) is not None
+
+
+def is_served_elsewhere(endpoints: list[Endpoint], meaning: Meaning) -> bool:
+    """Whether a bare name has only others' addresses beside it. `SEARCH_BASE_URL` is no address of a model."""
+    maker = meaning.provider
+    hosts = [endpoint.host for endpoint in endpoints if endpoint.owner in ("", "api", "llm", "model", maker)]
+    is_at_its_maker = any(_DOMAINS.get(maker, maker) in host and not _HOSTS.search(host) for host in hosts)
+    return bool(hosts) and not meaning.host and not is_at_its_maker
 
 
 class Evidence:

@@ -11,7 +11,7 @@ from ..display import midnight, price_summary
 from ..findings import RULES, Finding, Findings, closest, did_you_mean, quoted
 from ..text import plural, redact
 from .code import Code
-from .evidence import Evidence, points_elsewhere
+from .evidence import Evidence, is_served_elsewhere, points_elsewhere
 from .reference import Reference
 from .vocabulary import Meaning, vocabulary_of
 
@@ -54,7 +54,9 @@ class _Judge:
             return False
         is_only_handled = reference.is_looked_up and reference.kind == "use"
         folder_and_file = " ".join(reference.file.split("/")[-2:])
-        return is_only_handled or points_elsewhere(folder_and_file, code.lead(reference), meaning)
+        if is_only_handled or points_elsewhere(folder_and_file, code.lead(reference), meaning):
+            return True
+        return is_served_elsewhere(code.endpoints(reference), meaning)
 
     def _of_configuration(self, reference: Reference) -> Iterator[_Problem]:
         name, configurations = reference.identifier, self._vocabulary.configurations
@@ -185,7 +187,9 @@ def findings_in(
     for problem, named in places.items():
         findings.take(_finding(judge.with_suggestion(problem), named[0], code, _elsewhere(named)))
     for entries in lists.values():
-        sure = (entry for entry in entries if not judge.is_doubtful(entry, code))
-        if problems := [problem for entry in sure for problem in judge.problems(entry)]:
+        troubled = [entry for entry in entries if judge.problems(entry) and not judge.is_doubtful(entry, code)]
+        if source == "catalog" and all(map(code.is_a_key_to_numbers, troubled)):
+            continue
+        if problems := [problem for entry in troubled for problem in judge.problems(entry)]:
             findings.take(_finding(_of_list(entries, problems), entries[0], code))
     return findings.sorted(policy.get("rules", {}))

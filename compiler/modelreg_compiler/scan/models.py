@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .context import Standing, may_be_set_as_model, standing_of
-from .purposes import is_for_another_purpose
+from .purposes import has_only_numbers, is_for_another_purpose
 from .reference import Kind, Reference
 from .sieve import parts_of
 from .source import CodeFile
@@ -98,6 +98,8 @@ def _kind(hit: _Hit, listed: set[int], file: CodeFile) -> Kind:
         return "mention"
     if hit.offset in listed:
         return "list"
+    if hit.standing.is_key and has_only_numbers(file, hit.offset + len(hit.text)):
+        return "mention"
     is_known = hit.model is not None and hit.model.startswith(f"{hit.meaning.provider}/")
     return "mention" if hit.standing.is_looked_up and not is_known else "use"
 

@@ -1,4 +1,4 @@
-"""Stretches of code whose label says that no model in them is called: an example, or the choice of a tokenizer."""
+"""Stretches of code in which no model is called: an example, help, a table of numbers, or the choice of a tokenizer."""
 
 import re
 from collections.abc import Iterator
@@ -15,6 +15,21 @@ _TOKENIZER = re.compile(rf"(?:{TOKENIZING})(?:\w*(?=\()|{_ASSIGNED})")
 _LABEL_WORDS = {"example": _EXAMPLE, "token": _TOKENIZER, "encoding": _TOKENIZER}
 _BEFORE_THE_WORD = len("count_")
 _PUNCTUATION = re.compile(r"[()\[\]{},;\n]")
+
+# What is printed or named as help, and then nothing but strings.
+_HELP = re.compile(
+    r"""
+    (?<![a-z]) (?:print(?:ln|f)? | console\.\w+ | echo | error | help | usage | epilog | examples? | tips? | hints?)
+    (?:_?(?:text|message))? (?:\( | ["']?(?::[\w.\[\]| ]+=|\s*[:=])\s*[(\[]?)
+    (?: [\s+,f] | "(?:[^"\\\n]|\\.)*+" | '(?:[^'\\\n]|\\.)*+' )*+ ["'`]* \Z
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+_NUMBER = r"\d[\d_.e/*+ -]*+"
+_MEASURE = r"""["']?\w*(?:input|output|prompt|completion|cost|price|cache|context)\w*["']?\s*:\s*"""
+_NUMBERS = re.compile(
+    rf"""["']?\s*(?::|=>)\s*(?:{_NUMBER}|[(\[{{](?:\s*(?:{_MEASURE})?{_NUMBER},?)++\s*[)\]}}]) *(?:[,}}\n#]|\Z)"""
+)
 
 
 def _end_of_value(file: CodeFile, start: int) -> int:
@@ -50,6 +65,16 @@ def _starts_in(file: CodeFile) -> list[int]:
 def _value_at(file: CodeFile, start: int) -> range:
     is_code = file.lexer.span_at(start - 1) is None
     return range(start, _end_of_value(file, start) if is_code else start)
+
+
+def is_help(file: CodeFile, string_start: int) -> bool:
+    """Whether a string is shown to people, so that a command line in it is never run."""
+    return _HELP.search(file.text, max(0, string_start - _LONGEST), string_start) is not None
+
+
+def has_only_numbers(file: CodeFile, key_end: int) -> bool:
+    """Whether a key's value is prices or limits. A record such as `{"temperature": 0}` configures a call."""
+    return _NUMBERS.match(file.text, key_end) is not None
 
 
 def is_for_another_purpose(file: CodeFile, offset: int) -> bool:
