@@ -1,6 +1,7 @@
 """Running git."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -78,6 +79,11 @@ def work_tree(path: Path) -> Path | None:
         if any((parent / ".git").exists() for parent in (folder, *folder.parents)):
             raise error  # There is one, and git will not use it.
         return None
+
+
+def known_work_tree(path: Path) -> Path | None:
+    """`work_tree` for the commands that also work where git is not installed."""
+    return work_tree(path) if shutil.which("git") else None
 
 
 def commit_id(top: Path, revision: str) -> str | None:

@@ -1,7 +1,6 @@
 """Findings as SARIF 2.1.0, with all that GitHub's code scanning asks for."""
 
 import os
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ from urllib.parse import quote
 
 from modelreg import __version__
 
-from ..git import work_tree
+from ..git import known_work_tree
 from .finding import Finding
 from .rules import RULES, Rule
 
@@ -47,7 +46,7 @@ def _result(finding: Finding, root: Path) -> dict[str, Any]:
 
 
 def as_sarif(findings: Sequence[Finding]) -> dict[str, Any]:
-    root = (work_tree(Path()) if shutil.which("git") else None) or Path.cwd().resolve()
+    root = known_work_tree(Path()) or Path.cwd().resolve()
     rules = [_rule(RULES[name]) for name in sorted({finding.rule for finding in findings})]
     run = {
         "tool": {"driver": {"name": "modelreg", "version": __version__, "rules": rules}},

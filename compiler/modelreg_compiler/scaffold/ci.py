@@ -5,14 +5,13 @@ import os
 import posixpath
 import re
 import shlex
-import shutil
 from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
 from ..edit import scalar
 from ..errors import ToolError
-from ..git import default_branch, work_tree
+from ..git import default_branch, known_work_tree
 from ..templates import FOLDER, render
 
 UNKNOWN_ACTION = "OWNER/modelreg@main"
@@ -71,7 +70,7 @@ def _gates_another_folder(workflow: Path, folder: str) -> bool:
 
 def workflows_for(folder: Path, action: str) -> dict[str, str]:
     """By path from `folder`. GitHub reads workflows only at the repository's root."""
-    top = work_tree(folder) if shutil.which("git") else None
+    top = known_work_tree(folder)
     if top is None:
         return workflows(action)
     inside = folder.resolve().relative_to(top).as_posix()
