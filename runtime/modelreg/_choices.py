@@ -10,11 +10,10 @@ from datetime import date
 from typing import NamedTuple
 
 from ._candidates import Choice, Demand, configured, defaults, first_model, first_open, required, task_of
-from ._capabilities import TASKS
 from ._records import Configuration, Model, Role, Tenant
 from ._registry import Registry, store_of
 
-__all__ = ["TASKS", "Choice", "Chooser", "Request", "explained", "first_open"]
+__all__ = ["Choice", "Chooser", "Request", "explained", "first_open"]
 
 
 class Request(NamedTuple):

@@ -226,12 +226,14 @@ def terms_of(
 
 def _regions(registry: Registry, identity: Identity, region: str | None) -> Sequence[str]:
     """The one that is given, else the identifier's, else the one that a cloud provider is set up for."""
-    if not region and identity.regions:
+    if region:
+        return region_names(region.strip().lower())
+    if identity.regions:
         return identity.regions
     provider: Provider = store_of(registry).linked("providers", identity.model.provider)
-    if not region and provider.api in HOSTED_APIS:
-        region = provider.region
-    return region_names(region and region.strip().lower())
+    if provider.api in HOSTED_APIS and provider.region:
+        return region_names(provider.region.strip().lower())
+    return ()
 
 
 def step_pricers(

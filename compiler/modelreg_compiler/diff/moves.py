@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from modelreg import Model, Registry, Usage
 from modelreg._candidates import task_of
-from modelreg._choices import TASKS, Chooser, Request, first_open
+from modelreg._capabilities import TASKS
+from modelreg._choices import Chooser, Request, first_open
 from modelreg._registry import store_of
 
 from ..display import base_rates, midnight, periods_in_force, price_summary

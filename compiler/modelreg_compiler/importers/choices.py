@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 
 from modelreg import Registry
-from modelreg._choices import TASKS
+from modelreg._capabilities import TASKS
 
 from .rows import Json
 

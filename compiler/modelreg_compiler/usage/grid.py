@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import chain
 
 from modelreg import Model, PricePeriod, Registry
-from modelreg._choices import TASKS
+from modelreg._capabilities import TASKS
 from modelreg._parameters import OUTPUT_PARAMETERS
 from modelreg._pricing import WEEKDAYS, window_minutes
 from modelreg._registry import store_of

@@ -8,7 +8,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from modelreg import Model
-from modelreg._choices import TASKS
+from modelreg._capabilities import TASKS
 from modelreg_compiler.display import base_rates
 
 from ..service import Current

@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from modelreg import Cost, Model, Usage
-from modelreg._choices import TASKS
+from modelreg._capabilities import TASKS
 from modelreg._pricing import BY_NAME, SERVED_FIELDS, period_at
 from modelreg_compiler.display import periods_in_force
 from modelreg_compiler.usage import number

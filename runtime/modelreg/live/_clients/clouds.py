@@ -6,12 +6,13 @@ where the provider says `default_credentials`.
 
 from typing import Any
 
+from ..._identity import HOSTED_APIS
 from .._errors import KeyUnavailable, UnsupportedProvider
 from .._keys import document_in
 from .._route import Endpoint
 from .base import NO_KEY, Json
 
-CLOUDS = ("bedrock", "vertex")
+CLOUDS = HOSTED_APIS
 BY_HAND = "call it with its own SDK and add the usage with Router.record"
 _GOOGLE_SCOPES = ["https://www.googleapis.com/auth/cloud-platform"]
 
