@@ -22,7 +22,7 @@ from typing import NamedTuple
 from common import CATALOG_DATE, MODELREG, PEERS, ROOT, import_and_build, litellm_catalog, race, report, run
 
 from modelreg import Registry
-from modelreg_compiler.importers.catalogs import CatalogChoice, WholeCatalog
+from modelreg_compiler.catalogs import CatalogChoice, WholeCatalog
 
 
 class Application(NamedTuple):

@@ -8,7 +8,7 @@ from threading import Lock
 
 from modelreg_compiler import ToolError
 from modelreg_compiler.atomic import locked, write_files
-from modelreg_compiler.diff.base import revision_files
+from modelreg_compiler.diff import revision_files
 from modelreg_compiler.emit.artifact import replacing_artifact, write_artifact
 from modelreg_compiler.git import GitError
 from modelreg_compiler.read.files import find_files, find_paths, is_source

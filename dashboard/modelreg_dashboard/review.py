@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 from modelreg.live import LedgerError
 from modelreg_compiler import Finding, ToolError
-from modelreg_compiler.diff import Report, compare
-from modelreg_compiler.diff.markdown import COMMENT_LIMIT, as_markdown, code
+from modelreg_compiler.diff import COMMENT_LIMIT, Report, as_markdown, code, compare
 from modelreg_compiler.scan import Code
 from modelreg_compiler.usage import LedgerCalls, Selection
 

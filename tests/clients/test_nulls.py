@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from modelreg.live._clients.nulls import NullFilter
+from modelreg.live._adapters.nulls import NullFilter
 from support.calls import HELLO, OLD_GPT
 
 NODE = {"$ref": "#/$defs/node"}

@@ -10,7 +10,7 @@ from pathlib import Path
 from modelreg import Usage
 from modelreg._pricing import BY_NAME
 from modelreg_compiler import compile_sources
-from modelreg_compiler.importers.litellm_fields import TOKEN_FIELDS
+from modelreg_compiler.catalogs.litellm_fields import TOKEN_FIELDS
 from support.catalogs import row, total
 
 ROOT = Path(__file__).parents[2]

@@ -5,8 +5,8 @@ from datetime import date
 
 import pytest
 
+from modelreg_compiler.catalogs.whole import WholeCatalog, parse_catalog
 from modelreg_compiler.errors import ToolError
-from modelreg_compiler.importers.catalogs import WholeCatalog, parse_catalog
 from support.catalogs import LITELLM, row
 from support.loopback import Answer, serving
 

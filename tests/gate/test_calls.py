@@ -4,11 +4,12 @@ from decimal import Decimal
 
 import pytest
 
-from modelreg_compiler.diff import compare, render
-from modelreg_compiler.diff.markdown import as_markdown
+from modelreg_compiler.diff import compare
+from modelreg_compiler.diff.output import render
+from modelreg_compiler.diff.output.markdown import as_markdown
 from modelreg_compiler.diff.waivers import acceptance_block
 from modelreg_compiler.usage import Locations
-from modelreg_compiler.usage.render import money
+from modelreg_compiler.usage.bill.render import money
 from support.changes import breaking, override, report_on
 from support.registries import TODAY, compile_text
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from markdown_it import MarkdownIt
 
-from modelreg_compiler.diff import render
-from modelreg_compiler.diff.markdown import as_markdown
+from modelreg_compiler.diff.output import render
+from modelreg_compiler.diff.output.markdown import as_markdown
 from support.changes import A, M, change_to, override, report_on
 from support.registries import commit_all, git, many_models, replace_in
 

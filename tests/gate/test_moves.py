@@ -5,7 +5,8 @@ import random
 
 import pytest
 
-from modelreg_compiler.diff import outlook, render
+from modelreg_compiler.diff import outlook
+from modelreg_compiler.diff.output import render
 from modelreg_compiler.diff.waivers import acceptance_block
 from support.changes import breaking, override, report_on
 from support.registries import TODAY, compile_text, priced

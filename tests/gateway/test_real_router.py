@@ -12,9 +12,9 @@ from ruamel.yaml import YAML
 import modelreg
 from modelreg import Usage
 from modelreg_compiler import build
+from modelreg_compiler.catalogs.whole import CatalogChoice
 from modelreg_compiler.cli import run
 from modelreg_compiler.gateway import import_config
-from modelreg_compiler.importers.catalogs import CatalogChoice
 from support.gateways import behaviours, litellm_catalog, litellm_folder
 from support.registries import FIXTURES, TODAY
 

@@ -1,7 +1,9 @@
 import ast
 import subprocess
 import sys
+from functools import cache
 from graphlib import TopologicalSorter
+from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -29,25 +31,36 @@ def test_imports_point_one_way(folder, below):
     assert {name for name in imported_by(folder) if name.startswith("modelreg")} == below
 
 
-def import_graph():
-    """Each of our modules, with those that it imports: anywhere in the file, so also under `TYPE_CHECKING`."""
-    paths = {
+@cache
+def modules():
+    return {
         ".".join(path.relative_to(ROOT / folder).with_suffix("").parts): path
         for folder in ("runtime", "compiler", "dashboard")
         for path in (ROOT / folder).rglob("*.py")
     }
-    graph = {name.removesuffix(".__init__"): set() for name in paths}
-    for name, path in paths.items():
+
+
+@cache
+def imports():
+    """Each import as (importing module, source, names): anywhere in a file, so also under `TYPE_CHECKING`."""
+    found = []
+    for name, path in modules().items():
+        module = name.removesuffix(".__init__")
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 source = resolve_name("." * node.level + (node.module or ""), name.rpartition(".")[0])
-                targets = {f"{source}.{alias.name}" for alias in node.names}
-                found = {target if target in graph else source for target in targets}
+                found.append((module, source, [alias.name for alias in node.names]))
             elif isinstance(node, ast.Import):
-                found = {alias.name for alias in node.names}
-            else:
-                continue
-            graph[name.removesuffix(".__init__")] |= found & graph.keys()
+                found += [(module, alias.name, []) for alias in node.names]
+    return found
+
+
+def import_graph():
+    """Each of our modules, with those that it imports."""
+    graph = {name.removesuffix(".__init__"): set() for name in modules()}
+    for module, source, names in imports():
+        targets = {f"{source}.{name}" if f"{source}.{name}" in graph else source for name in names} or {source}
+        graph[module] |= targets & graph.keys()
     return graph
 
 
@@ -62,6 +75,26 @@ def test_the_runtimes_folders_are_entered_by_their_doors():
         for folder in (f"modelreg._{name}" for name in ("artifact", "identity", "pricing", "readers", "units")):
             if not module.startswith(folder):
                 assert [name for name in imported if name.startswith(f"{folder}.")] == [], module
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("catalogs", "importers", "importers.write", "importers.managed"),
+        *("usage", "usage.read", "usage.read.formats", "usage.read.with_duckdb", "usage.groups", "usage.bill"),
+        *("diff", "diff.finders", "diff.output"),
+    ],
+)
+def test_a_compiler_folder_is_used_only_through_the_names_in_its_init(name):
+    folder = f"modelreg_compiler.{name}"
+    offered, users = import_module(folder).__all__, set()
+    for module, source, names in imports():
+        if not f"{module}.".startswith(f"{folder}."):
+            assert not source.startswith(f"{folder}."), f"{module} reaches into {source}"
+            if source == folder:
+                assert set(names) <= set(offered), module
+                users.add(module)
+    assert users
 
 
 def test_few_loose_modules_stand_beside_the_compilers_stages():

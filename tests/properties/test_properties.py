@@ -16,7 +16,7 @@ from modelreg._identity import normalize
 from modelreg._pricing import RATES
 from modelreg_compiler import build
 from modelreg_compiler.diff import compare
-from modelreg_compiler.diff.markdown import as_markdown
+from modelreg_compiler.diff.output.markdown import as_markdown
 from modelreg_compiler.edit import Editor, entry, formatted
 from modelreg_compiler.findings import Findings
 from modelreg_compiler.pipeline import artifact_of

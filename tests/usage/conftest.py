@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from modelreg_compiler import build
-from modelreg_compiler.usage.fast import batches
-from modelreg_compiler.usage.fast import grouping as fast
+from modelreg_compiler.usage.read.with_duckdb import batches
+from modelreg_compiler.usage.read.with_duckdb import grouping as fast
 from support.registries import TODAY, priced, replace_in
 
 RESOLD = f"""

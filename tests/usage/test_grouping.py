@@ -10,11 +10,11 @@ from pathlib import Path
 import pytest
 
 from modelreg_compiler.usage import Locations, Recorded, Selection, read_calls, record_for, replay
-from modelreg_compiler.usage.fast import repeats
+from modelreg_compiler.usage.bill.spend import grid_for_spending
+from modelreg_compiler.usage.groups.sizes import MEASURES
+from modelreg_compiler.usage.read.with_duckdb import repeats
 from modelreg_compiler.usage.saving import grid_for_saving
-from modelreg_compiler.usage.sizes import MEASURES
 from modelreg_compiler.usage.sources import gather
-from modelreg_compiler.usage.spend import grid_for_spending
 from support import usage_exports as exports
 from support.registries import priced, registry_with
 from support.usage_exports import made_calls, write
@@ -299,7 +299,7 @@ def test_what_a_response_implies_is_counted_for_each(built, grouping):
 
 
 def test_duckdb_fetches_and_loads_no_extension():
-    from modelreg_compiler.usage.engine import connection
+    from modelreg_compiler.usage.read.engine import connection
 
     with connection() as database:
         settings = (

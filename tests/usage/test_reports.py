@@ -11,8 +11,9 @@ from decimal import Decimal
 import pytest
 
 from modelreg import Usage
-from modelreg_compiler.usage import Names, Period, progress
-from modelreg_compiler.usage.calls import When, from_usage
+from modelreg_compiler.usage import Names, Period
+from modelreg_compiler.usage.groups.calls import When, from_usage
+from modelreg_compiler.usage.read import progress
 from support.registries import replace_in
 from support.usage_exports import write
 

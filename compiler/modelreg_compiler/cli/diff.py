@@ -4,8 +4,7 @@ from datetime import date
 
 import click
 
-from ..diff import Report, judge, render
-from ..diff.markdown import as_markdown
+from ..diff import Report, as_markdown, judge, render
 from ..pipeline import compile_files
 from ..read.files import find_files
 from ..usage import Columns, Locations

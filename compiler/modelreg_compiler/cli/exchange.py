@@ -11,14 +11,11 @@ import click
 import modelreg
 
 from ..atomic import write_files
+from ..catalogs import READERS, CatalogChoice
 from ..display import jsonable
 from ..errors import ToolError
 from ..exporters import litellm, plain_json
-from ..importers import READERS
-from ..importers.catalogs import CatalogChoice
-from ..importers.compare import Comparison, compare
-from ..importers.request import ImportRequest
-from ..importers.update import import_catalog
+from ..importers import Comparison, ImportRequest, compare, import_catalog
 from ..text import parse_json, plural
 from . import options
 from .importing import catalog_option, history_options, print_import

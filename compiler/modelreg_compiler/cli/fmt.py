@@ -7,7 +7,7 @@ import click
 from ..atomic import write_files
 from ..edit import formatted
 from ..findings import Findings
-from ..importers.generated import is_generated
+from ..importers import is_generated
 from ..read.files import find_files
 from ..text import plural
 from . import options

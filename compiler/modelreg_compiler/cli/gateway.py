@@ -10,8 +10,8 @@ import click
 from modelreg import Registry
 
 from ..atomic import write_files
+from ..catalogs import CatalogChoice
 from ..gateway import GatewayReport, export_config, import_config
-from ..importers.catalogs import CatalogChoice
 from ..text import plural, printable, redact
 from .importing import print_list, some
 from .output import print_json, print_table, progress, say

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import click
 
-from ..importers.catalogs import CatalogChoice, parse_catalog
-from ..importers.managed import AddReport
-from ..importers.report import ImportReport, Retirement
+from ..catalogs import CatalogChoice, parse_catalog
+from ..importers import AddReport, ImportReport, Retirement
 from ..text import plural
 from .options import F
 from .output import print_table, say

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from ..importers.catalogs import CatalogChoice
+from ..catalogs import CatalogChoice
 from ..scaffold import UNKNOWN_ACTION, has_registry, installed_action, scaffold
 from ..scaffold.from_catalog import Start, start_registry
 from ..text import plural

@@ -6,10 +6,9 @@ from typing import Any
 
 import click
 
+from ..catalogs import CatalogChoice, WholeCatalog, parse_catalog
 from ..display import jsonable
-from ..importers.catalogs import CatalogChoice, WholeCatalog, parse_catalog
-from ..importers.managed import UpdateReport, add_models, update_models
-from ..importers.project import Project
+from ..importers import Project, UpdateReport, add_models, update_models
 from ..pipeline import DEFAULT_SOURCES, collector_paused
 from ..text import plural, redact
 from . import options

@@ -37,7 +37,7 @@ def _basis(artifact: str, is_given: bool, catalog: str | None, today: date) -> _
     if catalog is None and (is_given or os.path.exists(artifact)):
         return _Basis(modelreg.load(artifact), policy)
 
-    from ..importers.catalogs import CatalogChoice, WholeCatalog, parse_catalog
+    from ..catalogs import CatalogChoice, WholeCatalog, parse_catalog
 
     choice = CatalogChoice() if catalog is None else parse_catalog(catalog)
     # The policy knows providers by the registry's ids, which need not be the catalog's.

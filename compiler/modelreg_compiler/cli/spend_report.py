@@ -13,11 +13,18 @@ from modelreg._pricing import sum_of
 
 from ..display import dollars, jsonable
 from ..text import printable
-from ..usage import Recorded, spreadsheet_cell
-from ..usage.impact import period_as_json
-from ..usage.notes import note_lines, notes_as_json
-from ..usage.render import period_text
-from ..usage.spend import MEDIA, UNITS, Gap, spending
+from ..usage import (
+    MEDIA,
+    UNITS,
+    Gap,
+    Recorded,
+    note_lines,
+    notes_as_json,
+    period_as_json,
+    period_text,
+    spending,
+    spreadsheet_cell,
+)
 from .output import print_json, print_table, say
 
 _COUNTS = ("requests", *UNITS, "unpriced", "failed")

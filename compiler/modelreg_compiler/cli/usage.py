@@ -15,9 +15,17 @@ from ..errors import ToolError
 from ..extras import open_ledger
 from ..pipeline import DEFAULT_SOURCES, compile_sources
 from ..text import plural, printable
-from ..usage import Columns, LedgerCalls, Locations, Recorded, Selection, is_profile
-from ..usage.saving import grid_for_saving, saved
-from ..usage.spend import grid_for_spending
+from ..usage import (
+    Columns,
+    LedgerCalls,
+    Locations,
+    Recorded,
+    Selection,
+    grid_for_saving,
+    grid_for_spending,
+    is_profile,
+    saved,
+)
 from . import options
 from .spend_report import print_report, report_calls
 

@@ -4,12 +4,32 @@
 show a `Report`.
 """
 
-from .change import Change
+from .base import BrokenBaseError, revision_files
+from .change import KINDS, Change
 from .coming import Coming
 from .comparison import compare
 from .gate import Judgement, judge
+from .output import COMMENT_LIMIT, SUMMARY_LIMIT, as_markdown, code, render
 from .prospects import Outlook, outlook
 from .report import Report
 from .use import models_named
 
-__all__ = ["Change", "Coming", "Judgement", "Outlook", "Report", "compare", "judge", "models_named", "outlook"]
+__all__ = [
+    "COMMENT_LIMIT",
+    "KINDS",
+    "SUMMARY_LIMIT",
+    "BrokenBaseError",
+    "Change",
+    "Coming",
+    "Judgement",
+    "Outlook",
+    "Report",
+    "as_markdown",
+    "code",
+    "compare",
+    "judge",
+    "models_named",
+    "outlook",
+    "render",
+    "revision_files",
+]

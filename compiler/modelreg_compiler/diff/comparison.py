@@ -9,11 +9,10 @@ from modelreg import Registry
 from ..check.policy import RETIREMENT_NOTICE_DAYS
 from ..pipeline import Compilation, catalog_of, collector_paused, environments_of, every_environment
 from ..scan import Code
-from ..usage import Calls, Impact, Source, record_for
-from ..usage.render import RISES_LATER, newly_unpriced
-from . import applications, bill, fit, guards, identifiers, lifecycle, models, routes
+from ..usage import RISES_LATER, Calls, Impact, Source, newly_unpriced, record_for
 from .change import Change
 from .coming import coming
+from .finders import applications, bill, fit, guards, identifiers, lifecycle, models, routes
 from .pairs import Pair, environment_changes, pairs_of, with_possible_successors
 from .report import Report
 from .settle import settle, told_once

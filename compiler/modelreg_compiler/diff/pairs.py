@@ -12,7 +12,6 @@ from modelreg._registry import store_of
 from ..link.catalog import Catalog
 from ..pipeline import Compilation, catalog_of, environments_of, every_environment
 from .change import Change, Remark, Renames
-from .models import renames
 
 _SUCCEEDED = ("configuration", "role", "tenant", "environment")
 
@@ -64,9 +63,18 @@ def _continued(after: Registry, catalog: Catalog) -> Registry:
     return Registry(MemoryStore(store.name, store.digest, tables, store.format_version)).as_of(after.today)
 
 
+def _renames(before: Registry, after: Registry) -> Renames:
+    found = {}
+    for key in set(store_of(before).keys("models")).difference(store_of(after).keys("models")):
+        old, new = before.model(key), after.model(key)
+        if old and new and old.id == new.id:
+            found[key] = new.key
+    return found
+
+
 def _pair(environment: str | None, base: Registry, head: Compilation, today: date) -> Pair:
     before, after, catalog = base.as_of(today), head.registry.as_of(today), catalog_of(head)
-    return Pair(environment, before, after, _continued(after, catalog), catalog, renames(before, after))
+    return Pair(environment, before, after, _continued(after, catalog), catalog, _renames(before, after))
 
 
 def pairs_of(base: Registry | Compilation, head: Compilation, today: date) -> list[Pair]:

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from ..usage import Impact
-from ..usage.render import RISES_LATER, hides_a_change
+from ..usage import RISES_LATER, Impact, hides_a_change
 from .change import Change
 from .coming import Coming
 from .waivers import PLACEHOLDER, acceptances

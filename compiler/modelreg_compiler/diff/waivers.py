@@ -8,8 +8,8 @@ from ..edit import inline, scalar
 from ..findings.kinds import KINDS, REMOVALS
 from ..link.catalog import Catalog
 from ..read.nodes import Map, Place
-from . import bill
 from .change import Change
+from .finders import bill
 
 PLACEHOLDER = "WHY"
 _LONGEST_PIN = 200

@@ -5,8 +5,7 @@ from typing import Any
 
 from modelreg import Model, Provider
 
-from ..importers.known_providers import KNOWN
-from ..importers.litellm_fields import FLAGS, MODES
+from ..catalogs import FLAGS, KNOWN, MODES
 
 Json = dict[str, Any]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from ..importers.rows import present
+from ..catalogs import present
 from ..text import redact
 from .deployment import ENVIRONMENT, Deployment
 from .document import Tree

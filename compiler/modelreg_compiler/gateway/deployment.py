@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 from modelreg._identity import readings
 
-from ..importers.known_providers import KNOWN
-from ..importers.litellm_fields import family_of
+from ..catalogs import KNOWN, family_of
 from ..text import redact
 from .document import Document, Tree, mapping
 

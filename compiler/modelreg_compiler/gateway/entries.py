@@ -8,9 +8,8 @@ from ruamel.yaml.comments import CommentedMap
 
 from modelreg import Model, Provider, Registry
 
+from ..catalogs import family_of, present
 from ..exporters.litellm_facts import mode_of
-from ..importers.litellm_fields import family_of
-from ..importers.rows import present
 from .deployment import MARK, Deployment
 from .document import Tree, mapping, own_copy, written
 from .prices import bills_as, fields_for, price_fields

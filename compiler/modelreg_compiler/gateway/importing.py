@@ -6,12 +6,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
+from ..catalogs import CatalogChoice, Progress, Row, Source, WholeCatalog
 from ..edit import entry
 from ..errors import ToolError
-from ..importers.catalogs import CatalogChoice, Progress, WholeCatalog
-from ..importers.project import Project
-from ..importers.request import registry_around
-from ..importers.rows import Row, Source
+from ..importers import Project, registry_around
 from ..text import redact
 from .configurations import configuration_for
 from .document import Tree

@@ -10,12 +10,8 @@ from itertools import count
 from modelreg import Identity, Registry
 from modelreg._identity import fold
 
-from ..importers.catalogs import WholeCatalog
-from ..importers.copies import copied_fields
-from ..importers.litellm_fields import FLAGS, MODES
-from ..importers.managed import add_models
-from ..importers.project import Project
-from ..importers.rows import Row, Source, present
+from ..catalogs import FLAGS, MODES, Row, Source, WholeCatalog, present
+from ..importers import Project, add_models, copied_fields
 from .deployment import Connection, Deployment
 from .document import Tree
 from .prices import stated_prices

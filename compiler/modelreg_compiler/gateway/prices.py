@@ -5,11 +5,10 @@ from typing import Any
 
 from modelreg import Model, Provider, Registry
 
+from ..catalogs import PRICE_LIKE, Row, Source, read_prices
 from ..display import base_rates, midnight, periods_in_force
 from ..exporters.litellm_facts import mode_of
 from ..exporters.litellm_prices import Prices
-from ..importers.litellm_prices import read_prices
-from ..importers.rows import PRICE_LIKE, Row, Source
 from .deployment import Deployment
 from .document import Tree
 

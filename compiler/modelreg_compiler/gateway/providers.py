@@ -10,10 +10,8 @@ from urllib.parse import urlsplit
 
 from modelreg import Provider
 
+from ..catalogs import KNOWN, family_of, present, provider_entry
 from ..exporters.litellm_facts import litellm_provider
-from ..importers.known_providers import KNOWN, provider_entry
-from ..importers.litellm_fields import family_of
-from ..importers.rows import present
 from ..text import redact
 from .deployment import ENVIRONMENT, Connection, variable_in
 from .document import Tree

@@ -13,9 +13,7 @@ from typing import Any
 
 from modelreg import ArtifactError
 
-from ..diff import Report, judge, render
-from ..diff.base import BrokenBaseError
-from ..diff.markdown import COMMENT_LIMIT, SUMMARY_LIMIT, as_markdown, code
+from ..diff import COMMENT_LIMIT, SUMMARY_LIMIT, BrokenBaseError, Report, as_markdown, code, judge, render
 from ..errors import ToolError
 from ..findings import Finding, annotation, as_annotation
 from ..git import GitError, commit_id, git, git_text, is_shallow, work_tree

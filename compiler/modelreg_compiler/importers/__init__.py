@@ -1,16 +1,31 @@
-"""Public catalogs as registry YAML: fetch -> read rows -> fold into models -> merge with the last import -> write.
+"""Writes catalogs' models into a registry's YAML, for `import`, `add` and `update`."""
 
-A new catalog is a module with a `read` function, and a row in `READERS`.
-"""
+from .managed import IMPORTS_FILE, AddReport, Project, UpdateReport, add_models, copied_fields, update_models
+from .write import (
+    Comparison,
+    ImportReport,
+    ImportRequest,
+    Retirement,
+    compare,
+    import_catalog,
+    is_generated,
+    registry_around,
+)
 
-from collections.abc import Callable
-from typing import Any
-
-from . import genai_prices, litellm, models_dev
-from .rows import Source
-
-READERS: dict[str, Callable[[Any, Source], None]] = {
-    "litellm": litellm.read,
-    "models-dev": models_dev.read,
-    "genai-prices": genai_prices.read,
-}
+__all__ = [
+    "IMPORTS_FILE",
+    "AddReport",
+    "Comparison",
+    "ImportReport",
+    "ImportRequest",
+    "Project",
+    "Retirement",
+    "UpdateReport",
+    "add_models",
+    "compare",
+    "copied_fields",
+    "import_catalog",
+    "is_generated",
+    "registry_around",
+    "update_models",
+]

@@ -5,11 +5,8 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from ..importers.catalogs import CatalogChoice, Progress, WholeCatalog
-from ..importers.fetch import is_url
-from ..importers.lookup import NoSuchModelError, identify
-from ..importers.managed import AddReport, add_models
-from ..importers.project import IMPORTS_FILE, Project
+from ..catalogs import CatalogChoice, NoSuchModelError, Progress, WholeCatalog, identify, is_url
+from ..importers import IMPORTS_FILE, AddReport, Project, add_models
 from ..pipeline import collector_paused
 from ..scan import Reference, read_code
 from .starter import starter_files

@@ -3,29 +3,71 @@
 A source (`Locations`, `LedgerCalls`) fills a `Recorded` with groups of `Calls`, and `replay` prices each group.
 """
 
-from .calls import Calls, Names
-from .cells import number, spreadsheet_cell
-from .columns import Columns
-from .impact import Bill, Impact, percent_change
+from .bill import (
+    ESTIMATE,
+    MEDIA,
+    NAMING_ADVICE,
+    RISES_LATER,
+    UNITS,
+    Adjust,
+    Adjusted,
+    Bill,
+    Gap,
+    Impact,
+    Route,
+    Routes,
+    Target,
+    bill_as_text,
+    bill_rows,
+    difference,
+    grid_for_spending,
+    hides_a_change,
+    money,
+    newly_unpriced,
+    percent_change,
+    period_as_json,
+    period_text,
+    record_for,
+    remarks,
+    render,
+    replay,
+    spending,
+)
+from .groups import (
+    OWNERS,
+    Calls,
+    Excess,
+    Measure,
+    Names,
+    Note,
+    Period,
+    Recorded,
+    Selection,
+    Size,
+    Sizes,
+    note_lines,
+    notes_as_json,
+)
 from .ledger import LedgerCalls
-from .notes import Note
 from .profile import is_profile
-from .reading import read_calls
-from .recorded import Period, Recorded
-from .replay import Adjust, Adjusted, record_for, replay
-from .routes import NAMING_ADVICE, Route, Routes, Target
-from .selection import Selection
-from .sizes import Excess, Measure, Sizes
+from .read import Columns, number, read_calls, spreadsheet_cell
+from .saving import grid_for_saving, saved
 from .sources import Locations, Source
 
 __all__ = [
+    "ESTIMATE",
+    "MEDIA",
     "NAMING_ADVICE",
+    "OWNERS",
+    "RISES_LATER",
+    "UNITS",
     "Adjust",
     "Adjusted",
     "Bill",
     "Calls",
     "Columns",
     "Excess",
+    "Gap",
     "Impact",
     "LedgerCalls",
     "Locations",
@@ -37,14 +79,31 @@ __all__ = [
     "Route",
     "Routes",
     "Selection",
+    "Size",
     "Sizes",
     "Source",
     "Target",
+    "bill_as_text",
+    "bill_rows",
+    "difference",
+    "grid_for_saving",
+    "grid_for_spending",
+    "hides_a_change",
     "is_profile",
+    "money",
+    "newly_unpriced",
+    "note_lines",
+    "notes_as_json",
     "number",
     "percent_change",
+    "period_as_json",
+    "period_text",
     "read_calls",
     "record_for",
+    "remarks",
+    "render",
     "replay",
+    "saved",
+    "spending",
     "spreadsheet_cell",
 ]

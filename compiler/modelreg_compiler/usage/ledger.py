@@ -12,14 +12,23 @@ from modelreg._pricing import POSITION, mean_call
 
 from ..display import dollars
 from ..text import plural
-from . import sql
-from .calls import LABELLED, Calls, Names, Size, When, from_usage
-from .grid import DAY_MINUTES, Grid
-from .notes import Note
-from .recorded import Recorded
-from .rows import NO_UNITS
-from .selection import Selection
-from .sizes import MEASURES, Bin
+from .groups import (
+    DAY_MINUTES,
+    LABELLED,
+    MEASURES,
+    Bin,
+    Calls,
+    Grid,
+    Names,
+    Note,
+    Recorded,
+    Selection,
+    Size,
+    When,
+    from_usage,
+    sql,
+)
+from .read import NO_UNITS
 
 if TYPE_CHECKING:
     from modelreg.live import Ledger

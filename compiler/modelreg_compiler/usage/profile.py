@@ -13,11 +13,7 @@ from modelreg._pricing import POSITION
 from ..display import jsonable
 from ..errors import ToolError
 from ..text import redact
-from .calls import LABELLED, Calls, Names, Size, When, counts_of
-from .grid import Grid
-from .notes import Note
-from .recorded import Recorded
-from .sizes import MEASURES, Bin, Sizes
+from .groups import LABELLED, MEASURES, Bin, Calls, Grid, Names, Note, Recorded, Size, Sizes, When, counts_of
 
 MARK = "modelreg_profile"
 VERSION = 1

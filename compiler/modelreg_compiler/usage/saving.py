@@ -8,13 +8,20 @@ from typing import Any, NamedTuple
 from modelreg import Registry
 from modelreg._registry import store_of
 
-from .calls import OWNERS, Names
-from .grid import Grid, limits_in_use, named_models, periods_of, tenants_periods
+from .bill import has_terms
+from .groups import (
+    MEASURES,
+    OTHERS,
+    OWNERS,
+    Grid,
+    Names,
+    Recorded,
+    limits_in_use,
+    named_models,
+    periods_of,
+    tenants_periods,
+)
 from .profile import profile_text
-from .recorded import Recorded
-from .routes import has_terms
-from .sizes import MEASURES
-from .spellings import OTHERS
 
 MOST_BYTES = 190_000
 _MOST_STRANGERS = 50

@@ -9,17 +9,10 @@ from typing import Protocol, runtime_checkable
 from ..errors import ToolError
 from ..extras import open_ledger
 from ..findings import closest
-from .calls import Calls
-from .columns import Columns
-from .fast import left_by_duckdb
-from .files import File
+from .groups import Calls, Note, Recorded
 from .ledger import LedgerCalls
-from .notes import Note
 from .profile import read_profile
-from .progress import showing
-from .reading import Reading
-from .recorded import Recorded
-from .shapes import NotUsageError
+from .read import Columns, File, NotUsageError, Reading, left_by_duckdb, showing
 
 _SUFFIXES = (".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".parquet", ".gz")
 _BEDROCK_BODIES = ("data/*_input.json.gz", "data/*_output.json.gz")

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from fastapi import Request, Response
 
-from modelreg_compiler.diff import Report, render
-from modelreg_compiler.diff.change import KINDS
+from modelreg_compiler.diff import KINDS, Report, render
 from modelreg_compiler.text import decode, redact
 from modelreg_compiler.usage import Bill, Impact
 from modelreg_compiler.usage import render as billing

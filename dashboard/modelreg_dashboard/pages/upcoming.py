@@ -8,8 +8,7 @@ from fastapi import APIRouter, Request, Response
 from modelreg import Model, Usage
 from modelreg.live import LedgerError
 from modelreg_compiler.diff import outlook
-from modelreg_compiler.usage import Calls, Names
-from modelreg_compiler.usage.calls import Size
+from modelreg_compiler.usage import Calls, Names, Size
 
 from .. import review
 from ..service import Current, Service

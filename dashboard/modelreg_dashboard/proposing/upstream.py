@@ -11,7 +11,7 @@ from pathlib import Path
 from threading import Event, Lock, Thread
 
 from modelreg_compiler import ToolError
-from modelreg_compiler.diff.base import revision_files
+from modelreg_compiler.diff import revision_files
 from modelreg_compiler.emit import SQLITE_FILE
 from modelreg_compiler.emit.artifact import write_artifact
 from modelreg_compiler.git import GitError, git, git_text, work_tree

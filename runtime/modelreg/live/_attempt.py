@@ -8,8 +8,8 @@ from typing import Any
 from .._choices import Chooser
 from .._pricing import Cost, Usage
 from .._records import Identity, Limits, Model
+from ._adapters import CLOUDS, Adapter, Exchange, Target
 from ._ceilings import ceilings, text_bytes
-from ._clients import CLOUDS, Adapter, Exchange, Target
 from ._errors import LiveError, ProviderError
 from ._recording import priced
 from ._replies import Output

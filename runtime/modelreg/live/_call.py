@@ -9,10 +9,7 @@ from typing import Any, NamedTuple
 
 from .._records import Limits
 from ._accounts import Accounts
-from ._attempt import Attempt
-from ._budgets import ANY_MONEY, Caps
-from ._ceilings import text_bytes
-from ._clients import (
+from ._adapters import (
     CLOUDS,
     Adapter,
     Exchange,
@@ -25,6 +22,9 @@ from ._clients import (
     lesson_in,
     readable,
 )
+from ._attempt import Attempt
+from ._budgets import ANY_MONEY, Caps
+from ._ceilings import text_bytes
 from ._errors import BudgetExceeded, InvalidCall, KeyUnavailable, LiveError, ProviderError, UnsupportedProvider
 from ._health import Health
 from ._keys import read_key

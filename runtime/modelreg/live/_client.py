@@ -8,8 +8,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
+from ._adapters import raise_error_in, unstreamed
 from ._call import Call, Services
-from ._clients import raise_error_in, unstreamed
 from ._errors import InvalidCall
 from ._messages import Message
 from ._replies import Reply

@@ -15,11 +15,11 @@ from .._choices import Request, explained, first_open
 from .._pricing import Usage, names
 from .._registry import Registry, timestamp_of
 from ._accounts import Accounts
+from ._adapters import SdkPool
 from ._artifact import Artifact
 from ._budgets import BudgetStatus, budget_statuses
 from ._call import Services
 from ._client import AsyncClient, Client
-from ._clients import SdkPool
 from ._errors import LedgerError, LedgerUnavailable
 from ._health import Health
 from ._ledger import Degraded, Ledger, LedgerRow, books_of

@@ -8,8 +8,8 @@ from threading import Event, Thread
 
 from .._registry import Registry
 from ._accounts import Accounts
+from ._adapters import SdkPool
 from ._artifact import POLL_SECONDS, Artifact
-from ._clients import SdkPool
 from ._errors import LedgerError, LiveError
 from ._health import Health
 from ._ledger import Degraded

@@ -1,0 +1,53 @@
+"""Public catalogs in the registry's vocabulary: fetch -> read rows -> fold into models -> look up by name.
+
+A new catalog is a module with a `read` function, and a row in `READERS`.
+"""
+
+from .fetch import fetch, is_url
+from .fold import Imported, in_order
+from .known_providers import KNOWN, provider_entry, synonyms
+from .litellm_fields import FLAGS, MODES, TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIELDS, family_of
+from .litellm_prices import read_prices
+from .lookup import NoSuchModelError, identify, lines_for
+from .readers import READERS
+from .regions import split_region
+from .rows import PRICE_LIKE, Json, Row, Source, present
+from .selection import Line, is_pattern, names_model, undated
+from .whole import DEFAULT_KIND, CatalogChoice, Progress, WholeCatalog, parse_catalog, read_models
+
+__all__ = [
+    "DEFAULT_KIND",
+    "FLAGS",
+    "KNOWN",
+    "MODES",
+    "PRICE_LIKE",
+    "READERS",
+    "TIER_SUFFIXES",
+    "TOKEN_FIELDS",
+    "UNIT_FIELDS",
+    "CatalogChoice",
+    "Imported",
+    "Json",
+    "Line",
+    "NoSuchModelError",
+    "Progress",
+    "Row",
+    "Source",
+    "WholeCatalog",
+    "family_of",
+    "fetch",
+    "identify",
+    "in_order",
+    "is_pattern",
+    "is_url",
+    "lines_for",
+    "names_model",
+    "parse_catalog",
+    "present",
+    "provider_entry",
+    "read_models",
+    "read_prices",
+    "split_region",
+    "synonyms",
+    "undated",
+]

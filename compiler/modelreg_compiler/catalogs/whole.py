@@ -1,0 +1,97 @@
+"""A whole public catalog in memory, for the commands that take `--catalog`."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from modelreg import Registry
+
+from ..errors import ToolError
+from ..findings import Findings, did_you_mean, quoted
+from ..link.catalog import Catalog
+from ..pipeline import Compilation, collector_paused
+from .fetch import fetch, is_url
+from .fold import Imported, fold_rows, in_order
+from .known_providers import KNOWN
+from .makers import is_makers_name
+from .readers import READERS
+from .rows import Source, present
+
+DEFAULT_KIND = "litellm"
+_PUBLIC_ADDRESSES = {
+    "litellm": "https://raw.githubusercontent.com/BerriAI/litellm/main/model_prices_and_context_window.json",
+    "models-dev": "https://models.dev/api.json",
+    "genai-prices": "https://genai-prices.pydantic.dev/v1/prices",
+}
+
+Progress = Callable[[str], None]
+
+
+class CatalogChoice(NamedTuple):
+    kind: str = DEFAULT_KIND
+    given: str | None = None
+    """A file or URL, where it is not the public address."""
+
+    @property
+    def location(self) -> str:
+        return self.given or _PUBLIC_ADDRESSES[self.kind]
+
+
+def parse_catalog(text: str) -> CatalogChoice:
+    """`KIND`, or `KIND=FILE|URL`."""
+    kind, equals, location = text.partition("=")
+    if kind not in READERS:
+        advice = did_you_mean(kind, READERS)
+        raise ToolError(f"--catalog takes KIND or KIND=FILE|URL, and {quoted(kind)} is no kind; {advice}")
+    if equals and not location:
+        raise ToolError(f"--catalog {text} names no file or URL")
+    return CatalogChoice(kind, location or None)
+
+
+def read_models(source: Source, document: object, progress: Progress) -> list[Imported]:
+    READERS[source.kind](document, source)
+    progress(f"Folding {len(source.rows):,} rows into models")
+    models = fold_rows(source)
+    if not models:
+        reasons = "".join(f"; {len(rows):,} left out as {reason}" for reason, rows in source.left_out.items())
+        raise ToolError(f"{source.location} has no usable models, so nothing was changed{reasons}")
+    return models
+
+
+def _fetch(choice: CatalogChoice) -> object:
+    try:
+        return fetch(choice.location)
+    except ToolError as error:
+        if not is_url(choice.location):
+            raise
+        raise ToolError(f"{error}. Offline, save it as a file and pass --catalog {choice.kind}=FILE") from None
+
+
+def _give_names_to_makers(source: Source) -> None:
+    """LiteLLM takes `gemini-2.5-pro` for Vertex's. Somebody who names no host means the maker's own API."""
+    for provider_id, provider in source.providers.items():
+        claims = {claim for claim in provider.get("claims", ()) if "*" in claim or not is_makers_name(claim)}
+        claims.update(KNOWN[provider_id].claims if provider_id in KNOWN else ())
+        source.providers[provider_id] = present(provider | {"claims": sorted(claims)})
+
+
+class WholeCatalog:
+    def __init__(self, choice: CatalogChoice, today: date, progress: Progress = lambda step: None) -> None:
+        self.choice = choice
+        self.source = Source(choice.kind, choice.location, today)
+        progress(f"Reading {choice.location}")
+        with collector_paused():
+            self.models = {model.key: model for model in read_models(self.source, _fetch(choice), progress)}
+        _give_names_to_makers(self.source)
+
+    @cached_property
+    def registry(self) -> Registry:
+        """Every model, under the catalog's own provider ids. Folding has checked them, so no YAML is made."""
+        catalog = Catalog([])
+        catalog.providers.update(
+            {model.provider: self.source.providers[model.provider] for model in self.models.values()}
+        )
+        for key, model in self.models.items():
+            catalog.models[key] = in_order(model.entry | {"successor": model.successor_key})
+        return Compilation(catalog, Findings()).registry.as_of(self.source.today)

@@ -1,0 +1,154 @@
+"""Recorded calls that would no longer be served: too large, or to a model that is not active."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from modelreg import Configuration, Model, Registry
+from modelreg._registry import store_of
+
+from ...check.pins import output_cap
+from ...text import plural
+from ...usage import OWNERS, Calls, Excess, Impact, Measure, Route, Sizes
+from ..change import Change, Remark
+from ..moves import first_task, successor_advice
+from ..pairs import Pair
+from .repricing import configuration_of, model_of, prompt_growth
+
+_MEASURES: dict[str, Measure] = {
+    "limits.context": "context",
+    "limits.input": "input",
+    "limits.output": "output",
+    "max_tokens": "output",
+}
+
+
+class _Squeeze(NamedTuple):
+    """A limit that is closer to some calls than it was."""
+
+    subject: str
+    field: str
+    before: int | None
+    after: int
+
+
+def _limits(registry: Registry, model: Model, entry: Configuration | None) -> dict[str, int]:
+    """Only what the registry states: a limit that is assumed refuses nothing."""
+    provider = registry.provider(model.provider)
+    stated = {*model.limits, *(provider.default_limits if provider else ())}
+    limits = registry.limits(model.key, betas=(entry and entry.parameters.get("betas")) or ())
+    found = {f"limits.{name}": getattr(limits, name) for name in ("context", "input", "output") if name in stated}
+    if found.get("limits.input") == found.get("limits.context"):
+        found.pop("limits.input", None)
+    cap = output_cap(entry)
+    return found if cap is None else found | {"max_tokens": cap}
+
+
+def _over(sizes: Sizes | None, sums: list[Calls], measure: Measure, limit: int) -> Excess:
+    """Of a row that sums calls only the mean is known. If that is over the limit, one call at least is."""
+    parts = [sizes.over(measure, limit)] if sizes else []
+    for calls in sums:
+        written = int(calls.usage.output_tokens) // calls.number
+        mean = {"input": calls.size.most, "output": written, "context": calls.size.typical + written}[measure]
+        if mean > limit:
+            parts.append(Excess(1, calls.number))
+    return Excess.total(parts)
+
+
+def _were_made_elsewhere(limits: Mapping[str, int], sizes: Sizes | None, sums: list[Calls]) -> bool:
+    """Calls that an environment's model could never take, as production's are for a small one in staging."""
+    of_the_model = {field: limit for field, limit in limits.items() if field != "max_tokens"}
+    return any(_over(sizes, sums, _MEASURES[field], limit).at_least for field, limit in of_the_model.items())
+
+
+def _squeezed(pair: Pair, route: Route, sizes: Sizes | None, sums: list[Calls]) -> Iterator[tuple[_Squeeze, Excess]]:
+    old, new = model_of(pair.before, route.before), model_of(pair.continued, route.after)
+    if new is None or first_task(new.capabilities) == "embeddings":  # Their window is for each text of a call.
+        return
+    names = route.names
+    old_entry, new_entry = configuration_of(pair.before, names), configuration_of(pair.continued, names)
+    was, now = _limits(pair.before, old, old_entry) if old else {}, _limits(pair.continued, new, new_entry)
+    if pair.environment and _were_made_elsewhere(was, sizes, sums):
+        return
+    subject = new.key
+    if new_entry:
+        subject = f"configuration:{new_entry.id}"
+    elif names.role and pair.continued.role(names.role):
+        subject = f"role:{names.role}"
+    for field, limit in now.items():
+        measure, earlier = _MEASURES[field], was.get(field)
+        room = limit if measure == "output" else limit - prompt_growth(old_entry, new_entry)
+        if earlier is not None and room >= earlier:
+            continue
+        excess = _over(sizes, sums, measure, room)
+        if field == "max_tokens" and earlier is not None:
+            # Replies past the old cap were made before it, or without it.
+            past = _over(sizes, sums, measure, earlier)
+            excess = Excess(max(excess.at_least - past.at_most, 1), excess.at_most - past.at_least)
+        if excess.at_most > 0:
+            yield _Squeeze(subject, field, earlier, limit), excess
+
+
+def _how_many(excess: Excess) -> str:
+    most = plural(excess.at_most, "recorded call")
+    return most if excess.at_least >= excess.at_most else f"{excess.at_least:,} to {most}"
+
+
+def _too_large(pair: Pair, impact: Impact) -> Iterator[Change]:
+    recorded = impact.recorded
+    sums: dict[object, list[Calls]] = {}
+    for calls in recorded.groups():
+        if calls.number and calls.size.basis == "mean":
+            sums.setdefault(calls.names, []).append(calls)
+    found: dict[_Squeeze, list[Excess]] = {}
+    for names in recorded.calls_by_names():
+        route = impact.routes.of(names)
+        for squeeze, excess in _squeezed(pair, route, recorded.sizes.get(names), sums.get(names, [])):
+            found.setdefault(squeeze, []).append(excess)
+    for squeeze, parts in found.items():
+        fate = "be cut short" if _MEASURES[squeeze.field] == "output" else "not fit"
+        remark = Remark(f"{_how_many(Excess.total(parts))} would {fate}")
+        yield Change(
+            "calls-too-large", squeeze.subject, squeeze.before, squeeze.after, squeeze.field, remarks=(remark,)
+        )
+
+
+def _is_gone(model: Model, pair: Pair) -> bool:
+    return model.key not in pair.catalog.models and model.key not in pair.renamed
+
+
+def _unserved(pair: Pair, impact: Impact) -> Iterator[Change]:
+    today = pair.after.today
+    stranded: Counter[str] = Counter()
+    for names, number in impact.recorded.calls_by_names().items():
+        route = impact.routes.of(names)
+        old, new = model_of(pair.before, route.before), model_of(pair.continued, route.after)
+        if old is None or not old.is_active(today):
+            continue
+        if new is None or (new.provider != old.provider and route.after == route.before and _is_gone(old, pair)):
+            stranded[old.key] += number  # Another provider's model of that name lends its limits, and serves nothing.
+        elif not new.is_active(today):
+            stranded[new.key] += number
+    for key, number in stranded.items():
+        advice = successor_advice(pair.after, (pair.after if key in pair.catalog.models else pair.before).model(key))
+        yield Change("calls-unserved", key, model=key, remarks=(Remark(plural(number, "recorded call")), *advice))
+
+
+def _orphaned(pair: Pair, impact: Impact) -> Iterator[Change]:
+    """Without a successor they would be priced as if nothing had changed, whatever took the entry's place."""
+    before, after = store_of(pair.before), store_of(pair.continued)
+    stranded: Counter[str] = Counter()
+    for names, number in impact.recorded.calls_by_names().items():
+        for noun in OWNERS:
+            name = getattr(names, noun)
+            if name and before.text(f"{noun}s", name) is not None and after.text(f"{noun}s", name) is None:
+                stranded[f"{noun}:{name}"] += number
+    for subject, number in stranded.items():
+        remark = Remark(f"{plural(number, 'recorded call')}; a successor in `removed` would take them")
+        yield Change("calls-unserved", subject, remarks=(remark,))
+
+
+def changes(pair: Pair, impact: Impact) -> Iterator[Change]:
+    yield from _too_large(pair, impact)
+    yield from _unserved(pair, impact)
+    yield from _orphaned(pair, impact)

@@ -1,0 +1,47 @@
+"""What a change does to the models that stay in use."""
+
+from collections.abc import Iterator
+
+from modelreg import Model, Registry
+from modelreg._capabilities import BUILT_IN_CAPABILITIES
+from modelreg._registry import store_of
+
+from ..change import Change, Remark
+from ..coming import after_retirement
+from ..moves import first_task, successor_advice
+from ..pairs import Pair
+from ..use import THE_CODE, Use
+
+
+def _required(registry: Registry) -> set[str]:
+    by_roles = {name for role in registry.roles() for name in role.requires}
+    return by_roles.union(*(entry.requires for entry in registry.configurations()))
+
+
+def _model_changes(old: Model, new: Model, users: list[str], registry: Registry) -> Iterator[Change]:
+    today, used_by = registry.today, Remark.listing("used by", users)
+    if new.retires and (old.retires is None or (new.retires < old.retires and today < old.retires)):
+        if new.retires > today:
+            outlook = after_retirement(registry, new, new.retires)
+        else:
+            outlook = list(successor_advice(registry, new))
+        yield Change("retirement-set", new.key, old.retires, new.retires, "retires", remarks=(used_by, *outlook))
+    if THE_CODE in users and old.is_active(today) and not (new.enabled and new.provider_enabled):
+        yield Change("model-disabled", new.key, True, False, "enabled", remarks=successor_advice(registry, new))
+    # A declared capability, such as one for the premises, is a guard only while other models lack it.
+    for capability in sorted(new.capabilities - old.capabilities - BUILT_IN_CAPABILITIES.keys()):
+        if capability in _required(registry):
+            yield Change("capability-granted", new.key, None, [capability], "capabilities gained", remarks=(used_by,))
+    if old.upstream != new.upstream:
+        kind = "embeddings-changed" if first_task(old.capabilities) == "embeddings" else "upstream-changed"
+        yield Change(kind, new.key, old.upstream, new.upstream, "upstream", remarks=(used_by,))
+
+
+def changes(pair: Pair, use: Use) -> Iterator[Change]:
+    """A change that also moves every user off a model does it no harm."""
+    earlier_keys = {new: old for old, new in pair.renamed.items()}
+    for key in use.still_used:
+        old = store_of(pair.before).record("models", earlier_keys.get(key, key))
+        new = store_of(pair.after).record("models", key)
+        if old and new:
+            yield from _model_changes(old, new, use.users(key), pair.after)

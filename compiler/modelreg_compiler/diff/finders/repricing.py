@@ -1,0 +1,183 @@
+"""What a change to a configuration does to its recorded calls, beyond their model: known, estimated or unknown."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from modelreg import Configuration, Model, Registry, Usage
+from modelreg._parameters import OUTPUT_PARAMETERS
+from modelreg._pricing import SERVED_FIELDS, tier_name
+
+from ...check.pins import output_cap
+from ...usage import ESTIMATE, NAMING_ADVICE, Adjusted, Calls, Names, Note, Recorded, Route, Target
+from ..change import Change
+from ..pairs import Pair
+
+BYTES_PER_TOKEN = 4
+_NO_BEARING = {"temperature", "top_p", "top_k", "min_p", "seed", "voice", "language", "dimensions", "user", "metadata"}
+_WORKED_OUT = {*SERVED_FIELDS, "speed", *OUTPUT_PARAMETERS}
+
+
+def configuration_of(registry: Registry, names: Names) -> Configuration | None:
+    """The one whose prompt and parameters the calls have."""
+    entry = registry.configuration(names.configuration) if names.configuration else None
+    return entry if entry and entry.enabled else None
+
+
+def model_of(registry: Registry, target: Target) -> Model | None:
+    return registry.model(target.identifier, target.provider) if target.identifier else None
+
+
+def prompt_growth(old: Configuration | None, new: Configuration | None) -> int:
+    """In tokens, roughly. Bytes track tokens across scripts better than characters do."""
+    if old is None or new is None:
+        return 0
+    return round((len(new.full_prompt.encode()) - len(old.full_prompt.encode())) / BYTES_PER_TOKEN)
+
+
+def _asked(parameters: Mapping[str, Any], field: str) -> str | None:
+    if field == "service_tier" and parameters.get("speed") == "fast":
+        return "fast"
+    return None if parameters.get(field) is None else str(parameters[field])
+
+
+def _meaning(field: str, value: str | None) -> str | None:
+    if field == "service_tier":
+        return tier_name(value).replace("fast", "priority")  # OpenAI takes either word, and answers with this one.
+    return value and value.lower()
+
+
+def _served_as_asked(calls: Calls, old: Configuration, new: Configuration) -> Adjusted:
+    """Calls that were served otherwise than the configuration asked, as in a batch, stay as they were."""
+    before, after, notes = calls.usage, calls.usage, []
+    for field in SERVED_FIELDS:
+        was, now, recorded = _asked(old.parameters, field), _asked(new.parameters, field), getattr(calls.usage, field)
+        if recorded is None and was is not None:
+            before, after = before.replace(**{field: was}), after.replace(**{field: was})
+            wording = f"the record has no {field}, so {{}} is assumed, as configuration {{}} asks"
+            notes.append(Note("served-assumed", wording, (was, old.id)))
+            recorded = was
+        if was != now and (_meaning(field, recorded) == _meaning(field, was)):
+            after = after.replace(**{field: now})
+            wording = f"repriced for the {field} of configuration {{}}, now {{}}"
+            notes.append(Note("repriced", wording, (new.id, now or "the standard one")))
+    return Adjusted(calls._replace(usage=before), calls._replace(usage=after), notes)
+
+
+def _unknowable_parameters(old: Configuration, new: Configuration) -> list[str]:
+    names = (old.parameters.keys() | new.parameters.keys()) - _NO_BEARING - _WORKED_OUT
+    return sorted(name for name in names if old.parameters.get(name) != new.parameters.get(name))
+
+
+def _bears_on_the_bill(old: Configuration, new: Configuration) -> bool:
+    served = any(_asked(old.parameters, field) != _asked(new.parameters, field) for field in SERVED_FIELDS)
+    return (
+        served
+        or output_cap(old) != output_cap(new)
+        or bool(prompt_growth(old, new) or _unknowable_parameters(old, new))
+    )
+
+
+def _is_dearer_tier(registry: Registry, old: Configuration, new: Configuration) -> bool:
+    model = registry.model_for(new.id)
+    if model is None:
+        return False
+    was, now = (
+        registry.cost(model.key, Usage(1, 1, service_tier=_asked(entry.parameters, "service_tier")))
+        for entry in (old, new)
+    )
+    return not (was.priced and now.priced) or now.total > was.total
+
+
+def may_raise_the_bill(change: Change, before: Registry, after: Registry) -> bool:
+    """For a change to a field of a configuration, judged without any recorded calls."""
+    old, new = before.configuration(change.subject), after.configuration(change.subject)
+    if change.kind != "configuration-changed" or not (old and new and new.enabled):
+        return False
+    if change.field == "full_prompt":
+        return prompt_growth(old, new) > 0
+    section, _, path = (change.field or "").partition(".")
+    if section != "parameters":
+        return False
+    name = path.partition(".")[0]
+    if name in ("service_tier", "speed"):
+        return _is_dearer_tier(after, old, new)
+    return name not in _NO_BEARING and name not in OUTPUT_PARAMETERS
+
+
+def _unknown(kind: str, wording: str, *subjects: str) -> Note:
+    return Note(kind, wording, subjects, change_unknown=True)
+
+
+def _effort(model: Model, entry: Configuration | None) -> object:
+    return (entry and entry.parameters.get("reasoning_effort")) or model.default_effort
+
+
+def _model_notes(old: Model, new: Model, entry: Configuration | None) -> Iterator[Note]:
+    """Also for one model on both sides, since its own tokenizer or reasoning can change."""
+    if old.tokenizer and new.tokenizer:
+        counts_alike = old.tokenizer == new.tokenizer
+    else:  # With nothing declared, one maker's models are taken to count alike, and so is one model at two hosts.
+        counts_alike = (old.maker or old.provider) == (new.maker or new.provider) or old.name == new.name
+    if not counts_alike:
+        yield _unknown(
+            "tokenizer", "cannot tell their size under another tokenizer, that of {}; the counts are kept", new.key
+        )
+    if "reasoning" not in new.capabilities:
+        return
+    if "reasoning" not in old.capabilities:
+        yield _unknown("reasoning", "cannot tell how many reasoning tokens {} adds; the counts are kept", new.key)
+    elif _effort(old, entry) != _effort(new, entry):
+        yield _unknown("reasoning", "cannot tell what the default effort of {} does to their size", new.key)
+
+
+class Repricing:
+    def __init__(self, pair: Pair, recorded: Recorded) -> None:
+        self._before, self._after = pair.before, pair.continued
+        self._recorded = recorded
+        self._changed = [
+            old
+            for old in self._before.configurations()
+            if old.enabled and (new := self._after.configuration(old.id)) and _bears_on_the_bill(old, new)
+        ]
+
+    def adjust(self, route: Route, calls: Calls) -> Adjusted:
+        old, new = configuration_of(self._before, route.names), configuration_of(self._after, route.names)
+        adjusted = self._configured(calls, old, new) if old and new else Adjusted(calls, calls)
+        notes = list(adjusted.notes)
+        was, now = model_of(self._before, route.before), model_of(self._after, route.after)
+        if was and now and (calls.usage.input_tokens or calls.usage.output_tokens):
+            notes += _model_notes(was, now, new)
+        if old and not new:
+            notes.append(_unknown("cannot-tell", "cannot tell what takes the place of configuration {}", old.id))
+        is_placed = old or route.names.direct or self._before.role(route.names.role or "")
+        if was and not is_placed and (users := [entry.id for entry in self._changed if was.key in entry.models]):
+            wording = "cannot tell which of those to {} are for configuration {}; " + NAMING_ADVICE
+            notes.append(_unknown("cannot-tell", wording, was.key, ", ".join(users)))
+        return adjusted._replace(notes=notes)
+
+    def _configured(self, calls: Calls, old: Configuration, new: Configuration) -> Adjusted:
+        before, after, served = _served_as_asked(calls, old, new)
+        notes = list(served)
+        if (growth := prompt_growth(old, new)) and calls.usage.input_tokens:
+            after = after.with_more_input(growth)
+            wording = (
+                f"an estimate, as the prompt of {{}} is about {abs(growth):,} tokens "
+                f"{'longer' if growth > 0 else 'shorter'} ({BYTES_PER_TOKEN} bytes a token, not cached)"
+            )
+            notes.append(Note(ESTIMATE, wording, (new.id,), change_unknown=calls.size.basis == "sum"))
+        unknowable = _unknowable_parameters(old, new)
+        if self._cap_matters(calls, output_cap(old), output_cap(new)):
+            unknowable.append("max_tokens")
+        if unknowable:
+            wording = "cannot tell what the change to {} of configuration {} does to their size"
+            notes.append(_unknown("parameter", wording, ", ".join(unknowable), new.id))
+        return Adjusted(before, after, notes)
+
+    def _cap_matters(self, calls: Calls, old: int | None, new: int | None) -> bool:
+        """Replies that reach the lower of the two caps would grow or shrink."""
+        if old == new or not calls.usage.output_tokens:
+            return False
+        sizes = self._recorded.sizes.get(calls.names)
+        if sizes is None or calls.size.basis != "calls":
+            return True
+        return sizes.largest("output") >= min(cap for cap in (old, new) if cap is not None)

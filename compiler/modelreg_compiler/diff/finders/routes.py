@@ -1,0 +1,49 @@
+"""The moves of every configuration, role and capability, for all and for each tenant."""
+
+from collections.abc import Iterator
+
+from modelreg._choices import Request
+from modelreg._registry import store_of
+
+from ..change import Change
+from ..moves import Move
+from ..pairs import Pair
+
+
+def _for_tenant(move: Move, general: Move, told: set[tuple[str, object]]) -> Iterator[Change]:
+    """What one tenant meets and the others do not."""
+    as_all = (move.old, move.new) == (general.old, general.new)
+    if move.old != move.new and (not as_all or move.noun == "role"):
+        yield move.plain()._replace(repeats=as_all)
+    for harm in move.harms():
+        if (harm.kind, harm.after) not in told and not (as_all and harm.kind == "tenant-unserved"):
+            yield harm
+
+
+def _for_all(pair: Pair, request: Request, tenants: list[str]) -> Iterator[Change]:
+    general = Move(pair, request)
+    harms = list(general.harms())
+    yield from harms
+    if general.old != general.new and not (request.role and general.new is None):
+        yield general.plain()
+    told = {(harm.kind, harm.after) for harm in harms}
+    for tenant in tenants:
+        yield from _for_tenant(Move(pair, request._replace(tenant=tenant)), general, told)
+
+
+def changes(pair: Pair) -> Iterator[Change]:
+    if not pair.before.digest:  # An empty base served nobody.
+        return
+
+    def shared(table: str) -> list[str]:
+        return sorted(set(store_of(pair.before).keys(table)).intersection(store_of(pair.continued).keys(table)))
+
+    tenants = shared("tenants")
+    for noun in ("configuration", "role"):
+        kept = shared(f"{noun}s")
+        for name in kept:
+            yield from _for_all(pair, Request(**{noun: name}), tenants)
+        for name in set(store_of(pair.after).keys(f"{noun}s")).difference(kept):
+            yield from Move(pair, Request(**{noun: name}), is_new=True).harms()
+    for capability in shared("capabilities"):
+        yield from _for_all(pair, Request(capability=capability), tenants=[])

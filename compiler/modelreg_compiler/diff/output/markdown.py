@@ -1,0 +1,177 @@
+"""A report as Markdown for a pull request comment or a job summary. It leads with what is in use."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from ...display import dollars
+from ...findings import Finding, tally
+from ...text import plural, printable
+from ...usage import Impact, bill_rows, difference, money, remarks
+from ..change import KINDS, Change, Remark
+from ..report import Report
+from ..waivers import acceptance_block
+from . import render
+from .folding import Section, laid_out
+
+COMMENT_LIMIT = 55_000
+"""GitHub takes 65,536 characters, and the weekly import adds its own report to this one."""
+SUMMARY_LIMIT = 1_000_000
+VISIBLE_LIMIT = 3_800
+_FOR_REMARKS = 900
+_FEW = 5
+_MOST_ROWS = 6
+_MOST_RATES = 3
+
+
+def code(text: str) -> str:
+    """A code span: no markup, link or mention inside it is live."""
+    text = printable(text)[: 4 * render.VALUE_WIDTH]
+    fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
+    return f"{fence} {text} {fence}" if "`" in text or not text.strip() else f"`{text}`"
+
+
+def _mark(report: Report | None, findings: Sequence[Finding], note: str) -> str:
+    """The green tick is for a change that needs no second look."""
+    if any(finding.severity == "error" for finding in findings) or (report and report.breaking):
+        return "❌"
+    calls_fail = any(finding.rule == "retired-model" for finding in findings)
+    return "⚠️" if note or calls_fail or (report and report.needs_a_look) else "✅"
+
+
+def _titled(title: str, items: Sequence[str]) -> Iterator[Section]:
+    if items:
+        yield Section(["", f"### {title} ({len(items):,})"], items)
+
+
+def _bill(impact: Impact) -> Section:
+    head = ["", f"**{money(impact)}**"]
+    if rows := bill_rows(impact)[:_MOST_ROWS]:
+        head += ["", "| | Calls | Before | After | Change |", "|---|--:|--:|--:|--:|"]
+    for group, name, bill in rows:
+        label = code(name[:80].replace("\\", "\u29f5")).replace("|", "\\|")
+        cells = (f"{group} {label}", f"{bill.calls:,}", dollars(bill.before), dollars(bill.after), difference(bill))
+        head.append(f"| {' | '.join(cells)} |")
+    return Section(head, [f"- {line}" for line in remarks(impact, code)], most=_FOR_REMARKS)
+
+
+def _bills(report: Report) -> Iterator[Section]:
+    if report.impact:
+        yield _bill(report.impact)
+    items = []
+    for name, impact in report.environment_impacts.items():
+        shared = set(remarks(report.impact, code)) if report.impact else set()
+        own = [f"  - {line}" for line in remarks(impact, code) if line not in shared]
+        items.append("\n".join([f"- **In environment** {code(name)}: {money(impact)}", *own]))
+    if items:
+        yield Section([], items, most=_FOR_REMARKS)
+
+
+def _finding_items(findings: Sequence[Finding], severity: str) -> list[str]:
+    return [
+        f"- **{item.rule}** {code(f'{item.file}:{item.line}')} {code(item.message)}\n  - {code(item.help)}"
+        for item in findings
+        if item.severity == severity
+    ]
+
+
+def _alike(change: Change) -> Change:
+    """Equal for the changes that share a line: one model's rates, and one move of many tenants or defaults."""
+    if change.level == "price":
+        return Change(change.kind, change.subject, tenant=change.tenant, environments=change.environments)
+    if change.tenant:
+        return change._replace(tenant="any", file=None, line=None)
+    if change.kind == "default-rerouted":
+        return change._replace(subject="any")
+    return change
+
+
+def _item(alike: Sequence[Change], explained: bool) -> str:
+    change, *others = alike
+    lines = [f"- **{change.kind}** {render.describe(change, code)}"]
+    if others:
+        likewise = Remark.listing("Likewise for", [other.tenant or other.subject for other in others])
+        lines.append(f"  - {likewise.text(code)}")
+    if explained:
+        lines.append(f"  - {KINDS[change.kind].meaning}")
+    if change.code:
+        lines.append(f"  - In the code: {render.broken_lines(change, code)}")
+    return "\n".join(lines)
+
+
+def _rates_item(changes: list[Change]) -> str:
+    """One model's rates on one line, those that moved before those that came or went."""
+    first = changes[0]
+    changes = sorted(changes, key=lambda change: change.percent is None)
+    rates = [f"{code(change.field or '')} {render.movement(change, code)}" for change in changes[:_MOST_RATES]]
+    more = f" and {plural(len(changes) - _MOST_RATES, 'more rate')}" if changes[_MOST_RATES:] else ""
+    return f"- **{first.kind}** {code(first.subject)}{render.audience(first, code)}: {', '.join(rates)}{more}"
+
+
+def _items(changes: Sequence[Change]) -> list[str]:
+    """Each grave kind is explained once."""
+    items: list[str] = []
+    explained = set()
+    groups: dict[str, list[Change]] = {}
+    for change in changes:
+        groups.setdefault(repr(_alike(change)), []).append(change)  # Values may be lists, which have no hash.
+    for alike in groups.values():
+        first = alike[0]
+        if len(alike) > 1 and first.level == "price":
+            items.append(_rates_item(alike))
+        else:
+            is_grave = first.level in ("breaking", "notice") and not first.accepted
+            items.append(_item(alike, is_grave and first.kind not in explained))
+            explained.add(first.kind)
+    return items
+
+
+def _listing(title: str, changes: Sequence[Change]) -> Iterator[Section]:
+    """More than a few changes to what nothing uses become a count for each kind."""
+    if not changes:
+        return
+    unused = [change for change in changes if not change.in_use]
+    folded = unused if len(unused) > _FEW else []
+    listed = [change for change in changes if change.in_use or not folded]
+    yield Section(["", f"### {title} ({len(changes):,})"], _items(listed))
+    suffix = "" if title == render.UNUSED else ", not in use"
+    for kind in KINDS:
+        if alike := [change for change in folded if change.kind == kind]:
+            yield Section([], _items(alike), f"{len(alike):,} {kind}{suffix}")
+
+
+def _to_accept(report: Report) -> Section:
+    head = ["", f"{render.TO_ACCEPT}:"]
+    if any(not change.in_use for change in report.breaking):
+        head = ["", "With `policy.gate.scope: used`, a change to a model that nothing uses does not fail.", *head]
+    return Section(head, list(map(printable, acceptance_block(report.changes))), fence="yaml")
+
+
+def _changes(report: Report) -> Iterator[Section]:
+    by_title = render.sections(report)
+    last = {title: by_title.pop(title, []) for title in (render.TITLES["other"], render.UNUSED)}
+    for title, changes in by_title.items():
+        yield from _listing(title, changes)
+        if title == render.TITLES["breaking"]:
+            yield _to_accept(report)
+    yield from _titled(render.COMING, [f"- {event.text(code)}" for event in render.still_to_tell(report)])
+    for title, changes in last.items():
+        yield from _listing(title, changes)
+
+
+def as_markdown(
+    report: Report | None, findings: Sequence[Finding] = (), limit: int = COMMENT_LIMIT, note: str = ""
+) -> str:
+    """At most `limit` bytes, of which about `VISIBLE_LIMIT` characters are not folded away."""
+    errors = _finding_items(findings, "error")
+    headline = tally(findings) if errors or report is None else render.verdict(report)
+    head = [f"## {_mark(report, findings, note)} modelreg: {headline}"]
+    for warning in [*([code(note)] if note else []), *(report.warnings if report else ())]:
+        head += ["", f"> {warning}"]
+    sections = [
+        Section(head),
+        *(_bills(report) if report else ()),
+        *_titled("Errors", errors),
+        *(_changes(report) if report else ()),
+        *_titled("Warnings", _finding_items(findings, "warning")),
+    ]
+    return "\n".join(laid_out(sections, VISIBLE_LIMIT, limit)) + "\n"

@@ -1,0 +1,180 @@
+"""`add` and `update`: imports whose catalog and selection the registry remembers."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from modelreg import Identity
+from modelreg._identity import GEOGRAPHIES
+
+from ...catalogs import CatalogChoice, Line, NoSuchModelError, Progress, WholeCatalog, identify, is_pattern, lines_for
+from ...display import midnight, price_summary
+from ...errors import ToolError
+from ...findings import quoted
+from ...read.files import is_generated
+from ..write import ImportReport, ImportRequest, Plan, Retirement, plan_import, refuse_unmade_corrections
+from .copies import copies_in, refresh
+from .opinions import Disagreement, disagreements
+from .project import Project
+
+
+@dataclass
+class AddReport:
+    catalog: str
+    imported: ImportReport
+    keys: dict[str, str]
+    """By identifier, its model's key, where the import is what defines it."""
+    upstreams: dict[str, str]
+    """By key, the geography's name that is now sent."""
+    kept_upstreams: dict[str, str]
+    """By key, the name that an override goes on sending, although another geography was asked for."""
+    unpriced: dict[str, str]
+    """By identifier, why it has only the limits of the model that it brought."""
+
+
+@dataclass
+class UpdateReport:
+    catalogs: dict[str, ImportReport] = field(default_factory=dict)
+    not_refreshed: list[str] = field(default_factory=list)
+    """Imported models that `imports` does not name."""
+    disagreements: list[Disagreement] = field(default_factory=list)
+    not_compared: list[str] = field(default_factory=list)
+    """Why a second opinion is missing."""
+
+
+def _with_price(catalog: WholeCatalog, retirement: Retirement) -> Retirement:
+    """The successor may not be in the registry, so its price is the catalog's."""
+    successor = catalog.registry.model(retirement.successor) if retirement.successor else None
+    if successor is None:
+        return retirement
+    return retirement._replace(successor_price=price_summary(successor, midnight(catalog.source.today)))
+
+
+def _import(project: Project, catalog: WholeCatalog, lines: list[Line], **options: Any) -> Plan:
+    kind, source = catalog.choice.kind, catalog.source
+    request = ImportRequest(kind, source.location, project.imported_folder(kind), source.today, lines=lines, **options)
+    models = [model for model in catalog.models.values() if request.selects([model.provider], [model.name])]
+    plan = plan_import(request, source, models, project.files)
+    copies = list(copies_in(project))
+    project.put(plan.writes)
+    plan.report.retiring = [_with_price(catalog, retirement) for retirement in plan.report.retiring]
+    if copies:
+        refresh(project, copies, plan.report)
+    return plan
+
+
+def _geographic_names(catalog: WholeCatalog, found: Iterable[Identity], plan: Plan) -> dict[str, str]:
+    """By key, the name to send for each Bedrock model that is asked for in one geography."""
+    regions = defaultdict(set)
+    for identity in found:
+        if catalog.source.providers[identity.model.provider]["api"] == "bedrock":
+            regions[identity.model.key].add(identity.region)
+    upstreams = {}
+    for catalog_key, (region, *others) in regions.items():
+        key = plan.keys.get(catalog_key)
+        if key and region in GEOGRAPHIES and not others:
+            upstreams[key] = f"{region}.{catalog.models[catalog_key].name}"
+    return upstreams
+
+
+def add_models(project: Project, catalog: WholeCatalog, wanted: Sequence[str]) -> AddReport:
+    """Import the models of these identifiers and patterns, and no others, and remember them."""
+    kind = catalog.choice.kind
+    entry = project.imports.get(kind, {})
+    if entry.get("compare_only"):
+        raise ToolError(f"{kind} is `compare_only` in `imports`; pass another --catalog, or take that line out")
+    selection = list(dict.fromkeys(line for text in wanted for line in lines_for(catalog, text)))
+    project.remember(catalog.choice)
+    project.set(("imports", kind, "models"), list(dict.fromkeys([*entry.get("models", ()), *map(str, selection)])))
+    plan = _import(project, catalog, selection)
+    found = {text: identify(catalog, text) for text in wanted if not is_pattern(text)}
+    upstreams, kept_upstreams = {}, {}
+    for key, name in _geographic_names(catalog, found.values(), plan).items():
+        sent = project.catalog.overrides.get(key, {}).get("upstream")
+        if sent is None:
+            project.set(("overrides", key, "upstream"), name)
+            upstreams[key] = name
+        elif sent != name:
+            kept_upstreams[key] = sent
+    return AddReport(
+        kind,
+        plan.report,
+        keys={text: plan.keys[found[text].model.key] for text in found if found[text].model.key in plan.keys},
+        upstreams=upstreams,
+        kept_upstreams=kept_upstreams,
+        unpriced={text: identity.unpriced for text, identity in found.items() if identity.unpriced},
+    )
+
+
+def _selects_one_of_ours(project: Project, line: Line) -> bool:
+    for key in project.catalog.written["models"]:
+        provider, _, our_name = key.partition("/")
+        names = (provider, *project.catalog.providers.get(provider, {}).get("aliases", ()))
+        if any(line.selects(provider_name, our_name) for provider_name in names):
+            return True
+    return False
+
+
+def _remembered_lines(project: Project, catalog: WholeCatalog, text: str) -> list[Line]:
+    """A key or pattern stands for itself even once the catalog has lost it. Other forms are looked up as by `add`."""
+    head, _, name = text.partition("/")
+    line = Line(head.lower(), name)
+    if any(line.selects(model.provider, model.name) for model in catalog.models.values()):
+        return [line]
+    if _selects_one_of_ours(project, line):
+        renamed = catalog.registry.identify(name, head)
+        if renamed and renamed.match == "exact":  # The catalog now has the name as another model's alias.
+            return [line, Line(renamed.model.provider, renamed.model.name)]
+        return [line]
+    try:
+        return lines_for(catalog, text)
+    except NoSuchModelError as error:
+        if ours := project.model(text):
+            return [Line(ours.provider, ours.name)]
+        models = project.catalog.written["imports"][catalog.choice.kind]["models"]
+        raise ToolError(f"{models.place(models.index(text))}: {error}") from None
+
+
+def _not_refreshed(project: Project, refreshed: Iterable[str]) -> list[str]:
+    models = project.catalog.written["models"]
+    imported = {key for key in models if is_generated(models.key_place(key).file)}
+    return sorted(imported.difference(refreshed))
+
+
+def update_models(
+    project: Project, today: date, asked: Sequence[CatalogChoice], progress: Progress, **options: Any
+) -> UpdateReport:
+    """Import again all that `imports` names, and compare. `options` are an `ImportRequest`'s."""
+    if not project.files:
+        raise ToolError(f"there is no registry in {project.folder}; `modelreg init` or `modelreg add MODEL` starts one")
+    for choice in asked:
+        if choice.kind not in project.imports:
+            raise ToolError(
+                f"`imports` has no {quoted(choice.kind)}; `modelreg add MODEL --catalog {choice.kind}` adds it"
+            )
+        project.remember(choice)
+    report, catalogs, refreshed = UpdateReport(), {}, []
+    for kind, entry in project.imports.items():
+        try:
+            catalog = WholeCatalog(project.choice(CatalogChoice(kind)), today, progress)
+        except ToolError as error:
+            if not entry.get("compare_only"):
+                raise
+            report.not_compared.append(str(error))
+            continue
+        catalogs[kind] = catalog
+        if not entry.get("compare_only"):
+            lines = [line for text in entry.get("models", ()) for line in _remembered_lines(project, catalog, text)]
+            plan = _import(project, catalog, lines, progress=progress, **options)
+            report.catalogs[kind] = plan.report
+            refreshed += [*plan.keys.values(), *plan.gone]
+    corrected = [key for imported in report.catalogs.values() for key in imported.corrected]
+    refuse_unmade_corrections(options.get("corrected", ()), corrected)
+    report.not_refreshed = _not_refreshed(project, refreshed)
+    try:
+        report.disagreements = list(disagreements(project, catalogs.values(), today))
+    except ToolError as error:
+        report.not_compared.append(str(error))
+    return report

@@ -1,0 +1,51 @@
+"""Prices recorded calls: what they cost, and what they would cost after a change."""
+
+from . import render
+from .impact import Bill, Impact, percent_change, period_as_json
+from .render import (
+    ESTIMATE,
+    RISES_LATER,
+    bill_as_text,
+    bill_rows,
+    difference,
+    hides_a_change,
+    money,
+    newly_unpriced,
+    period_text,
+    remarks,
+)
+from .replay import Adjust, Adjusted, record_for, replay
+from .routes import NAMING_ADVICE, Route, Routes, Target, has_terms
+from .spend import MEDIA, UNITS, Gap, grid_for_spending, spending
+
+__all__ = [
+    "ESTIMATE",
+    "MEDIA",
+    "NAMING_ADVICE",
+    "RISES_LATER",
+    "UNITS",
+    "Adjust",
+    "Adjusted",
+    "Bill",
+    "Gap",
+    "Impact",
+    "Route",
+    "Routes",
+    "Target",
+    "bill_as_text",
+    "bill_rows",
+    "difference",
+    "grid_for_spending",
+    "has_terms",
+    "hides_a_change",
+    "money",
+    "newly_unpriced",
+    "percent_change",
+    "period_as_json",
+    "period_text",
+    "record_for",
+    "remarks",
+    "render",
+    "replay",
+    "spending",
+]

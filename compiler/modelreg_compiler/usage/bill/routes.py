@@ -1,0 +1,140 @@
+"""Which model a recorded call goes to on each side of a change."""
+
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from modelreg import Registry, Tenant
+from modelreg._choices import Chooser, Request
+from modelreg._registry import store_of
+
+from ..groups import OTHERS, Names, Note
+
+NAMING_ADVICE = "record each call's configuration, or pick it from a file with --column"
+_UNKNOWN_TENANTS = Note(
+    "cannot-tell", "their tenants were not kept, and may be among those that get new terms", change_unknown=True
+)
+
+
+class Target(NamedTuple):
+    """What to look a model up by."""
+
+    identifier: str | None
+    provider: str | None = None
+
+
+class Route(NamedTuple):
+    names: Names
+    """As recorded, and with the configuration or role that was worked out, if any."""
+    before: Target
+    after: Target
+    note: Note | None = None
+
+
+def has_terms(tenant: Tenant | None) -> bool:
+    """Whether its calls may have other models or prices than anyone's."""
+    if tenant is None:
+        return False
+    is_limited = tenant.allowed_providers is not None or tenant.allowed_capabilities is not None
+    has_models = tenant.default_provider or any(role.model for role in tenant.roles.values())
+    return bool(is_limited or has_models or tenant.overrides)
+
+
+def _candidates(registry: Registry, request: Request) -> list[str]:
+    if request.configuration and not registry.configuration(request.configuration):
+        return []
+    known = request._replace(role=request.role if request.role and registry.role(request.role) else None)
+    if request.tenant and not registry.tenant(request.tenant):
+        known = known._replace(tenant=None)
+    if not (known.configuration or known.role):
+        return []
+    return [choice.model.key for choice in Chooser(registry, known).choices() if choice.model and not choice.refusal]
+
+
+class _Move(NamedTuple):
+    """The keys of the models on each side. None is the recorded model."""
+
+    before: str | None = None
+    after: str | None = None
+
+
+def _followed(recorded: str | None, old: list[str], new: list[str]) -> _Move:
+    if not old or not new or (old == new and recorded):
+        return _Move()
+    if recorded in old[1:]:  # A fallback's or a council member's call stays there, or takes its replacement.
+        if recorded in new:
+            return _Move()
+        position = old.index(recorded)
+        if position < len(new) and new[position] not in old:
+            return _Move(after=new[position])
+        return _Move(after=new[0])
+    if old[0] == new[0] and recorded:
+        return _Move()
+    return _Move(None if recorded == old[0] else old[0], new[0])
+
+
+def _label(request: Request) -> str:
+    return f"configuration {request.configuration}" if request.configuration else f"role {request.role}"
+
+
+class Routes:
+    def __init__(self, before: Registry, after: Registry) -> None:
+        self._before, self._after = before, after
+        self._candidates = lru_cache(maxsize=None)(_candidates)
+        self._users = lru_cache(maxsize=None)(self._find_users)
+        self.of = lru_cache(maxsize=None)(self._route)
+
+    @cached_property
+    def _requests(self) -> list[Request]:
+        store = store_of(self._before)
+        configurations = [Request(configuration=entry.id) for entry in self._before.configurations() if entry.enabled]
+        return configurations + [Request(role=name) for name in store.keys("roles")]
+
+    @cached_property
+    def _has_new_terms(self) -> bool:
+        """Whether the change gives terms to a tenant that a profile may have folded away."""
+        return any(has_terms(new) and not has_terms(self._before.tenant(new.id)) for new in self._after.tenants())
+
+    def _find_users(self, model: str, tenant: str | None) -> list[Request]:
+        """The configurations and roles that may send the tenant's calls to the model."""
+        requests = (request._replace(tenant=tenant) for request in self._requests)
+        return [request for request in requests if model in self._candidates(self._before, request)]
+
+    def _move(self, recorded: str | None, request: Request) -> _Move:
+        return _followed(recorded, self._candidates(self._before, request), self._candidates(self._after, request))
+
+    def _route(self, names: Names) -> Route:
+        sides = self._before, self._after
+        model = self._before.model(names.model, names.provider) if names.model else None
+        tenant = names.tenant if any(side.tenant(names.tenant or "") for side in sides) else None
+        configuration = names.configuration if any(s.configuration(names.configuration or "") for s in sides) else None
+        role = names.role if any(side.role(names.role or "") for side in sides) else None
+        move, note = _Move(), None
+        if configuration or role:
+            move = self._move(model.key if model else names.model, Request(tenant, role, configuration))
+        elif model and not names.direct:
+            users = self._users(model.key, tenant)
+            move, note = self._inferred(model.key, users)
+            if len(users) == 1:
+                only = users[0]
+                names = names._replace(
+                    configuration=only.configuration or names.configuration, role=only.role or names.role
+                )
+        if names.tenant == OTHERS and self._has_new_terms:
+            note = _UNKNOWN_TENANTS
+        before, after = (Target(key) if key else Target(names.model, names.provider) for key in move)
+        return Route(names, before, after, note)
+
+    def _inferred(self, model: str, users: list[Request]) -> tuple[_Move, Note | None]:
+        """For calls that name no configuration or role of the registry's."""
+        moves = {self._move(model, request) for request in users}
+        subjects = model, ", ".join(map(_label, users))
+        if len(users) == 1:
+            wording = "those to {} name no configuration or role, and follow {}, the only one that uses it"
+            return moves.pop(), Note("inferred", wording, subjects)
+        if moves <= {_Move()}:
+            return _Move(), None
+        if len(moves) == 1:
+            wording = "those to {} name no configuration or role, and all that use it move alike: {}"
+            return moves.pop(), Note("inferred", wording, subjects)
+        wording = "cannot tell whether those to {} move, as it is used by {}; " + NAMING_ADVICE
+        return _Move(), Note("cannot-tell", wording, subjects, change_unknown=True)

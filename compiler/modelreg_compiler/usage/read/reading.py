@@ -1,0 +1,158 @@
+"""Files, read row by row. This way reads everything, names the line of a fault, and is what DuckDB's must equal."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import lru_cache
+from itertools import chain, islice
+
+from ...errors import ToolError
+from ..groups import Calls
+from ..profile import MARK
+from .columns import Columns
+from .counts import with_counts_read
+from .files import File
+from .formats import OWN, Format, Row, column_name, recognised
+from .layout import Cells, Layout, NoUsageColumnError, Plan
+from .overlaps import Overlaps
+from .repeats import Repeats
+from .rows import Extent, NamelessError, first, read_row
+from .shapes import NotUsageError
+
+TOTALS = "totals rows"
+ROWS_TO_RECOGNISE = 50
+_TOTAL = re.compile(
+    r"(?i)\W*((.+ )?(sub-?)?totals?|totals? .*|sum|summe|gesamt\w*|ergebnis|totale|totaal|somme|suma)\W*"
+)
+
+
+def is_total(cell: object) -> bool:
+    return isinstance(cell, str) and len(cell) < 100 and _is_total(cell)
+
+
+@lru_cache(maxsize=1024)
+def _is_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(text))
+
+
+class Reading:
+    """One read of any number of files."""
+
+    def __init__(self, columns: Columns, left_out: Counter[str]) -> None:
+        self.columns = columns
+        self.left_out = left_out
+        self.repeats = Repeats(left_out)
+        self.overlaps = Overlaps()
+        self.columns_met: dict[Format, set[str]] = defaultdict(set)
+        self.plan_of = lru_cache(maxsize=None)(lambda declared: Plan(declared, columns))
+        self.recognised = lru_cache(maxsize=1024)(self._recognise)
+
+    def open(self, name: str, cleanup: ExitStack) -> File:
+        return File(name, self._is_header, cleanup)
+
+    def _is_header(self, cells: list[str]) -> bool:
+        names = set(map(column_name, cells))
+        has_model = dict(self.columns.mapped).get("model", "model") in names
+        return has_model or recognised(names) not in (None, OWN)
+
+    def _recognise(self, keys: tuple[str, ...]) -> Format | None:
+        names = set(map(column_name, keys))
+        return recognised(names | {field for field, column in self.columns.mapped if column in names})
+
+    def plan_for(self, keys: tuple[str, ...], usual: Format) -> Plan:
+        """`usual` is the file's format. JSON Lines may mix our own rows with responses."""
+        return self.plan_of(usual if usual.has_other_rows else self.recognised(keys) or usual)
+
+    def format_of(self, rows: list[Row]) -> Format:
+        found = [declared for row in rows if (declared := self.recognised(tuple(row)))]
+        return next((declared for declared in found if declared.has_other_rows), found[0] if found else OWN)
+
+    def layout_of(self, plan: Plan, present: tuple[str, ...]) -> Layout:
+        layout = plan.layout(present)
+        if not layout.is_checked:
+            layout.check()
+            self.columns_met[plan.format].update(present)
+        return layout
+
+    def laid_out(self, plan: Plan, row: Row, decimal_comma: bool = False) -> tuple[Layout, Cells, Row]:
+        """The row's layout, its cells, and the row as its format prepares it."""
+        if plan.format.nested_counts:
+            row = with_counts_read(row, plan.format.nested_counts, decimal_comma)
+        if plan.format.prepare:
+            row = plan.format.prepare(row)
+        cells = plan.cells(row)
+        return self.layout_of(plan, tuple(cells)), cells, row
+
+    def calls(self, file: File) -> Iterator[Calls]:
+        """Those that no later row can replace. The rest come from `repeats.held()`."""
+        self.repeats.next_file()
+        rows = file.rows()
+        head = list(islice(rows, ROWS_TO_RECOGNISE))
+        if head and MARK in (opening := head[0][1]):
+            file.profile = opening
+            return
+        usual = self.format_of([row for _, row in head])
+        tokens = 0
+        for number, (line, row) in enumerate(chain(head, rows)):
+            place = f"{file.name}:{line}"
+            try:
+                plan = self.plan_for(tuple(row), usual)
+                if number == 0:
+                    plan.check_unique(file.shape.header)
+                layout, cells, row = self.laid_out(plan, row, file.decimal_comma)
+                found = self.read(layout, cells, row, place, file, tokens)
+            except NoUsageColumnError as error:
+                raise (ToolError if number else NotUsageError)(f"{place}: {error}") from None
+            except (ValueError, RecursionError) as error:
+                raise ToolError(f"{place}: {error}") from None
+            if isinstance(found, Calls):
+                tokens += found.usage.input_tokens + found.usage.output_tokens
+                file.has_calls = file.has_calls or bool(found.number or found.failed)
+            if calls := self.settled(layout, cells, found):
+                self.overlaps.add(file.name, calls, layout.format.summed)
+                yield calls
+
+    def settled(self, layout: Layout, cells: Cells, found: Calls | str) -> Calls | None:
+        """The row's calls, unless it has none, repeats another or may yet be replaced."""
+        if not self.repeats.passes(layout, cells, found):
+            return None
+        if isinstance(found, Calls):
+            return found
+        if found:
+            self.left_out[found] += 1
+        return None
+
+    def read(
+        self,
+        layout: Layout,
+        cells: Cells,
+        row: Row,
+        place: str,
+        file: File,
+        tokens: int | None = None,
+        extent: Extent | None = None,
+    ) -> Calls | str:
+        """A totals row says so in place of a model, or has no name or time and equals the `tokens` above it."""
+        model = first(layout, cells, "model")
+        if is_total(model) or (model is None and file.shape.delimiter and any(map(is_total, cells.values()))):
+            return TOTALS
+        try:
+            return read_row(layout, cells, row, place, file.decimal_comma, extent)
+        except NamelessError as error:
+            has_time = error.calls is not None and error.calls.when.start is not None
+            if tokens and error.tokens == tokens and file.shape.delimiter and not has_time:
+                return TOTALS
+            if error.calls is None or tokens is None:
+                raise
+            return error.calls
+
+
+def read_calls(file: str, columns: Columns | None = None) -> Iterator[Calls]:
+    """One file's calls. The format, the encoding and gzip are recognised from the content. `-` is standard input."""
+    reading = Reading(columns or Columns(), Counter())
+    with ExitStack() as cleanup:
+        yield from reading.calls(opened := reading.open(file, cleanup))
+    if opened.profile:
+        raise ToolError(f"{file} is a profile, which has no rows")
+    yield from reading.repeats.held()
