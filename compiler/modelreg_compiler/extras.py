@@ -25,10 +25,10 @@ def open_ledger(url: str) -> Iterator["Ledger"]:
     """A ledger to read. A misspelt file name is an error, not a new and empty ledger."""
     with needs_extra("live"):
         from modelreg.live import Ledger, LedgerError
-        from modelreg.live._ledger import books_of
+        from modelreg.live._ledger import spend_store_of
     try:
         with Ledger(url) as ledger:
-            location = books_of(ledger).url
+            location = spend_store_of(ledger).url
             if location.get_backend_name() == "sqlite" and not os.path.exists(location.database or ""):
                 raise ToolError(f"there is no ledger at {location.database}")
             yield ledger

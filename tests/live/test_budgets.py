@@ -18,7 +18,7 @@ from modelreg import Usage
 from modelreg._records import Budget
 from modelreg.live import BudgetExceeded, Ledger, ProviderError
 from modelreg.live._budgets import Caps
-from modelreg.live._ledger import Amount, Scope, books_of
+from modelreg.live._ledger import Amount, Scope, spend_store_of
 from support import providers as wire
 from support.loopback import Answer
 from support.registries import NOW
@@ -233,14 +233,14 @@ def test_the_database_admits_exactly_what_the_budgets_do(ledger_url):
         return Budget(chance.choice([None, 0, 3, 6, 10**30]), chance.choice([None, 3 * money(), Decimal(10**15)]))
 
     with Ledger(ledger_url) as ledger:
-        books, verdicts = books_of(ledger), set()
+        spend_store, verdicts = spend_store_of(ledger), set()
         for tenant in map(str, range(150)):
             for number in range(3):
                 held = Amount(chance.randrange(3), money())
-                books.reserve(f"{tenant} {number}", Scope("m", tenant, chance.choice("rs")), held, 0, 1, {})
+                spend_store.reserve(f"{tenant} {number}", Scope("m", tenant, chance.choice("rs")), held, 0, 1, {})
             caps, scope = Caps(tenant, "r", budget(), budget()), Scope("m", tenant, "r")
             tokens, usd = chance.randrange(3), chance.choice([None, money(), money()])
-            fits = caps.refusal(books.committed("call", scope, 0), tokens, usd) is None
-            assert books.reserve(tenant, scope, Amount(), 0, 1, caps.rooms({}, tokens, usd)) == fits
+            fits = caps.refusal(spend_store.spent_or_reserved("call", scope, 0), tokens, usd) is None
+            assert spend_store.reserve(tenant, scope, Amount(), 0, 1, caps.rooms({}, tokens, usd)) == fits
             verdicts.add(fits)
     assert verdicts == {True, False}

@@ -12,7 +12,7 @@ from decimal import Decimal
 import psycopg
 from sqlalchemy import create_engine, text
 
-from modelreg.live._ledger import books_of
+from modelreg.live._ledger import spend_store_of
 from modelreg.live._ledger.database import parse_url
 
 from .registries import NOW
@@ -69,7 +69,7 @@ def assert_each_counts_once(ledger, call_ids):
     spent = ledger.spend("tenant")
     assert {spend.group: spend.cost for spend in spent} == dict(costs)
     assert sum(spend.requests for spend in spent) == len(rows)
-    charged = books_of(ledger).settled(f"{NOW:%Y-%m}")
+    charged = spend_store_of(ledger).spent_by_tenant(f"{NOW:%Y-%m}")
     assert {tenant: sum(used.tokens for used in roles.values()) for tenant, roles in charged.items()} == dict(tokens)
 
 

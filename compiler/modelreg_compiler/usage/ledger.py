@@ -142,7 +142,7 @@ class LedgerCalls:
         self._selection = selection
 
     def read_into(self, recorded: Recorded) -> None:
-        from modelreg.live._ledger import books_of, missing_columns_of, pruned, select, where_of
+        from modelreg.live._ledger import missing_columns_of, pruned, select, spend_store_of, where_of
 
         selection = self._selection or recorded.selection
         if gone := pruned(self._ledger, *selection):
@@ -150,7 +150,7 @@ class LedgerCalls:
             wording = f"pruned from the ledger, and not replayed: {which}, which cost {dollars(gone.cost)}"
             recorded.remarks.append(Note("pruned", wording))
         where, parameters = where_of(*selection)
-        is_sqlite = books_of(self._ledger).url.get_backend_name() == "sqlite"
+        is_sqlite = spend_store_of(self._ledger).url.get_backend_name() == "sqlite"
         billed = _billed(is_sqlite, where, "usage_extras" not in missing_columns_of(self._ledger))
         for row in select(self._ledger, _grouping(billed, recorded.grid), parameters):
             _add(recorded, row)

@@ -13,13 +13,13 @@ from ._ledger import (
     ByRole,
     Ledger,
     LedgerRow,
+    MarksAndSpend,
     NoAnswer,
     Scope,
     Spool,
-    Standing,
     add_to,
-    books_of,
     database_of,
+    spend_store_of,
 )
 from ._telemetry import Telemetry
 
@@ -33,7 +33,7 @@ class Accounts:
     def __init__(
         self, ledger: Ledger, spool: Path, telemetry: Telemetry, clock: Callable[[], float], lease: float, go_on: bool
     ) -> None:
-        self.books = books_of(ledger)
+        self.spend_store = spend_store_of(ledger)
         self.spool = Spool(spool)
         self._database = database_of(ledger)
         self._backlog = Backlog(self._database)
@@ -65,11 +65,11 @@ class Accounts:
         if not self._go_on:
             raise error
 
-    def standing(self, caps: Caps) -> Standing:
+    def standing(self, caps: Caps) -> MarksAndSpend:
         """Raises `LedgerUnavailable` whatever the setting, since health has its own way to go on."""
         month, tenant = month_of(self._clock()), caps.tenant or ""
-        marks, used = self.books.standing(month, tenant)
-        return Standing(marks, self._with_waiting(used, month, tenant))
+        marks, used = self.spend_store.marks_and_spend(month, tenant)
+        return MarksAndSpend(marks, self._with_waiting(used, month, tenant))
 
     def _with_waiting(self, used: ByRole, month: str, tenant: str) -> ByRole:
         for role, amount in self.spool.owed(month, tenant).items():
@@ -102,11 +102,13 @@ class Accounts:
         now, amount = self._clock(), Amount(tokens, usd or Decimal(0))
         for _ in range(_TRIES):
             rooms = caps.rooms(self.spool.owed(scope.month, scope.tenant), tokens, usd)
-            if self.books.reserve(call_id, scope, amount, now, now + self._lease, rooms):
+            if self.spend_store.reserve(call_id, scope, amount, now, now + self._lease, rooms):
                 self._held.add(call_id)
                 self._outage = ""
                 return None
-            used = self._with_waiting(self.books.committed(call_id, scope, now), scope.month, scope.tenant)
+            used = self._with_waiting(
+                self.spend_store.spent_or_reserved(call_id, scope, now), scope.month, scope.tenant
+            )
             if refusal := caps.refusal(used, tokens, usd):
                 return refusal
         return "calls in progress hold the rest of its budget"
@@ -115,7 +117,7 @@ class Accounts:
         """Never loses the row. False if the ledger already had its id."""
         columns = row.columns()
         try:
-            is_new = self.books.write(columns)
+            is_new = self.spend_store.write(columns)
         except LedgerError as error:
             self.note_outage(error)
             self.spool.add(self._database.storable(columns))  # The first release may deliver it.
@@ -131,12 +133,12 @@ class Accounts:
         self._database.recover()
         now = self._clock()
         if self._held and abs(now - self._renewed) >= self._lease / 4:
-            self.books.renew(list(self._held), now + self._lease)
+            self.spend_store.renew(list(self._held), now + self._lease)
             self._renewed = now
-            self.books.sweep(now - self._lease)
+            self.spend_store.sweep(now - self._lease)
         for call_id in list(self._doubtful):
             if call_id not in self._held:
-                self.books.release(call_id)
+                self.spend_store.release(call_id)
             self._doubtful.discard(call_id)
 
     def end_stalled(self) -> None:
@@ -145,7 +147,7 @@ class Accounts:
 
     def deliver(self) -> None:
         """Write the rows that wait, other processes' too."""
-        self.spool.deliver(self.books.write)
+        self.spool.deliver(self.spend_store.write)
 
     def upgrade(self) -> None:
         """Give a ledger from the first release what it lacks, a little at a time."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .._pricing import EXACT, layers_of, period_at
 from .._records import Budget, Model, Role, Tenant
 from .._registry import Registry
-from ._ledger import Amount, ByRole, Ledger, Room, books_of
+from ._ledger import Amount, ByRole, Ledger, Room, spend_store_of
 
 _NO_CAPS = Budget(None, None)
 _NO_LIMIT = Room(None, None)
@@ -102,7 +102,7 @@ class Caps(NamedTuple):
         return next(filter(None, (status.refusal(tokens, usd) for status in self.statuses(used))), None)
 
     def rooms(self, used: ByRole, tokens: int, usd: Decimal | None) -> dict[str, Room]:
-        """For `Books.reserve`. `used` is what the ledger does not know of."""
+        """For `SpendStore.reserve`. `used` is what the ledger does not know of."""
         if not self.exist:
             return {}
         rooms = {"role": _NO_LIMIT, "tenant": _NO_LIMIT}
@@ -126,7 +126,11 @@ def least_cost(model: Model, tenant: Tenant | None, timestamp: float) -> Decimal
 
 def budget_statuses(registry: Registry, ledger: Ledger, timestamp: float) -> list[BudgetStatus]:
     """Every budget of every tenant in that month. A role's budget for calls with no tenant shows once it is used."""
-    settled, tenants, roles = books_of(ledger).settled(month_of(timestamp)), registry.tenants(), registry.roles()
+    settled, tenants, roles = (
+        spend_store_of(ledger).spent_by_tenant(month_of(timestamp)),
+        registry.tenants(),
+        registry.roles(),
+    )
     statuses = []
     for tenant in (*tenants, None):
         name = tenant.id if tenant else None

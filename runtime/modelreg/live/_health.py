@@ -8,7 +8,7 @@ from ._accounts import Accounts
 from ._blame import Blame
 from ._budgets import Caps
 from ._errors import LedgerUnavailable
-from ._ledger import Degraded, Standing
+from ._ledger import Degraded, MarksAndSpend
 from ._route import Endpoint
 from ._telemetry import Telemetry
 
@@ -36,7 +36,7 @@ def against(marks: list[Degraded], endpoint: Endpoint, tenant: str | None, model
 class Health:
     def __init__(self, accounts: Accounts, telemetry: Telemetry, clock: Callable[[], float]) -> None:
         self._accounts = accounts
-        self._shared = accounts.books.marks
+        self._shared = accounts.spend_store.marks
         self._telemetry = telemetry
         self._clock = clock
         self._last_read: list[Degraded] = []
@@ -53,14 +53,14 @@ class Health:
             self._accounts.bear(error)
         return self._current()
 
-    def standing(self, caps: Caps) -> Standing:
+    def standing(self, caps: Caps) -> MarksAndSpend:
         """The marks, and what the tenant has spent this month."""
         try:
             self._last_read, used = self._accounts.standing(caps)
         except LedgerUnavailable as error:
             self._accounts.bear(error)
             used = {}
-        return Standing(self._current(), used)
+        return MarksAndSpend(self._current(), used)
 
     def blame(self, endpoint: Endpoint, tenant: str | None, model: str, blame: Blame) -> None:
         """A limit on a tenant's own key, or any fault at its own address, is that tenant's alone."""

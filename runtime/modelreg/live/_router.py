@@ -22,7 +22,7 @@ from ._call import Services
 from ._client import AsyncClient, Client
 from ._errors import LedgerError, LedgerUnavailable
 from ._health import Health
-from ._ledger import Degraded, Ledger, LedgerRow, books_of
+from ._ledger import Degraded, Ledger, LedgerRow, spend_store_of
 from ._recording import recorded_row
 from ._route import Route
 from ._routing import Routing
@@ -65,7 +65,7 @@ class Router:
         self._clock = clock
         self._artifact = Artifact(artifact, artifact_token, state / "artifacts", clock)
         self.ledger = Ledger(ledger)
-        spool = state / "spool" / sha256(str(books_of(self.ledger).url).encode()).hexdigest()[:24]
+        spool = state / "spool" / sha256(str(spend_store_of(self.ledger).url).encode()).hexdigest()[:24]
         telemetry = telemetry_for(metrics)
         self._accounts = Accounts(self.ledger, spool, telemetry, clock, reservation_seconds, on_outage == "allow")
         self._health = Health(self._accounts, telemetry, clock)

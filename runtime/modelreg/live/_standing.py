@@ -3,7 +3,7 @@
 from .._choices import Choice, Chooser
 from ._budgets import Caps, least_cost, month_of
 from ._health import against
-from ._ledger import ByRole, Degraded, Ledger, books_of
+from ._ledger import ByRole, Degraded, Ledger, spend_store_of
 from ._route import Endpoint
 
 
@@ -24,5 +24,5 @@ def judged(chooser: Chooser, marks: list[Degraded], used: ByRole, now: float) ->
 
 def judged_by(ledger: Ledger, chooser: Chooser, now: float) -> list[Choice]:
     """The same for a reader of the ledger that makes no calls: the CLI and the dashboard."""
-    marks, used = books_of(ledger).standing(month_of(now), chooser.tenant.id if chooser.tenant else "")
+    marks, used = spend_store_of(ledger).marks_and_spend(month_of(now), chooser.tenant.id if chooser.tenant else "")
     return judged(chooser, [mark for mark in marks if mark.until > now], used, now)

@@ -22,7 +22,7 @@ class _Source(Protocol):
     def fetch(self, force: bool) -> Registry | None:
         """None if it has not changed."""
 
-    def stand_in(self) -> Registry | None:
+    def fallback(self) -> Registry | None:
         """What a process can start with when its first fetch fails."""
 
 
@@ -52,7 +52,7 @@ class Artifact:
         try:
             first = self._source.fetch(force=True)
         except ArtifactError as error:
-            if (first := self._source.stand_in()) is None:
+            if (first := self._source.fallback()) is None:
                 raise
             self._failed(error)
         if first is None:

@@ -44,7 +44,7 @@ class File:
         self._seen = stamp
         return registry
 
-    def stand_in(self) -> Registry | None:
+    def fallback(self) -> Registry | None:
         return None
 
 

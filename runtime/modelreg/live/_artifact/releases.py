@@ -159,9 +159,9 @@ class Release:
         self._fetched, self._flaw = upload, None
         return registry
 
-    def stand_in(self) -> Registry | None:
+    def fallback(self) -> Registry | None:
         """The cached copy. Failing that, the download address has no rate limit, though it may have an old file."""
-        cached = self._plain.stand_in()
+        cached = self._plain.fallback()
         if cached is None and self._is_limited and not self._has_token:
             try:
                 return self._plain.fetch(force=True)

@@ -87,5 +87,5 @@ class Url:
         self._etag = answer.headers.get("ETag")
         return registry
 
-    def stand_in(self) -> Registry | None:
+    def fallback(self) -> Registry | None:
         return self.cache.read()

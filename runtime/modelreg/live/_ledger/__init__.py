@@ -1,11 +1,11 @@
 """The usage ledger: calls, daily and monthly totals, reservations and provider health."""
 
-from .books import ByRole, Room, Scope, Standing, add_to
 from .daily import GROUPS, Backlog, Total, where_of
-from .ledger import Ledger, books_of, database_of, missing_columns_of, pruned, select, totals
+from .ledger import Ledger, database_of, missing_columns_of, pruned, select, spend_store_of, totals
 from .outages import NoAnswer
 from .pruning import Pruned, count_before, prune
 from .rows import Amount, Degraded, LedgerRow, Spend
+from .spend_store import ByRole, MarksAndSpend, Room, Scope, add_to
 from .spool import Spool
 
 __all__ = [
@@ -16,22 +16,22 @@ __all__ = [
     "Degraded",
     "Ledger",
     "LedgerRow",
+    "MarksAndSpend",
     "NoAnswer",
     "Pruned",
     "Room",
     "Scope",
     "Spend",
     "Spool",
-    "Standing",
     "Total",
     "add_to",
-    "books_of",
     "count_before",
     "database_of",
     "missing_columns_of",
     "prune",
     "pruned",
     "select",
+    "spend_store_of",
     "totals",
     "where_of",
 ]

@@ -14,7 +14,7 @@ from .._errors import LedgerError, LedgerUnavailable
 from . import additions
 from .backend import Backend, Outcome
 from .migrations import STEPS, migrate, version_of
-from .outages import Guard, NoAnswer
+from .outages import NoAnswer, OutageGuard
 from .sqlite import IN_MEMORY, Sqlite
 from .with_psycopg2 import WithPsycopg2
 
@@ -59,7 +59,7 @@ class Database:
         self.name = self.url.set(query={}).render_as_string(hide_password=True)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self._backend = _backend(self.url)
-        self._guard = Guard(self._backend, self.name)
+        self._guard = OutageGuard(self._backend, self.name)
         self._is_prepared = False
         self.missing_columns: list[str] = []
         """The optional columns that the ledger lacks. Known after the first use, as `has_additions` is."""

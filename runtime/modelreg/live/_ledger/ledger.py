@@ -6,12 +6,12 @@ from typing import Any, Self
 
 from sqlalchemy import text
 
-from .books import Books
 from .daily import Total, totals_in, where_of
 from .database import Database
 from .marks import Marks
 from .pruning import Pruned, pruned_in
 from .rows import Degraded, LedgerRow, Spend
+from .spend_store import SpendStore
 
 
 class Ledger:
@@ -59,9 +59,9 @@ def database_of(ledger: Ledger) -> Database:
     return ledger._database  # noqa: SLF001 - this is the door
 
 
-def books_of(ledger: Ledger) -> Books:
+def spend_store_of(ledger: Ledger) -> SpendStore:
     """The router's side of a ledger."""
-    return Books(database_of(ledger))
+    return SpendStore(database_of(ledger))
 
 
 def totals(

@@ -25,7 +25,7 @@ class Rejected(LedgerUnavailable):
     """The database cannot store one of these values. It takes others."""
 
 
-class Guard:
+class OutageGuard:
     """Only the first call waits for a fault. What later ones do depends on its kind:
 
     - After silence they fail at once, until `recover` gets an answer or a pause has passed.

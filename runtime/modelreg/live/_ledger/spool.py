@@ -10,9 +10,9 @@ from threading import RLock
 from typing import Any, NamedTuple
 from uuid import uuid4
 
-from .books import ByRole, Scope, add_to
 from .outages import Contended, Rejected
 from .rows import Amount, LedgerRow, join_usd
+from .spend_store import ByRole, Scope, add_to
 
 Columns = Mapping[str, Any]
 

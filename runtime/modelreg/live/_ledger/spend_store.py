@@ -18,7 +18,7 @@ _NO_LIMIT = 2**62
 _SPENT = "SELECT role, tokens, nano, atto FROM modelreg_spend WHERE month = :month AND tenant = :tenant"
 _SPENT_BY_ALL = "SELECT tenant, role, tokens, nano, atto FROM modelreg_spend WHERE month = :month"
 # One statement, so that a call that settles meanwhile is seen exactly once.
-_COMMITTED = (
+_SPENT_OR_RESERVED = (
     f"{_SPENT} UNION ALL SELECT role, tokens, nano, atto FROM modelreg_reservations "
     "WHERE month = :month AND tenant = :tenant AND expires > :now AND id != :id"
 )
@@ -53,7 +53,7 @@ def _reserve(condition: str) -> str:
 
 _RESERVE = _reserve("true")
 _RESERVE_IF_IT_FITS = _reserve(
-    f"(SELECT {_fits('tenant', 'true')} AND {_fits('role', 'role = :role')} FROM ({_COMMITTED}) AS used)"
+    f"(SELECT {_fits('tenant', 'true')} AND {_fits('role', 'role = :role')} FROM ({_SPENT_OR_RESERVED}) AS used)"
 )
 
 
@@ -107,18 +107,18 @@ class Room(NamedTuple):
         }
 
 
-class Standing(NamedTuple):
+class MarksAndSpend(NamedTuple):
     marks: list[Degraded]
     used: ByRole
 
 
-class Books:
+class SpendStore:
     def __init__(self, database: Database) -> None:
         self._database = database
         self.url = database.url
         self.marks = Marks(database)
 
-    def settled(self, month: str) -> dict[str, ByRole]:
+    def spent_by_tenant(self, month: str) -> dict[str, ByRole]:
         """What each tenant has spent."""
         (spent,) = self._database.run([_SPENT_BY_ALL], {"month": month})
         tenants: dict[str, list[Any]] = {}
@@ -126,15 +126,15 @@ class Books:
             tenants.setdefault(tenant, []).append(row)
         return {tenant: _by_role(rows) for tenant, rows in tenants.items()}
 
-    def standing(self, month: str, tenant: str) -> Standing:
+    def marks_and_spend(self, month: str, tenant: str) -> MarksAndSpend:
         """All that resolution needs: every mark, and what the tenant has spent."""
         statements = [marks_query(self._database), _SPENT]
         marks, spent = self._database.run(statements, {"month": month, "tenant": tenant}, tenant)
-        return Standing(marks_from(marks.rows), _by_role(spent.rows))
+        return MarksAndSpend(marks_from(marks.rows), _by_role(spent.rows))
 
-    def committed(self, call_id: str, scope: Scope, now: float) -> ByRole:
+    def spent_or_reserved(self, call_id: str, scope: Scope, now: float) -> ByRole:
         """What is spent, or held by other calls."""
-        (used,) = self._database.run([_COMMITTED], dict(scope._asdict(), id=call_id, now=now), scope.tenant)
+        (used,) = self._database.run([_SPENT_OR_RESERVED], dict(scope._asdict(), id=call_id, now=now), scope.tenant)
         return _by_role(used.rows)
 
     def reserve(
