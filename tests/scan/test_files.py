@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from modelreg_compiler.scan import Reference, code_of
 from support.registries import commit_all, git
 
 CALL = 'ask("gpt-main")\n'
@@ -85,3 +86,26 @@ def test_a_path_that_does_not_exist_is_an_error(scan, cli, write):
     write("registry.d/policy.yaml", "policy: {code: {paths: [scr]}}")
     assert cli("check").code == 2 and 'policy.code.paths has "scr"' in cli("check").err
     assert cli("build").code == 0
+
+
+def test_files_given_as_bytes_are_read_as_those_on_disk(project, awkward):
+    names = ["src/a.py", "src/old/a.py", "src/node_modules/a.js", "src/a.md", "tools/a.py", "notes.txt"]
+    policy = {"paths": ["src", "notes.txt"], "exclude": ["old"]}
+    found = code_of([(name, CALL.encode("utf-16")) for name in names], policy).references(awkward)
+    assert [(one.file, one.line, one.column, one.model, one.provider) for one in found] == [
+        (name, 1, 6, "openai/gpt-main", "openai") for name in ("notes.txt", "src/a.py")
+    ]
+
+
+@pytest.mark.parametrize(
+    "path",
+    "tests/a.py a/__tests__/b.ts src/test/java/A.java a_test.go a.spec.ts a.test.tsx test_a.py conftest.py "
+    "App.Tests/A.cs ChatTest.kt spec/a_spec.rb testdata/a.json a/fixtures/b.yaml __mocks__/a.js e2e/a.ts".split(),
+)
+def test_tests_and_fixtures_are_known_by_their_paths(path):
+    assert Reference("x", None, path, 1, 1).is_test
+
+
+@pytest.mark.parametrize("path", ["latest.py", "contest/a.py", "testimonials.tsx", "src/attest.go", "mockup/a.ts"])
+def test_other_paths_are_production_code(path):
+    assert not Reference("x", None, path, 1, 1).is_test

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from modelreg_compiler.scan import read_code
+from modelreg_compiler.scan import code_of, read_code
 from modelreg_compiler.scan.vocabulary import Vocabulary
 from support.registries import registry_with
 
@@ -314,3 +314,12 @@ def test_any_text_is_read_to_its_end(write, awkward):
 def test_a_tag_does_not_make_a_model_a_provider(text):
     meaning = Vocabulary(registry_with("models: {local/mistral: {}}")).meaning(text)
     assert (meaning.provider, meaning.identity.model.key) == ("local", "local/mistral")
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [('x = "gtp-4"', "gtp-4"), ('x = "best"', "best"), ("x =  chosen", None), ('x = "gpt-{size}"', None)],
+)
+def test_any_literal_can_be_read_as_a_name(project, awkward, text, name):
+    found = code_of([("a.py", text.encode())], {}).name_at("a.py", 1, 6, awkward)
+    assert (found and found.identifier) == name

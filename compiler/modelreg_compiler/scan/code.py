@@ -1,20 +1,23 @@
 """Code that has been read once, and the references that a registry finds in it."""
 
+import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from modelreg import Registry
 
 from ..read.files import PathLike
 from .configurations import configurations_asked_for
+from .context import literal_at
 from .endpoints import Endpoint, endpoints_beside
-from .files import find_code
+from .files import find_code, is_scanned
 from .models import models_named
 from .purposes import has_only_numbers
 from .reference import Reference
-from .source import CodeFile, read_source
+from .source import CodeFile, read_source, source_of
 from .vocabulary import vocabulary_of
 
 _REACH = 60
@@ -64,6 +67,21 @@ class Code:
         self._offsets |= kept
         return list(kept)
 
+    def name_at(self, path: str, line: int, column: int, registry: Registry) -> Reference | None:
+        """Read the literal that starts at a place as a model's name, however unlike one it is.
+
+        This is for text that has taken a model's place, such as `gtp-4`. None if no literal starts there.
+        """
+        file = self.files.get(path)
+        offset = file.offset_of(line, column) if file else None
+        if file is None or offset is None or not (text := literal_at(file, offset)):
+            return None
+        meaning = vocabulary_of(registry).meaning(text)
+        model = meaning.identity.model.key if meaning and meaning.identity else None
+        reference = Reference(text, model, path, line, column, provider=meaning and meaning.provider)
+        self._offsets[reference] = offset
+        return reference
+
     def lead(self, reference: Reference) -> str:
         """What stands just before a reference that this code gave, on its line."""
         file, offset = self.files[reference.file], self._offsets[reference]
@@ -90,3 +108,17 @@ def read_code(
     """`paths` and the `exclude` patterns are from `root`. `skip` is files and folders that are no part of the code."""
     files = (read_source(path, asked_for) for path, asked_for in find_code(paths, exclude, root, skip).items())
     return Code(file for file in files if file)
+
+
+def code_of(files: Iterable[tuple[str, bytes]], policy: Mapping[str, Any], root: Path = Path()) -> Code:
+    """Code from (path, content) pairs, such as a commit's. Files that a scan of the disk would skip are left out.
+
+    The paths are from the working folder, with `/`. `policy` is the value of `policy.code`, and its paths and patterns
+    are from `root`.
+    """
+    paths, exclude = policy.get("paths", ["."]), policy.get("exclude", ())
+    named = {Path(os.path.relpath(root / path)).as_posix() for path in paths}
+    sources = (
+        source_of(path, content, path in named) for path, content in files if is_scanned(path, paths, exclude, root)
+    )
+    return Code(source for source in sources if source)

@@ -4,12 +4,14 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..text import redact
 from .parts import is_a_part, leads_to_a_tested_list, leads_to_parts
 from .purposes import is_help
 from .source import CodeFile
 from .syntax import Span
 
 _REACH = 120
+_LITERAL = re.compile(r"\w[\w.:/@+-]*")
 # What stands before a value that is set as a model: `model=`, `"model_name": `, `--model `, `MODEL: str = `,
 # `getenv("MODEL", `, `withModel(`, `<model>`, `${MODEL:-`, or `name: MODEL` and then `value: `.
 _SETTING = re.compile(
@@ -171,3 +173,11 @@ def standing_of(file: CodeFile, start: int, end: int) -> Standing | None:
     if end - start + 4 >= span.end - span.start and file.text[span.start : span.end].strip() == file.text[start:end]:
         return _whole_string(file, span)
     return _inside_a_string(file, span, start, end)
+
+
+def literal_at(file: CodeFile, start: int) -> str | None:
+    """The word that starts at an offset, if it is a value there and not a variable or part of a sentence."""
+    word = _LITERAL.match(file.text, start)
+    if word is None or redact(word[0]) != word[0] or file.text.startswith(("{", "$"), word.end()):
+        return None
+    return word[0] if standing_of(file, start, word.end()) else None

@@ -25,6 +25,21 @@ _NAMES = re.compile(
     r"(readme|changelog|changes|history|news|licen[cs]e|copying|notice|authors|todo)|"
     r".*[.-](lock\.(json|ya?ml|hcl)|(min|bundle|chunk)\.[cm]?js)|npm-shrinkwrap\.json"
 )
+_TEST = re.compile(
+    r"""
+    (?:^|/) _* (?:(?:unit|integration|e2e)[_-]?)? (?i:tests?|testing|test[_-]?(?:data|utils)|fixtures?|mocks?) _* /
+    | (?:^|/) (?:e2e|cypress|specs?) /
+    | [._-](?i:tests?)/ | [a-z]Tests/                     # `App.Tests/`, `smoke-tests/`, `AppTests/`
+    | (?:^|/) (?:tests?|conftest|mocks?|fixtures?) (?:[_.-][^/]*)? $
+    | (?:[._-](?:tests?|spec|stories|mocks?|fixtures?|tftest) | [a-z0-9]Tests?) \.\w+ $
+    """,
+    re.VERBOSE,
+)
+
+
+def is_test(path: str) -> bool:
+    """Whether a path is a test's or a fixture's, by the conventions of the common languages."""
+    return _TEST.search(path) is not None
 
 
 def _is_code(relative: str) -> bool:
@@ -82,6 +97,18 @@ def _matches(relative: str, patterns: Iterable[str]) -> bool:
             if fnmatchcase(str(part), anchored) or fnmatchcase(str(part), anchored.replace("**/", "")):
                 return True
     return False
+
+
+def is_scanned(path: str, paths: Iterable[str], exclude: Iterable[str], root: Path) -> bool:
+    """Whether `find_code` would list a file of this name. The file need not be on disk."""
+    top, file = os.path.realpath(root), Path(os.path.abspath(path))
+    if _matches(Path(os.path.relpath(file, top)).as_posix(), exclude):
+        return False
+    starts = (Path(os.path.normpath(os.path.join(top, given))) for given in paths)
+    return any(
+        file == start or (file.is_relative_to(start) and _is_code(file.relative_to(start).as_posix()))
+        for start in starts
+    )
 
 
 def _shown(path: str) -> str:

@@ -146,6 +146,7 @@ def models_named(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -
             hit.column,
             kind=_kind(hit, listed, file),
             is_looked_up=hit.standing.is_looked_up or hit.standing.is_in_a_tested_list,
+            provider=hit.meaning.provider,
         )
         for hit in hits
     }

@@ -91,6 +91,15 @@ class CodeFile:
         line = bisect_right(self._line_starts, written)
         return line, written - self._line_starts[line - 1] + 1
 
+    def offset_of(self, line: int, column: int) -> int | None:
+        """The reverse of `place`. None for a place outside the code."""
+        if not 0 < line < len(self._line_starts):
+            return None
+        written = self._line_starts[line - 1] + column - 1
+        if self._offsets is None:
+            return written
+        return self._offsets.index(written) if written in self._offsets else None
+
     def excerpt(self, offset: int, references: Mapping[int, str]) -> str:
         """The line, with every value but its references masked: a key has no shape that it could always be known by."""
         _, column = self.place(offset)
@@ -146,16 +155,25 @@ def _is_generated(name: str, text: str) -> bool:
     return False
 
 
-def read_source(path: str, asked_for: bool) -> CodeFile | None:
-    """None for what nobody wrote by hand, unless it was asked for by name."""
-    name = path.lower()
-    try:
-        if not asked_for and os.path.getsize(path) > (_LARGEST_NOTEBOOK if name.endswith(".ipynb") else _LARGEST):
-            return None
-        with open(path, "rb") as stream:
-            text = _text_of(stream.read())
-    except OSError as error:
-        raise ToolError(f"{path} cannot be read: {error.strerror}") from None
-    if "\0" in text[:8000] or (not asked_for and _is_generated(name, text)):
+def _is_too_large(path: str, size: int) -> bool:
+    return size > (_LARGEST_NOTEBOOK if path.lower().endswith(".ipynb") else _LARGEST)
+
+
+def source_of(path: str, content: bytes, asked_for: bool = False) -> CodeFile | None:
+    """The file as code. None for a binary one, and for a large or generated one that was not asked for by name."""
+    if not asked_for and _is_too_large(path, len(content)):
+        return None
+    text = _text_of(content)
+    if "\0" in text[:8000] or (not asked_for and _is_generated(path.lower(), text)):
         return None
     return CodeFile(path, text)
+
+
+def read_source(path: str, asked_for: bool) -> CodeFile | None:
+    try:
+        if not asked_for and _is_too_large(path, os.path.getsize(path)):
+            return None
+        with open(path, "rb") as stream:
+            return source_of(path, stream.read(), asked_for)
+    except OSError as error:
+        raise ToolError(f"{path} cannot be read: {error.strerror}") from None
