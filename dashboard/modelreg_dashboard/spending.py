@@ -1,16 +1,13 @@
 """A month's spend by each name, from the ledger's daily totals."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
-from decimal import Decimal
 from functools import lru_cache
-from operator import attrgetter
 from typing import NamedTuple
 
 from modelreg import Model
-from modelreg._pricing import sum_of
-from modelreg.live import Ledger
+from modelreg.live import Ledger, Spend
 from modelreg.live._ledger import database_of, select, totals, where_of
 
 from .snapshot import Snapshot
@@ -23,34 +20,6 @@ _SPANS_KEPT = 64
 
 Only = tuple[tuple[str, str | None], ...]
 """The ledger's columns, each with the value that it must have. None is having none."""
-
-
-class Figures(NamedTuple):
-    """In the order of `modelreg usage`'s CSV. `cost` covers the calls that have a price."""
-
-    requests: int = 0
-    input_tokens: int = 0
-    output_tokens: int = 0
-    cache_read_tokens: int = 0
-    cache_write_tokens: int = 0
-    unpriced: int = 0
-    failed: int = 0
-    cost: Decimal = Decimal(0)
-    images: int = 0
-    characters: int = 0
-    audio_seconds: Decimal | int = 0
-
-
-_fields_of = attrgetter(*Figures._fields)
-
-
-def added(parts: Sequence[Figures]) -> Figures:
-    if not parts:
-        return Figures()
-    if len(parts) == 1:
-        return parts[0]
-    sums = Figures._make(map(sum, zip(*parts, strict=True)))
-    return sums._replace(cost=sum_of(part.cost for part in parts))  # `sum` would round it to 28 digits.
 
 
 class Called(NamedTuple):
@@ -75,22 +44,22 @@ class Called(NamedTuple):
 
 
 class _Span(NamedTuple):
-    models: dict[Called, Figures]
-    others: dict[str, dict[str | None, Figures]]
+    models: dict[Called, Spend]
+    others: dict[str, dict[str | None, Spend]]
     """By `day`, and by each of the other names."""
 
 
 class Row(NamedTuple):
     name: str | None
-    figures: Figures
+    figures: Spend
     model: Model | None = None
 
 
-def _rows(parts: Iterable[tuple[str | None, Figures]], models: Mapping[str | None, Model]) -> list[Row]:
+def _rows(parts: Iterable[tuple[str | None, Spend]], models: Mapping[str | None, Model]) -> list[Row]:
     """The dearest first."""
-    merged: dict[str | None, Figures] = {}
+    merged: dict[str | None, Spend] = {}
     for name, figures in parts:
-        merged[name] = added([merged[name], figures]) if name in merged else figures
+        merged[name] = Spend.total([merged[name], figures]) if name in merged else figures
     rows = [Row(name, figures, models.get(name)) for name, figures in merged.items()]
     return sorted(rows, key=lambda row: (-row.figures.cost, -row.figures.requests, row.name or ""))
 
@@ -106,18 +75,17 @@ class Spending:
         self._kept = lru_cache(_SPANS_KEPT)(lambda since, until, only, calls: self._summed(since, until, only))
 
     def _summed(self, since: date, until: date, only: Only) -> _Span:
-        models: dict[Called, list[Figures]] = defaultdict(list)
-        others: dict[str, dict[str | None, list[Figures]]] = defaultdict(lambda: defaultdict(list))
+        models: dict[Called, list[Spend]] = defaultdict(list)
+        others: dict[str, dict[str | None, list[Spend]]] = defaultdict(lambda: defaultdict(list))
         for by in _QUERIES:
             for names, spend in totals(self._ledger, by, since, until, dict(only)):
-                figures = Figures._make(_fields_of(spend))
                 if "model" in by:
-                    models[Called(names["model_id"], names["model"])].append(figures)
+                    models[Called(names["model_id"], names["model"])].append(spend)
                 for name in names.keys() - {"model_id", "model"}:
-                    others[name][names[name]].append(figures)
+                    others[name][names[name]].append(spend)
         return _Span(
-            {called: added(parts) for called, parts in models.items()},
-            {by: {name: added(parts) for name, parts in groups.items()} for by, groups in others.items()},
+            {called: Spend.total(parts) for called, parts in models.items()},
+            {by: {name: Spend.total(parts) for name, parts in groups.items()} for by, groups in others.items()},
         )
 
     def _span(self, since: date, until: date, only: Only) -> _Span:

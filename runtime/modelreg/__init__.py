@@ -25,7 +25,7 @@ from ._records import (
 )
 from ._registry import Registry
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ArtifactError",

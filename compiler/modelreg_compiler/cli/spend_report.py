@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Sequence
 from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
@@ -9,13 +10,12 @@ from typing import Any
 import click
 
 import modelreg
-from modelreg._pricing import sum_of
+from modelreg._spend import CSV_COLUMNS, MEDIA, TOKENS, Spend
 
 from ..display import dollars, jsonable
 from ..text import printable
 from ..usage import (
-    MEDIA,
-    UNITS,
+    FileSpend,
     Gap,
     Recorded,
     note_lines,
@@ -27,24 +27,24 @@ from ..usage import (
 )
 from .output import print_json, print_table, say
 
-_COUNTS = ("requests", *UNITS, "unpriced", "failed")
 _MOST_GAPS_SHOWN = 10
 
 Line = dict[str, Any]
 
 
-def _total(lines: list[Line]) -> Line:
-    total = {name: sum(line[name] for line in lines) for name in (*_COUNTS, *MEDIA)}
-    total |= {name: sum_of(line[name] for line in lines) for name in ("cost", "audio_seconds")}
-    if reported := [line["reported_cost"] for line in lines if line.get("reported_cost") is not None]:
-        total["reported_cost"] = sum_of(reported)
-    if uncounted := sum(line.get("uncounted_sums", 0) for line in lines):
-        total["uncounted_sums"] = uncounted
+def _total(spends: Sequence[Spend]) -> Line:
+    """The sum of all groups. It has the figures that only files give where the files gave them."""
+    spend = FileSpend.total(spends)
+    total = {name: getattr(spend, name) for name in CSV_COLUMNS} | {"audio_seconds": Decimal(spend.audio_seconds)}
+    if spend.reported_cost is not None:
+        total["reported_cost"] = spend.reported_cost
+    if spend.uncounted_sums:
+        total["uncounted_sums"] = spend.uncounted_sums
     return total
 
 
 def _print_csv(by: str, lines: list[Line], total: Line) -> None:
-    columns = [*_COUNTS, "cost", *MEDIA, *(["reported_cost"] if "reported_cost" in total else [])]
+    columns = [*CSV_COLUMNS, *(["reported_cost"] if "reported_cost" in total else [])]
     writer = csv.writer(text := io.StringIO())
     writer.writerow([by, *columns])
     writer.writerows([spreadsheet_cell(line["group"]), *(jsonable(line[name]) for name in columns)] for line in lines)
@@ -61,7 +61,7 @@ def _figure(name: str, line: Line) -> str:
 
 def _print_lines(by: str, lines: list[Line], total: Line) -> None:
     media = [name for name in MEDIA if total[name]]
-    columns = ["requests", *UNITS, *media, "unpriced", "failed", "cost"]
+    columns = ["requests", *TOKENS, *media, "unpriced", "failed", "cost"]
     columns += ["reported_cost"] if "reported_cost" in total else []
     header = [name.removesuffix("_tokens").replace("_", " ").upper() for name in (by, *columns)]
     rows = [
@@ -82,8 +82,8 @@ def _print_gaps(gaps: list[Gap]) -> None:
     print_table(rows, right=range(1, 5))
 
 
-def print_report(by: str, lines: list[Line], output: str, **extra: object) -> None:
-    total = _total(lines)
+def print_report(by: str, spends: Sequence[Spend], output: str, **extra: object) -> None:
+    lines, total = list(map(asdict, spends)), _total(spends)
     if output == "json":
         print_json({"by": by, "groups": lines, "total": total, **extra})
     elif output == "csv":
@@ -95,7 +95,7 @@ def print_report(by: str, lines: list[Line], output: str, **extra: object) -> No
 def report_calls(registry: modelreg.Registry, recorded: Recorded, by: str, output: str) -> None:
     spent, period = spending(registry, recorded, by), recorded.period
     gaps, notes = [gap.as_json() for gap in spent.gaps], notes_as_json(spent.notes)
-    print_report(by, list(map(asdict, spent.lines)), output, period=period_as_json(period), gaps=gaps, notes=notes)
+    print_report(by, spent.lines, output, period=period_as_json(period), gaps=gaps, notes=notes)
     if output == "csv":
         for line in note_lines(spent.notes):
             click.echo(f"note: {printable(line)}", err=True)

@@ -1,7 +1,6 @@
 """usage."""
 
 import os
-from dataclasses import asdict
 from datetime import date, datetime
 from pathlib import Path
 
@@ -98,7 +97,7 @@ def usage_command(
         raise ToolError(f"{save} exists and is not a profile, so it is left alone; --save takes the file to write")
     if not files:
         with open_ledger(ledger) as source:
-            print_report(by, [asdict(spend) for spend in source.spend(by, *selection)], output)
+            print_report(by, source.spend(by, *selection), output)
             if save:
                 registry = _registry(artifact, today)
                 grid = grid_for_saving(grid_for_spending(registry, "model"), registry)

@@ -9,7 +9,7 @@ from modelreg._choices import Chooser, Request
 from modelreg._registry import store_of
 
 from ..scan import Code
-from ..usage import Recorded, Routes
+from ..usage import Recorded, ReplayRoutes
 from .change import Change, CodeLine
 from .pairs import Pair
 
@@ -81,7 +81,7 @@ class Use:
 
     def _add_calls(self, pair: Pair, recorded: Recorded) -> None:
         self._earlier.update(recorded.models(pair.before))
-        routes = Routes(pair.before, pair.continued)
+        routes = ReplayRoutes(pair.before, pair.continued)
         for names in recorded.calls_by_names():
             target = routes.of(names).after
             if target.identifier and (model := pair.after.model(target.identifier, target.provider)):

@@ -10,14 +10,15 @@ from typing import Annotated, Literal, NamedTuple
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
-from modelreg.live import Ledger
+from modelreg._spend import CSV_COLUMNS
+from modelreg.live import Ledger, Spend
 from modelreg.live._budgets import budget_statuses
 from modelreg_compiler.display import jsonable, midnight
 from modelreg_compiler.usage import spreadsheet_cell
 
 from ..errors import NotFound
 from ..service import Current, Service
-from ..spending import NAMES, Figures, Row, added
+from ..spending import NAMES, Row
 from . import charts
 from .paging import PageNumber, paged
 from .rendering import page
@@ -102,7 +103,7 @@ def spend(request: Request, service: Current, asked: Question, number: PageNumbe
         previous=f"{asked.days[0] - timedelta(days=1):%Y-%m}",
         following=f"{asked.days[-1] + timedelta(days=1):%Y-%m}",
         choices={by: sorted(row.name for row in everything[by][:_MOST_CHOICES] if row.name) for by in NAMES},
-        total=added([row.figures for row in groups["day"]]),
+        total=Spend.total(row.figures for row in groups["day"]),
         groups=groups,
         table=paged(groups[asked.by], number, _PAGE_SIZE),
         chart=charts.by_day([(day, daily.get(day.isoformat(), Decimal(0))) for day in asked.days]),
@@ -119,9 +120,9 @@ def spend_as_csv(request: Request, service: Current, asked: Question) -> Respons
     if service.ledger is None:
         raise NotFound("this server has no ledger; start it with --ledger")
     writer = csv.writer(text := io.StringIO())
-    writer.writerow([asked.by, *Figures._fields])
+    writer.writerow([asked.by, *CSV_COLUMNS])
     for row in _groups(request, service, asked.days, **asked.filters)[asked.by]:
-        writer.writerow([spreadsheet_cell(row.name), *map(jsonable, row.figures)])
+        writer.writerow([spreadsheet_cell(row.name), *(jsonable(getattr(row.figures, name)) for name in CSV_COLUMNS)])
     headers = {"Content-Disposition": f'attachment; filename="spend-{asked.days[0]:%Y-%m}-by-{asked.by}.csv"'}
     # Without the mark, Excel reads the names in the system's own encoding.
     return Response(text.getvalue().encode("utf-8-sig", "replace"), media_type="text/csv", headers=headers)

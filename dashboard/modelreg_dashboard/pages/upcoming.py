@@ -6,13 +6,13 @@ from typing import NamedTuple
 from fastapi import APIRouter, Request, Response
 
 from modelreg import Model, Usage
-from modelreg.live import LedgerError
+from modelreg.live import LedgerError, Spend
 from modelreg_compiler.diff import outlook
 from modelreg_compiler.usage import Calls, Names, Size
 
 from .. import review
 from ..service import Current, Service
-from ..spending import Figures, Row
+from ..spending import Row
 from . import words
 from .rendering import page
 
@@ -48,7 +48,7 @@ def _recent(request: Request, service: Service, warnings: list[str]) -> list[Row
 def upcoming(request: Request, service: Current) -> Response:
     today, registry = service.now.date(), service.registry
     warnings: list[str] = []
-    spent: dict[str | None, Figures] = {row.name: row.figures for row in _recent(request, service, warnings)}
+    spent: dict[str | None, Spend] = {row.name: row.figures for row in _recent(request, service, warnings)}
     calls = [Calls(Names(key, direct=True), Usage(), Size(0, 0, 0)) for key in spent]
     code = review.code_of(service, service.snapshot, warnings)
     view = outlook(service.snapshot.compilation, today, _ALL_DAYS, calls, code)

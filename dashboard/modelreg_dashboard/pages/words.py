@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 from modelreg import Model
 from modelreg._pricing import BY_NAME
+from modelreg.live import Spend
 from modelreg_compiler.display import base_rates, dollars, periods_in_force
 from modelreg_compiler.text import plain_number, plural
-
-from ..spending import Figures
 
 # A rate that is not here is named after its key, so a new one needs no row.
 _NAMES = {
@@ -148,12 +147,12 @@ def count(number: int) -> str:
     return f"{number:,}"
 
 
-def cost(figures: Figures) -> str:
+def cost(figures: Spend) -> str:
     """Calls with no price are never shown as free."""
     return "unpriced" if figures.unpriced and not figures.cost else dollars(figures.cost)
 
 
-def media(figures: Figures) -> list[str]:
+def media(figures: Spend) -> list[str]:
     """The units that are not tokens."""
     seconds = figures.audio_seconds
     audio = plural(round(seconds / 60), "minute") if seconds >= 600 else f"{seconds:,.1f} seconds".replace(".0 ", " ")

@@ -9,7 +9,7 @@ from modelreg._registry import store_of
 
 from ...check.pins import output_cap
 from ...text import plural
-from ...usage import OWNERS, Calls, Excess, Impact, Measure, Route, Sizes
+from ...usage import OWNERS, Calls, Excess, Impact, Measure, ReplayRoute, Sizes
 from ..change import Change, Remark
 from ..moves import first_task, successor_advice
 from ..pairs import Pair
@@ -61,7 +61,9 @@ def _were_made_elsewhere(limits: Mapping[str, int], sizes: Sizes | None, sums: l
     return any(_over(sizes, sums, _MEASURES[field], limit).at_least for field, limit in of_the_model.items())
 
 
-def _squeezed(pair: Pair, route: Route, sizes: Sizes | None, sums: list[Calls]) -> Iterator[tuple[_Squeeze, Excess]]:
+def _squeezed(
+    pair: Pair, route: ReplayRoute, sizes: Sizes | None, sums: list[Calls]
+) -> Iterator[tuple[_Squeeze, Excess]]:
     old, new = model_of(pair.before, route.before), model_of(pair.continued, route.after)
     if new is None or first_task(new.capabilities) == "embeddings":  # Their window is for each text of a call.
         return

@@ -8,7 +8,7 @@ from modelreg._parameters import OUTPUT_PARAMETERS
 from modelreg._pricing import SERVED_FIELDS, tier_name
 
 from ...check.pins import output_cap
-from ...usage import ESTIMATE, NAMING_ADVICE, Adjusted, Calls, Names, Note, Recorded, Route, Target
+from ...usage import ESTIMATE, NAMING_ADVICE, Adjusted, Calls, Names, Note, Recorded, ReplayRoute, Target
 from ..change import Change
 from ..pairs import Pair
 
@@ -140,7 +140,7 @@ class Repricing:
             if old.enabled and (new := self._after.configuration(old.id)) and _bears_on_the_bill(old, new)
         ]
 
-    def adjust(self, route: Route, calls: Calls) -> Adjusted:
+    def adjust(self, route: ReplayRoute, calls: Calls) -> Adjusted:
         old, new = configuration_of(self._before, route.names), configuration_of(self._after, route.names)
         adjusted = self._configured(calls, old, new) if old and new else Adjusted(calls, calls)
         notes = list(adjusted.notes)

@@ -15,22 +15,21 @@ from .render import (
     remarks,
 )
 from .replay import Adjust, Adjusted, record_for, replay
-from .routes import NAMING_ADVICE, Route, Routes, Target, has_terms
-from .spend import MEDIA, UNITS, Gap, grid_for_spending, spending
+from .routes import NAMING_ADVICE, ReplayRoute, ReplayRoutes, Target, has_terms
+from .spend import FileSpend, Gap, grid_for_spending, spending
 
 __all__ = [
     "ESTIMATE",
-    "MEDIA",
     "NAMING_ADVICE",
     "RISES_LATER",
-    "UNITS",
     "Adjust",
     "Adjusted",
     "Bill",
+    "FileSpend",
     "Gap",
     "Impact",
-    "Route",
-    "Routes",
+    "ReplayRoute",
+    "ReplayRoutes",
     "Target",
     "bill_as_text",
     "bill_rows",

@@ -9,7 +9,7 @@ from modelreg._pricing import EXACT
 
 from ...display import jsonable
 from ..groups import OWNERS, Notes, Period, Recorded, notes_as_json
-from .routes import Routes
+from .routes import ReplayRoutes
 
 
 def percent_change(before: object, after: object) -> Decimal | None:
@@ -53,10 +53,13 @@ def period_as_json(period: Period | None) -> dict[str, Any] | None:
 
 @dataclass
 class Impact:
-    """Totals cover the calls that both sides can price, so that a lost price never looks like a saving."""
+    """The bill before and after a change, in all and for each owner.
+
+    Totals cover only the calls that both sides can price, so that a lost price never looks like a saving.
+    """
 
     recorded: Recorded
-    routes: Routes
+    routes: ReplayRoutes
     total: Bill = field(default_factory=Bill)
     groups: dict[str, dict[str, Bill]] = field(default_factory=lambda: {group: {} for group in OWNERS})
     unpriced: Counter[str] = field(default_factory=Counter)

@@ -31,7 +31,7 @@ def _movement(bill: Bill) -> str:
 
 
 def newly_unpriced(impact: Impact) -> int:
-    """The calls that had a price, and have none."""
+    """How many calls had a price before the change, and have none after it."""
     return impact.unpriced.total() - impact.unpriced_before
 
 
@@ -69,7 +69,7 @@ def period_text(period: Period) -> str:
 
 
 def bill_rows(impact: Impact) -> list[tuple[str, str, Bill]]:
-    """The largest movements first."""
+    """The bills of the configurations, roles and tenants, with the largest change first."""
     rows = [(group, name, bill) for group, bills in impact.groups.items() for name, bill in bills.items()]
     return sorted(rows, key=lambda row: (-abs(row[2].change), -row[2].after, row[:2]))[:_MOST_BILL_ROWS]
 

@@ -21,7 +21,7 @@ from ..groups import (
 )
 from ..sources import Source, gather
 from .impact import Bill, Impact
-from .routes import Route, Routes
+from .routes import ReplayRoute, ReplayRoutes
 from .tariffs import NO_MODEL, Tariffs
 
 
@@ -33,9 +33,9 @@ class Adjusted(NamedTuple):
     notes: Sequence[Note] = ()
 
 
-Adjust = Callable[[Route, Calls], Adjusted]
+Adjust = Callable[[ReplayRoute, Calls], Adjusted]
 
-# So that the count over a limit that nothing names is still closely bounded.
+# Sizes are also counted at these limits, so that a limit that neither registry names gets a close estimate.
 _COMMON_LIMITS = (4_096, 8_192, 16_384, 32_768, 65_536, 128_000, 200_000)
 
 
@@ -49,7 +49,7 @@ def record_for(registries: Sequence[Registry], calls: Source | Iterable[Calls]) 
 
 
 def replay(before: Registry, after: Registry, recorded: Recorded, adjust: Adjust | None = None) -> Impact:
-    impact = Impact(recorded, Routes(before, after), notes=recorded.notes())
+    impact = Impact(recorded, ReplayRoutes(before, after), notes=recorded.notes())
     old_tariffs, new_tariffs = Tariffs(before, frozen=True), Tariffs(after, frozen=True)
     for calls in recorded.groups():
         if not calls.number:
@@ -84,7 +84,7 @@ def replay(before: Registry, after: Registry, recorded: Recorded, adjust: Adjust
     return impact
 
 
-def _charge(impact: Impact, route: Route, bill: Bill) -> None:
+def _charge(impact: Impact, route: ReplayRoute, bill: Bill) -> None:
     impact.total.add(bill)
     for owner, bills in impact.groups.items():
         if name := getattr(route.names, owner):

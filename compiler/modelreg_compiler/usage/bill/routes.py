@@ -22,7 +22,9 @@ class Target(NamedTuple):
     provider: str | None = None
 
 
-class Route(NamedTuple):
+class ReplayRoute(NamedTuple):
+    """The model that a group of recorded calls goes to before a change, and after it."""
+
     names: Names
     """As recorded, and with the configuration or role that was worked out, if any."""
     before: Target
@@ -31,7 +33,7 @@ class Route(NamedTuple):
 
 
 def has_terms(tenant: Tenant | None) -> bool:
-    """Whether its calls may have other models or prices than anyone's."""
+    """Whether the tenant has models, limits or prices of its own, so that its calls must be kept apart."""
     if tenant is None:
         return False
     is_limited = tenant.allowed_providers is not None or tenant.allowed_capabilities is not None
@@ -51,13 +53,14 @@ def _candidates(registry: Registry, request: Request) -> list[str]:
 
 
 class _Move(NamedTuple):
-    """The keys of the models on each side. None is the recorded model."""
+    """The keys of the models that the calls go to on each side. None means the model that was recorded."""
 
     before: str | None = None
     after: str | None = None
 
 
 def _followed(recorded: str | None, old: list[str], new: list[str]) -> _Move:
+    """Where calls to the `recorded` model go when their list of candidates changes from `old` to `new`."""
     if not old or not new or (old == new and recorded):
         return _Move()
     if recorded in old[1:]:  # A fallback's or a council member's call stays there, or takes its replacement.
@@ -76,7 +79,9 @@ def _label(request: Request) -> str:
     return f"configuration {request.configuration}" if request.configuration else f"role {request.role}"
 
 
-class Routes:
+class ReplayRoutes:
+    """Works out a `ReplayRoute` for each set of names, once. Ask with `routes.of(names)`."""
+
     def __init__(self, before: Registry, after: Registry) -> None:
         self._before, self._after = before, after
         self._candidates = lru_cache(maxsize=None)(_candidates)
@@ -91,7 +96,7 @@ class Routes:
 
     @cached_property
     def _has_new_terms(self) -> bool:
-        """Whether the change gives terms to a tenant that a profile may have folded away."""
+        """Whether a tenant gets its first terms. A profile merges tenants without terms, so it may lack that one."""
         return any(has_terms(new) and not has_terms(self._before.tenant(new.id)) for new in self._after.tenants())
 
     def _find_users(self, model: str, tenant: str | None) -> list[Request]:
@@ -102,7 +107,7 @@ class Routes:
     def _move(self, recorded: str | None, request: Request) -> _Move:
         return _followed(recorded, self._candidates(self._before, request), self._candidates(self._after, request))
 
-    def _route(self, names: Names) -> Route:
+    def _route(self, names: Names) -> ReplayRoute:
         sides = self._before, self._after
         model = self._before.model(names.model, names.provider) if names.model else None
         tenant = names.tenant if any(side.tenant(names.tenant or "") for side in sides) else None
@@ -122,10 +127,10 @@ class Routes:
         if names.tenant == OTHERS and self._has_new_terms:
             note = _UNKNOWN_TENANTS
         before, after = (Target(key) if key else Target(names.model, names.provider) for key in move)
-        return Route(names, before, after, note)
+        return ReplayRoute(names, before, after, note)
 
     def _inferred(self, model: str, users: list[Request]) -> tuple[_Move, Note | None]:
-        """For calls that name no configuration or role of the registry's."""
+        """Where calls go that name no configuration or role: they follow the model's `users`, if those agree."""
         moves = {self._move(model, request) for request in users}
         subjects = model, ", ".join(map(_label, users))
         if len(users) == 1:

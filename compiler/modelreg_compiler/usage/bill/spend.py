@@ -1,64 +1,65 @@
 """What recorded calls cost, at the prices in force when they were made, beside what their files say."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from decimal import Decimal, localcontext
-from typing import Any
+from typing import Any, Self
 
 from modelreg import Cost, Registry
-from modelreg._pricing import EXACT
+from modelreg._pricing import EXACT, sum_of
+from modelreg._spend import TOKENS, Spend
 
 from ...errors import ToolError
 from ..groups import Calls, Grid, Note, Notes, Recorded, assumptions, counts_of, cutting_periods, day_of, unpriced_note
 from .impact import percent_change
-from .routes import Routes, Target
+from .routes import ReplayRoutes, Target
 from .tariffs import Tariff, Tariffs
 
-UNITS = ("input_tokens", "output_tokens", "cache_read_tokens", "cache_write_tokens")
-MEDIA = ("images", "characters", "audio_seconds")
 _SMALLEST_GAP = Decimal("0.001")
-"""As a share of the larger figure. Files round their costs."""
+"""The smallest gap that is reported, as a share of the larger figure. Files round their costs."""
 
 
-@dataclass
-class Line:
-    """As a ledger's `Spend`."""
+@dataclass(frozen=True)
+class FileSpend(Spend):
+    """The spend of calls that were read from files, with two things that only a file can say."""
 
-    group: str | None
-    requests: int = 0
-    input_tokens: int = 0
-    output_tokens: int = 0
-    cache_read_tokens: int = 0
-    cache_write_tokens: int = 0
-    cost: Decimal = Decimal(0)
-    unpriced: int = 0
-    failed: int = 0
-    images: int = 0
-    characters: int = 0
-    audio_seconds: Decimal = Decimal(0)
     reported_cost: Decimal | None = None
+    """What the files themselves give as the cost."""
     uncounted_sums: int = 0
     """How many of the `requests` are really sums of an unknown number of calls."""
 
-    def add(self, calls: Calls, cost: Cost | None) -> None:
-        counts = counts_of(calls.usage)
-        for unit in (*UNITS, *MEDIA):
-            setattr(self, unit, getattr(self, unit) + counts.get(unit, 0))
-        self.requests += calls.number
-        self.failed += calls.failed
-        if calls.size.basis == "sum":
-            self.uncounted_sums += calls.number
-        if cost and cost.priced:
-            self.cost += cost.total
-        else:
-            self.unpriced += calls.number
-        if calls.usage.reported_cost is not None:
-            self.reported_cost = (self.reported_cost or 0) + calls.usage.reported_cost
+    @classmethod
+    def of(cls, calls: Calls, cost: Cost | None) -> Self:
+        counts: dict[str, Any] = counts_of(calls.usage)
+        total = cost.total if cost and cost.priced else None
+        return cls(
+            group=None,
+            requests=calls.number,
+            failed=calls.failed,
+            cost=total or Decimal(0),
+            unpriced=calls.number if total is None else 0,
+            reported_cost=calls.usage.reported_cost,
+            uncounted_sums=calls.number if calls.size.basis == "sum" else 0,
+            audio_seconds=Decimal(counts.get("audio_seconds", 0)),
+            **{unit: counts.get(unit, 0) for unit in (*TOKENS, "images", "characters")},
+        )
+
+    @classmethod
+    def total(cls, parts: Iterable[Spend], group: str | None = None) -> Self:
+        parts = list(parts)
+        from_files = [part for part in parts if isinstance(part, FileSpend)]
+        reported = [part.reported_cost for part in from_files if part.reported_cost is not None]
+        return replace(
+            super().total(parts, group),
+            reported_cost=sum_of(reported) if reported else None,
+            uncounted_sums=sum(part.uncounted_sums for part in from_files),
+        )
 
 
 @dataclass
 class Gap:
-    """Covers a model's calls that have both figures."""
+    """How far the cost that the files report is from ours, over those of a model's calls that have both."""
 
     model: str
     calls: int = 0
@@ -79,7 +80,7 @@ class Gap:
 
 @dataclass
 class Spending:
-    lines: list[Line] = field(default_factory=list)
+    lines: list[FileSpend] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
     """The largest first."""
     notes: Notes = field(default_factory=Counter)
@@ -107,8 +108,8 @@ def _notes_on(calls: Calls, cost: Cost, tariff: Tariff, recorded: Recorded) -> l
 
 
 def spending(registry: Registry, recorded: Recorded, by: str) -> Spending:
-    tariffs, routes = Tariffs(registry, frozen=False), Routes(registry, registry)
-    lines: dict[str | None, Line] = {}
+    tariffs, routes = Tariffs(registry, frozen=False), ReplayRoutes(registry, registry)
+    parts: dict[str | None, list[FileSpend]] = defaultdict(list)
     gaps: dict[str, Gap] = {}
     notes = recorded.notes()
     with localcontext(EXACT):
@@ -123,7 +124,7 @@ def spending(registry: Registry, recorded: Recorded, by: str) -> Spending:
             )
             cost = tariff.cost(calls) if calls.number else None
             group = _group_of(calls._replace(names=route.names), by, tariff, registry)
-            lines.setdefault(group, Line(group)).add(calls, cost)
+            parts[group].append(FileSpend.of(calls, cost))
             if cost is None:
                 continue
             inferred = [route.note] if route.note and by in ("configuration", "role") else []
@@ -133,9 +134,10 @@ def spending(registry: Registry, recorded: Recorded, by: str) -> Spending:
                 gap.calls += calls.number
                 gap.cost += cost.total
                 gap.reported_cost += calls.usage.reported_cost
+    lines = [FileSpend.total(spends, group) for group, spends in parts.items()]
     wide = [gap for gap in gaps.values() if abs(gap.gap) > _SMALLEST_GAP * max(gap.cost, gap.reported_cost)]
     return Spending(
-        sorted(lines.values(), key=lambda line: (0 if by == "day" else -line.cost, line.group or "")),
+        sorted(lines, key=lambda line: (0 if by == "day" else -line.cost, line.group or "")),
         sorted(wide, key=lambda gap: (-abs(gap.gap), gap.model)),
         notes,
     )

@@ -16,8 +16,10 @@ NO_MODEL = "(no model)"
 
 
 class Tariff(NamedTuple):
+    """The prices of one model for one tenant and region."""
+
     model: str
-    """Its key, or the identifier as recorded if the registry lacks it."""
+    """The model's key, or the identifier as recorded if the registry lacks it."""
     pricer: Pricer
     cuts: Grid
     noon: float
@@ -36,7 +38,11 @@ class Tariff(NamedTuple):
 
 
 class Tariffs:
-    """With `frozen`, a call has the prices of the registry's day, and its own time picks only time-of-day variants."""
+    """Finds the tariff for a model, a tenant and a region, and keeps it for the next group of calls.
+
+    With `frozen`, every call gets the prices of the registry's day, and its own time only picks time-of-day variants.
+    Otherwise a call gets the prices that were in force when it was made.
+    """
 
     def __init__(self, registry: Registry, frozen: bool) -> None:
         self._registry = registry

@@ -1,10 +1,11 @@
 """The usage ledger: calls, daily and monthly totals, reservations and provider health."""
 
+from ..._spend import Spend
 from .daily import GROUPS, Backlog, Total, where_of
 from .ledger import Ledger, database_of, missing_columns_of, pruned, select, spend_store_of, totals
 from .outages import NoAnswer
 from .pruning import Pruned, count_before, prune
-from .rows import Amount, Degraded, LedgerRow, Spend
+from .rows import Amount, Degraded, LedgerRow
 from .spend_store import ByRole, MarksAndSpend, Room, Scope, add_to
 from .spool import Spool
 

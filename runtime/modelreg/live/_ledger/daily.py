@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import text
 
+from ..._spend import Spend
 from .database import Database
-from .rows import COUNTED, Spend, join_usd, storable
+from .rows import COUNTED, join_usd, storable
 from .sums import FIGURES, NAMES, SUMS, from_calls, from_daily
 
 GROUPS = "model", "provider", "role", "tenant", "project", "configuration", "day"

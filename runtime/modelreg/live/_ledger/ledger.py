@@ -6,11 +6,12 @@ from typing import Any, Self
 
 from sqlalchemy import text
 
+from ..._spend import Spend
 from .daily import Total, totals_in, where_of
 from .database import Database
 from .marks import Marks
 from .pruning import Pruned, pruned_in
-from .rows import Degraded, LedgerRow, Spend
+from .rows import Degraded, LedgerRow
 from .spend_store import SpendStore
 
 

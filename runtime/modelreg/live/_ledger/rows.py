@@ -116,24 +116,6 @@ class LedgerRow:
 
 
 @dataclass(frozen=True)
-class Spend:
-    """The calls of one group. `cost` covers those that are priced."""
-
-    group: str | None
-    requests: int
-    input_tokens: int
-    output_tokens: int
-    cache_read_tokens: int
-    cache_write_tokens: int
-    cost: Decimal
-    unpriced: int
-    failed: int
-    images: int = 0
-    characters: int = 0
-    audio_seconds: Decimal | int = 0
-
-
-@dataclass(frozen=True)
 class Amount:
     tokens: int = 0
     usd: Decimal = Decimal(0)
