@@ -9,7 +9,7 @@ from modelreg import Budget, Registry, Tenant
 
 from ..findings import RULES
 from ..findings.kinds import KINDS, level_under
-from .policy import RETIREMENT_NOTICE_DAYS
+from ..retirement import notice_days
 
 
 class Guard(NamedTuple):
@@ -53,7 +53,7 @@ def policy_guards(policy: Mapping[str, Any]) -> Guards:
     guards: Guards = {
         Guard("policy.allowed_providers"): _listed(policy.get("allowed_providers")),
         Guard("policy.max_verified_age_days"): policy.get("max_verified_age_days"),
-        Guard("policy.retirement_notice_days"): policy.get("retirement_notice_days", RETIREMENT_NOTICE_DAYS),
+        Guard("policy.retirement_notice_days"): notice_days(policy),
         Guard("policy.gate.scope"): gate.get("scope", "all"),
         Guard("policy.gate.max_bill_increase"): dict(sorted(gate.get("max_bill_increase", {}).items())) or None,
     }

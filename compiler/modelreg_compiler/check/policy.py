@@ -11,10 +11,10 @@ from ..findings import Findings, did_you_mean, quoted
 from ..findings.kinds import KINDS
 from ..link.catalog import Catalog
 from ..read.nodes import Map, named
+from ..retirement import notice_days
 from ..text import plain_number
 from ..validate.schema import parse_moment
 
-RETIREMENT_NOTICE_DAYS = 30
 _BEFORE_ANY_RETIREMENT = date(1970, 1, 1)
 
 
@@ -101,7 +101,7 @@ def check_verified(catalog: Catalog, findings: Findings, today: date) -> None:
 
 
 def check_retirements(catalog: Catalog, findings: Findings, today: date) -> None:
-    notice = catalog.policy.get("retirement_notice_days", RETIREMENT_NOTICE_DAYS)
+    notice = notice_days(catalog.policy)
     for owner, key, place in catalog.uses():
         model = catalog.models.get(key, {})
         if model.get("retires") and (days := (date.fromisoformat(model["retires"]) - today).days) <= notice:

@@ -10,6 +10,7 @@ from ..catalogs import CatalogChoice, Progress, Row, Source, WholeCatalog
 from ..edit import entry
 from ..errors import ToolError
 from ..importers import Project, registry_around
+from ..retirement import DEFAULT_NOTICE_DAYS
 from ..text import redact
 from .configurations import configuration_for
 from .document import Tree
@@ -19,7 +20,6 @@ from .proxy import Proxy
 
 FILE_NAME = "gateway.yaml"
 _HEADER = "# Imported from a LiteLLM proxy, and yours to edit. `modelreg export litellm-config` writes it back."
-_NOTICE_DAYS = 30
 
 
 @dataclass
@@ -80,7 +80,7 @@ def _describe(report: GatewayReport, project: Project, models: Models, today: da
         model = registry.model(key)
         if model and not model.prices and not model.override:
             report.unpriced.append(key)
-        if model and model.retires and (model.retires - today).days <= _NOTICE_DAYS:
+        if model and model.retires and (model.retires - today).days <= DEFAULT_NOTICE_DAYS:
             when = f"{'retired' if model.retires <= today else 'retires'} on {model.retires}"
             report.retired[key] = when + (f"; its successor is {model.successor}" if model.successor else "")
     for deployment in models.keys:

@@ -9,13 +9,13 @@ from modelreg import Identity, Model, Registry
 
 from ..display import midnight, price_summary
 from ..findings import RULES, Finding, Findings, closest, did_you_mean, quoted
-from ..text import plural, redact
+from ..retirement import notice_days, successor_of
+from ..text import first_few, plural, redact
 from .code import Code
 from .evidence import Evidence, is_served_elsewhere, points_elsewhere
 from .reference import Reference
 from .vocabulary import Meaning, vocabulary_of
 
-_NOTICE_DAYS = 30
 _PLACES_SHOWN = 5
 _IN_A_LIST = {
     "retired-model": "retired",
@@ -118,7 +118,7 @@ class _Judge:
         if model.retires is None:
             return None
         days = (model.retires - self._today).days
-        if days > self._policy.get("retirement_notice_days", _NOTICE_DAYS):
+        if days > notice_days(self._policy):
             return None
         rule, when = "retiring-model", f"retires on {model.retires}, in {plural(days, 'day')}"
         if days <= 0:
@@ -127,23 +127,19 @@ class _Judge:
 
     def _way_on(self, model: Model) -> str | None:
         """The first successor that can still be called, and what it costs."""
-        key, seen = model.successor, {model.key}
-        while key and key not in seen:
-            seen.add(key)
-            successor = self._registry.model(key)
-            if successor is None or successor.key != key:
-                return f"move to its successor, {key}; `modelreg add {key}` brings it and its price"
-            if successor.is_active(self._today):
-                new, old = (price_summary(one, midnight(self._today)) for one in (successor, model))
-                return f"move to its successor, {key}: {new}" + ("" if old == "unpriced" else f", against {old}")
-            key = successor.successor
-        return None
+        successor = successor_of(self._registry, model)
+        if successor is None:
+            return None
+        key = successor.key
+        if successor.model is None:
+            return f"move to its successor, {key}; `modelreg add {key}` brings it and its price"
+        new, old = (price_summary(one, midnight(self._today)) for one in (successor.model, model))
+        return f"move to its successor, {key}: {new}" + ("" if old == "unpriced" else f", against {old}")
 
 
 def _elsewhere(references: Sequence[Reference]) -> str:
     _, *others = dict.fromkeys(f"{reference.file}:{reference.line}" for reference in references)
-    more = f" and {len(others) - _PLACES_SHOWN:,} more" if len(others) > _PLACES_SHOWN else ""
-    return f" (also at {', '.join(others[:_PLACES_SHOWN])}{more})" if others else ""
+    return f" (also at {first_few(others, _PLACES_SHOWN)})" if others else ""
 
 
 def _finding(problem: _Problem, reference: Reference, code: Code, elsewhere: str = "") -> Finding:

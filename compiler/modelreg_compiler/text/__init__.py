@@ -1,7 +1,7 @@
 """Text on its way in and out: decoding, spelling numbers, and keeping keys out of it."""
 
 from .decoding import LEGACY_ENCODING, decode, parse_json, sniff, warn_of_guess
-from .numbers import plain_number, plural
+from .numbers import first_few, plain_number, plural
 from .redaction import KEY_PREFIXES, KEY_SHAPES, SECRET_NAME, URL_SECRET, printable, redact
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "SECRET_NAME",
     "URL_SECRET",
     "decode",
+    "first_few",
     "parse_json",
     "plain_number",
     "plural",

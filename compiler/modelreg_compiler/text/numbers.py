@@ -1,5 +1,6 @@
 """Numbers as they are written for people and in files."""
 
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 
@@ -13,3 +14,9 @@ def plain_number(value: Decimal | int) -> str:
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_few(names: Sequence[str], most: int, quote: Callable[[str], str] = str) -> str:
+    """Join the first `most` names and count the rest, as in `a, b and 3 more`."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quote, names[:most])) + more

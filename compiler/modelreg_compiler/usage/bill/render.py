@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from ...display import dollars
-from ...text import plural
+from ...text import first_few, plural
 from ..groups import Note, Period, note_lines
 from .impact import Bill, Impact
 from .tariffs import NO_MODEL
@@ -85,8 +85,7 @@ def remarks(impact: Impact, quote: Quote = str) -> Iterator[str]:
         notes = {note: calls for note, calls in impact.notes.items() if (note in largest) == is_largest}
         yield from note_lines(Counter(notes), quote)
     if names := sorted(impact.unknown_names):
-        more = f" and {len(names) - 5:,} more" if names[5:] else ""
-        yield f"Not in the registry: {', '.join(quote(name[:80]) for name in names[:5])}{more}"
+        yield f"Not in the registry: {first_few([name[:80] for name in names], 5, quote)}"
 
 
 def bill_as_text(impact: Impact) -> Iterator[str]:
