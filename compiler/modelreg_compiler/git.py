@@ -20,7 +20,7 @@ class GitError(ToolError):
 
 
 def _stop(process: "subprocess.Popen[bytes]", with_helpers: bool) -> None:
-    """Politely first, so that git removes its lock files."""
+    """End git. With its helpers it gets SIGTERM first, so that it can remove its lock files."""
     if not with_helpers or sys.platform == "win32":
         process.kill()
         return
@@ -98,7 +98,7 @@ def is_shallow(top: Path) -> bool:
 
 
 def default_branch(top: Path) -> str:
-    """As far as the clone knows it: the remote's, else a branch with a usual name, else the one that is checked out."""
+    """Return the remote's default branch, or else a branch with a usual name, or else the one that is checked out."""
     for remote in sorted(git_text(top, "remote").split(), key=lambda name: name != "origin"):
         with suppress(GitError):
             head = git_text(top, "symbolic-ref", "--quiet", f"refs/remotes/{remote}/HEAD")

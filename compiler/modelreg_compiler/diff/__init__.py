@@ -1,16 +1,15 @@
 """What a change to the YAML means for applications and for the bill.
 
-`compare` takes two compilations, and `judge` finds the base and the code for source folders. `render` and `markdown`
-show a `Report`.
+`compare` takes two compilations, and `judge` finds the base and the code for source folders. `render` and
+`as_markdown` show a `Report`.
 """
 
 from .base import BrokenBaseError, revision_files
 from .change import KINDS, Change
-from .coming import Coming
+from .coming import Coming, Outlook, outlook
 from .comparison import compare
 from .gate import Judgement, judge
 from .output import COMMENT_LIMIT, SUMMARY_LIMIT, as_markdown, code, render
-from .prospects import Outlook, outlook
 from .report import Report
 from .use import models_named
 

@@ -35,7 +35,7 @@ class _Tree:
             self.entries[path] = mode, blob
 
     def walk(self, root: str, shown: str, seen: set[str]) -> Iterator[tuple[str, str, str]]:
-        """The path, name below the source folder and blob of each source file, following links as a checkout would."""
+        """Yield each YAML file's path, its name below the source folder, and its blob id. Links are followed."""
         if root in seen:
             return
         seen.add(root)
@@ -72,6 +72,7 @@ class _Tree:
 
 
 def revision_files(revision: str, sources: Sequence[str]) -> list[SourceFile]:
+    """Return the YAML files that the source folders held at a git revision."""
     top = work_tree(Path(sources[0]))
     if top is None:
         raise ToolError(f"{revision} is not a folder or an artifact, and {sources[0]} is not in a git repository")
@@ -109,7 +110,10 @@ def environment_of_artifact(against: str) -> str | None:
 
 
 def load_base(against: str, sources: Sequence[str]) -> modelreg.Registry | Compilation:
-    """A path wins over a revision of the same name. A base with no YAML is an empty registry."""
+    """Load the registry that `--against` names. A path wins over a revision of the same name.
+
+    A base with no YAML gives an empty registry.
+    """
     path = Path(against)
     if _is_artifact(path):
         return modelreg.load(path, verify=True)

@@ -1,4 +1,4 @@
-"""One change. The kinds that there are stand beside the rules, in `findings/kinds.py`."""
+"""The record of one change. The table of kinds of change is in `findings/kinds.py`."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ..display import jsonable
 from ..findings.kinds import KINDS, LEVELS, Entry, Level, entry_of
+from ..text import first_few
 from ..usage import percent_change
 
 __all__ = ["KINDS", "LEVELS", "Change", "CodeLine", "Level", "Quote", "Remark", "Renames", "field_changes"]
@@ -20,6 +21,8 @@ _MOST_NAMED = 3
 
 
 class Remark(NamedTuple):
+    """A note on a change. Our wording is kept apart from users' text, so that each output can escape the latter."""
+
     wording: str
     """With `{}` for each of the names."""
     names: tuple[str, ...] = ()
@@ -27,10 +30,9 @@ class Remark(NamedTuple):
 
     @staticmethod
     def listing(wording: str, names: Sequence[str]) -> "Remark":
-        """The wording, and then the first few of the names."""
-        shown = tuple(names[:_MOST_NAMED])
-        more = f" and {len(names) - len(shown):,} more" if names[_MOST_NAMED:] else ""
-        return Remark(f"{wording} {', '.join(['{}'] * len(shown))}{more}".lstrip(), shown)
+        """Return a remark such as `used by a, b, c and 2 more`."""
+        placeholders = first_few(["{}"] * len(names), _MOST_NAMED)
+        return Remark(f"{wording} {placeholders}".lstrip(), tuple(names[:_MOST_NAMED]))
 
     def text(self, quote: Quote = str) -> str:
         return self.wording.format(*map(quote, self.names))
@@ -67,14 +69,14 @@ class Change(NamedTuple):
     """Whether calls cost more by the list price, or may."""
     pin: str | None = None
     """What a waiver's `after` says, where that is not the new value."""
-    ruled: Level | None = None
+    policy_level: Level | None = None
     """The level that the policy gives it."""
     repeats: bool = False
-    """Whether a graver change tells the same. Only the JSON report lists both."""
+    """Whether a more serious change reports the same fact. Only the JSON report lists both."""
 
     @property
     def level(self) -> Level:
-        return "notice" if self.accepted else self.ruled or KINDS[self.kind].level
+        return "notice" if self.accepted else self.policy_level or KINDS[self.kind].level
 
     @property
     def breaking(self) -> bool:
@@ -89,13 +91,14 @@ class Change(NamedTuple):
         return entry_of(self.kind, self.subject)
 
     def as_json(self) -> dict[str, Any]:
-        fields = {name: value for name, value in self._asdict().items() if name not in ("dearer", "pin", "ruled")}
+        internal = ("dearer", "pin", "policy_level")
+        fields = {name: value for name, value in self._asdict().items() if name not in internal}
         fields["remarks"] = [remark.text() for remark in self.remarks]
         return dict(jsonable(fields | {"breaking": self.breaking, "level": self.level, "percent": self.percent}))
 
 
 def field_changes(kind: str, subject: str, old: Any, new: Any, skip: Iterable[str] = ()) -> Iterator[Change]:
-    """A change for each field of two records that differs, and for each key where the field is a mapping."""
+    """Yield a change for each field that differs between two records. Mappings are compared key by key."""
 
     def walk(path: str, before: Any, after: Any) -> Iterator[Change]:
         if isinstance(before, dict | None) and isinstance(after, dict | None):

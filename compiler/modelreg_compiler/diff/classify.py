@@ -14,7 +14,13 @@ from .waivers import Acceptances
 
 _HARM = {kind: position for position, kind in enumerate(KINDS)}
 # These kinds harm stored vectors, past calls or running applications. A new environment has none of those.
-_HARMLESS_WHEN_NEW = ("embeddings-changed", "calls-too-large", "calls-unserved", "configuration-disabled", "limit-lowered")
+_HARMLESS_WHEN_NEW = (
+    "embeddings-changed",
+    "calls-too-large",
+    "calls-unserved",
+    "configuration-disabled",
+    "limit-lowered",
+)
 _IS_NEW = Remark("it passes, as the environment is new")
 
 

@@ -1,6 +1,6 @@
 """The retirements and prices that are scheduled for the models in use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
@@ -10,28 +10,31 @@ from modelreg._pricing import layers_of
 from modelreg._registry import store_of
 
 from ..display import jsonable, midnight, price_facts
+from ..pipeline import Compilation
+from ..scan import Code
 from ..text import plain_number
+from ..usage import Calls, Source, record_for
 from .change import Quote, Remark
 from .moves import is_named_for, successor_advice
-from .pairs import Pair
+from .pairs import Pair, pairs_of
 from .use import Use, requests_of
 
 
 def after_retirement(registry: Registry, model: Model, day: date) -> list[Remark]:
-    """What will serve those that the model serves until that day."""
+    """Say which model takes over on `day`, for each configuration, role and default that `model` serves until then."""
     eve, then = registry.as_of(day - timedelta(days=1)), registry.as_of(day)
     outcomes: dict[Remark, list[str]] = {}
     for user, request in requests_of(registry):
         serving = Chooser(eve, request).first()
         if serving is None or serving.key != model.key:
             continue
-        heir = Chooser(then, request).first()
-        if heir is None:
+        replacement = Chooser(then, request).first()
+        if replacement is None:
             outcome = Remark("then no model serves")
-        elif is_named_for(then, request, heir):
-            outcome = Remark("then {} serves", (heir.key,))
+        elif is_named_for(then, request, replacement):
+            outcome = Remark("then {} serves", (replacement.key,))
         else:
-            outcome = Remark("then {}, which nobody named, serves", (heir.key,))
+            outcome = Remark("then {}, which nobody named, serves", (replacement.key,))
         outcomes.setdefault(outcome, []).append(user)
     remarks = []
     for outcome, users in outcomes.items():
@@ -82,16 +85,36 @@ def _coming(registry: Registry, use: Use, days: int) -> Iterator[Coming]:
         if model is None or not model.is_active(today):
             continue
         if model.retires and model.retires <= last:
-            outlook = after_retirement(registry, model, model.retires)
-            yield Coming(model.retires, "retirement", key, (Remark.listing("used by", use.users(key)), *outlook))
+            afterwards = after_retirement(registry, model, model.retires)
+            yield Coming(model.retires, "retirement", key, (Remark.listing("used by", use.users(key)), *afterwards))
         yield from _price_steps(model, today, last)
 
 
 def coming(pairs: Sequence[Pair], use: Use, days: int) -> list[Coming]:
-    """Within the notice period, soonest first. An environment is named where it differs."""
+    """Return the events of the next `days`, soonest first. Those that only some environments have name them."""
     shared = set(_coming(pairs[0].after, use, days))
     own: dict[Coming, list[str]] = {}
     for pair in pairs[1:]:
         for event in set(_coming(pair.after, use, days)) - shared:
             own.setdefault(event, []).append(pair.environment or "")
     return sorted([*shared, *(event._replace(environments=tuple(names)) for event, names in own.items())])
+
+
+class Outlook(NamedTuple):
+    coming: list[Coming]
+    users: Mapping[str, list[str]]
+    """Who uses each model that is in use, by its key."""
+
+
+def outlook(
+    compilation: Compilation,
+    today: date,
+    days: int,
+    calls: Source | Iterable[Calls] | None = None,
+    code: Sequence[Code] = (),
+) -> Outlook:
+    """Return what is in use in one registry and its environments, and what is scheduled for the next `days`."""
+    pairs = pairs_of(compilation, compilation, today)
+    recorded = None if calls is None else record_for([pair.after for pair in pairs], calls)
+    use = Use(pairs, set(), recorded, code)
+    return Outlook(coming(pairs, use, days), {key: use.users(key) for key in use.still_used})

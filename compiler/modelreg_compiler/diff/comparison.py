@@ -6,16 +6,16 @@ from decimal import Decimal
 
 from modelreg import Registry
 
-from ..check.policy import RETIREMENT_NOTICE_DAYS
 from ..pipeline import Compilation, catalog_of, collector_paused, environments_of, every_environment
+from ..retirement import notice_days
 from ..scan import Code
 from ..usage import RISES_LATER, Calls, Impact, Source, newly_unpriced, record_for
 from .change import Change
+from .classify import classify, deduplicate
 from .coming import coming
 from .finders import applications, bill, fit, guards, identifiers, lifecycle, models, routes
 from .pairs import Pair, environment_changes, pairs_of, with_possible_successors
 from .report import Report
-from .settle import settle, told_once
 from .use import Use, models_named
 from .waivers import Acceptances
 
@@ -40,7 +40,7 @@ def _registry_changes(pair: Pair, use: Use) -> Iterator[Change]:
 
 
 def _call_changes(pair: Pair, impact: Impact, use: Use, limit: Mapping[str, Decimal] | None) -> list[Change]:
-    """Also notes on the impact that the bill rises later, if it does."""
+    """Return the changes that the recorded calls reveal. If the bill rises on a later day, add a note to `impact`."""
     if not pair.before.digest:  # An empty base served nobody.
         return []
     bills = bill.by_day(pair, impact, use.still_used)
@@ -60,6 +60,7 @@ def _named_before(base: Registry | Compilation, today: date) -> set[str]:
 
 
 def _blind_spots(base: Registry | Compilation, head: Compilation) -> tuple[str, ...]:
+    """Return warnings about what a comparison with this base cannot show."""
     if isinstance(base, Compilation):
         return ()
     if not base.digest:
@@ -68,7 +69,7 @@ def _blind_spots(base: Registry | Compilation, head: Compilation) -> tuple[str, 
     return (f"The base is an artifact, which has no policy, so the head's own judged, and {unseen} would not show.",)
 
 
-def _moves_otherwise(own: Impact, shared: Impact) -> bool:
+def _differs_from(own: Impact, shared: Impact) -> bool:
     def movement(impact: Impact) -> object:
         return impact.total.change, impact.total.unknown, newly_unpriced(impact)
 
@@ -82,7 +83,7 @@ def compare(
     calls: Source | Iterable[Calls] | None = None,
     code: Sequence[Code] = (),
 ) -> Report:
-    """The changes from `base` to `head`, most harmful first, and the effect on the calls' bill.
+    """Return the changes from `base` to `head`, most harmful first, and the effect on the calls' bill.
 
     The base's policy judges. A `Registry` has no policy and no environments, so there the head's policy does.
     """
@@ -108,11 +109,11 @@ def compare(
             found[None] += environment_changes(base, head)
             found[None] += guards.policy_changes(policy, head_catalog.policy, pairs[0].renamed)
         found[None] = list(with_possible_successors(found[None], head_catalog))
-        settled = settle(told_once(found), pairs, policy, use, Acceptances(head_catalog, base_catalog))
+        classified = classify(deduplicate(found), pairs, policy, use, Acceptances(head_catalog, base_catalog))
 
-    own = {name: impact for name, impact in impacts.items() if name and _moves_otherwise(impact, impacts[None])}
-    events = coming(pairs, use, policy.get("retirement_notice_days", RETIREMENT_NOTICE_DAYS))
-    report = Report(settled, impacts.get(None), own, tuple(events), _blind_spots(base, head))
+    own = {name: impact for name, impact in impacts.items() if name and _differs_from(impact, impacts[None])}
+    events = coming(pairs, use, notice_days(policy))
+    report = Report(classified, impacts.get(None), own, tuple(events), _blind_spots(base, head))
     if limit and calls is None and report.may_cost_more:
         return report._replace(warnings=(*report.warnings, NO_CALLS))
     return report

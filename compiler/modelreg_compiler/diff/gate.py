@@ -21,7 +21,7 @@ class Judgement(NamedTuple):
 
 
 def _code_under_base(base: Mapping[str, Any], head: Mapping[str, Any], sources: Sequence[str]) -> Code | None:
-    """The work tree's code as the base's policy finds it, so that a change cannot hide the lines that it breaks."""
+    """Read the work tree's code under the base's `policy.code`. Otherwise a change could hide lines it breaks."""
     if "code" not in base or base["code"] == head.get("code"):
         return None
     paths = [path for path in base["code"].get("paths", ["."]) if (root_of(sources) / path).exists()]
@@ -35,7 +35,10 @@ def judge(
     today: date,
     calls: Source | Iterable[Calls] | None = None,
 ) -> Judgement:
-    """`head` is compiled from `sources`. There is no report without a base, or while errors leave no registry."""
+    """Compare `head`, which was compiled from `sources`, with the base that `against` names.
+
+    There is no report without a base, or while `head` has errors that leave no registry.
+    """
     if unsound_errors(head):
         return Judgement(None, head, None)
     policy = catalog_of(head).policy

@@ -1,4 +1,4 @@
-"""What one request resolves to on each side, and whether its move does harm."""
+"""Compares the model that one request gets before a change with the one that it gets after."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from modelreg._choices import Chooser, Request, first_open
 from modelreg._registry import store_of
 
 from ..display import base_rates, midnight, periods_in_force, price_summary
+from ..retirement import successor_of
 from .change import Change, Remark
 from .pairs import Pair
 
@@ -48,28 +49,25 @@ def _outcome(registry: Registry, request: Request) -> _Outcome:
 
 
 def successor_advice(registry: Registry, model: Model | None) -> tuple[Remark, ...]:
-    """The first in the line of a model's successors that is active, or that the registry lacks."""
-    seen = set()
-    while model and model.successor and model.key not in seen:
-        seen.add(model.key)
-        key = model.successor
-        model = store_of(registry).record("models", key)
-        if model is None:
-            return (Remark("the catalog's successor is {}, which {} brings", (key, f"modelreg add {key}")),)
-        if model.is_active(registry.today):
-            price = price_summary(model, midnight(registry.today))
-            return (Remark(f"the catalog's successor is {{}} ({price})", (model.key,)),)
-    return ()
+    """Return a remark that names the model's successor, with its price or the command that adds it."""
+    successor = model and successor_of(registry, model)
+    if not successor:
+        return ()
+    key = successor.key
+    if successor.model is None:
+        return (Remark("the catalog's successor is {}, which {} brings", (key, f"modelreg add {key}")),)
+    price = price_summary(successor.model, midnight(registry.today))
+    return (Remark(f"the catalog's successor is {{}} ({price})", (key,)),)
 
 
 def _same_vectors(first: Model, second: Model) -> bool:
-    """One model at two hosts, where the registry declares that."""
+    """Whether the registry declares the two to be one model at two hosts, which gives the same embeddings."""
     one_maker = (first.maker or first.provider) == (second.maker or second.provider)
     return first.name == second.name and (one_maker or first.extends == second.key or second.extends == first.key)
 
 
 def is_named_for(registry: Registry, request: Request, model: Model) -> bool:
-    """Whether a person chose the model for it."""
+    """Whether the YAML names the model for this request, as opposed to the resolver falling back on it."""
     return model in _outcome(registry, request).named
 
 
@@ -89,7 +87,7 @@ class Move:
         return self.pair.renamed.get(earlier.key, earlier.key)
 
     def _advice(self) -> tuple[Remark, ...]:
-        """For a model that can serve no longer."""
+        """Name the old model's successor, if the old model is no longer active."""
         after = self.pair.after
         model = after.model(self.old) if self.old else None
         if model and model.is_active(after.today):
@@ -101,7 +99,7 @@ class Move:
         return Change(kind, subject, self.old, model.key, tenant=self.request.tenant, remarks=remarks)
 
     def plain(self) -> Change:
-        """The move itself, harmful or not."""
+        """Return the `*-rerouted` change, with both list prices. `harms` says what is wrong with the move."""
         if self.request.tenant:
             change = Change("tenant-rerouted", self.request.tenant, self.old, self.new, f"{self.noun} {self.name}")
         else:
@@ -121,7 +119,7 @@ class Move:
         return Change(f"{self.noun}-unserved", self.name, self.old, None, remarks=self._advice())
 
     def _newcomers(self) -> list[Model]:
-        """The models that are newly named, newly named first, or newly serve."""
+        """Return the models that the change adds to the request's list, moves to its front, or lets serve."""
         earlier = [self._key(model) for model in self.was.named]
         found = {
             model.key: model

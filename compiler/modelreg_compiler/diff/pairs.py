@@ -1,4 +1,4 @@
-"""What is compared with what: the registry, and each environment, before and after."""
+"""Pairs each side's registry with the other's: one pair without patches, and one for each environment."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -23,7 +23,7 @@ class Pair(NamedTuple):
     continued: Registry
     """`after`, where a configuration, role or tenant that has a successor also answers to its old name."""
     catalog: Catalog
-    """That of `after`."""
+    """The linked YAML of `after`."""
     renamed: Renames
     is_new: bool = False
     """Whether the base lacks the environment, so that `before` is the registry without patches."""
@@ -34,7 +34,7 @@ class Pair(NamedTuple):
 
 
 def _successors(catalog: Catalog, noun: str) -> dict[str, str]:
-    """Old name to new, from `removed`."""
+    """Map each removed configuration, role, tenant or environment to the `successor` that `removed` gives it."""
     entries, found = catalog.written[f"{noun}s"], {}
     for name, removal in catalog.written["removed"].items():
         old, new = name.removeprefix(f"{noun}:"), removal.get("successor", "").removeprefix(f"{noun}:")
@@ -51,7 +51,10 @@ def _with_old_role_names(tenant_row: str, successors: Mapping[str, str]) -> str:
 
 
 def _continued(after: Registry, catalog: Catalog) -> Registry:
-    """So that a new name hides no move, no lost guard and no rise in the bill."""
+    """Return `after` with each renamed entry also under its old name.
+
+    Otherwise renaming `support` would hide a change of its model, its guards or its bill.
+    """
     successors = {f"{noun}s": _successors(catalog, noun) for noun in ("configuration", "role", "tenant")}
     if not any(successors.values()):
         return after
@@ -78,7 +81,10 @@ def _pair(environment: str | None, base: Registry, head: Compilation, today: dat
 
 
 def pairs_of(base: Registry | Compilation, head: Compilation, today: date) -> list[Pair]:
-    """The registry first. A new environment is compared with its predecessor, or else with the unpatched base."""
+    """Return the unpatched registry's pair, and then each environment's.
+
+    A renamed environment is compared with its old self, and a new one with the unpatched base.
+    """
     if isinstance(base, Registry):
         return [_pair(None, base, head, today)]
     bases = every_environment(base)
@@ -92,7 +98,7 @@ def pairs_of(base: Registry | Compilation, head: Compilation, today: date) -> li
 
 
 def with_possible_successors(changes: list[Change], catalog: Catalog) -> Iterator[Change]:
-    """A removal that names no successor, beside new entries, may be a renaming that nothing was compared across."""
+    """Add a hint to each removal that may be a renaming: it names no `successor`, and an entry of its kind is new."""
     added = {noun: sorted(new.subject for new in changes if new.kind == f"{noun}-added") for noun in _SUCCEEDED}
     for change in changes:
         noun, _, verb = change.kind.partition("-")

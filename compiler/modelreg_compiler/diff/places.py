@@ -21,7 +21,7 @@ def _deepest(node: object, path: list[str]) -> Place | None:
 
 
 def _models_of(change: Change) -> list[str]:
-    """The likeliest cause first. What falls to a model was let go by the one before."""
+    """Return the models that a change is about, the likeliest cause first. For `fell-to-unnamed`, the old one."""
     first = change.before if change.kind == "fell-to-unnamed" else change.subject
     return [key for key in (first, change.after, change.model, change.before) if isinstance(key, str)]
 
@@ -86,7 +86,7 @@ def _in_environment(change: Change, catalog: Catalog, environment: str) -> Place
 
 
 def located(change: Change, catalog: Catalog) -> Change:
-    """`catalog` is that of the change's first environment, if it has one."""
+    """Return the change with its file and line. For a change in environments, pass the first one's `catalog`."""
     if change.environments:
         place: Place | None = _in_environment(change, catalog, change.environments[0])
     else:

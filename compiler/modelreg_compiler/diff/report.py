@@ -15,7 +15,7 @@ class Report(NamedTuple):
     """Most harmful first."""
     impact: Impact | None
     environment_impacts: Mapping[str, Impact] = MappingProxyType({})
-    """The same calls under each environment whose bill moves otherwise than the registry's."""
+    """The same calls under each environment whose bill changes by another amount than the unpatched registry's."""
     coming: tuple[Coming, ...] = ()
     warnings: tuple[str, ...] = ()
     """What the comparison could not see."""
@@ -26,12 +26,12 @@ class Report(NamedTuple):
 
     @property
     def told(self) -> list[Change]:
-        """The changes for people to read, without those that a graver one repeats."""
+        """The changes for people to read, without those that a more serious one repeats."""
         return [change for change in self.changes if not change.repeats]
 
     @property
     def may_cost_more(self) -> bool:
-        """Whether the bill rises or might. List prices tell, unless the recorded calls show a saving at today's."""
+        """Whether the bill rises or might. A higher list price counts too, unless the recorded calls show a saving."""
         for impact in filter(None, (self.impact, *self.environment_impacts.values())):
             if impact.total.change > 0 or impact.total.unknown or hides_a_change(impact) or RISES_LATER in impact.notes:
                 return True

@@ -18,7 +18,7 @@ THE_CODE = "the code"
 
 
 def requests_of(registry: Registry) -> Iterator[tuple[str, Request]]:
-    """Each configuration and role, and each default that a person chose, with its name for people."""
+    """Yield a label and a request for each configuration, each role and each default that `default_for` sets."""
     store = store_of(registry)
     yield from ((f"configuration {name}", Request(configuration=name)) for name in store.keys("configurations"))
     yield from ((f"role {name}", Request(role=name)) for name in store.keys("roles"))
@@ -54,7 +54,7 @@ def models_named(registry: Registry, policy: Mapping[str, Any]) -> set[str]:
 
 
 class Use:
-    """Over every environment, since a change to a model reaches them all."""
+    """The models in use and their users, in any environment: a change to a model reaches all environments."""
 
     def __init__(
         self,

@@ -26,7 +26,7 @@ def _field(change: Change) -> str | None:
 
 
 def _is_removal(change: Change) -> bool:
-    """`removed` speaks for the whole registry, so what only an environment loses needs a waiver that names it."""
+    """Whether a `removed` entry can accept the change. What only one environment loses needs a waiver instead."""
     return change.kind in REMOVALS and not change.environments
 
 
@@ -58,7 +58,7 @@ class Acceptances:
             return False
         if change.pin and after and bill.covers(after, change.pin):
             return True
-        # With no base to tell a spent waiver by, only its pin does.
+        # Without the base's YAML an old waiver looks like a new one, so it must have an `after` that fits.
         return is_pinned_to(after, change.after) and not (change.pin and after is None and self._base is None)
 
     def reason_for(self, change: Change) -> str | None:
@@ -69,8 +69,11 @@ class Acceptances:
         self._matched.update(acceptance.place for acceptance in found)
         return found[0].reason if found else None
 
-    def idle(self) -> Iterator[Change]:
-        """The new ones that no call of `reason_for` has matched. They lie in wait for a later change."""
+    def unmatched(self) -> Iterator[Change]:
+        """Yield a change for each new waiver or `removed` entry that accepts nothing, and so could accept a later harm.
+
+        Call this after `reason_for` has seen every change.
+        """
         if self._base is None:
             return
         removed = self._head.written["removed"]
@@ -86,7 +89,10 @@ class Acceptances:
 
 
 def _pin(change: Change) -> str | None:
-    """A kind that the policy has made breaking is about its value, so the next value must be accepted anew."""
+    """Return the `after` for a change's waiver, which limits it to this new value, or None if it needs none.
+
+    Kinds that only the policy makes breaking get one too, so that the next value must be accepted anew.
+    """
     kind, pin = KINDS[change.kind], change.pin or pin_of(change.after)
     return pin if kind.pinned or (kind.level != "breaking" and len(pin) <= _LONGEST_PIN) else None
 

@@ -30,7 +30,7 @@ def _written_lines(top: Path, base: str, file: str) -> set[int]:
 def with_old_names_excused(
     findings: Sequence[Finding], references: Sequence[Reference], top: Path, base: str
 ) -> Iterator[Finding]:
-    """`base` is a commit in the work tree `top`. One finding speaks for all the references to its model."""
+    """Lower `retired-model` to a warning, unless a line that names the model has changed since the commit `base`."""
     written = cache(lambda file: _written_lines(top, base, file))
     models = {(found.file, found.line, found.column): found.model for found in references}
     for finding in findings:

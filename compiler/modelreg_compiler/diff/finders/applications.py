@@ -83,7 +83,7 @@ def _entries(before: Registry, after: Registry) -> Iterator[Change]:
 
 
 def changes(before: Registry, after: Registry, rerouted: Iterable[Change]) -> Iterator[Change]:
-    # A swapped model is told once, as the rerouting that it causes.
+    # A swapped model is reported once, as the rerouting that it causes.
     swaps = [
         Change("configuration-changed", change.subject, change.before, change.after, "model")
         for change in rerouted

@@ -25,13 +25,13 @@ def impact_of(pair: Pair, recorded: Recorded) -> Impact:
     return replay(pair.before, pair.continued, recorded, Repricing(pair, recorded).adjust)
 
 
-def _passes(bill: Bill, limit: Mapping[str, Decimal]) -> bool:
+def _exceeds_limit(bill: Bill, limit: Mapping[str, Decimal]) -> bool:
     most = {"usd": limit.get("usd"), "percent": bill.before * limit["percent"] / 100 if "percent" in limit else None}
     return all(bill.change > rise for rise in most.values() if rise is not None)
 
 
 def _pin(bill: Bill, after: Registry) -> str:
-    """A ceiling, since the recorded calls may differ a little in the next run."""
+    """Return the `after` for a waiver of this rise. It is rounded up, as the next run's calls may differ a little."""
     rise = f"+{ceil(bill.change / bill.before * 100)}%" if bill.before else f"+{ceil(bill.change)} USD"
     return f"{rise} at {bill_mark(after)}"
 
@@ -62,7 +62,7 @@ def _later_days(registry: Registry, used: Sequence[str]) -> list[date]:
 def by_day(pair: Pair, impact: Impact, used: Sequence[str]) -> dict[date, Bill]:
     """Today's bill first, and then those of the days on which one of the `used` models changes price or retires.
 
-    A date that passes is no change, so a later rise is judged now or never.
+    No pull request marks the day on which a scheduled price starts, so its rise must be judged in this one.
     """
     bills = {pair.after.today: impact.total}
     if pair.before.digest == pair.after.digest:
@@ -80,8 +80,8 @@ def rises_later(bills: Mapping[date, Bill]) -> bool:
 
 
 def changes(pair: Pair, impact: Impact, bills: Mapping[date, Bill], limit: Mapping[str, Decimal]) -> Iterator[Change]:
-    """Of the rises that pass the limit, the largest is told."""
-    rises = {day: bill for day, bill in bills.items() if _passes(bill, limit)}
+    """Report the largest rise that exceeds the limit, and the calls that lose their price."""
+    rises = {day: bill for day, bill in bills.items() if _exceeds_limit(bill, limit)}
     if rises:
         day = max(rises, key=lambda day: rises[day].change)
         bill = rises[day]

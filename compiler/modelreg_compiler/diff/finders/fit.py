@@ -23,8 +23,8 @@ _MEASURES: dict[str, Measure] = {
 }
 
 
-class _Squeeze(NamedTuple):
-    """A limit that is closer to some calls than it was."""
+class _TighterLimit(NamedTuple):
+    """A limit that leaves some calls less room than they had."""
 
     subject: str
     field: str
@@ -33,7 +33,7 @@ class _Squeeze(NamedTuple):
 
 
 def _limits(registry: Registry, model: Model, entry: Configuration | None) -> dict[str, int]:
-    """Only what the registry states: a limit that is assumed refuses nothing."""
+    """Return the limits that the registry states for a call. Assumed limits are left out, as they may be too low."""
     provider = registry.provider(model.provider)
     stated = {*model.limits, *(provider.default_limits if provider else ())}
     limits = registry.limits(model.key, betas=(entry and entry.parameters.get("betas")) or ())
@@ -45,7 +45,7 @@ def _limits(registry: Registry, model: Model, entry: Configuration | None) -> di
 
 
 def _over(sizes: Sizes | None, sums: list[Calls], measure: Measure, limit: int) -> Excess:
-    """Of a row that sums calls only the mean is known. If that is over the limit, one call at least is."""
+    """Count the calls over a limit. Where a row sums many calls and their mean is over it, at least one call is."""
     parts = [sizes.over(measure, limit)] if sizes else []
     for calls in sums:
         written = int(calls.usage.output_tokens) // calls.number
@@ -56,14 +56,14 @@ def _over(sizes: Sizes | None, sums: list[Calls], measure: Measure, limit: int) 
 
 
 def _were_made_elsewhere(limits: Mapping[str, int], sizes: Sizes | None, sums: list[Calls]) -> bool:
-    """Calls that an environment's model could never take, as production's are for a small one in staging."""
+    """Whether the calls never fitted this environment's model, as production's may not fit a small one in staging."""
     of_the_model = {field: limit for field, limit in limits.items() if field != "max_tokens"}
     return any(_over(sizes, sums, _MEASURES[field], limit).at_least for field, limit in of_the_model.items())
 
 
-def _squeezed(
+def _tighter_limits(
     pair: Pair, route: ReplayRoute, sizes: Sizes | None, sums: list[Calls]
-) -> Iterator[tuple[_Squeeze, Excess]]:
+) -> Iterator[tuple[_TighterLimit, Excess]]:
     old, new = model_of(pair.before, route.before), model_of(pair.continued, route.after)
     if new is None or first_task(new.capabilities) == "embeddings":  # Their window is for each text of a call.
         return
@@ -88,7 +88,7 @@ def _squeezed(
             past = _over(sizes, sums, measure, earlier)
             excess = Excess(max(excess.at_least - past.at_most, 1), excess.at_most - past.at_least)
         if excess.at_most > 0:
-            yield _Squeeze(subject, field, earlier, limit), excess
+            yield _TighterLimit(subject, field, earlier, limit), excess
 
 
 def _how_many(excess: Excess) -> str:
@@ -102,17 +102,15 @@ def _too_large(pair: Pair, impact: Impact) -> Iterator[Change]:
     for calls in recorded.groups():
         if calls.number and calls.size.basis == "mean":
             sums.setdefault(calls.names, []).append(calls)
-    found: dict[_Squeeze, list[Excess]] = {}
+    found: dict[_TighterLimit, list[Excess]] = {}
     for names in recorded.calls_by_names():
         route = impact.routes.of(names)
-        for squeeze, excess in _squeezed(pair, route, recorded.sizes.get(names), sums.get(names, [])):
-            found.setdefault(squeeze, []).append(excess)
-    for squeeze, parts in found.items():
-        fate = "be cut short" if _MEASURES[squeeze.field] == "output" else "not fit"
+        for limit, excess in _tighter_limits(pair, route, recorded.sizes.get(names), sums.get(names, [])):
+            found.setdefault(limit, []).append(excess)
+    for limit, parts in found.items():
+        fate = "be cut short" if _MEASURES[limit.field] == "output" else "not fit"
         remark = Remark(f"{_how_many(Excess.total(parts))} would {fate}")
-        yield Change(
-            "calls-too-large", squeeze.subject, squeeze.before, squeeze.after, squeeze.field, remarks=(remark,)
-        )
+        yield Change("calls-too-large", limit.subject, limit.before, limit.after, limit.field, remarks=(remark,))
 
 
 def _is_gone(model: Model, pair: Pair) -> bool:
@@ -137,7 +135,7 @@ def _unserved(pair: Pair, impact: Impact) -> Iterator[Change]:
 
 
 def _orphaned(pair: Pair, impact: Impact) -> Iterator[Change]:
-    """Without a successor they would be priced as if nothing had changed, whatever took the entry's place."""
+    """Report calls whose configuration, role or tenant is removed with no `successor`. Their new price is unknown."""
     before, after = store_of(pair.before), store_of(pair.continued)
     stranded: Counter[str] = Counter()
     for names, number in impact.recorded.calls_by_names().items():

@@ -29,7 +29,7 @@ def _covers_less(old: list[str], new: list[str]) -> bool:
 
 
 def _allows_a_larger_rise(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
-    """A bill fails only past all the figures that are given, so adding one loosens the limit too."""
+    """Whether the limit is looser. A bill must exceed both `usd` and `percent` to fail, so adding one loosens it."""
     return any(name not in old or figure > old[name] for name, figure in new.items())
 
 
@@ -48,7 +48,7 @@ _IS_LOOSER: dict[str, Callable[[Any, Any], bool]] = {
     "policy.gate.max_bill_increase": _allows_a_larger_rise,
     "policy.gate.kinds": lambda old, new: _LEVELS.index(new) > _LEVELS.index(old),
 }
-# These come and go with the setting that they are an exception to, which tells of it.
+# Adding or removing one of these is reported as a change to the setting that it is an exception to.
 _EXCEPTIONS = ("policy.assertions.except", "policy.code.exclude")
 
 

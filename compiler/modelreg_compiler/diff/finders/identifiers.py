@@ -10,7 +10,7 @@ from ..change import Change, Renames
 
 
 def _affected(before: Registry, after: Registry) -> set[tuple[str, str | None]]:
-    """Each spelling whose row in the index differs, alone and at its provider; and keys that came or went."""
+    """Return each identifier that may resolve differently now, with a provider to ask at, or None for any."""
     old, new = dict(store_of(before).rows("identifiers")), dict(store_of(after).rows("identifiers"))
     found: set[tuple[str, str | None]] = set()
     for form in {form for form in old.keys() | new.keys() if old.get(form) != new.get(form)}:
@@ -50,7 +50,7 @@ def changes(before: Registry, after: Registry, renamed: Renames) -> Iterator[Cha
 
 
 def _lost_prefixes(before: Registry, after: Registry) -> Iterator[Change]:
-    """An alias counts as gone even if this runtime knows the name anyway: older ones read the same artifact."""
+    """Report providers' aliases that are gone, even those that this runtime has built in: older runtimes may not."""
     owners = {name.lower(): entry.id for entry in after.providers() for name in (entry.id, *entry.aliases)}
     for entry in before.providers():
         if entry.id.lower() in owners:

@@ -22,10 +22,10 @@ def _model_changes(old: Model, new: Model, users: list[str], registry: Registry)
     today, used_by = registry.today, Remark.listing("used by", users)
     if new.retires and (old.retires is None or (new.retires < old.retires and today < old.retires)):
         if new.retires > today:
-            outlook = after_retirement(registry, new, new.retires)
+            afterwards = after_retirement(registry, new, new.retires)
         else:
-            outlook = list(successor_advice(registry, new))
-        yield Change("retirement-set", new.key, old.retires, new.retires, "retires", remarks=(used_by, *outlook))
+            afterwards = list(successor_advice(registry, new))
+        yield Change("retirement-set", new.key, old.retires, new.retires, "retires", remarks=(used_by, *afterwards))
     if THE_CODE in users and old.is_active(today) and not (new.enabled and new.provider_enabled):
         yield Change("model-disabled", new.key, True, False, "enabled", remarks=successor_advice(registry, new))
     # A declared capability, such as one for the premises, is a guard only while other models lack it.
@@ -38,7 +38,7 @@ def _model_changes(old: Model, new: Model, users: list[str], registry: Registry)
 
 
 def changes(pair: Pair, use: Use) -> Iterator[Change]:
-    """A change that also moves every user off a model does it no harm."""
+    """Report on the models that are still in use. Retiring a model is harmless if its users move in the same change."""
     earlier_keys = {new: old for old, new in pair.renamed.items()}
     for key in use.still_used:
         old = store_of(pair.before).record("models", earlier_keys.get(key, key))

@@ -14,7 +14,7 @@ _WINDOWS = ("context", "input", "output")
 
 
 def _limit_changes(before: Registry, after: Registry, old: Model, new: Model) -> Iterator[Change]:
-    """Windows are compared as applications get them, with the provider's defaults filled in."""
+    """Compare the limits as applications get them, with the provider's defaults filled in."""
     was, now = before.limits(old.key), after.limits(new.key)
     for name in dict.fromkeys([*_WINDOWS, *old.limits, *new.limits]):
         if name in _WINDOWS:

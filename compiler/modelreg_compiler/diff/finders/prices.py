@@ -56,7 +56,7 @@ def _lost(old: _Side, new: _Side, now: datetime) -> Iterator[tuple[str, str]]:
 
 
 def _is_dearer(label: str, was: Mapping[str, Decimal], now: Mapping[str, Decimal]) -> bool:
-    """Where a variant comes or goes, its calls are held against the base rate."""
+    """Whether the rate is higher now. A variant that only one side has is compared with the other's base rate."""
     name = label.partition(" ")[0]
     old, new = (facts.get(label, facts.get(name, 1 if name == "multiplier" else None)) for facts in (was, now))
     if label not in was and "service_tier" in label:  # Those calls had no price.
@@ -90,11 +90,11 @@ def _first_rewrite(old: _Side, new: _Side, past: Iterable[datetime]) -> Change |
 
 
 def _scheduled(old: _Side, new: _Side, future: Iterable[datetime], in_force: Sequence[Change]) -> Iterator[Change]:
-    """Without the figures that differ today in just the same way."""
-    told = [(change.field, change.before, change.after) for change in in_force]
+    """Report future rates that differ, except those that already differ today by the same figures."""
+    reported = [(change.field, change.before, change.after) for change in in_force]
     for start in future:
         for change in _figures("price-scheduled", old, new, start):
-            if (change.field, change.before, change.after) not in told:
+            if (change.field, change.before, change.after) not in reported:
                 yield change._replace(field=f"{change.field} from {start.date()}")
 
 

@@ -13,12 +13,23 @@ from ..change import Change
 from ..pairs import Pair
 
 BYTES_PER_TOKEN = 4
-_NO_BEARING = {"temperature", "top_p", "top_k", "min_p", "seed", "voice", "language", "dimensions", "user", "metadata"}
-_WORKED_OUT = {*SERVED_FIELDS, "speed", *OUTPUT_PARAMETERS}
+_NO_EFFECT_ON_COST = {
+    "temperature",
+    "top_p",
+    "top_k",
+    "min_p",
+    "seed",
+    "voice",
+    "language",
+    "dimensions",
+    "user",
+    "metadata",
+}
+_EFFECT_IS_COMPUTED = {*SERVED_FIELDS, "speed", *OUTPUT_PARAMETERS}
 
 
 def configuration_of(registry: Registry, names: Names) -> Configuration | None:
-    """The one whose prompt and parameters the calls have."""
+    """Return the enabled configuration that gives these calls their prompt and parameters, if there is one."""
     entry = registry.configuration(names.configuration) if names.configuration else None
     return entry if entry and entry.enabled else None
 
@@ -28,7 +39,7 @@ def model_of(registry: Registry, target: Target) -> Model | None:
 
 
 def prompt_growth(old: Configuration | None, new: Configuration | None) -> int:
-    """In tokens, roughly. Bytes track tokens across scripts better than characters do."""
+    """Estimate how many tokens longer the new prompt is. Across scripts, bytes track tokens better than characters."""
     if old is None or new is None:
         return 0
     return round((len(new.full_prompt.encode()) - len(old.full_prompt.encode())) / BYTES_PER_TOKEN)
@@ -47,7 +58,10 @@ def _meaning(field: str, value: str | None) -> str | None:
 
 
 def _served_as_asked(calls: Calls, old: Configuration, new: Configuration) -> Adjusted:
-    """Calls that were served otherwise than the configuration asked, as in a batch, stay as they were."""
+    """Give the calls the new configuration's service tier and the like.
+
+    Calls that did not get what the old configuration asked for, such as those in a batch, keep what they had.
+    """
     before, after, notes = calls.usage, calls.usage, []
     for field in SERVED_FIELDS:
         was, now, recorded = _asked(old.parameters, field), _asked(new.parameters, field), getattr(calls.usage, field)
@@ -64,11 +78,11 @@ def _served_as_asked(calls: Calls, old: Configuration, new: Configuration) -> Ad
 
 
 def _unknowable_parameters(old: Configuration, new: Configuration) -> list[str]:
-    names = (old.parameters.keys() | new.parameters.keys()) - _NO_BEARING - _WORKED_OUT
+    names = (old.parameters.keys() | new.parameters.keys()) - _NO_EFFECT_ON_COST - _EFFECT_IS_COMPUTED
     return sorted(name for name in names if old.parameters.get(name) != new.parameters.get(name))
 
 
-def _bears_on_the_bill(old: Configuration, new: Configuration) -> bool:
+def _affects_the_bill(old: Configuration, new: Configuration) -> bool:
     served = any(_asked(old.parameters, field) != _asked(new.parameters, field) for field in SERVED_FIELDS)
     return (
         served
@@ -89,7 +103,7 @@ def _is_dearer_tier(registry: Registry, old: Configuration, new: Configuration) 
 
 
 def may_raise_the_bill(change: Change, before: Registry, after: Registry) -> bool:
-    """For a change to a field of a configuration, judged without any recorded calls."""
+    """Whether a change to a configuration's field could make its calls dearer. This needs no recorded calls."""
     old, new = before.configuration(change.subject), after.configuration(change.subject)
     if change.kind != "configuration-changed" or not (old and new and new.enabled):
         return False
@@ -101,7 +115,7 @@ def may_raise_the_bill(change: Change, before: Registry, after: Registry) -> boo
     name = path.partition(".")[0]
     if name in ("service_tier", "speed"):
         return _is_dearer_tier(after, old, new)
-    return name not in _NO_BEARING and name not in OUTPUT_PARAMETERS
+    return name not in _NO_EFFECT_ON_COST and name not in OUTPUT_PARAMETERS
 
 
 def _unknown(kind: str, wording: str, *subjects: str) -> Note:
@@ -113,7 +127,7 @@ def _effort(model: Model, entry: Configuration | None) -> object:
 
 
 def _model_notes(old: Model, new: Model, entry: Configuration | None) -> Iterator[Note]:
-    """Also for one model on both sides, since its own tokenizer or reasoning can change."""
+    """Yield a note for each reason why token counts may differ on `new`, which may be the same model, edited."""
     if old.tokenizer and new.tokenizer:
         counts_alike = old.tokenizer == new.tokenizer
     else:  # With nothing declared, one maker's models are taken to count alike, and so is one model at two hosts.
@@ -131,13 +145,15 @@ def _model_notes(old: Model, new: Model, entry: Configuration | None) -> Iterato
 
 
 class Repricing:
+    """Adjusts recorded calls for what the change does to their configuration, and notes what it cannot work out."""
+
     def __init__(self, pair: Pair, recorded: Recorded) -> None:
         self._before, self._after = pair.before, pair.continued
         self._recorded = recorded
         self._changed = [
             old
             for old in self._before.configurations()
-            if old.enabled and (new := self._after.configuration(old.id)) and _bears_on_the_bill(old, new)
+            if old.enabled and (new := self._after.configuration(old.id)) and _affects_the_bill(old, new)
         ]
 
     def adjust(self, route: ReplayRoute, calls: Calls) -> Adjusted:
@@ -174,7 +190,7 @@ class Repricing:
         return Adjusted(before, after, notes)
 
     def _cap_matters(self, calls: Calls, old: int | None, new: int | None) -> bool:
-        """Replies that reach the lower of the two caps would grow or shrink."""
+        """Whether a new `max_tokens` could change the replies' length: it does if some reach the lower cap."""
         if old == new or not calls.usage.output_tokens:
             return False
         sizes = self._recorded.sizes.get(calls.names)

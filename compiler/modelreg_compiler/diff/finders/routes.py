@@ -10,13 +10,13 @@ from ..moves import Move
 from ..pairs import Pair
 
 
-def _for_tenant(move: Move, general: Move, told: set[tuple[str, object]]) -> Iterator[Change]:
-    """What one tenant meets and the others do not."""
+def _for_tenant(move: Move, general: Move, reported: set[tuple[str, object]]) -> Iterator[Change]:
+    """Yield the changes that this tenant has and that `general`, the same move with no tenant, does not report."""
     as_all = (move.old, move.new) == (general.old, general.new)
     if move.old != move.new and (not as_all or move.noun == "role"):
         yield move.plain()._replace(repeats=as_all)
     for harm in move.harms():
-        if (harm.kind, harm.after) not in told and not (as_all and harm.kind == "tenant-unserved"):
+        if (harm.kind, harm.after) not in reported and not (as_all and harm.kind == "tenant-unserved"):
             yield harm
 
 
@@ -26,9 +26,9 @@ def _for_all(pair: Pair, request: Request, tenants: list[str]) -> Iterator[Chang
     yield from harms
     if general.old != general.new and not (request.role and general.new is None):
         yield general.plain()
-    told = {(harm.kind, harm.after) for harm in harms}
+    reported = {(harm.kind, harm.after) for harm in harms}
     for tenant in tenants:
-        yield from _for_tenant(Move(pair, request._replace(tenant=tenant)), general, told)
+        yield from _for_tenant(Move(pair, request._replace(tenant=tenant)), general, reported)
 
 
 def changes(pair: Pair) -> Iterator[Change]:

@@ -27,7 +27,7 @@ class Section(NamedTuple):
 
 
 def visible(lines: Sequence[str]) -> int:
-    """No fewer than a reader sees of these lines."""
+    """Return an upper bound on the characters that a reader sees of these lines."""
     return sum(len(line) + 1 - line.count("`") - 2 * line.count("**") for line in lines)
 
 
@@ -66,7 +66,7 @@ def _kept_for(section: Section) -> int:
 
 
 def laid_out(sections: Sequence[Section], most_visible: int, most_bytes: int) -> list[str]:
-    """Earlier sections are served first."""
+    """Return the sections' lines within both limits. Earlier sections get their room first."""
     sight = most_visible - sum(map(_frame, sections))
     room = most_bytes - sum(size(section.head) + _FRAME_BYTES for section in sections)
     shown = []

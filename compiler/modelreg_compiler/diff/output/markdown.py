@@ -31,7 +31,7 @@ def code(text: str) -> str:
 
 
 def _mark(report: Report | None, findings: Sequence[Finding], note: str) -> str:
-    """The green tick is for a change that needs no second look."""
+    """Return the headline's symbol. Only a change that needs no second look gets the green tick."""
     if any(finding.severity == "error" for finding in findings) or (report and report.breaking):
         return "❌"
     calls_fail = any(finding.rule == "retired-model" for finding in findings)
@@ -75,7 +75,7 @@ def _finding_items(findings: Sequence[Finding], severity: str) -> list[str]:
 
 
 def _alike(change: Change) -> Change:
-    """Equal for the changes that share a line: one model's rates, and one move of many tenants or defaults."""
+    """Return a key that groups changes into one line: one model's rates, or one move of many tenants or defaults."""
     if change.level == "price":
         return Change(change.kind, change.subject, tenant=change.tenant, environments=change.environments)
     if change.tenant:
@@ -108,7 +108,7 @@ def _rates_item(changes: list[Change]) -> str:
 
 
 def _items(changes: Sequence[Change]) -> list[str]:
-    """Each grave kind is explained once."""
+    """Return a list item for each group of changes. A breaking or notice kind is explained the first time only."""
     items: list[str] = []
     explained = set()
     groups: dict[str, list[Change]] = {}
@@ -119,14 +119,14 @@ def _items(changes: Sequence[Change]) -> list[str]:
         if len(alike) > 1 and first.level == "price":
             items.append(_rates_item(alike))
         else:
-            is_grave = first.level in ("breaking", "notice") and not first.accepted
-            items.append(_item(alike, is_grave and first.kind not in explained))
+            is_serious = first.level in ("breaking", "notice") and not first.accepted
+            items.append(_item(alike, is_serious and first.kind not in explained))
             explained.add(first.kind)
     return items
 
 
 def _listing(title: str, changes: Sequence[Change]) -> Iterator[Section]:
-    """More than a few changes to what nothing uses become a count for each kind."""
+    """Yield a titled list. If more than a few changes are to unused things, those are folded away by kind."""
     if not changes:
         return
     unused = [change for change in changes if not change.in_use]
@@ -153,7 +153,7 @@ def _changes(report: Report) -> Iterator[Section]:
         yield from _listing(title, changes)
         if title == render.TITLES["breaking"]:
             yield _to_accept(report)
-    yield from _titled(render.COMING, [f"- {event.text(code)}" for event in render.still_to_tell(report)])
+    yield from _titled(render.COMING, [f"- {event.text(code)}" for event in render.coming_events(report)])
     for title, changes in last.items():
         yield from _listing(title, changes)
 

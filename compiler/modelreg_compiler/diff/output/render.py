@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from ...check.pins import pin_of
 from ...display import dollars, jsonable
 from ...findings import annotation
-from ...text import plural
+from ...text import first_few, plural
 from ...usage import bill_as_text, money
 from ..change import KINDS, Change, Level, Quote
 from ..coming import Coming
@@ -52,8 +52,8 @@ def sections(report: Report) -> dict[str, list[Change]]:
     return {title: changes for title, changes in found.items() if changes}
 
 
-def still_to_tell(report: Report) -> list[Coming]:
-    """What is coming, without the retirements that the changes have told of."""
+def coming_events(report: Report) -> list[Coming]:
+    """What is coming, without the retirements that a change already reports."""
     told = {(change.subject, change.after) for change in report.changes if change.kind == "retirement-set"}
     return [event for event in report.coming if event.event != "retirement" or (event.model, event.day) not in told]
 
@@ -96,7 +96,7 @@ def movement(change: Change, quote: Quote = str) -> str:
 
 
 def audience(change: Change, quote: Quote = str) -> str:
-    """For whom and where, if not for all."""
+    """Return ` for tenant T in environment E`, or the part of it that applies."""
     tenant = f" for tenant {quote(change.tenant)}" if change.tenant else ""
     where = f" in environment {', '.join(map(quote, change.environments))}" if change.environments else ""
     return tenant + where
@@ -115,9 +115,7 @@ def describe(change: Change, quote: Quote = str) -> str:
 
 def broken_lines(change: Change, quote: Quote = str, most: int | None = _MOST_LINES) -> str:
     places = list(dict.fromkeys(f"{line.file}:{line.line}" for line in change.code))
-    shown = places[:most]
-    more = f" and {len(places) - len(shown):,} more" if len(places) > len(shown) else ""
-    return ", ".join(map(quote, shown)) + more
+    return first_few(places, most or len(places), quote)
 
 
 def _change_lines(change: Change) -> Iterator[str]:
@@ -142,7 +140,7 @@ def as_text(report: Report) -> Iterator[str]:
         yield from ("", title)
         for change in changes:
             yield from _change_lines(change)
-    if coming := still_to_tell(report):
+    if coming := coming_events(report):
         yield from ("", COMING, *(f"  {event.text()}" for event in coming))
     if report.breaking:
         yield from ("", f"# {TO_ACCEPT}.", *acceptance_block(report.changes))
@@ -159,7 +157,7 @@ def _annotation(change: Change) -> str:
 
 
 def _code_annotations(changes: Sequence[Change]) -> Iterator[str]:
-    """Every change's first line before any change's second."""
+    """Annotate the lines of code: each change's first line, then each one's second, as GitHub shows only ten."""
     lines = [(turn, change, line) for change in changes for turn, line in enumerate(change.code)]
     for _, change, line in sorted(lines, key=lambda entry: entry[0]):
         message = f"{line.identifier}: {describe(change)}\n{KINDS[change.kind].meaning}"
@@ -167,7 +165,7 @@ def _code_annotations(changes: Sequence[Change]) -> Iterator[str]:
 
 
 def as_annotations(report: Report) -> Iterator[str]:
-    """In order of harm, since GitHub shows ten of each severity."""
+    """Yield the annotations in order of harm, since GitHub shows only ten of each severity."""
     used = [change for change in report.breaking if change.in_use]
     yield from map(_annotation, used)
     yield from _code_annotations(used)
@@ -178,4 +176,4 @@ def as_annotations(report: Report) -> Iterator[str]:
     yield from map(_annotation, [*lifted, *shown.get(TITLES["notice"], ())])
     bill = f". {money(report.impact)}" if report.impact else ""
     yield annotation("notice", verdict(report) + bill, title="modelreg")
-    yield from (annotation("notice", event.text(), title=COMING) for event in still_to_tell(report))
+    yield from (annotation("notice", event.text(), title=COMING) for event in coming_events(report))
