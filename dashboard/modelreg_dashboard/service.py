@@ -14,7 +14,7 @@ from modelreg import Registry
 from modelreg._choices import Choice, Chooser
 from modelreg._choices import Request as Wanted
 from modelreg.live import Degraded, Ledger
-from modelreg.live._standing import judged_by
+from modelreg.live._availability import choices_given_ledger
 
 from .errors import NotFound
 from .people import Person
@@ -55,7 +55,7 @@ class Service:
         except ValueError as error:
             raise NotFound(str(error)) from None
         if live and self.ledger:
-            return chooser, judged_by(self.ledger, chooser, self.now.timestamp())
+            return chooser, choices_given_ledger(self.ledger, chooser, self.now.timestamp())
         return chooser, chooser.choices()
 
 

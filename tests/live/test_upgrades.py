@@ -14,7 +14,7 @@ import pytest
 from modelreg import Usage
 from modelreg._artifact import FORMAT_VERSION
 from modelreg.live import BudgetExceeded, Ledger, LedgerError, LedgerUnavailable
-from modelreg.live._blame import Blame
+from modelreg.live._cooldown import Cooldown
 from modelreg.live._ledger import Backlog, database, database_of, prune
 from modelreg.live._route import Endpoint
 from modelreg_compiler import build
@@ -209,7 +209,7 @@ def test_the_first_release_sees_an_outage_and_no_models_mark(old, make_router, l
     router = make_router(ledger=ledger_url)
     for model, what in (("openai/gpt-main", "model"), ("google/gemini-fast", "provider")):
         endpoint = Endpoint.at(router.registry.provider(model.partition("/")[0]), None)
-        router._health.blame(endpoint, None, model, Blame(what, "trouble"))
+        router._health.mark_degraded(endpoint, None, model, Cooldown(what, "trouble"))
     said = old(ledger_url, "print(*(mark.provider for mark in router.degraded()), router.resolve('a', 'r').provider)")
     assert said.split() == ["google", "openai"]
     assert sorted(mark.subject for mark in router.degraded()) == ["google", "openai/gpt-main"]
@@ -236,7 +236,9 @@ def test_the_first_release_cannot_count_a_pruned_key_again(old, make_router, led
     assert (router.ledger.spend("day"), router.budgets()) == before
 
 
-def test_users_with_rights_to_the_first_tables_go_on_before_and_after_the_owner_upgrades(old, make_router, postgres):
+def test_users_with_rights_to_the_first_tables_allow_outage_before_and_after_the_owner_upgrades(
+    old, make_router, postgres
+):
     url = postgres.new_database()
     clerk = url.replace("postgres:hunter2", "teller")
     calls = old(url, RECORD).split()
@@ -245,8 +247,8 @@ def test_users_with_rights_to_the_first_tables_go_on_before_and_after_the_owner_
     )
     router = make_router(ledger=clerk)
     calls.append(router.client(router.resolve("a", "r")).chat([{"role": "user", "content": "Hi"}]).call_id)
-    router._health.blame(
-        Endpoint.at(router.registry.provider("openai"), None), None, "openai/gpt-mini", Blame("model", "-")
+    router._health.mark_degraded(
+        Endpoint.at(router.registry.provider("openai"), None), None, "openai/gpt-mini", Cooldown("model", "-")
     )
     router.maintain()
     assert [mark.model for mark in router.degraded()] == ["openai/gpt-mini"]

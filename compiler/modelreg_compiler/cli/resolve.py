@@ -40,10 +40,12 @@ def _request(registry: modelreg.Registry, name: str | None, request: Request) ->
 
 def _with_ledger(chooser: Chooser, url: str) -> list[Choice]:
     with open_ledger(url) as ledger:
-        from modelreg.live._standing import judged_by
+        from modelreg.live._availability import choices_given_ledger
 
         day = chooser.registry.today
-        return judged_by(ledger, chooser, time.time() if day == datetime.now(UTC).date() else midnight(day).timestamp())
+        return choices_given_ledger(
+            ledger, chooser, time.time() if day == datetime.now(UTC).date() else midnight(day).timestamp()
+        )
 
 
 @click.command("resolve")

@@ -1,4 +1,4 @@
-"""The router's dealings with the ledger, and what it does while the ledger is away."""
+"""Reserves budget and writes rows for a router. While the ledger is unavailable, rows wait in a spool on disk."""
 
 import logging
 from collections.abc import Callable
@@ -31,7 +31,13 @@ _log = logging.getLogger("modelreg.live")
 
 class Accounts:
     def __init__(
-        self, ledger: Ledger, spool: Path, telemetry: Telemetry, clock: Callable[[], float], lease: float, go_on: bool
+        self,
+        ledger: Ledger,
+        spool: Path,
+        telemetry: Telemetry,
+        clock: Callable[[], float],
+        lease: float,
+        allow_outage: bool,
     ) -> None:
         self.spend_store = spend_store_of(ledger)
         self.spool = Spool(spool)
@@ -39,19 +45,19 @@ class Accounts:
         self._backlog = Backlog(self._database)
         self._held: set[str] = set()
         """The reservations of this process's calls in progress."""
-        self._doubtful: set[str] = set()
-        """Reservations that were asked of a silent server, which may make them when it wakes."""
+        self._unconfirmed: set[str] = set()
+        """Reservations whose request timed out. The server may still make them, so they are released later."""
         self._telemetry = telemetry
         self._clock = clock
         self._lease = lease
-        self._go_on = go_on
+        self._allow_outage = allow_outage
         self._renewed = clock()
         self._outage = ""
 
     def forked(self) -> None:
-        """Calls in progress stay with the parent."""
+        """Forget the calls in progress after a fork: they belong to the parent process."""
         self._held.clear()
-        self._doubtful.clear()
+        self._unconfirmed.clear()
         self.spool.forked()
 
     def note_outage(self, error: LedgerError) -> None:
@@ -59,28 +65,28 @@ class Accounts:
             _log.error("%s", error)
         self._outage = str(error)
 
-    def bear(self, error: LedgerUnavailable) -> None:
-        """Carry on without the ledger, if that is the setting."""
+    def raise_unless_outage_allowed(self, error: LedgerUnavailable) -> None:
+        """Log the outage, and raise it unless the router has `on_outage="allow"`."""
         self.note_outage(error)
-        if not self._go_on:
+        if not self._allow_outage:
             raise error
 
-    def standing(self, caps: Caps) -> MarksAndSpend:
-        """Raises `LedgerUnavailable` whatever the setting, since health has its own way to go on."""
+    def marks_and_spend(self, caps: Caps) -> MarksAndSpend:
+        """Return the health marks and the tenant's spend this month. An outage always raises: `Health` handles it."""
         month, tenant = month_of(self._clock()), caps.tenant or ""
         marks, used = self.spend_store.marks_and_spend(month, tenant)
-        return MarksAndSpend(marks, self._with_waiting(used, month, tenant))
+        return MarksAndSpend(marks, self._with_spooled(used, month, tenant))
 
-    def _with_waiting(self, used: ByRole, month: str, tenant: str) -> ByRole:
+    def _with_spooled(self, used: ByRole, month: str, tenant: str) -> ByRole:
         for role, amount in self.spool.owed(month, tenant).items():
             add_to(used, role, amount)
         return used
 
-    def settled(self, caps: Caps) -> ByRole:
+    def spent(self, caps: Caps) -> ByRole:
         try:
-            return self.standing(caps).used if caps.exist else {}
+            return self.marks_and_spend(caps).used if caps.exist else {}
         except LedgerUnavailable as error:
-            self.bear(error)
+            self.raise_unless_outage_allowed(error)
             return {}
 
     def reserve(self, call_id: str, caps: Caps, started: float, tokens: int, usd: Decimal | None, model: str) -> None:
@@ -90,15 +96,15 @@ class Accounts:
             refusal = self._hold(call_id, scope, caps, tokens, usd)
         except LedgerUnavailable as error:
             if isinstance(error, NoAnswer):
-                self._doubtful.add(call_id)
-            self.bear(error)
+                self._unconfirmed.add(call_id)
+            self.raise_unless_outage_allowed(error)
             # A cap of 0, or one that a single call would pass, needs no ledger.
             refusal = caps.refusal({}, tokens, usd)
         if refusal:
             raise BudgetExceeded(f"the call to {model} was not made: {refusal}")
 
     def _hold(self, call_id: str, scope: Scope, caps: Caps, tokens: int, usd: Decimal | None) -> str | None:
-        """Says why not, if the call does not fit. The database decides, and only a refusal needs a second look."""
+        """Make the reservation, or return why it does not fit. The spend is read only to explain a refusal."""
         now, amount = self._clock(), Amount(tokens, usd or Decimal(0))
         for _ in range(_TRIES):
             rooms = caps.rooms(self.spool.owed(scope.month, scope.tenant), tokens, usd)
@@ -106,7 +112,7 @@ class Accounts:
                 self._held.add(call_id)
                 self._outage = ""
                 return None
-            used = self._with_waiting(
+            used = self._with_spooled(
                 self.spend_store.spent_or_reserved(call_id, scope, now), scope.month, scope.tenant
             )
             if refusal := caps.refusal(used, tokens, usd):
@@ -114,13 +120,13 @@ class Accounts:
         return "calls in progress hold the rest of its budget"
 
     def write(self, row: LedgerRow) -> bool:
-        """Never loses the row. False if the ledger already had its id."""
+        """Write the row, or spool it during an outage. Return False if the ledger already had its id."""
         columns = row.columns()
         try:
             is_new = self.spend_store.write(columns)
         except LedgerError as error:
             self.note_outage(error)
-            self.spool.add(self._database.storable(columns))  # The first release may deliver it.
+            self.spool.add(self._database.storable(columns))  # A router of ledger format 1 may deliver it.
             is_new = True
         finally:
             self._held.discard(row.id)
@@ -129,27 +135,27 @@ class Accounts:
         return is_new
 
     def keep_reservations(self) -> None:
-        """See whether a silent ledger is back, and keep our reservations from expiring."""
+        """Check whether an unresponsive ledger is back, and renew this process's reservations."""
         self._database.recover()
         now = self._clock()
         if self._held and abs(now - self._renewed) >= self._lease / 4:
             self.spend_store.renew(list(self._held), now + self._lease)
             self._renewed = now
             self.spend_store.sweep(now - self._lease)
-        for call_id in list(self._doubtful):
+        for call_id in list(self._unconfirmed):
             if call_id not in self._held:
                 self.spend_store.release(call_id)
-            self._doubtful.discard(call_id)
+            self._unconfirmed.discard(call_id)
 
     def end_stalled(self) -> None:
-        """Free a tenant that a stalled router of the first release holds up."""
+        """End the idle transactions of stalled routers of ledger format 1, which lock their tenant's rows."""
         self._database.end_stalled()
 
     def deliver(self) -> None:
-        """Write the rows that wait, other processes' too."""
+        """Write the spooled rows to the ledger, including those of other processes."""
         self.spool.deliver(self.spend_store.write)
 
     def upgrade(self) -> None:
-        """Give a ledger from the first release what it lacks, a little at a time."""
+        """Add the tables and daily totals that a ledger of format 1 lacks, a little at a time."""
         self._database.complete()
         self._backlog.work(_SUMMING_SECONDS)

@@ -1,4 +1,4 @@
-"""One try at one route, and its money: the most that it can cost before, and what it did cost after."""
+"""One attempt at one route: the most that it can cost, and afterwards what it did cost."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -95,12 +95,14 @@ class Attempt:
         if known and (len(known) == len(bounds) or not self.task.is_chat):
             self.ceiling_usd = max(cost.total for _, cost in known)
 
-    def settlement(self, output: Output | None, streamed: int, error: LiveError | None) -> tuple[dict[str, Any], Cost]:
+    def charge(self, output: Output | None, streamed: int, error: LiveError | None) -> tuple[dict[str, Any], Cost]:
         """The row's usage and cost. Budgets are charged an estimate for whatever was served and is not known."""
         usage = self.exchange.usage
         if usage is not None and (output is not None or self.exchange.billed):
             cost = self._cost(usage)
-            return priced(usage, cost) | ({} if cost.priced else {"charged_usd": self._stand_in(usage, cost)}), cost
+            return priced(usage, cost) | (
+                {} if cost.priced else {"charged_usd": self._unpriced_charge(usage, cost)}
+            ), cost
         if usage is None and output is None and not self.exchange.answered:
             # A refusal or a failure is free. Of a call that its caller gave up on, nobody knows.
             gave_up = error is None or (isinstance(error, ProviderError) and not (error.status or error.transient))
@@ -111,7 +113,7 @@ class Attempt:
         tokens, usd = self._estimate(usage, max(streamed, len(output.content) if output else 0))
         return priced(usage, cost) | {"charged_tokens": tokens, "charged_usd": usd}, cost
 
-    def _stand_in(self, usage: Usage, cost: Cost) -> Decimal:
+    def _unpriced_charge(self, usage: Usage, cost: Cost) -> Decimal:
         """For known usage with no price: the standard rates, or failing that what was reserved."""
         standard = self._cost(usage.replace(service_tier=None, region=None))
         return standard.total if standard.priced else max(cost.total, self.ceiling_usd or Decimal(0))

@@ -51,7 +51,7 @@ class BudgetStatus:
 
 
 def _room(status: BudgetStatus, tokens: int, usd: Decimal | None) -> Room:
-    """`refusal` as the database can test it: how much more may be used before such a call no longer fits."""
+    """Return how much other calls may use before this one no longer fits. It is `refusal` in a form for SQL."""
     cap = status.cap
     for_tokens = None if cap.tokens is None else cap.tokens - status.tokens - max(tokens, 1)
     if cap.usd is None or usd == 0:
@@ -112,7 +112,7 @@ class Caps(NamedTuple):
 
 
 def least_cost(model: Model, tenant: Tenant | None, timestamp: float) -> Decimal | None:
-    """Before a call is known: 0 for a free model, a trifle for a paid one, and None if it has no price."""
+    """Return the least that any call costs: 0 for a free model, `ANY_MONEY` for a paid one, None with no price."""
     moment = datetime.fromtimestamp(timestamp, UTC)
     for layer in layers_of(model, tenant.overrides.get(model.key) if tenant else None):
         if period := period_at(layer.periods, moment):

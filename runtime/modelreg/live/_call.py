@@ -13,13 +13,13 @@ from ._adapters import (
     CLOUDS,
     Adapter,
     Exchange,
-    Lesson,
+    RequestFix,
     SdkPool,
     Target,
     adapter_for,
     api_of,
     fault_of,
-    lesson_in,
+    fix_for,
     readable,
 )
 from ._attempt import Attempt
@@ -78,8 +78,8 @@ class Call:
         self._stopwatch = time.perf_counter()
         self._id = new_call_id(self._started)
         self._tried: set[tuple[str, str]] = set()
-        self._lessons: dict[str, frozenset[Lesson]] = {}
-        """By model, what its refusals have taught this call."""
+        self._request_fixes: dict[str, frozenset[RequestFix]] = {}
+        """For each model, the fixes that its error replies have asked for during this call."""
         self._again: Route | None = None
         self._attempt: Attempt | None = None
         self._attempts = 0
@@ -122,10 +122,10 @@ class Call:
 
     def _no_route(self) -> LiveError:
         chooser = self._services.routing.chooser(request_of(self._first))
-        choices = self._services.routing.judged(chooser)
+        choices = self._services.routing.choices(chooser)
         reasons = "; ".join(choice.reason() for choice in choices)
         caps = Caps.of(chooser.tenant, chooser.role)
-        if caps.refusal(self._services.accounts.settled(caps), 0, ANY_MONEY):
+        if caps.refusal(self._services.accounts.spent(caps), 0, ANY_MONEY):
             return BudgetExceeded(f"no route is left: {reasons}")
         return ProviderError(f"no route is left: {reasons}", self._first.provider, transient=True)
 
@@ -148,9 +148,11 @@ class Call:
         if task.is_chat and (caps.exist or api == "anthropic"):
             options.setdefault("max_tokens", _default_output(task, limits))
         task = replace(task, options=options)
-        lessons = self._services.sdks.lessons(endpoint, route.upstream) | self._lessons.get(model.key, frozenset())
+        request_fixes = self._services.sdks.request_fixes(endpoint, route.upstream) | self._request_fixes.get(
+            model.key, frozenset()
+        )
         headers = dict(registry.headers(model.key, betas))
-        target = Target(endpoint, model, route.upstream, route.tenant, headers, timeout, lessons)
+        target = Target(endpoint, model, route.upstream, route.tenant, headers, timeout, request_fixes)
         exchange = _exchange(adapter, target, task)
         exchange.ignore = self._services.ignore
         key = endpoint.key and read_key(endpoint.key)
@@ -178,15 +180,15 @@ class Call:
         self._attempt.responses += 1
         if self._attempt.responses == len(self._attempt.exchange.sends):
             self.output = output
-            self._services.sdks.learn(self._attempt.target)
+            self._services.sdks.remember_fixes(self._attempt.target)
 
-    def _mend(self, attempt: Attempt, error: LiveError) -> bool:
+    def _retry_with_fix(self, attempt: Attempt, error: LiveError) -> bool:
         """Whether the refusal says how to put the request right. The same route is then tried again."""
         refused = isinstance(error, ProviderError) and error.status in (400, 404, 422) and attempt.task.is_chat
-        lesson = lesson_in(str(error)) if refused and not self.streamed else None
-        if lesson is None or lesson in attempt.target.lessons:
+        fix = fix_for(str(error)) if refused and not self.streamed else None
+        if fix is None or fix in attempt.target.request_fixes:
             return False
-        self._lessons[attempt.route.model.key] = attempt.target.lessons | {lesson}
+        self._request_fixes[attempt.route.model.key] = attempt.target.request_fixes | {fix}
         self._again = attempt.route
         return True
 
@@ -199,10 +201,10 @@ class Call:
             own_timeout = "timeout" in self._task.options or "timeout" in route.parameters
             fault = fault_of(error, route.provider, attempt.key, own_timeout)
             self._error = fault.error
-            if self._mend(attempt, fault.error):
+            if self._retry_with_fix(attempt, fault.error):
                 return
-            if fault.blame:
-                self._services.health.blame(attempt.endpoint, route.tenant, route.model.key, fault.blame)
+            if fault.cooldown:
+                self._services.health.mark_degraded(attempt.endpoint, route.tenant, route.model.key, fault.cooldown)
             # What was paid for must be the call's one row: earlier batches, or an unusable reply that reports usage.
             unusable = isinstance(fault.error, ProviderError) and fault.error.status == 200
             paid = exchange.billed or (unusable and exchange.usage is not None)
@@ -221,7 +223,7 @@ class Call:
             if was_closed or attempt is None:
                 return
             route, registry = attempt.route, attempt.chooser.registry
-            values, cost = attempt.settlement(self.output, self.streamed, self._error)
+            values, cost = attempt.charge(self.output, self.streamed, self._error)
             if self.output is not None:
                 output = {field.name: getattr(self.output, field.name) for field in fields(Output)}
                 self.reply = Reply(

@@ -27,7 +27,9 @@ def _reply_of(call: Call) -> Reply:
     return call.reply
 
 
-def _listening(operation: str, audio: bytes | str | os.PathLike[str], filename: str, options: dict[str, Any]) -> Task:
+def _transcription(
+    operation: str, audio: bytes | str | os.PathLike[str], filename: str, options: dict[str, Any]
+) -> Task:
     if not isinstance(audio, bytes):
         path = Path(audio)
         audio, filename = path.read_bytes(), path.name
@@ -149,11 +151,11 @@ class _Operations(ABC, Generic[R, S]):
 
     def transcribe(self, audio: bytes | str | os.PathLike[str], filename: str = "audio.wav", **options: Any) -> R:
         """`reply.content` has the transcript. `audio` is a path, or bytes whose format `filename` tells."""
-        return self._run(_listening("transcribe", audio, filename, options))
+        return self._run(_transcription("transcribe", audio, filename, options))
 
     def translate(self, audio: bytes | str | os.PathLike[str], filename: str = "audio.wav", **options: Any) -> R:
         """`transcribe`, into English whatever the language spoken."""
-        return self._run(_listening("translate", audio, filename, options))
+        return self._run(_transcription("translate", audio, filename, options))
 
 
 class Client(_Operations[Reply, Stream]):
@@ -189,7 +191,7 @@ class Client(_Operations[Reply, Stream]):
 
 
 def _off_the_loop(function: Callable[..., T], *arguments: object) -> Awaitable[T]:
-    """The ledger blocks, so it is used from a thread; and its work is finished even if the task is cancelled."""
+    """Run blocking ledger work in a thread. It finishes even if the task is cancelled."""
     return asyncio.shield(asyncio.get_running_loop().run_in_executor(None, function, *arguments))
 
 

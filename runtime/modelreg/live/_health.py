@@ -1,12 +1,12 @@
-"""Which providers and models to avoid. Marks are shared through the ledger, and kept here while it is away."""
+"""Which providers and models to avoid. Marks are shared through the ledger, and kept here during its outages."""
 
 import logging
 from collections.abc import Callable
 from dataclasses import replace
 
 from ._accounts import Accounts
-from ._blame import Blame
 from ._budgets import Caps
+from ._cooldown import Cooldown
 from ._errors import LedgerUnavailable
 from ._ledger import Degraded, MarksAndSpend
 from ._route import Endpoint
@@ -18,8 +18,8 @@ LONGEST_COOLDOWN_SECONDS = 24 * 3600
 _log = logging.getLogger("modelreg.live")
 
 
-def _holds(mark: Degraded, endpoint: Endpoint, tenant: str | None) -> bool:
-    """A tenant with its own address shares no faults with the others, and one with its own key no limits."""
+def _applies(mark: Degraded, endpoint: Endpoint, tenant: str | None) -> bool:
+    """Whether a mark applies. A tenant with its own address shares no marks, and with its own key no limits."""
     if mark.provider != endpoint.provider:
         return False
     if mark.tenant:
@@ -27,9 +27,9 @@ def _holds(mark: Degraded, endpoint: Endpoint, tenant: str | None) -> bool:
     return not (endpoint.own_address or (mark.one_key and endpoint.own_key))
 
 
-def against(marks: list[Degraded], endpoint: Endpoint, tenant: str | None, model: str) -> Degraded | None:
+def mark_against(marks: list[Degraded], endpoint: Endpoint, tenant: str | None, model: str) -> Degraded | None:
     """The longest of the marks that keep this tenant from this model."""
-    holding = [mark for mark in marks if mark.model in (None, model) and _holds(mark, endpoint, tenant)]
+    holding = [mark for mark in marks if mark.model in (None, model) and _applies(mark, endpoint, tenant)]
     return max(holding, key=lambda mark: mark.until, default=None)
 
 
@@ -50,34 +50,34 @@ class Health:
         try:
             self._last_read = self._shared.all()
         except LedgerUnavailable as error:
-            self._accounts.bear(error)
+            self._accounts.raise_unless_outage_allowed(error)
         return self._current()
 
-    def standing(self, caps: Caps) -> MarksAndSpend:
+    def marks_and_spend(self, caps: Caps) -> MarksAndSpend:
         """The marks, and what the tenant has spent this month."""
         try:
-            self._last_read, used = self._accounts.standing(caps)
+            self._last_read, used = self._accounts.marks_and_spend(caps)
         except LedgerUnavailable as error:
-            self._accounts.bear(error)
+            self._accounts.raise_unless_outage_allowed(error)
             used = {}
         return MarksAndSpend(self._current(), used)
 
-    def blame(self, endpoint: Endpoint, tenant: str | None, model: str, blame: Blame) -> None:
-        """A limit on a tenant's own key, or any fault at its own address, is that tenant's alone."""
-        one_key = blame.what != "provider"
+    def mark_degraded(self, endpoint: Endpoint, tenant: str | None, model: str, cooldown: Cooldown) -> None:
+        """Store a mark: for this tenant alone if the limit was on its own key, or the fault at its own address."""
+        one_key = cooldown.applies_to != "provider"
         alone = endpoint.own_address or (endpoint.own_key and one_key)
-        seconds = min(COOLDOWN_SECONDS if blame.seconds is None else blame.seconds, LONGEST_COOLDOWN_SECONDS)
+        seconds = min(COOLDOWN_SECONDS if cooldown.seconds is None else cooldown.seconds, LONGEST_COOLDOWN_SECONDS)
         mark = Degraded(
             provider=endpoint.provider,
             tenant=tenant if tenant and alone else "",
             until=self._clock() + seconds,
-            reason=blame.reason,
-            model=model if blame.what == "model" else None,
+            reason=cooldown.reason,
+            model=model if cooldown.applies_to == "model" else None,
             one_key=one_key,
         )
         self._mark(mark)
         if mark.model:
-            self._widen(mark)
+            self._mark_account_if_two_models(mark)
 
     def _mark(self, mark: Degraded) -> None:
         kind = "model" if mark.model else "provider"
@@ -93,8 +93,8 @@ class Health:
         place = (mark.subject, mark.tenant, mark.one_key)
         self._unshared[place] = max(mark, self._unshared.get(place, mark), key=lambda one: one.until)
 
-    def _widen(self, mark: Degraded) -> None:
-        """Limits on two models at once are most likely the account's. That mark lasts only as long as both do."""
+    def _mark_account_if_two_models(self, mark: Degraded) -> None:
+        """Mark the whole account while two of its models are rate limited: the limit is most likely the account's."""
         try:
             self._last_read = self._shared.all()
         except LedgerUnavailable as outage:  # The call has been made, so `on_outage` has nothing to refuse.

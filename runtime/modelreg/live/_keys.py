@@ -33,7 +33,7 @@ def seal(key: str, recipients: Sequence[str]) -> str:
 
 
 def decode_secret(content: bytes) -> str:
-    """PowerShell writes UTF-16, and editors add a byte-order mark or a line break."""
+    """Decode a key file. PowerShell writes UTF-16, and editors add a byte-order mark or a line break."""
     return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace").strip()
 
 
@@ -60,7 +60,7 @@ def _unseal(text: str) -> str:
 
 
 def document_in(key: str) -> dict[str, Any] | None:
-    """A cloud's credentials, if that is what the key is. AWS's STS wraps them."""
+    """Parse a key that is a cloud's JSON credentials, and unwrap those from AWS STS. None for a plain key."""
     if not re.match(r'\{\s*"', key):
         return None
     document: dict[str, Any] = json.loads(key)

@@ -68,7 +68,7 @@ def _is_part(part: Any, kinds: Sequence[str]) -> bool:
 
 
 def _as_json(value: Any) -> Any:
-    """People append our tool calls, and the messages and calls of OpenAI's SDK, as the objects that they are."""
+    """Convert a `ToolCall` or an object of OpenAI's SDK to JSON. People append both to their messages as they are."""
     if isinstance(value, ToolCall):
         return in_chat_format(value)
     return value.model_dump(exclude_none=True) if hasattr(value, "model_dump") else value

@@ -15,7 +15,7 @@ _TOKEN_FIELDS = [field for field in Usage.FIELDS if field.endswith("_tokens")]
 
 
 def new_call_id(started: float) -> str:
-    """Ids that rise with time keep the index's writes in one place as the ledger grows."""
+    """Return a new id that starts with the time, so that inserts stay at the end of the ledger's index."""
     return f"{int(started * 1000):012x}{uuid4().hex[12:]}"
 
 
@@ -35,7 +35,10 @@ def priced(usage: Usage, cost: Cost) -> dict[str, Any]:
 
 
 def _own_units(usage: Usage, cost: Cost, has_model: bool) -> dict[str, Any]:
-    """A composite job's share. Pricing came first, so units that its tokens stand for are not billed again."""
+    """Return the values of a `part_of` row: the cost without tokens and requests, which the other row has.
+
+    The whole usage is priced first, so that an image which is billed by its tokens is not billed again as an image.
+    """
     theirs = {*_TOKEN_FIELDS, "requests"}
     total = sum_of(line.amount for line in own_lines(cost) if line.item not in theirs)
     unpriced = tuple(gap for gap in cost.unpriced if gap not in theirs and has_model)

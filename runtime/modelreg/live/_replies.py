@@ -39,7 +39,7 @@ def in_chat_format(call: ToolCall) -> dict[str, Any]:
 
 
 def fingerprint(text: str, calls: Sequence[ToolCall]) -> str:
-    """Tells whether a turn is still as the model wrote it, however it has been stored since."""
+    """Hash a turn's text and tool calls, to tell later whether the caller has edited it."""
     said = [text, [(call.name, call.arguments) for call in calls]]
     return sha256(json.dumps(said, sort_keys=True).encode()).hexdigest()[:16]
 

@@ -11,7 +11,7 @@ from .._registry import store_of
 
 @dataclass(frozen=True)
 class Endpoint:
-    """A provider as one tenant reaches it."""
+    """A provider's address and key for one tenant, who may have its own of either."""
 
     provider: str
     api: str
@@ -88,4 +88,4 @@ class Route:
 
 def request_of(route: Route) -> Request:
     """What was asked for when the route was resolved."""
-    return route._request  # noqa: SLF001 - this is the door
+    return route._request  # noqa: SLF001 - the one accessor, kept out of the public API

@@ -38,7 +38,7 @@ class Router:
     """Resolves roles and configurations to routes, and makes clients for them. Safe across threads and `fork`.
 
     `artifact` is a path, an http(s) URL (with `artifact_token` as its bearer token) or a `Registry`.
-    `on_outage` says whether calls are refused or allowed while the ledger is away; rows are never lost either way.
+    `on_outage` says whether calls are refused or allowed while the ledger is down; rows are never lost either way.
     `state_dir` holds those rows and the cached artifact. A dead process's reservation lasts `reservation_seconds`.
     With `background=False` no thread is started, and you call `maintain()` yourself.
     `ignore` names fields of responses that cost nothing, as in `Usage.from_response`.
@@ -80,7 +80,7 @@ class Router:
         self._services = Services(self._routing, self._accounts, self._health, self._sdks, clock, ignored)
 
     def maintain(self) -> None:
-        """What the background threads do: poll the artifact, deliver spooled rows, renew reservations and probe."""
+        """Do the background work once: poll the artifact, deliver spooled rows, renew reservations and probe."""
         self._upkeep.maintain()
 
     def close(self) -> None:
@@ -192,7 +192,7 @@ class Router:
         capability: str | None = None,
     ) -> tuple[str, ...]:
         """The reasons that `resolve` would give, also when it gives no route."""
-        choices = self._routing.judged(
+        choices = self._routing.choices(
             self._routing.chooser(Request(tenant, role, configuration, capability, preferred_provider))
         )
         return explained(choices, first_open(choices))

@@ -1,4 +1,4 @@
-"""From a request to its routes, as the registry, health and budgets now stand."""
+"""Finds the routes for a request, from the current registry, health marks and budgets."""
 
 import os
 from collections.abc import Callable
@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 from .._choices import Choice, Chooser, Request, explained
 from .._containers import FrozenDict
 from .._registry import Registry
+from ._availability import available_choices
 from ._budgets import Caps
 from ._health import Health
 from ._route import Endpoint, Route
-from ._standing import judged
 
 
 class Routing:
@@ -22,13 +22,13 @@ class Routing:
     def chooser(self, request: Request) -> Chooser:
         return Chooser(self._registry(), request, os.environ, datetime.fromtimestamp(self._clock(), UTC).date())
 
-    def judged(self, chooser: Chooser) -> list[Choice]:
-        marks, used = self._health.standing(Caps.of(chooser.tenant, chooser.role))
-        return judged(chooser, marks, used, self._clock())
+    def choices(self, chooser: Chooser) -> list[Choice]:
+        marks, used = self._health.marks_and_spend(Caps.of(chooser.tenant, chooser.role))
+        return available_choices(chooser, marks, used, self._clock())
 
     def routes(self, request: Request, project: str | None, most: int | None = None) -> list[Route]:
         chooser = self.chooser(request)
-        choices = self.judged(chooser)
+        choices = self.choices(chooser)
         entry = chooser.enabled_configuration
         taken = [choice for choice in choices if not choice.refusal][:most]
         return [

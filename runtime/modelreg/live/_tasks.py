@@ -61,7 +61,7 @@ class Task:
 
 
 def is_function(tool: Mapping[str, Any]) -> bool:
-    """As opposed to a tool that the provider runs."""
+    """Whether the caller runs this tool, and not the provider."""
     return tool.get("type") == "function" or "input_schema" in tool or ("name" in tool and "type" not in tool)
 
 
@@ -78,7 +78,7 @@ def chat_task(
     tools: Sequence[Mapping[str, Any]] | None,
     options: Mapping[str, Any],
 ) -> Task:
-    """Messages and tools are in OpenAI's chat format; a tool may leave out the `function` wrapper."""
+    """Check a chat's arguments, which are in OpenAI's format. A tool may leave out the `function` wrapper."""
     if isinstance(messages, str) or not messages:
         raise InvalidCall('messages must be a list such as [{"role": "user", "content": "Hello"}]')
     messages = [checked(number, message) for number, message in enumerate(messages, 1)]

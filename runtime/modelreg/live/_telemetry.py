@@ -62,7 +62,7 @@ _LOCK = Lock()
 
 
 def telemetry_for(registry: CollectorRegistry | None) -> Telemetry:
-    """A Prometheus registry takes each metric once, so its routers share them."""
+    """Return the metrics of a Prometheus registry. Routers share them, as a metric can be registered only once."""
     registry = REGISTRY if registry is None else registry
     with _LOCK:
         if registry not in _SHARED:

@@ -44,7 +44,7 @@ class Upkeep:
             return
         for job in _JOBS:
             arguments = (weakref.ref(self), job, self._stop, self._pause)
-            Thread(target=_keep_up, args=arguments, name="modelreg-upkeep", daemon=True).start()
+            Thread(target=_run_forever, args=arguments, name="modelreg-upkeep", daemon=True).start()
 
     def stop(self) -> None:
         self._stop.set()
@@ -54,7 +54,7 @@ class Upkeep:
             job(self)
 
     def current_registry(self) -> Registry:
-        """Every use of a router starts here, so this is also where a fork is noticed."""
+        """Return the registry, reloaded if it is stale. Every use of a router starts here, so it detects forks."""
         if self._process != os.getpid():  # Threads, locks, sockets and calls in progress stay with the parent.
             self._artifact.forked()
             self._sdks.forget()
@@ -91,8 +91,8 @@ class Upkeep:
 _JOBS = (Upkeep.poll_artifact, Upkeep.keep_reservations, Upkeep.keep_rows, Upkeep.probe_providers)
 
 
-def _keep_up(reference: "weakref.ref[Upkeep]", job: Callable[[Upkeep], None], stop: Event, pause: float) -> None:
-    """Holds the upkeep only while it works, so that a router which is dropped takes its threads with it."""
+def _run_forever(reference: "weakref.ref[Upkeep]", job: Callable[[Upkeep], None], stop: Event, pause: float) -> None:
+    """Repeat a job until it is stopped. The reference is weak, so that a dropped router's threads end."""
     while not stop.wait(pause) and (upkeep := reference()):
         try:
             job(upkeep)

@@ -14,19 +14,19 @@ from .._route import Endpoint
 from .base import NO_KEY, Adapter, Exchange, Target, raise_error_in, readable, unstreamed
 from .clouds import BY_HAND, CLOUDS
 from .faults import fault_of
-from .lessons import Lesson, lasting, lesson_in
+from .request_fixes import RequestFix, fix_for, lasting_fixes
 
 __all__ = [
     "CLOUDS",
     "Adapter",
     "Exchange",
-    "Lesson",
+    "RequestFix",
     "SdkPool",
     "Target",
     "adapter_for",
     "api_of",
     "fault_of",
-    "lesson_in",
+    "fix_for",
     "raise_error_in",
     "readable",
     "unstreamed",
@@ -83,11 +83,11 @@ def adapter_for(endpoint: Endpoint, api: str) -> Adapter:
 
 
 class SdkPool:
-    """SDK clients, kept for their connections, and what their servers have taught. A rotated key makes a new one."""
+    """Caches SDK clients, one for each address and key, and the request fixes that each model has needed."""
 
     def __init__(self) -> None:
         self._clients: dict[tuple[Adapter, Endpoint, str | None, asyncio.AbstractEventLoop | None], Any] = {}
-        self._lessons: dict[tuple[Endpoint, str], frozenset[Lesson]] = {}
+        self._request_fixes: dict[tuple[Endpoint, str], frozenset[RequestFix]] = {}
 
     def _get(
         self, adapter: Adapter, endpoint: Endpoint, key: str | None, loop: asyncio.AbstractEventLoop | None
@@ -102,16 +102,16 @@ class SdkPool:
         return self._get(adapter, endpoint, key, None)
 
     def asynchronous(self, adapter: Adapter, endpoint: Endpoint, key: str | None) -> Any:
-        """An async client's connections belong to one event loop."""
+        """Return the async client for the running event loop, to which its connections belong."""
         return self._get(adapter, endpoint, key, asyncio.get_running_loop())
 
-    def lessons(self, endpoint: Endpoint, upstream: str) -> frozenset[Lesson]:
-        return self._lessons.get((endpoint, upstream), frozenset())
+    def request_fixes(self, endpoint: Endpoint, upstream: str) -> frozenset[RequestFix]:
+        return self._request_fixes.get((endpoint, upstream), frozenset())
 
-    def learn(self, target: Target) -> None:
-        """Keep the lessons of a call that they made work, so that later calls are not refused first."""
-        if learnt := lasting(target.lessons):
-            remember(self._lessons, (target.endpoint, target.upstream), learnt, _CLIENTS_KEPT)
+    def remember_fixes(self, target: Target) -> None:
+        """Keep the fixes that made a call work, so that later calls are not refused first."""
+        if fixes := lasting_fixes(target.request_fixes):
+            remember(self._request_fixes, (target.endpoint, target.upstream), fixes, _CLIENTS_KEPT)
 
     def probe(self, endpoint: Endpoint) -> bool:
         """Whether the provider answers a request for its models with anything but a fault of its own."""
@@ -121,11 +121,11 @@ class SdkPool:
         try:
             adapter.probe(self.sync(adapter, endpoint, key), _PROBE_SECONDS)
         except Exception as error:
-            return fault_of(error, endpoint.provider, key, own_timeout=False).blame is None
+            return fault_of(error, endpoint.provider, key, own_timeout=False).cooldown is None
         return True
 
     def forget(self) -> None:
-        """For a forked child, whose parent owns the connections."""
+        """Drop the clients without closing them. After a fork, the parent process owns their connections."""
         self._clients = {}
 
     def close(self) -> None:

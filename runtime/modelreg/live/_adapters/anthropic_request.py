@@ -80,7 +80,7 @@ def _result(target: Target, result: Result) -> Json:
 
 
 def _messages(target: Target, turns: list[Turn], with_thoughts: bool) -> list[Json]:
-    """The results of parallel tool calls must share one turn."""
+    """Convert the turns to Anthropic's messages. The results of parallel tool calls must share one message."""
     messages: list[Json] = []
 
     def add(role: str, blocks: list[Json]) -> None:

@@ -13,7 +13,7 @@ from ..._records import Model
 from .._replies import Output
 from .._route import Endpoint
 from .._tasks import Task
-from .lessons import Lesson
+from .request_fixes import RequestFix
 
 T = TypeVar("T")
 Json = dict[str, Any]
@@ -38,7 +38,7 @@ class ReplyError(Exception):
 
 
 def require_no_error(body: Json) -> None:
-    """Looks in each place where a server puts an error in a reply, or in one event of a stream."""
+    """Raise `ReplyError` if a reply with status 200, or one event of a stream, holds an error."""
     if "error" in (body.get("object"), body.get("type")) or body.get("error"):
         raise ReplyError(body.get("error") or body)
     for choice in body.get("choices") or ():
@@ -47,7 +47,7 @@ def require_no_error(body: Json) -> None:
 
 
 def raise_error_in(body: bytes) -> None:
-    """For a body in which the SDK would not look. If it is wrong in another way, reading it as a reply tells."""
+    """Like `require_no_error`, for raw bytes that the SDK does not check. Other faults show when the reply is read."""
     if b'"error"' in body:
         with suppress(ValueError, AttributeError, TypeError):
             require_no_error(json.loads(body))
@@ -71,11 +71,11 @@ class Target:
     tenant: str | None
     headers: dict[str, str]
     timeout: float
-    lessons: frozenset[Lesson]
+    request_fixes: frozenset[RequestFix]
 
     @property
     def tenant_key(self) -> str | None:
-        """Tells tenants apart without giving their names away."""
+        """A hash of the tenant's id, by which a provider can tell tenants apart without learning their names."""
         return self.tenant and f"modelreg-{sha256(self.tenant.encode()).hexdigest()[:32]}"
 
 
@@ -103,7 +103,7 @@ class Exchange:
         """Whether `usage` is of requests that were served whole, so that it stands even if the call then fails."""
 
     def note_usage(self, body: Any) -> None:
-        """A reply that was paid for is kept even if its usage cannot be read."""
+        """Read the usage and the model's name. A paid reply is kept even if its usage cannot be read."""
         self.model = model_name(body) or self.model
         try:
             usage = Usage.from_response(body, ignore=self.ignore)
@@ -142,7 +142,7 @@ class Adapter(Protocol):
 
 
 def readable(read: Callable[[Any], T], response: Any) -> T:
-    """The SDKs do not check what a server sends, so a reply of the wrong shape fails only as it is read."""
+    """Call `read`, and raise `UnusableReplyError` if the reply has the wrong shape. The SDKs do not check that."""
     try:
         return read(response)
     except (AttributeError, TypeError, KeyError, ValueError) as error:

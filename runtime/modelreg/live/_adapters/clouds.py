@@ -47,7 +47,7 @@ def aws_keys(endpoint: Endpoint, key: str) -> Json:
 
 
 def google_credentials(endpoint: Endpoint, key: str) -> Any:
-    """From an access token, a service account's key or a user's. None leaves the search to the SDK."""
+    """Make credentials from an access token, or a service account's or user's key. With None, the SDK searches."""
     from google.oauth2 import credentials, service_account
 
     if key == NO_KEY:
@@ -70,7 +70,7 @@ def google_credentials(endpoint: Endpoint, key: str) -> Any:
 
 
 def vertex_url(endpoint: Endpoint) -> str:
-    """Without the API's version, which differs between the two SDKs. Always stated, or the environment could."""
+    """Return Vertex's address without the API version. Given none, the SDKs would take one from the environment."""
     if endpoint.base_url:
         return endpoint.base_url.rstrip("/").removesuffix("/v1")
     if endpoint.region in (None, "global"):

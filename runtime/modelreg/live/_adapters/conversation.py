@@ -87,12 +87,12 @@ def tool_call(call: Mapping[str, Any]) -> ToolCall:
     return ToolCall(call.get("id") or "", call["function"]["name"], written)
 
 
-def _turn(message: Message, lessons: frozenset[str]) -> Turn:
+def _turn(message: Message, request_fixes: frozenset[str]) -> Turn:
     calls = [tool_call(call) for call in message.get("tool_calls") or ()]
     native = message.get("native") or {}
-    # A turn that the caller has edited is sent as edited. The first release kept no fingerprint.
+    # A turn that the caller has edited is sent as edited. Histories from older versions have no fingerprint.
     edited = "of" in native and native["of"] != fingerprint(text_of(parts_of(message)), calls)
-    return Turn(message, _filled(message), calls, {} if edited or "drop_reasoning" in lessons else native)
+    return Turn(message, _filled(message), calls, {} if edited or "drop_reasoning" in request_fixes else native)
 
 
 @dataclass(eq=False)
@@ -119,7 +119,7 @@ def _answer(waiting: list[_Asked], message: Message) -> bool:
 
 
 def _give_usable_ids(calls: list[_Asked], accepts: Callable[[str], object]) -> None:
-    """A replacement depends only on the conversation before it, so that a cached prefix stays the same."""
+    """Replace missing, repeated and refused ids. A new id depends only on earlier turns, so cached prefixes hold."""
     taken: set[str] = set()
     for asked in calls:
         call = asked.call
@@ -136,7 +136,7 @@ def _stray(message: Message) -> Turn:
 
 
 def turns_of(target: Target, task: Task, accepts: Callable[[str], object], paired: bool) -> list[Turn]:
-    """A call's id is kept if it is unique and the provider `accepts` it.
+    """Group the messages into turns. A tool call keeps its id if that is unique and the provider `accepts` it.
 
     `paired` is for a provider that is known to refuse a call without its result, or a result without its call.
     """
@@ -145,7 +145,7 @@ def turns_of(target: Target, task: Task, accepts: Callable[[str], object], paire
     waiting: list[_Asked] = []
     for message in task.messages:
         if message["role"] != "tool":
-            turns.append(turn := _turn(message, target.lessons))
+            turns.append(turn := _turn(message, target.request_fixes))
             new = [_Asked(turn, position) for position in range(len(turn.calls))]
             calls += new
             waiting = new + waiting  # The latest turn comes first, since some servers reuse ids.

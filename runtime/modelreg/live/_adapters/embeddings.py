@@ -9,7 +9,7 @@ from .base import Exchange, Send, UnusableReplyError
 
 
 def _batches(texts: Sequence[str], most_texts: int, most_tokens: int | None) -> list[list[str]]:
-    """A token is at least a byte."""
+    """Split the texts so that each batch is within both limits, counting a token for each byte."""
     batches: list[list[str]] = [[]]
     size = 0
     for text in texts:
@@ -52,7 +52,7 @@ class Embeddings(Exchange):
         self._vectors: list[tuple[float, ...]] = []
 
     def note_usage(self, body: Any) -> None:
-        """The sum is unknown once any batch's usage is."""
+        """Add a batch's usage to the total, which is unknown if any batch's usage is."""
         so_far, self.usage = self.usage, None
         super().note_usage(body)
         if self.answered:

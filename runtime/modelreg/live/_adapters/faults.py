@@ -1,13 +1,13 @@
-"""Whose fault a failed request is: what it blames, and whether another route might do better."""
+"""Classifies a failed request: the error to raise, what to avoid for a while, and whether to try another route."""
 
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._blame import Blame
+from .._cooldown import Cooldown
 from .._errors import InvalidCall, KeyUnavailable, LiveError, ProviderError
 from .._keys import document_in
-from .complaints import Complaint, complaint_of
+from .error_replies import ErrorReply, error_reply_of
 
 _NETWORK = {"APIConnectionError", "TransportError", "ClientConnectionError", "ClientPayloadError", "ConnectionError"}
 _WAITING = {"ReadTimeout", "WriteTimeout", "PoolTimeout", "TimeoutError"}
@@ -38,7 +38,7 @@ _SECRET_FIELDS = r"(?i)secret|token$|private_key$"
 
 class Fault(NamedTuple):
     error: LiveError
-    blame: Blame | None = None
+    cooldown: Cooldown | None = None
     fails_over: bool = False
 
 
@@ -50,7 +50,7 @@ def _class_names(error: BaseException | None) -> Iterator[str]:
 
 
 def _is_misshapen_reply(error: Exception) -> bool:
-    """Google's SDK checks requests and replies alike with pydantic, whose error is titled with the class."""
+    """Whether Google's SDK rejected a reply. It rejects requests with the same error, and only the title differs."""
     return type(error).__name__ == "ValidationError" and getattr(error, "title", "").endswith("Response")
 
 
@@ -70,67 +70,65 @@ def _redacted(error: Exception, key: str | None) -> str:
     return message[:1000] or type(error).__name__
 
 
-def _is_spent(complaint: Complaint) -> bool:
-    if complaint.status == 402 or re.search(_SPENT_CODES, complaint.words):
+def _is_spent(reply: ErrorReply) -> bool:
+    if reply.status == 402 or re.search(_SPENT_CODES, reply.words):
         return True
-    if complaint.status == 429:
-        return bool(re.search(_SPENT_429, complaint.message, re.IGNORECASE))
-    return bool(re.match(_SPENT_400, complaint.message, re.IGNORECASE))
+    if reply.status == 429:
+        return bool(re.search(_SPENT_429, reply.message, re.IGNORECASE))
+    return bool(re.match(_SPENT_400, reply.message, re.IGNORECASE))
 
 
-def _is_too_large(complaint: Complaint) -> bool:
-    """More than the key may send in a minute, or than OpenRouter's credit covers. Smaller requests would pass."""
-    return bool(re.match(r"request too large|this request requires more credits", complaint.message, re.IGNORECASE))
+def _is_too_large(reply: ErrorReply) -> bool:
+    """Whether this request exceeds the key's limit for a minute, or OpenRouter's credit. Smaller ones would pass."""
+    return bool(re.match(r"request too large|this request requires more credits", reply.message, re.IGNORECASE))
 
 
-def _blame(complaint: Complaint) -> Blame | None:
-    status, seconds = complaint.status, complaint.retry_after
-    if _is_too_large(complaint):
+def _cooldown(reply: ErrorReply) -> Cooldown | None:
+    status, seconds = reply.status, reply.retry_after
+    if _is_too_large(reply):
         return None
-    if _is_spent(complaint):
-        return Blame("account", f"quota spent ({status})", seconds)
+    if _is_spent(reply):
+        return Cooldown("account", f"quota spent ({status})", seconds)
     if status == 429:
-        return Blame("model", "rate limited (429)", seconds)
-    return Blame("provider", f"server error ({status})", seconds) if status >= 500 else None
+        return Cooldown("model", "rate limited (429)", seconds)
+    return Cooldown("provider", f"server error ({status})", seconds) if status >= 500 else None
 
 
-def _is_of_this_route(complaint: Complaint) -> bool:
+def _is_of_this_route(reply: ErrorReply) -> bool:
     return bool(
-        complaint.status in _THIS_ROUTE
-        or _is_too_large(complaint)
-        or re.search(_ROUTE_CODES, complaint.words)
-        or re.match(_ROUTE_400, complaint.message, re.IGNORECASE)
+        reply.status in _THIS_ROUTE
+        or _is_too_large(reply)
+        or re.search(_ROUTE_CODES, reply.words)
+        or re.match(_ROUTE_400, reply.message, re.IGNORECASE)
     )
 
 
-def _refusal(complaint: Complaint, provider: str, message: str, own_timeout: bool) -> Fault:
-    status = complaint.status
+def _refusal(reply: ErrorReply, provider: str, message: str, own_timeout: bool) -> Fault:
+    status = reply.status
     # Gemini is told the call's timeout, and reports it as an error of its own.
-    if own_timeout and ("deadline_exceeded" in complaint.words or status == 499):
+    if own_timeout and ("deadline_exceeded" in reply.words or status == 499):
         return Fault(ProviderError(f"{provider} did not answer within the call's timeout", provider, status))
-    blame = _blame(complaint)
-    transient = blame is not None and (status == 429 or status >= 500)
-    error = ProviderError(
-        f"{provider} answered {status}: {message}", provider, status, complaint.retry_after, transient
-    )
-    return Fault(error, blame, blame is not None or _is_of_this_route(complaint))
+    cooldown = _cooldown(reply)
+    transient = cooldown is not None and (status == 429 or status >= 500)
+    error = ProviderError(f"{provider} answered {status}: {message}", provider, status, reply.retry_after, transient)
+    return Fault(error, cooldown, cooldown is not None or _is_of_this_route(reply))
 
 
 def fault_of(error: Exception, provider: str, key: str | None, own_timeout: bool) -> Fault:
-    """The caller's own timeout or bad request blames nothing, and is not sent elsewhere."""
+    """Classify an exception. The caller's own timeout or bad request causes no cooldown and no failover."""
     if isinstance(error, LiveError):
         return Fault(error, fails_over=isinstance(error, KeyUnavailable))
     names, message = set(_class_names(error)), _redacted(error, key)
     if names & _UNUSABLE or _is_misshapen_reply(error):
         unusable = ProviderError(f"{provider} answered 200: {message}", provider, 200, transient=True)
-        return Fault(unusable, Blame("provider", "unusable reply"), fails_over=True)
-    if complaint := complaint_of(error):
-        return _refusal(complaint, provider, message, own_timeout)
+        return Fault(unusable, Cooldown("provider", "unusable reply"), fails_over=True)
+    if reply := error_reply_of(error):
+        return _refusal(reply, provider, message, own_timeout)
     if names & _CREDENTIALS or "could not resolve credentials" in message.lower():
         return Fault(KeyUnavailable(f"the credentials for {provider} gave no token: {message}"), fails_over=True)
     if own_timeout and names & _WAITING and "ConnectTimeout" not in names:
         return Fault(ProviderError(f"{provider} did not answer within the call's timeout", provider))
     if names & (_NETWORK | _WAITING):
         unreached = ProviderError(f"{provider} could not be reached: {message}", provider, transient=True)
-        return Fault(unreached, Blame("provider", "network error"), fails_over=True)
+        return Fault(unreached, Cooldown("provider", "network error"), fails_over=True)
     return Fault(InvalidCall(f"the SDK for {provider} refused the call: {message}"))

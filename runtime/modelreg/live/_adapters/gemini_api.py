@@ -32,7 +32,7 @@ _GOOGLE_API_KEYS = ("AIza", "AQ.")
 
 
 class _AsyncClient:
-    """The SDK closes its connections when the client is collected, so its async half must keep it alive."""
+    """The async half of a client. It keeps the whole alive, since the SDK closes the connections when that is freed."""
 
     def __init__(self, client: genai.Client) -> None:
         self._client = client
@@ -40,7 +40,7 @@ class _AsyncClient:
 
 
 def _check(response: Any) -> None:
-    """The SDK looks for errors only in streams, and would read any other as an empty reply."""
+    """Raise an error that a 200 holds. Outside streams the SDK would read it as an empty reply."""
     if is_json(response):
         raise_error_in(response.read())
 
@@ -80,7 +80,7 @@ def probe(sdk: Any, timeout: float) -> object:
 
 
 def _playable(blob: Any) -> bytes:
-    """Speech arrives as bare 16-bit samples; a WAV header makes it a file."""
+    """Return the audio as a file. Speech arrives as bare 16-bit samples, and gets a WAV header."""
     rate = re.search(r"(?i)(?:l16|pcm).*rate=(\d+)", blob.mime_type)
     if not rate:
         return bytes(blob.data)
@@ -91,13 +91,13 @@ def _playable(blob: Any) -> bytes:
 
 
 def _text(parts: list[Any]) -> str:
-    """A model that only transcribes has a kind of part of its own."""
+    """Return the reply's text, or the transcript parts of a model that only transcribes."""
     transcripts = [part.audio_transcription.text or "" for part in parts if part.audio_transcription]
     return "".join(part.text for part in parts if part.text and not part.thought) or " ".join(transcripts)
 
 
 class _Generation(Exchange):
-    """A whole response has the same shape as one event of a stream."""
+    """Reads a stream, or a whole response, which has the same shape as one event."""
 
     def __init__(self, send: Send, api: str, streaming: bool) -> None:
         super().__init__(send)

@@ -46,8 +46,8 @@ def _part(part: Part) -> Json:
 
 
 def _takes_budget(target: Target) -> bool:
-    """Models before Gemini 3, which also know no hosted tools beside functions and, on Vertex, no call ids."""
-    return target.model.reasoning.get("mode") == "budget" or "use_budget" in target.lessons
+    """Whether the model is older than Gemini 3. Those also lack hosted tools beside functions, and Vertex call ids."""
+    return target.model.reasoning.get("mode") == "budget" or "use_budget" in target.request_fixes
 
 
 def _model_parts(target: Target, turn: Turn) -> list[Json]:
@@ -155,7 +155,7 @@ def _chat_config(target: Target, task: Task) -> Json:
     return translated | options
 
 
-def _listening(target: Target, task: Task, options: Json) -> tuple[list[Json], Json]:
+def _transcription(target: Target, task: Task, options: Json) -> tuple[list[Json], Json]:
     language, hint = options.pop("language", None), options.pop("prompt", None)
     audio = _inline(mimetypes.guess_type(task.filename)[0] or "audio/wav", task.audio)
     if "prompt" not in target.model.refuses:
@@ -178,7 +178,7 @@ def request_of(target: Target, task: Task) -> tuple[list[Json], Json]:
         max_output_tokens=options.pop("max_tokens", None), thinking_config=_take_thinking(target, options) or None
     )
     if task.operation in ("transcribe", "translate"):
-        return _listening(target, task, settings | options)
+        return _transcription(target, task, settings | options)
     if task.operation == "speak":
         voice = {"voice_config": {"prebuilt_voice_config": {"voice_name": options.pop("voice", "Kore")}}}
         settings |= {"response_modalities": ["AUDIO"], "speech_config": voice}

@@ -67,7 +67,7 @@ def _read_images(response: Any) -> Output:
 
 class _Speech(Exchange):
     def finish(self, response: Any) -> Output:
-        """The SDK takes any body for audio."""
+        """Check that the body is not an error or a web page, since the SDK takes any body for audio."""
         if is_json(response.response):
             raise_error_in(response.content)
         if response.response.headers.get("content-type", "").startswith("text/html"):
@@ -76,7 +76,7 @@ class _Speech(Exchange):
         return Output(audio=response.content, raw=response)
 
 
-def _listening(target: Target, task: Task) -> Exchange:
+def _transcription(target: Target, task: Task) -> Exchange:
     options, translating = dict(task.options), task.operation == "translate"
     # A translation reports no usage, and only its verbose form has the length that is billed.
     shape = options.pop("response_format", "verbose_json" if translating else None)
@@ -113,4 +113,4 @@ def exchange(target: Target, task: Task) -> Exchange:
             voice = options.pop("voice", "alloy")
             send = sender("audio.speech.create", target, options, input=task.texts[0], voice=voice)
             return _Speech(send, characters=len(task.texts[0]))
-    return _listening(target, task)
+    return _transcription(target, task)

@@ -16,7 +16,7 @@ _STOP_REASONS = {"model_length": "length", "function_call": "tool_calls"}
 
 
 def _text(content: Any) -> str:
-    """Mistral's is a list when the model has thought."""
+    """Return a message's text. Mistral sends a list of parts when the model has reasoned."""
     if isinstance(content, list):
         return "".join(part.get("text") or "" for part in content if part.get("type") == "text")
     return str(content or "")

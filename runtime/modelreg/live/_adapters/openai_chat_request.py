@@ -19,12 +19,12 @@ _REBUILT = ("native", "content", "tool_calls", "refusal", "annotations", "is_err
 
 
 def _parts(parts: list[Part], compatible: bool) -> list[Part]:
-    """Gateways pass `cache_control` on to Anthropic. OpenAI itself does not know it."""
+    """Drop `cache_control` for OpenAI, which refuses it. Compatible gateways pass it on to Anthropic."""
     return [{name: value for name, value in part.items() if compatible or name != "cache_control"} for part in parts]
 
 
 def _content(parts: list[Part], compatible: bool) -> str | list[Part]:
-    """Several servers take a list of parts from the user only."""
+    """Join plain text parts into a string, since several servers take a list of parts only from the user."""
     parts = _parts(parts, compatible)
     return text_of(parts) if all(part.keys() == {"type", "text"} for part in parts) else parts
 
@@ -52,7 +52,7 @@ def _assistant(target: Target, turn: Turn, compatible: bool) -> Json:
             in_chat_format(call) | given(extra_content=extra if compatible else None)
             for call, extra in zip(turn.calls, extras, strict=True)
         ]
-    field = "reasoning_content" if "echo_reasoning" in target.lessons else target.model.reasoning_field
+    field = "reasoning_content" if "echo_reasoning" in target.request_fixes else target.model.reasoning_field
     if field and not message.get(field):
         message[field] = native.get("fields", {}).get("reasoning_content") or " "  # It may not be missing or empty.
     return message
@@ -62,7 +62,7 @@ def _messages(target: Target, task: Task) -> Iterator[Json]:
     compatible = is_compatible_server(target.endpoint)
 
     def accepts(call_id: str) -> bool:
-        if "short_call_ids" in target.lessons:
+        if "short_call_ids" in target.request_fixes:
             return is_short_id(call_id)
         return compatible or len(call_id) <= _LONGEST_CALL_ID
 
@@ -82,7 +82,7 @@ def _messages(target: Target, task: Task) -> Iterator[Json]:
 
 
 def _with_tools_answered(messages: list[Json]) -> Iterator[Json]:
-    """Mistral lets only the assistant speak after a tool."""
+    """Put an assistant's message between a tool's and a user's, as Mistral requires."""
     role = None
     for message in messages:
         if (role, message["role"]) == ("tool", "user"):
@@ -115,7 +115,7 @@ def body_of(target: Target, task: Task) -> Json:
     tools = tools.narrowed() if compatible else tools
     offered = [{"type": "function", "function": function_of(target, tool)} for tool in tools.functions] + tools.hosted
     messages = list(_messages(target, task))
-    if "answer_tools" in target.lessons:
+    if "answer_tools" in target.request_fixes:
         messages = list(_with_tools_answered(messages))
     return body | given(
         messages=messages, tools=offered or None, tool_choice=_tool_choice(tools), parallel_tool_calls=tools.parallel

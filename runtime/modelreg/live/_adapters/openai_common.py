@@ -30,7 +30,7 @@ def is_compatible_server(endpoint: Endpoint) -> bool:
 
 
 def sender(method: str, target: Target, body: Json, **arguments: Any) -> Send:
-    """The body goes as `extra_body`, which spares the SDK from walking a long conversation to check its types."""
+    """Return a function that sends `body` as `extra_body`, which skips the SDK's slow check of every message."""
 
     def send(sdk: Any) -> Any:
         for name in method.split("."):
@@ -62,7 +62,7 @@ def _warn_once(model: str, reason: str) -> None:
 
 
 def schema_format(target: Target, schema: Json) -> Json:
-    """A schema that `strict` cannot hold is sent whole without it, and then guides the model without binding it."""
+    """Return the `json_schema` format. A schema that cannot be strict is sent as it is, and only guides the model."""
     try:
         return {"name": "response", "schema": strict(schema), "strict": True}
     except UnboundSchema as reason:

@@ -39,10 +39,10 @@ _TEXT_DELTAS = ("response.output_text.delta", "response.refusal.delta")
 
 
 def needs_responses(target: Target, task: Task) -> bool:
-    """Chat completions serve every call that they can, so that `Reply.raw` and passed options keep their shape."""
+    """Whether the call needs this API. Chat completions are preferred, so that `Reply.raw` keeps its shape."""
     model = target.model
     hosted = not all(map(is_function, task.tools))
-    if "use_responses" in target.lessons or (task.tools and "use_responses_for_tools" in target.lessons):
+    if "use_responses" in target.request_fixes or (task.tools and "use_responses_for_tools" in target.request_fixes):
         return True
     if "responses" not in model.endpoints:
         return hosted and not model.endpoints and not is_compatible_server(target.endpoint)
@@ -139,7 +139,7 @@ def _body(target: Target, task: Task) -> Json:
 
 
 def _replayable(items: list[Json]) -> list[Json]:
-    """Reasoning is refused without the item that followed it, or without its sealed content."""
+    """Return the items that can be sent back. Reasoning needs its encrypted content and the item after it."""
     kept = without_trailing(lambda item: item["type"] == "reasoning", items)
     if any(item["type"] == "reasoning" and not item.get("encrypted_content") for item in kept):
         return []

@@ -24,7 +24,7 @@ def take_effort(options: Json) -> str | None:
 
 
 def take_tier(target: Target, options: Json, tiers: Mapping[str, str | None]) -> str | None:
-    """`tiers` has this API's word for each `service_tier` that it can serve, in any provider's spelling."""
+    """Remove `service_tier` from the options, and return this API's word for it, as `tiers` gives it."""
     tier = options.pop("service_tier", None)
     if tier is None:
         return None
@@ -52,7 +52,7 @@ def drop_cache_hints(options: Json) -> None:
 
 
 def refuse(target: Target, options: Json, names: Iterable[str], api: str) -> None:
-    """The provider would answer 400, which ends the call. This lets a failover go on to a model that can."""
+    """Raise `InvalidCall` for options that the API lacks. Unlike the provider's 400, this lets a failover go on."""
     if options.get("n") == 1:
         del options["n"]
     if lacking := [name for name in names if name in options]:

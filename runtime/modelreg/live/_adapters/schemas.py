@@ -96,7 +96,7 @@ def _is_recursive(schema: Json, root: Json, within: frozenset[str] = frozenset()
 
 
 def closed(schema: Mapping[str, Any]) -> Json:
-    """For Anthropic, whose SDK does the rest. Left to itself, it would turn a map into an object that stays empty."""
+    """Check a schema for Anthropic's `transform_schema`, which would silently turn a map into an empty object."""
     root = _everywhere(_require_closed, portable(schema))
     if _is_recursive(root, root):
         raise UnboundSchema("the schema refers to itself")
@@ -111,7 +111,7 @@ def allows_null(schema: Json, root: Json) -> bool:
 
 
 def strict(schema: Mapping[str, Any]) -> Json:
-    """For OpenAI's `strict`, where every property is required: an optional one may be null instead."""
+    """Rewrite a schema for OpenAI's `strict`, where every property is required: an optional one becomes nullable."""
     root = _everywhere(_require_closed, portable(schema))
     if root.get("type") != "object" or root.keys() & {"anyOf", "oneOf"}:
         raise UnboundSchema("the schema is not of one object")

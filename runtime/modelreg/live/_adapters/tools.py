@@ -40,7 +40,7 @@ class Tools:
         return [hosted(by_name[name]) if name in by_name else function(name) for name in self.names]
 
     def narrowed(self) -> "Tools":
-        """For an API that cannot name several tools: only those are offered."""
+        """Keep only the tools in `names`, for an API whose `tool_choice` cannot name several."""
         if self.forced or not self.names:
             return self
         functions = [tool for tool in self.functions if name_of(tool) in self.names]
@@ -80,7 +80,7 @@ def _choice(choice: Any) -> tuple[str | None, tuple[str, ...]]:
 
 
 def take_tools(target: Target, task: Task, options: Json, maker: Maker) -> Tools:
-    """Takes `tool_choice` and `parallel_tool_calls` out of `options`. Without tools, providers refuse both."""
+    """Return the task's tools, with `tool_choice` and `parallel_tool_calls`, which it removes from `options`."""
     hosted = [dict(tool) for tool in task.tools if not is_function(tool)]
     for tool in hosted:
         if tool.get("type") in _RUN_BY_THE_CALLER:

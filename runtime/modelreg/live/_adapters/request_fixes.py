@@ -1,4 +1,4 @@
-"""Refusals that say how to mend the request, which is then sent once more.
+"""Changes to a request that a provider's error message asks for. The request is then sent once more.
 
 They cover what the registry cannot know, such as whose signatures an account accepts, and what it does not yet say.
 """
@@ -6,7 +6,7 @@ They cover what the registry cannot know, such as whose signatures an account ac
 import re
 from typing import Literal
 
-Lesson = Literal[
+RequestFix = Literal[
     "drop_reasoning",
     "echo_reasoning",
     "short_call_ids",
@@ -16,7 +16,7 @@ Lesson = Literal[
     "use_budget",
 ]
 
-_REFUSALS: dict[Lesson, str] = {
+_REFUSALS: dict[RequestFix, str] = {
     "drop_reasoning": (
         r"invalid `?(signature`? in `?thinking|data`? in `?redacted_thinking)|bound to a different conversation"
         r"|encrypted.content.* (verified|decrypted)|corrupted thought signature|thought signature is not valid"
@@ -30,10 +30,10 @@ _REFUSALS: dict[Lesson, str] = {
 }
 
 
-def lesson_in(refusal: str) -> Lesson | None:
-    return next((lesson for lesson, words in _REFUSALS.items() if re.search(words, refusal, re.IGNORECASE)), None)
+def fix_for(refusal: str) -> RequestFix | None:
+    return next((fix for fix, words in _REFUSALS.items() if re.search(words, refusal, re.IGNORECASE)), None)
 
 
-def lasting(lessons: frozenset[Lesson]) -> frozenset[Lesson]:
-    """Those that are about the model, and not about one conversation."""
-    return lessons - {"drop_reasoning"}
+def lasting_fixes(request_fixes: frozenset[RequestFix]) -> frozenset[RequestFix]:
+    """Return the fixes to keep for later calls: those that are about the model, and not about one conversation."""
+    return request_fixes - {"drop_reasoning"}

@@ -1,4 +1,4 @@
-"""What a provider said went wrong, from any SDK's exception. They are known by shape, so none has to be installed."""
+"""Reads a provider's error reply from any SDK's exception. It goes by attributes, so no SDK has to be installed."""
 
 import math
 import re
@@ -22,7 +22,7 @@ _STATUS_BY_WORD = {
 }
 
 
-class Complaint(NamedTuple):
+class ErrorReply(NamedTuple):
     status: int
     message: str
     """The provider's own sentence, which may quote the request."""
@@ -44,7 +44,7 @@ def _details(error: Any) -> Mapping[str, Any]:
 
 
 def _notes(details: Mapping[str, Any]) -> list[Mapping[str, Any]]:
-    """Google lists the reason and the delay apart. Anthropic has one such note."""
+    """Return the error's `details`: Google's list, with the reason and the delay, or Anthropic's one object."""
     notes = details.get("details")
     return [note for note in (notes if isinstance(notes, list) else [notes]) if isinstance(note, Mapping)]
 
@@ -79,8 +79,8 @@ def _retry_after(error: Any, details: Mapping[str, Any]) -> float | None:
     return next((seconds for seconds in stated if seconds is not None), None)
 
 
-def complaint_of(error: Exception) -> Complaint | None:
-    """None if the provider said nothing, as when it could not be reached."""
+def error_reply_of(error: Exception) -> ErrorReply | None:
+    """Return the reply that an exception carries, or None if there was none, as when the connection failed."""
     details = _details(error)
     labels = [details.get(name) for name in ("type", "code", "status")]
     labels += [note.get("reason") or note.get("error_code") for note in _notes(details)]
@@ -94,4 +94,4 @@ def complaint_of(error: Exception) -> Complaint | None:
         return None
     if status is None:
         status = next((number for word, number in _STATUS_BY_WORD.items() if re.search(word, words)), 500)
-    return Complaint(status, str(details.get("message") or ""), words, _retry_after(error, details))
+    return ErrorReply(status, str(details.get("message") or ""), words, _retry_after(error, details))
