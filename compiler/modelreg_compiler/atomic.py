@@ -47,7 +47,10 @@ def _uninterrupted() -> Iterator[None]:
 
 
 def _draft(path: Path) -> Path:
-    """Hidden, so that it is never read as a source; fixed, so that the next run takes over what a killed one left."""
+    """The temporary file for a target.
+
+    It is hidden, so it is never read as a source, and its name is fixed, so the next run reuses what a killed one left.
+    """
     return path.with_name(f".{path.name}.draft")
 
 

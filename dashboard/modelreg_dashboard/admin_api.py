@@ -35,7 +35,7 @@ writes = APIRouter(prefix=PREFIX, tags=["models"])
 
 @contextmanager
 def deleting() -> Iterator[None]:
-    """A deletion is refused only because something uses the model, which is a conflict."""
+    """Turn a refused deletion into a conflict (409), since the only cause is that something uses the model."""
     try:
         yield
     except ChangeRefused as refusal:

@@ -1,4 +1,4 @@
-"""The YAML on disk, the registry that is served from it, and the one way in which both change."""
+"""Serves the registry from the YAML on disk, and commits edits to it."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -38,7 +38,7 @@ class Checkout(Workspace):
             raise ToolError("the artifact needs a folder of its own, apart from the sources")
         self.repository = Repository.around(self._folder)
         self._journal = Journal(self._folder, self.repository)
-        self._turn = Lock()
+        self._lock = Lock()
         self._stamp = Stamp(sources)
         self._snapshot: Snapshot | None = None
         with locked(self._folder):
@@ -47,7 +47,7 @@ class Checkout(Workspace):
             raise ChangeRefused(str(self.problem), self.errors)
 
     def _refresh(self) -> None:
-        """Take up what a person, `git pull` or another server has done. YAML with errors leaves the last good state."""
+        """Reload YAML that a person, `git pull` or another server changed. On errors, keep the last good state."""
         if not self.read_only:
             self._journal.recover()
         stamp = self._stamp.now()
@@ -69,29 +69,29 @@ class Checkout(Workspace):
         self._snapshot = snapshot
 
     def current(self) -> Snapshot:
-        """Never waits for one of this process's changes: until that is done, the old state is the current one."""
-        if not self._stamp.holds() and self._turn.acquire(blocking=False):
+        """The snapshot to serve. While this process is making a change, return the old one instead of waiting."""
+        if not self._stamp.is_unchanged() and self._lock.acquire(blocking=False):
             try:
                 if self._folder.is_dir():
                     with locked(self._folder):
                         self._refresh()
             finally:
-                self._turn.release()
+                self._lock.release()
         assert self._snapshot is not None
         return self._snapshot
 
-    def at_hand(self) -> Snapshot | None:
-        return self._snapshot if self._stamp.held_just_now() else None
+    def without_waiting(self) -> Snapshot | None:
+        return self._snapshot if self._stamp.was_unchanged_just_now() else None
 
     def code(self, snapshot: Snapshot) -> Code | None:
         return code_under_policy(snapshot.catalog.policy, self._sources, [self._out])
 
     @contextmanager
     def _trying(self, edit: Callable[[Draft], T], expected_digest: str | None) -> Iterator[Outcome[T]]:
-        """Writers take turns, also those in other processes."""
+        """Hold the lock for an edit, so that writers take turns, also those in other processes."""
         if self.read_only:
             raise Conflict("the store is read-only")
-        with self._turn, locked(self._folder):
+        with self._lock, locked(self._folder):
             self._refresh()
             if self.problem or self._snapshot is None:
                 raise Conflict(str(self.problem), self.errors)

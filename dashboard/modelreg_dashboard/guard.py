@@ -41,7 +41,7 @@ class Access:
     def __init__(
         self, admin_token: str | None, read_token: str | None, read_only: bool, author_header: str | None = None
     ) -> None:
-        """Anyone can send any header, so only the one that the operator vouches for names a person."""
+        """Only the header that the operator names can identify a person, since a client can send any header."""
         if not (admin_token or read_token):
             raise ValueError("the dashboard needs at least one token")
         self.author_header = author_header

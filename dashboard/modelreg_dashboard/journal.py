@@ -1,4 +1,4 @@
-"""A note of the change in progress, so that one which was killed halfway is undone by whoever comes next."""
+"""Records the change in progress, so that the next process can undo one that was killed halfway."""
 
 import json
 import os
@@ -48,7 +48,7 @@ class Journal:
         }
 
     def undo(self) -> None:
-        """Put back each file that still holds our change. One that a person has edited since is theirs."""
+        """Restore each file that still holds our change. Leave a file alone if a person has edited it since."""
         entries = self._entries()
         write_files({path: old for path, (old, new) in entries.items() if _content(path) == new})
         if self._repository:
@@ -57,7 +57,7 @@ class Journal:
         self.close()
 
     def recover(self) -> None:
-        """A change that reached its commit stands, and any other is undone."""
+        """Finish after a killed change: keep it if it was committed, and otherwise undo it."""
         discard_drafts([self._file])
         if not self.is_open:
             return

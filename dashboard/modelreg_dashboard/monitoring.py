@@ -69,11 +69,11 @@ class _Figures:
 
 @router.get("/healthz")
 async def healthz() -> dict[str, str]:
-    """Needs no token, and so says nothing of the registry."""
+    """Say whether the server is up. It needs no token, so it tells nothing about the registry."""
     return {"status": "ok"}
 
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}, 401: {}})
 def metrics(service: Current) -> Response:
-    """In Prometheus' text format."""
+    """The figures that all routers share, in Prometheus' text format."""
     return Response(generate_latest(_Figures(service)), media_type=CONTENT_TYPE_LATEST)

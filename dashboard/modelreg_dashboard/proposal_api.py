@@ -32,7 +32,7 @@ class OpenProposal(Proposed):
     trouble: str | None
 
 
-class Standing(BaseModel):
+class ProposalList(BaseModel):
     """`commit` is what is served, from the remote's `branch`. `problem` says why that may not be the latest."""
 
     branch: str
@@ -54,7 +54,7 @@ def upstream_of(service: Service) -> Upstream:
 
 
 def where(request: Request, proposal: Proposal) -> dict[str, str]:
-    """A remote with no pages of its own has the dashboard's."""
+    """The proposal's link. If the remote has no web pages, it is the dashboard's own page of proposals."""
     return {"branch": proposal.branch, "url": proposal.url or f"{request.base_url}proposals#{proposal.name}"}
 
 
@@ -88,7 +88,7 @@ def delete_model(request: Request, model_id: str, service: Current) -> AsciiJSON
 
 
 @router.get("/api/dashboard/proposals", responses=problems())
-def list_proposals(request: Request, service: Current) -> Standing:
+def list_proposals(request: Request, service: Current) -> ProposalList:
     """What is served, and the edits that wait for a merge."""
     upstream = upstream_of(service)
     proposals = [
@@ -103,7 +103,7 @@ def list_proposals(request: Request, service: Current) -> Standing:
         for proposal in upstream.proposals.open
     ]
     unreachable = upstream.unreachable and f"the remote is unreachable: {upstream.unreachable}"
-    return Standing(
+    return ProposalList(
         branch=upstream.remote.branch,
         commit=str(service.snapshot.commit),
         problem=unreachable or upstream.problem,

@@ -54,7 +54,7 @@ def gate_report(service: Service, outcome: Outcome[Any]) -> Report:
 
 
 class LastReport:
-    """Replaying a month of calls takes seconds, so an edit is carried out on the report that its preview showed."""
+    """Keeps the latest preview's report for the edit that follows, since replaying a month of calls takes seconds."""
 
     def __init__(self) -> None:
         self._kept: _Kept | None = None
@@ -81,7 +81,7 @@ def new_findings(outcome: Outcome[Any]) -> list[Finding]:
 
 
 def propose(service: Service, upstream: Upstream, outcome: Outcome[Any], report: Report, asked: object) -> Proposal:
-    """`asked` is the request as JSON. One person asking the same of the same commit makes one proposal."""
+    """Propose an edit. `asked` is the request as JSON: the same request, person and commit make one proposal."""
     by = f" by {code(service.person.name)}" if service.person else ""
     opening = f"Proposed{by} in the modelreg dashboard, against {outcome.before.commit}.\n\n"
     text = opening + as_markdown(report, new_findings(outcome), COMMENT_LIMIT - len(opening.encode()))

@@ -17,7 +17,7 @@ from modelreg_compiler.emit import SQLITE_FILE
 from .admin_api import problems
 from .errors import NotFound, StoreError
 from .records import Strict
-from .service import AsciiJSON, Current, at_hand
+from .service import AsciiJSON, Current, without_waiting
 
 router = APIRouter(prefix="/api", tags=["runtime"])
 
@@ -49,7 +49,7 @@ class CostQuestion(Strict):
 @router.get("/identify", responses=problems(404))
 async def identify(request: Request, identifier: str, provider: str | None = None) -> AsciiJSON:
     """The model that an identifier means, how it matched, and its region."""
-    service = await at_hand(request)
+    service = await without_waiting(request)
     identity = service.registry.identify(identifier, provider)
     if identity is None:
         raise NotFound(f"no model answers to {identifier[:100]!r}")
@@ -61,7 +61,7 @@ async def limits(
     request: Request, identifier: str, provider: str | None = None, beta: Annotated[list[str] | None, Query()] = None
 ) -> AsciiJSON:
     """Token limits, never zero, and the headers that turn the betas on."""
-    service = await at_hand(request)
+    service = await without_waiting(request)
     found = service.registry.limits(identifier, provider, beta or ())
     return AsciiJSON(found._asdict() | {"headers": service.registry.headers(identifier, beta or (), provider)})
 
@@ -69,7 +69,7 @@ async def limits(
 @router.post("/cost", responses=problems(400, 404))
 async def cost(request: Request, question: CostQuestion) -> AsciiJSON:
     """The exact cost of one call. Amounts are decimal strings in USD."""
-    service = await at_hand(request)
+    service = await without_waiting(request)
     identifier = question.identifier or model_name(question.response)
     if identifier is None or (question.usage is None and question.response is None):
         raise StoreError("give `identifier` and `usage`, or a `response` that names its model")

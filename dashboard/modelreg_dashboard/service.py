@@ -69,10 +69,13 @@ def _current(request: Request) -> Service:
     return _service_of(request, request.app.state.workspace.current())
 
 
-async def at_hand(request: Request) -> Service:
-    """For questions that take microseconds, where a hop to a thread would be most of the work."""
+async def without_waiting(request: Request) -> Service:
+    """The service for a request, with no hop to a thread if possible.
+
+    For a question that takes microseconds, that hop would be most of the work.
+    """
     workspace: Workspace = request.app.state.workspace
-    return _service_of(request, workspace.at_hand() or await run_in_threadpool(workspace.current))
+    return _service_of(request, workspace.without_waiting() or await run_in_threadpool(workspace.current))
 
 
 Current = Annotated[Service, Depends(_current)]

@@ -45,7 +45,7 @@ class Snapshot:
 
     @cached_property
     def etag(self) -> str:
-        """Of the bytes and not the digest, since the file also holds line numbers."""
+        """A hash of the artifact's bytes. The digest would not do, since the file also holds line numbers."""
         return f'"{sha256(self.artifact_files[SQLITE_FILE]).hexdigest()}"'
 
     def place(self, section: str, key: str) -> str | None:

@@ -29,7 +29,7 @@ class Called(NamedTuple):
     name: str | None
 
     def record(self, snapshot: Snapshot) -> Model | None:
-        """By its id. A rename by hand changes that too, and leaves the old key as an alias."""
+        """The registry's model, found by its id, or else by its old key, which a rename by hand leaves as an alias."""
         if self.id is None:
             return None
         return snapshot.models.get(self.id) or snapshot.registry.model(self.name or "")
@@ -65,9 +65,10 @@ def _rows(parts: Iterable[tuple[str | None, Spend]], models: Mapping[str | None,
 
 
 class Spending:
-    """Summing a month is slow and counting its calls is quick, so sums are kept for as long as the count holds.
+    """Sums the ledger's daily totals, and keeps each sum until the number of calls in its days changes.
 
-    Today is summed apart from the days before it, which seldom get another call.
+    Summing a month is slow, and counting its calls is quick. Today is summed apart from the days before it, which
+    seldom get another call.
     """
 
     def __init__(self, ledger: Ledger) -> None:

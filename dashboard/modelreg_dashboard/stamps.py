@@ -8,7 +8,7 @@ _REST_FACTOR = 20
 
 
 def _statuses(path: str, seen: set[tuple[int, int]]) -> Iterator[object]:
-    """Looser than the compiler's own search, and many times quicker: a stamp may cover too much."""
+    """The size and times of each YAML file. It may list more files than the compiler reads, and is far quicker."""
     status = os.stat(path)
     if not os.path.isdir(path):
         yield path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
@@ -35,16 +35,16 @@ class Stamp:
             return str(error)
 
     def keep(self, state: object) -> None:
-        """`state` is from before the files were read, so that a write during the reading still shows."""
+        """Remember a state. Take it before reading the files, so that a write during the reading is noticed."""
         self._taken = state
 
-    def holds(self) -> bool:
+    def is_unchanged(self) -> bool:
         started = time.thread_time()
-        holds = self.now() == self._taken
+        same = self.now() == self._taken
         # However many files there are, a busy server spends a twentieth of its time looking at them.
-        self._trusted_until = time.monotonic() + (time.thread_time() - started) * _REST_FACTOR if holds else 0
-        return holds
+        self._trusted_until = time.monotonic() + (time.thread_time() - started) * _REST_FACTOR if same else 0
+        return same
 
-    def held_just_now(self) -> bool:
-        """Within a millisecond or so for a few files, and a few hundredths of a second for a whole catalog."""
-        return time.monotonic() < self._trusted_until or self.holds()
+    def was_unchanged_just_now(self) -> bool:
+        """Like `is_unchanged`, but trusts its last answer for a moment: 1 ms for a few files, 30 ms for a catalog."""
+        return time.monotonic() < self._trusted_until or self.is_unchanged()

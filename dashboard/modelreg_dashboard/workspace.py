@@ -1,4 +1,4 @@
-"""Where the served YAML comes from, and how an edit of it is tried: what a checkout and a remote branch share."""
+"""The base of the two sources of served YAML, a checkout and a remote branch. It also tries edits out."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -53,8 +53,8 @@ class Workspace(ABC):
         """What is served. This may read the disk and compile."""
 
     @abstractmethod
-    def at_hand(self) -> Snapshot | None:
-        """The same without waiting, or None where only `current` can tell."""
+    def without_waiting(self) -> Snapshot | None:
+        """What is served, if that is known without waiting. None means that the caller must ask `current`."""
 
     @abstractmethod
     def code(self, snapshot: Snapshot) -> Code | None:

@@ -216,6 +216,15 @@ def test_a_later_rise_is_told_beside_todays_bill():
     assert "a later price is higher" in as_markdown(report)
 
 
+def test_missing_a_saving_that_the_base_had_scheduled_is_no_rise():
+    """Both models cost $4 today. Next month the base's falls to $1, and the new one only to $3."""
+    old = rising("2026-08-01").replace("input_mtok: 40", "input_mtok: 1")
+    new = rising("2026-08-01").replace("input_mtok: 40", "input_mtok: 3").replace("claude-x", "claude-y")
+    both = old.removesuffix("}\n") + ", " + new.removeprefix("models: {") + limit("percent: 20")
+    report = report_on(c("anthropic/claude-x"), c("anthropic/claude-y"), calls("100000,0"), both)
+    assert "bill-increased" not in [change.kind for change in report.changes]
+
+
 def test_a_rise_that_the_base_had_coming_fails_no_other_change():
     model, both = "anthropic/claude-x", rising("2026-07-16") + limit("percent: 20")
     assert breaking(report_on(c(model), c(model, "temperature: 0"), calls("100000,0"), both)) == []

@@ -86,5 +86,5 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     status = run()
-    gc.freeze()  # Or Python would search every module and record for cycles, only to exit.
+    gc.freeze()  # Otherwise Python would search every module and record for cycles, only to exit.
     sys.exit(status)

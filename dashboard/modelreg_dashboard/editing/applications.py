@@ -18,7 +18,7 @@ def _entry(draft: Draft, noun: str, name: str) -> Mapping[str, Any]:
 
 
 def _model_key(draft: Draft, identifier: str) -> str | None:
-    """People may type any identifier; the YAML gets the key."""
+    """The key of the model that an identifier means. People may type any form, but the YAML gets the key."""
     if not identifier.strip():
         return None
     identity = draft.snapshot.registry.identify(identifier)
@@ -57,7 +57,7 @@ def update_configuration(
 
 
 def _set_or_empty(draft: Draft, path: tuple[str, ...], value: str | list[str]) -> None:
-    """A patch spells out an empty value, or the shared one would show through."""
+    """Set a value. In an environment's patch, write an empty one out, or the shared value would apply."""
     draft.set(path, value if value or draft.environment else None)
 
 
@@ -79,7 +79,7 @@ def set_tenant_model(draft: Draft, tenant: str, role: str, identifier: str) -> N
 
 
 def set_budget(draft: Draft, tenant: str | None, role: str | None, budget: Budget) -> None:
-    """A tenant's caps, a role's, or with both the tenant's own in that role."""
+    """Set the monthly caps of a tenant or of a role. Given both, set that tenant's caps in that role."""
     path: tuple[str, ...]
     if tenant is None:
         path, owner = ("roles", role or ""), _entry(draft, "role", role or "")

@@ -21,12 +21,12 @@ Path = tuple[str, ...]
 
 
 def slug(text: str) -> str:
-    """Fit for the name of a file or a branch on any system."""
+    """The text in a form that can name a file or a branch on any system."""
     return "-".join(re.findall("[a-z0-9]+", text.lower()))[:60].strip("-") or "edit"
 
 
 class Home(NamedTuple):
-    """Where entries go that no hand-written file has yet."""
+    """The place for new entries, and for changes to entries that no hand-written file has."""
 
     source: str
     apart: bool = False
@@ -49,12 +49,15 @@ def _holder(tree: Any, path: Sequence[str]) -> Any:
 
 
 def _entry_of(path: Path) -> Path:
-    """The start of a path that one file holds whole."""
+    """The path of the entry that holds `path`, such as `("models", key)`. An entry is always in one file."""
     return path[:4] if path[0] == "environments" else path[:2]
 
 
 class Draft:
-    """Paths are those of the shared registry. While an environment is served, they lead into its patches."""
+    """A set of edits to the registry's YAML.
+
+    Paths are written as for the shared registry. While an environment is served, the edits go into its patches.
+    """
 
     def __init__(self, snapshot: Snapshot, home: Home, now: str) -> None:
         self.snapshot = snapshot
@@ -73,7 +76,7 @@ class Draft:
 
     @property
     def subject(self) -> str:
-        """The commit's."""
+        """The subject line of the commit."""
         return f"{self.summary} in {self.environment}" if self.environment else self.summary
 
     def widen(self) -> None:
@@ -123,13 +126,13 @@ class Draft:
         return self._editor(located).has(located)
 
     def put(self, path: Path, value: Any) -> None:
-        """None is written as `null`."""
+        """Write a value. Unlike `set`, this writes None as `null`."""
         located = self._located(path)
         self._editor(located).set(located, value)
         self._note_unreached(path)
 
     def set(self, path: Path, value: Any) -> None:
-        """None removes the value, and any mapping inside its entry that this leaves empty."""
+        """Write a value. None removes it, along with any mapping inside its entry that this leaves empty."""
         if value is not None:
             self.put(path, value)
             return

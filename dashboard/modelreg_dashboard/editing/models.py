@@ -50,8 +50,8 @@ def patch_model(draft: Draft, model: Model, patch: Patch) -> None:
         _write(draft, model.key, changes | {("updated_at",): draft.now})
 
 
-def _claim(draft: Draft, key: str) -> None:
-    """A patch never makes a new entry, so a new key is every environment's."""
+def _require_new_key(draft: Draft, key: str) -> None:
+    """Refuse a key that exists. A new key goes into the shared registry, as a patch cannot add an entry."""
     draft.widen()
     if key in draft.catalog.models:
         raise Conflict(f"{key} already exists")
@@ -59,7 +59,7 @@ def _claim(draft: Draft, key: str) -> None:
 
 def add_model(draft: Draft, key: str, patch: Patch, model_id: str | None = None) -> str:
     """Returns the new record's id."""
-    _claim(draft, key)
+    _require_new_key(draft, key)
     if model_id in draft.snapshot.models:
         raise Conflict(f"the id {model_id} is taken")
     draft.summary = f"Add {key}"
@@ -105,7 +105,7 @@ def update_model(draft: Draft, model_id: str, change: UpdateModelInput) -> None:
     changes = _differences(draft, model, patch)
     _write(draft, model.key, changes)
     has_new_upstream = draft.environment is None and ("upstream",) in changes
-    _claim(draft, key)
+    _require_new_key(draft, key)
     if model.key not in draft.catalog.models:
         raise Conflict(f"{model.key} is dropped outside this environment; rename it by hand")
     # The id and the upstream name would otherwise follow the key.

@@ -1,4 +1,4 @@
-"""A new price is a new period, so that earlier calls keep their cost."""
+"""Changes a model's price by adding a price period, so that earlier calls keep their cost."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
@@ -19,14 +19,18 @@ Rates = Mapping[str, Decimal]
 
 
 def goes_to_override(snapshot: Snapshot, model: Model) -> bool:
-    """Whether a period in the model's own list would be lost to an import, hidden, discounted or shared too widely."""
+    """Whether a new price period must go into `overrides` instead of the model's own list.
+
+    In its own list, the next import would delete it, an override would hide or discount it, or it would apply to every
+    environment.
+    """
     is_imported = is_generated(snapshot.catalog.written["models"].key_place(model.key).file)
     has_terms = bool(model.override and (model.override.prices or model.override.discount))
     return is_imported or has_terms or snapshot.environment is not None
 
 
 def period_to_follow(model: Model, now: datetime) -> PricePeriod | None:
-    """The one that a new period starts as a copy of: the first that prices a call now, less any discount."""
+    """The period that a new one is copied from: the first that prices a call now, before any discount."""
     return next(iter(periods_in_force(model, now)), None)
 
 

@@ -1,4 +1,4 @@
-"""A model's new key, and all that follows it there: in the shared registry and in every environment's patches."""
+"""Renames a model, and rewrites each reference to it in the shared registry and the environments' patches."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any

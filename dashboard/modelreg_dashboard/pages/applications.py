@@ -31,7 +31,7 @@ def _matches(entry: Configuration | Role | Tenant, words: list[str]) -> bool:
 def _listing(
     request: Request, service: Service, section: str, entries: Sequence[Configuration | Role | Tenant], number: int
 ) -> Response:
-    """`id` picks one entry, and `q` those that have its words."""
+    """A page of entries: the one with that `id`, or those that contain the words of `q`."""
 
     def resolve(**names: str) -> _Resolved:
         _, choices = service.choices(Wanted(**names))

@@ -35,7 +35,7 @@ _FIGURES: dict[str, Callable[[Model, datetime], Decimal | int | None]] = {
 
 
 def _sorted(models: list[Model], sort: str, now: datetime) -> list[Model]:
-    """Models that lack the figure come last, whichever way round."""
+    """Sort the models by a column. Those that lack its figure come last in either direction."""
     column, sign = sort.removeprefix("-"), -1 if sort.startswith("-") else 1
     if column == "name":
         return models[::sign]

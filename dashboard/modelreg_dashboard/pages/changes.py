@@ -1,4 +1,4 @@
-"""Editing. A form is first answered with the gate's report; sent again with that page's digest, it is carried out."""
+"""Handles the edit forms. The first submit shows the gate's report; a second, with its digest, makes the edit."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -29,7 +29,7 @@ router = APIRouter()
 
 
 def _form_page(request: Request, action: str, form: EditForm, error: StoreError | None = None) -> Response:
-    """With what was typed. A stale form starts afresh, and shows what was typed beside it."""
+    """Show a form again with what was typed. A stale form gets fresh values, with the typed ones beside it."""
     assert form.template is not None
     current = form.values()
     values, unsaved = Fields({**current, "seen": form.fingerprint()}), {}

@@ -28,7 +28,7 @@ def _text_diff(draft: Draft) -> Iterator[str]:
 
 
 def _bills(report: Report, served: str | None) -> dict[str | None, Impact]:
-    """By environment. The ledger's calls are those of the one that is served, so its bill comes first."""
+    """The bill in each environment. The served one comes first, since the ledger's calls were made there."""
     if report.impact is None:
         return {}
     bills: dict[str | None, Impact] = {served: report.environment_impacts.get(served or "", report.impact)}

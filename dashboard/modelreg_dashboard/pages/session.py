@@ -12,7 +12,7 @@ router = APIRouter()
 
 
 def _name_to_ask(request: Request, given: str) -> str | None:
-    """None where a proxy names the person, or nobody can edit."""
+    """The name to suggest at sign-in. None asks for no name: a proxy gives it, or nobody can edit."""
     state = request.app.state
     return None if state.access.author_header or state.workspace.read_only else given
 

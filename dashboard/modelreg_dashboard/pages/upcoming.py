@@ -31,7 +31,7 @@ class _Event(NamedTuple):
 
 
 def _recent(request: Request, service: Service, warnings: list[str]) -> list[Row]:
-    """The ledger's totals tell which models are called, and are far quicker to read than its calls."""
+    """The models that were called lately. It reads the ledger's totals, which is far quicker than its calls."""
     if service.ledger is None:
         return []
     today = service.now.date()

@@ -45,7 +45,7 @@ def in_order(rates: Iterable[str]) -> list[str]:
 
 
 def price(amount: Decimal) -> str:
-    """Exact, with cents where it has a fraction."""
+    """A price in dollars, never rounded. One with a fraction has at least two decimals."""
     whole, _, fraction = plain_number(amount).partition(".")
     return f"${int(whole):,}.{fraction.ljust(2, '0')}" if fraction else f"${int(whole):,}"
 
@@ -118,7 +118,7 @@ def _parameters(names: tuple[str, ...]) -> str:
 
 
 def quirks(model: Model) -> Iterator[str]:
-    """What someone who calls it should know."""
+    """Sentences on what a caller must know about the model, such as the parameters that it refuses."""
     if model.maker:
         yield f"It is {model.maker}'s model, resold by {model.provider}."
     if model.named_only and model.priority <= 0:
@@ -140,7 +140,7 @@ def quirks(model: Model) -> Iterator[str]:
 
 
 def count(number: int) -> str:
-    """Exact while that fits a narrow column."""
+    """A count in full, or in billions or trillions once it no longer fits a narrow column."""
     for size, word in ((10**12, "trillion"), (10**9, "billion")):
         if number >= size:
             return f"{number / size:,.2f} {word}"
@@ -148,12 +148,12 @@ def count(number: int) -> str:
 
 
 def cost(figures: Spend) -> str:
-    """Calls with no price are never shown as free."""
+    """A group's cost in dollars, or `unpriced`, so that calls with no price never look free."""
     return "unpriced" if figures.unpriced and not figures.cost else dollars(figures.cost)
 
 
 def media(figures: Spend) -> list[str]:
-    """The units that are not tokens."""
+    """A group's images, characters and audio in words."""
     seconds = figures.audio_seconds
     audio = plural(round(seconds / 60), "minute") if seconds >= 600 else f"{seconds:,.1f} seconds".replace(".0 ", " ")
     units = (

@@ -1,4 +1,4 @@
-"""What a remote's URL tells: where people see the repository, and which parts of it nobody may see."""
+"""Reads a remote's URL: the repository's web address, and the credentials that must never be shown."""
 
 import re
 from typing import NamedTuple
@@ -37,7 +37,7 @@ class Address(NamedTuple):
 
 
 def address_of(url: str) -> Address | None:
-    """None for a folder."""
+    """The web address of a remote's URL, or None if the remote is a folder."""
     found = _URL.fullmatch(url) or _SCP.fullmatch(url)
     if found is None or url.startswith("file:"):
         return None
@@ -50,7 +50,7 @@ def address_of(url: str) -> Address | None:
 
 
 def secrets_in(url: str) -> set[str]:
-    """git and curl cut a URL up in ways of their own before they print it, so each piece counts."""
+    """The pieces of a URL's credentials to redact. git and curl may print any piece on its own."""
     found = _URL.fullmatch(url)
     if found is None:
         return set()

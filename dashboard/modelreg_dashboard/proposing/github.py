@@ -78,7 +78,7 @@ class GitHub:
 
     @classmethod
     def for_remote(cls, address: Address | None) -> "GitHub | None":
-        """`GITHUB_REPOSITORY` is for a remote that does not show where it is, such as an ssh alias."""
+        """The client for a remote at GitHub. `GITHUB_REPOSITORY` names one whose URL does not, such as an ssh alias."""
         token = github_token()
         repository = address.path if address and is_on_github(address) else _setting("GITHUB_REPOSITORY")
         return cls(_api_url(), repository, token) if token and repository else None
@@ -88,7 +88,7 @@ class GitHub:
 
     @contextmanager
     def _asking(self) -> Iterator[None]:
-        """Around a request and the reading of its answer, so that any failure is a `GitHubError`."""
+        """Turn any failure of a request, or of reading its answer, into a `GitHubError`."""
         try:
             yield
         except HTTPError as error:
@@ -104,7 +104,7 @@ class GitHub:
             return [_pull(document) for document in self._api.listing("pulls", **query)]
 
     def open_pulls(self) -> dict[str, Pull]:
-        """By branch. A fork's branch of the same name is not ours."""
+        """The open pull requests by branch, without those from forks, which may use the same branch names."""
         found = {}
         for pull in self._pulls(state="open"):
             owner, _, branch = pull.head.partition(":")
@@ -116,7 +116,7 @@ class GitHub:
         return next(iter(self._pulls(state="all", head=f"{self._owner}:{branch}")), None)
 
     def open(self, branch: str, base: str, title: str, body: str) -> Pull:
-        """An earlier try may have opened it, and lost only the answer."""
+        """Open a pull request, or return the one that an earlier try opened before its answer was lost."""
         wanted = {"head": branch, "base": base, "title": title[:_LONGEST_TITLE], "body": body}
         try:
             with self._asking():

@@ -1,4 +1,4 @@
-"""How a proposal's branch stands against the default branch, whose latest commit is `tip`."""
+"""Tells whether a proposal's branch is merged, or can be. `tip` is the default branch's latest commit."""
 
 from contextlib import suppress
 from functools import lru_cache
@@ -14,7 +14,7 @@ REWRITTEN = "it was made on commits that a force-push has since removed, and wou
 _CONFLICTS = "someone has since changed the same lines; resolve the conflict on its branch, or make it again"
 
 
-class Prospect(NamedTuple):
+class MergeState(NamedTuple):
     edit: Commit
     """The dashboard's own commit, even when people have added others to the branch."""
     has_landed: bool = False
@@ -34,16 +34,19 @@ def _has_same_patches(top: Path, commit: str, tip: str) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def prospect(top: Path, commit: str, tip: str) -> Prospect:
-    """A branch has landed when it was merged or rebased, or when merging it would change nothing, as after a squash."""
+def merge_state(top: Path, commit: str, tip: str) -> MergeState:
+    """Whether a branch has landed, or what stands in its way.
+
+    It has landed if it was merged or rebased, or if merging it would change nothing, as after a squash.
+    """
     own = git_text(top, "rev-list", "--max-count=1", f"--grep={SIGNATURE}", commit, f"^{tip}", "--")
     edit = described(top, own or commit)
     if _has_same_patches(top, commit, tip):
-        return Prospect(edit, has_landed=True)
+        return MergeState(edit, has_landed=True)
     if own and not is_shallow(top) and is_left_behind(top, own, tip):
-        return Prospect(edit, obstacle=REWRITTEN)
+        return MergeState(edit, obstacle=REWRITTEN)
     try:
         merged = git(top, "merge-tree", "--write-tree", "--name-only", tip, commit, environment={"LC_ALL": "C"})
     except GitError as error:  # Before 2.38, git cannot try a merge without a work tree.
-        return Prospect(edit, obstacle=_CONFLICTS if "CONFLICT" in str(error) else None)
-    return Prospect(edit, has_landed=merged.decode().strip() == git_text(top, "rev-parse", f"{tip}^{{tree}}"))
+        return MergeState(edit, obstacle=_CONFLICTS if "CONFLICT" in str(error) else None)
+    return MergeState(edit, has_landed=merged.decode().strip() == git_text(top, "rev-parse", f"{tip}^{{tree}}"))

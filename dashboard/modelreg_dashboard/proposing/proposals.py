@@ -9,7 +9,7 @@ from ..errors import StoreError
 from ..people import NOBODY, Person
 from .commits import Commit, commit_on, described
 from .github import GitHub, GitHubError, Pull, is_on_github
-from .merging import REWRITTEN, is_left_behind, prospect
+from .merging import REWRITTEN, is_left_behind, merge_state
 from .remote import PREFIX, PUSHED, Remote
 
 _UNSENT = "refs/modelreg/unsent/"
@@ -56,10 +56,13 @@ class Proposals:
         """For each branch with no open pull request, whether that is because it was closed."""
 
     def propose(self, draft: Draft, author: Person | None, report: str, key: str) -> Proposal:
-        """The same `key` is the same proposal, so a second click or a client's retry makes no second one."""
+        """Commit the draft, push it and open a pull request.
+
+        The same `key` gives the same proposal, so a second click or a client's retry makes no second one.
+        """
         assert draft.snapshot.commit is not None
         name = f"{slug(draft.subject)}-{key}"
-        with self._remote.turn():
+        with self._remote.locked():
             if self._commit_of(name) is None:
                 files = draft.changed().values()
                 commit = commit_on(self._top, draft.snapshot.commit, files, draft.subject, author or NOBODY)
@@ -85,7 +88,7 @@ class Proposals:
         git(self._top, "update-ref", "-d", f"{prefix}{name}")
 
     def _would_undo_a_force_push(self, name: str) -> bool:
-        """What was removed may be a leaked key, which a push would publish again."""
+        """Whether pushing it would bring back commits that a force-push removed. They may hold a leaked key."""
         unsent = commit_id(self._top, f"{_UNSENT}{name}")
         return unsent is not None and is_left_behind(self._top, unsent, str(self._remote.tip()))
 
@@ -119,14 +122,14 @@ class Proposals:
 
     def discard(self, name: str) -> None:
         """Give up one that was never pushed."""
-        with self._remote.turn():
+        with self._remote.locked():
             if name in self._remote.refs(_UNSENT):
                 self._forget(_UNSENT, name)
                 self._forget(_REPORTS, name)
                 self.open = [proposal for proposal in self.open if proposal.name != name]
 
     def resend(self, tip: str) -> None:
-        with self._remote.turn():
+        with self._remote.locked():
             for name in self._remote.refs(_REPORTS):
                 commit, has_had_pull = self._commit_of(name), name in self._pulls or self._had_pull.get(name)
                 if commit and self._is_open(commit, tip) and not has_had_pull:
@@ -145,14 +148,14 @@ class Proposals:
                 self._had_pull[name] = github.latest_pull(f"{PREFIX}{name}") is not None
 
     def _is_open(self, commit: str, tip: str) -> bool:
-        """Once landed it stays so, whatever later commits do to its lines."""
-        if commit not in self._landed and prospect(self._top, commit, tip).has_landed:
+        """Whether the commit is still to be merged. One that has landed stays so, even if its lines change later."""
+        if commit not in self._landed and merge_state(self._top, commit, tip).has_landed:
             self._landed.add(commit)
         return commit not in self._landed
 
-    def look(self, tip: str) -> None:
+    def refresh(self, tip: str) -> None:
         """Bring `open` up to date with what was fetched, and with GitHub."""
-        with self._remote.turn():
+        with self._remote.locked():
             unmerged = self._remote.refs(PUSHED, f"--no-merged={tip}")
             pushed = {name: commit for name, commit in unmerged.items() if self._is_open(commit, tip)}
             try:
@@ -164,8 +167,8 @@ class Proposals:
             found = []
             for name, commit in (self._remote.refs(_UNSENT) | pushed).items():
                 if name in self._pulls or not self._had_pull.get(name):
-                    ahead = prospect(self._top, commit, tip)
+                    state = merge_state(self._top, commit, tip)
                     is_held = name not in pushed and self._would_undo_a_force_push(name)
-                    obstacle = REWRITTEN if is_held else ahead.obstacle
-                    found.append(self._proposal(name, ahead.edit, name in pushed, obstacle))
+                    obstacle = REWRITTEN if is_held else state.obstacle
+                    found.append(self._proposal(name, state.edit, name in pushed, obstacle))
             self.open = sorted(found, key=lambda proposal: proposal.commit.at, reverse=True)

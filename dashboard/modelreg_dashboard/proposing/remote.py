@@ -1,4 +1,4 @@
-"""Talking to the remote: with the clone's own settings and credentials, never for long, and never asking anyone."""
+"""Runs git against the remote, with the clone's own credentials, a time limit, and no prompts."""
 
 import os
 from collections.abc import Iterator
@@ -71,12 +71,12 @@ class Remote:
             self._secrets.add(token)
             self._environment |= _signing_in(self.address.site, token)
         self._git_folder = top / git_text(top, "rev-parse", "--git-common-dir")
-        self._turn = Lock()
+        self._lock = Lock()
 
     @contextmanager
-    def turn(self) -> Iterator[None]:
-        """For changes under `refs/modelreg/`, which the servers of several environments may share."""
-        with self._turn, locked(self._git_folder):
+    def locked(self) -> Iterator[None]:
+        """Lock `refs/modelreg/` for a change. The servers of several environments may share one clone."""
+        with self._lock, locked(self._git_folder):
             yield
 
     def _talk(self, seconds: float, *arguments: str) -> str:
@@ -111,18 +111,18 @@ class Remote:
         if self.branch not in heads:
             raise GitError(f"it has no branch {self.branch}; push one")
         proposals = {name.removeprefix(PREFIX): commit for name, commit in heads.items() if name.startswith(PREFIX)}
-        with self.turn():
+        with self.locked():
             if (heads[self.branch], proposals) != (commit_id(self.top, _DEFAULT), self.refs(PUSHED)):
                 wanted = (f"+{_HEADS}{self.branch}:{_DEFAULT}", f"+{_HEADS}{PREFIX}*:{PUSHED}*")
                 self._talk(_TRANSFER_SECONDS, *_FETCH.split(), self.name, *wanted)
 
     def fetch_history(self) -> None:
-        """What a shallow clone lacks, if the remote gives it in time."""
+        """Fetch the commits that a shallow clone lacks, if the remote sends them in time."""
         if is_shallow(self.top):
-            with self.turn(), suppress(GitError):
+            with self.locked(), suppress(GitError):
                 self._talk(_TRANSFER_SECONDS, *_FETCH.split(), "--unshallow", self.name, f"{_HEADS}{self.branch}")
 
     def push(self, commit: str, name: str) -> None:
-        """Never forced. The caller has the turn."""
+        """Push a proposal's commit, never by force. The caller holds the lock."""
         self._talk(_TRANSFER_SECONDS, *_PUSH.split(), self.name, f"{commit}:{_HEADS}{PREFIX}{name}")
         git(self.top, "update-ref", f"{PUSHED}{name}", commit)

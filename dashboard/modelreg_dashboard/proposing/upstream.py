@@ -36,7 +36,7 @@ def _is_seen_by_git(top: Path, folder: Path) -> bool:
     """Whether an artifact there would show as a change to the checkout."""
     if not folder.resolve().is_relative_to(top):
         return False
-    with suppress(GitError):  # How git says no.
+    with suppress(GitError):  # git exits with 1 for a path that is not ignored.
         git(top, "check-ignore", str(folder.resolve() / SQLITE_FILE), environment={"GIT_LITERAL_PATHSPECS": "0"})
         return False
     return True
@@ -71,7 +71,7 @@ class Upstream(Workspace):
         self.unreachable: str | None = None
         """Why the remote could not be read the last time."""
         self.heard_at: datetime | None = None
-        self._turn = Lock()
+        self._lock = Lock()
         self._resent_at = 0.0
         self._fetch()
         tip = self._seen = self.remote.tip()
@@ -80,7 +80,7 @@ class Upstream(Workspace):
         self._serve(self._last_good(tip))
         if self.remote.refs(PUSHED):  # Only the history tells which of them are merged.
             self.remote.fetch_history()
-        self.proposals.look(tip)
+        self.proposals.refresh(tip)
 
     def _fetch(self) -> None:
         try:
@@ -100,7 +100,7 @@ class Upstream(Workspace):
         return Snapshot(compiled(files, f"{name} does not compile"), self.environment, commit)
 
     def _last_good(self, tip: str) -> Snapshot:
-        """So that a restart while the branch is broken serves what a server that kept running does."""
+        """The latest snapshot that compiles. A restart while the branch is broken then serves what it served before."""
         try:
             return self._snapshot_at(tip)
         except ToolError as error:
@@ -140,19 +140,19 @@ class Upstream(Workspace):
         return tip
 
     def catch_up(self) -> None:
-        """Before an edit is proposed, so that a colleague's push of a moment ago counts."""
+        """Fetch the default branch before an edit is proposed, so that a push of a moment ago counts."""
         if not self.unreachable:
-            with self._turn:
+            with self._lock:
                 self._take_latest()
 
     def refresh(self, resend: bool = True) -> None:
         """Take up a merge, send what is waiting, and see which proposals are open."""
-        with self._turn:
+        with self._lock:
             tip = self._take_latest()
             if resend and not (self.unreachable or self.read_only):
                 self._resent_at = time.monotonic()
                 self.proposals.resend(tip)
-            self.proposals.look(tip)
+            self.proposals.refresh(tip)
 
     def _follow(self, stop: Event) -> None:
         while not stop.wait(_POLL_SECONDS):
@@ -175,7 +175,7 @@ class Upstream(Workspace):
     def current(self) -> Snapshot:
         return self._snapshot
 
-    def at_hand(self) -> Snapshot:
+    def without_waiting(self) -> Snapshot:
         return self._snapshot
 
     def code(self, snapshot: Snapshot) -> Code | None:

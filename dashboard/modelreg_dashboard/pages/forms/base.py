@@ -35,7 +35,7 @@ class EditForm(ABC):
         return {}
 
     def shown(self) -> object:
-        """All that the person relies on. If this changes while the form is open, the form is stale."""
+        """The values that the person relies on. If they change while the form is open, the form is stale."""
         return self.values()
 
     def fingerprint(self) -> str:
@@ -46,7 +46,7 @@ class EditForm(ABC):
         """Makes the edit, and returns the page that shows its result."""
 
     def _number(self, field: str, label: str, whole: bool) -> Decimal | None:
-        """A point is a decimal point, as in the forms' own values. An amount of 1,000 has two readings."""
+        """Read a typed number. A point is the decimal mark, and `1,000` is refused because it has two readings."""
         text = self.sent[field].strip().removeprefix("$")
         if not text:
             return None

@@ -42,7 +42,7 @@ class PriceForm(EditForm):
         return values
 
     def shown(self) -> object:
-        """Scheduled periods too, since one from the same day would be replaced."""
+        """The prices in force and the scheduled ones, since a new period replaces one from the same day."""
         return self.values(), self._model.prices, self._model.override
 
     def context(self) -> dict[str, object]:
