@@ -38,7 +38,7 @@ class Layout(NamedTuple):
 
 
 def workflows(action: str, layout: Layout | None = None) -> dict[str, str]:
-    """By path from the repository's root."""
+    """Return each workflow's text, by its path from the repository's root."""
     folder, branch, suffix = layout or Layout()
     if "${{" in folder + branch:
         raise ToolError(f"GitHub would take `${{{{` in {folder} or {branch} for an expression; rename it")
@@ -69,7 +69,7 @@ def _gates_another_folder(workflow: Path, folder: str) -> bool:
 
 
 def workflows_for(folder: Path, action: str) -> dict[str, str]:
-    """By path from `folder`. GitHub reads workflows only at the repository's root."""
+    """Return each workflow's text, by its path from `folder`. GitHub reads workflows only at the repository's root."""
     top = known_work_tree(folder)
     if top is None:
         return workflows(action)

@@ -73,7 +73,10 @@ def _billed(is_sqlite: bool, where: str, has_extras: bool) -> str:
 
 
 def _time_cuts(grid: Grid) -> Iterator[str]:
-    """`at` is ISO text in UTC. Days are kept apart in place of weekdays and periods, and merged later."""
+    """Yield the SQL that groups calls by time, where prices depend on it. `at` is ISO text in UTC.
+
+    For weekdays and price periods it groups by day, and the days are merged later.
+    """
     minutes = {minute % DAY_MINUTES for minute in grid.week}
     minutes.update(int(start // 60 % DAY_MINUTES) for start in grid.starts)
     edges = [f"'{minute // 60:02}{minute % 60:02}'" for minute in sorted(minutes - {0})]
@@ -84,7 +87,7 @@ def _time_cuts(grid: Grid) -> Iterator[str]:
 
 
 def _grouping(billed: str, grid: Grid) -> str:
-    """One pass gives both the groups and their sizes, as a second would cost more than the finer groups do."""
+    """Return one query for both the groups and their sizes. A second pass would cost more than finer groups do."""
     sizes = sql.measures("input_tokens", "output_tokens")
     cuts = [
         *(_NAMES, "rest", "extras", "has_cost", *_time_cuts(grid)),
@@ -104,7 +107,7 @@ def _grouping(billed: str, grid: Grid) -> str:
 
 
 def _names(row: Mapping[str, Any]) -> Names:
-    """The router writes down what a call went through, but cannot know that of a call that was made elsewhere."""
+    """Return a group's names. The router knows whether its own calls used a configuration, but not a recorded call."""
     names = Names(**{field: row[field] for field in LABELLED}, direct=not row["is_foreign"])
     # A part's own units were priced beside its parent's tokens, so they stay with their model.
     return names._replace(configuration=None, role=None, direct=True) if row["is_part"] else names

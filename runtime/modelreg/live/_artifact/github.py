@@ -36,7 +36,7 @@ def _is_spent(headers: Message) -> bool:
 
 
 def _hold_seconds(headers: Message) -> float:
-    """By GitHub's own clock, where it gives the time."""
+    """Return how long GitHub wants no more requests. Its own clock is used, if the answer has a `Date`."""
     seconds = 0.0
     with suppress(TypeError, ValueError):
         if "Retry-After" in headers:
@@ -56,7 +56,7 @@ class Repository:
         self._held_until = self._rested_at = 0.0
 
     def may_ask(self, urgent: bool) -> bool:
-        """What is urgent skips our own pacing, and never a limit that GitHub has announced."""
+        """Say whether a request may be made now. An urgent one skips our own pacing, but not GitHub's limit."""
         now = self._clock()
         return now >= self._held_until and (urgent or now >= self._rested_at)
 
@@ -73,7 +73,7 @@ class Repository:
         return answer
 
     def page(self, path: str, read: Callable[[Any], Any]) -> Page:
-        """Only what `read` makes of the JSON is kept for the next time."""
+        """Get a page by its ETag. Only what `read` makes of its JSON is cached."""
         known = self._pages.get(path)
         headers = {"Accept": "application/vnd.github+json"} | unless_unchanged(known.etag if known else None)
         answer = self._get(path, headers)

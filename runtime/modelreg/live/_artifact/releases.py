@@ -41,7 +41,7 @@ def asset_at(url: str) -> Asset | None:
 
 
 class _Upload(NamedTuple):
-    """They sort by age. A file gets a new id each time that it is uploaded."""
+    """One upload of a file; they sort by age. A file gets a new id each time that it is uploaded."""
 
     at: str
     id: int
@@ -117,7 +117,7 @@ class Release:
         return uploads
 
     def _uploads(self) -> _Uploads:
-        """Releases are listed roughly from the newest, so later pages are read only until one of ours turns up."""
+        """List our releases. The newest come roughly first, so pages are read only until one of ours turns up."""
         uploads: _Uploads = {}
         for number in range(1, _MOST_PAGES + 1):
             page = self._repository.page(f"releases?per_page=100&page={number}", self._uploads_in)
@@ -160,7 +160,7 @@ class Release:
         return registry
 
     def fallback(self) -> Registry | None:
-        """The cached copy. Failing that, the download address has no rate limit, though it may have an old file."""
+        """Return the cached copy, or else the file at the download address, which has no rate limit but may be old."""
         cached = self._plain.fallback()
         if cached is None and self._is_limited and not self._has_token:
             try:

@@ -1,6 +1,6 @@
-"""Columns, tables and triggers that the first release neither knows nor minds.
+"""The columns, tables and triggers that ledger format 2 adds to format 1. A format 1 router still works with them.
 
-They are added to any ledger that lacks them, by whoever may. Until then a router does without.
+The first database user who has the right adds them to a ledger that lacks them. Until then a router does without.
 """
 
 from collections.abc import Iterator, Mapping, Set
@@ -9,7 +9,7 @@ from .sums import FIGURES, NAMES, figures_of
 
 OPTIONAL_COLUMNS = ("usage_extras", "served_model")
 KEYED_ID_LENGTH = 64
-"""That of an id that was made from an idempotency key."""
+"""The length of a call's id when it was made from an idempotency key."""
 
 Layout = Mapping[str, Set[str]]
 """Each table, with its columns."""
@@ -20,14 +20,14 @@ def _tables(is_sqlite: bool) -> dict[str, str]:
     names = ", ".join(f"{name} TEXT" for name in NAMES)
     figures = ", ".join(f"{name} {'BIGINT' if is_sqlite else 'NUMERIC'} NOT NULL" for name in FIGURES)
     return {
-        # `names` stands for all of them, since a key cannot hold a null.
+        # `names` joins all the name columns into one value, because a primary key cannot hold a null.
         "modelreg_daily": f"(day TEXT NOT NULL, names TEXT NOT NULL, {names}, {figures}, PRIMARY KEY (day, names))"
         + clustered,
-        # One row. Calls from before the totals were kept are left on days up to `unsummed`.
+        # One row. Days up to `unsummed` have calls that are older than the totals, and not yet in them.
         "modelreg_daily_state": "(one INTEGER PRIMARY KEY, unsummed TEXT NOT NULL, "
         "claimed_until DOUBLE PRECISION NOT NULL, pruned_before TEXT NOT NULL)",
         "modelreg_pruned_keys": f"(id TEXT PRIMARY KEY){clustered}",
-        # Marks against one API key. In `modelreg_health` the first release would take them for the whole provider's.
+        # Marks against one API key. In `modelreg_health`, a format 1 router would avoid the whole provider.
         "modelreg_key_health": "(provider TEXT NOT NULL, tenant TEXT NOT NULL, model TEXT NOT NULL, "
         "reason TEXT NOT NULL, until DOUBLE PRECISION NOT NULL, PRIMARY KEY (provider, tenant, model))",
     }
@@ -53,7 +53,7 @@ END $$"""
 
 
 def _count(is_sqlite: bool) -> str:
-    """Adds the row `NEW` to its day."""
+    """Return the SQL with which a trigger adds the call `NEW` to its day's totals."""
     names = ", ".join(f"NEW.{name}" for name in NAMES)
     # An index entry in PostgreSQL has a largest size, and a project's name has none.
     key = f"json_array({names})" if is_sqlite else f"encode(sha256(convert_to(ROW({names})::text, 'UTF8')), 'base64')"
@@ -66,7 +66,7 @@ def _count(is_sqlite: bool) -> str:
 
 
 def _triggers(is_sqlite: bool) -> list[str]:
-    """The database keeps the totals and remembers pruned keys, so both hold for the rows of every release."""
+    """Return the triggers that keep the daily totals and skip pruned keys. They also see a format 1 router's rows."""
     if is_sqlite:
         return [
             f"CREATE TRIGGER modelreg_count AFTER INSERT ON modelreg_calls BEGIN {_count(is_sqlite)}; END",
@@ -74,7 +74,7 @@ def _triggers(is_sqlite: bool) -> list[str]:
             f"WHEN {_IS_KEYED} AND {_WAS_PRUNED} BEGIN SELECT RAISE(IGNORE); END",
         ]
     function = "CREATE OR REPLACE FUNCTION {}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {}; END $$"
-    # Its twin may be pruned between the two triggers. The error makes the row wait, and the next try skips it.
+    # A call with this id may be pruned between the two triggers. The error spools the row, and the next try skips it.
     check = f"IF {_IS_KEYED} AND {_WAS_PRUNED} THEN RAISE serialization_failure; END IF"
     return [
         function.format("modelreg_count", f"{check}; {_count(is_sqlite)}; RETURN NULL"),
@@ -94,7 +94,10 @@ def has_tables(layout: Layout) -> bool:
 
 
 def scripts(layout: Layout, is_sqlite: bool) -> Iterator[list[str]]:
-    """A transaction for each part that is missing. They are apart because a long report keeps only columns out."""
+    """Yield a transaction for each part that is missing.
+
+    The parts are separate because a long report blocks new columns, but not new tables.
+    """
     if columns := missing_columns(layout):
         yield [f"ALTER TABLE modelreg_calls ADD COLUMN {name} TEXT" for name in columns]
     if not has_tables(layout):

@@ -11,7 +11,7 @@ Fault = Literal["silent", "locked", "rejected", "failed"]
 
 
 class Outcome(NamedTuple):
-    """Of one statement."""
+    """The result of one statement."""
 
     rows: Sequence[Any]
     changed: int
@@ -28,21 +28,22 @@ class Backend(Protocol):
     """Lists each table of the ledger's that this user may read, with each of its columns."""
 
     def for_driver(self, statement: str) -> str:
-        """A statement with `:name` parameters, as the driver takes it."""
+        """Rewrite a statement's `:name` parameters in the driver's style."""
 
     def turn(self, tenant: str) -> AbstractContextManager[None]:
-        """The right to a connection, which `run`, `script` and `is_locked` need."""
+        """Wait for the right to use a connection. `run`, `script` and `is_locked` need it."""
 
     def run(
         self, statements: Sequence[str], parameters: Mapping[str, Any], lock: str | None, patient: bool
     ) -> list[Outcome]:
-        """A process that stalls must keep nobody waiting, so if the driver allows, no lock is held while Python runs.
+        """Run the statements, and return the outcome of each.
 
+        If the driver allows, no lock is held while Python runs, so a process that stalls keeps nobody waiting.
         Writers that name the same `lock` take turns, also across machines. Unless `patient`, locks are not waited for.
         """
 
     def script(self, statements: Sequence[str]) -> None:
-        """Change the schema, whole or not at all. It gives up sooner than keep calls waiting."""
+        """Change the schema, whole or not at all. It gives up early, so that calls do not queue behind it."""
 
     def is_locked(self) -> bool:
         """Whether a lock keeps every tenant from writing. It answers at once."""
@@ -62,10 +63,10 @@ class Backend(Protocol):
         """One of `engine`'s connections."""
 
     def unforked(self) -> AbstractContextManager[object]:
-        """Wraps a background thread's use of `connect`, which the application cannot know of when it forks."""
+        """Delay any fork while a background thread uses `connect`. The application cannot know of that use."""
 
     def compact(self) -> None:
         """Give the space of deleted rows back to the system."""
 
     def close(self) -> None:
-        """The next use opens it again."""
+        """Close the connections. The next use opens them again."""

@@ -30,18 +30,21 @@ class SilenceError(psycopg.OperationalError):
 
 
 class Connection(psycopg.Connection[Any]):
-    """The kernel of a frozen server still acknowledges packets, so no setting of TCP or of the server would notice."""
+    """A connection that gives up on a silent server.
+
+    No setting of TCP or of the server does that, because a frozen server's kernel still acknowledges packets.
+    """
 
     patience = 0.0
-    """How many seconds of silence it bears."""
+    """How many seconds it waits for an answer."""
     is_working: Callable[[], bool] | None = None
-    """For a report, which may rightly be long. Asked when patience runs out, and the wait goes on if it says so."""
+    """Set for a report, which may take long. It is called when `patience` runs out, and True prolongs the wait."""
     prepared: set[str] | None = None
     has_session = False
     """False behind a pooler, where each transaction may get another. Known once `prepared` is set."""
 
     def wait(self, gen: PQGen[T], *arguments: Any, **options: Any) -> T:
-        """The driver does all its input and output through this. Its own has no limit, and may never wake."""
+        """Replace psycopg's wait for input and output, which has no time limit, with one that has."""
         try:
             awaited = next(gen)
             while True:
@@ -63,7 +66,10 @@ class Connection(psycopg.Connection[Any]):
 
 
 def _permits(number: int) -> SimpleQueue[None]:
-    """A semaphore that is safe when the collector closes a dropped stream in the middle of its use."""
+    """Return a queue that serves as a semaphore.
+
+    A `Semaphore` would deadlock if the garbage collector closed a dropped stream, and wrote its row, in mid-acquire.
+    """
     permits: SimpleQueue[None] = SimpleQueue()
     for _ in range(number):
         permits.put(None)
@@ -99,7 +105,10 @@ class Pool:
             yield
 
     def connect(self) -> Connection:
-        """In a thread, because the driver's timeout is for each address, and leaves out looking the name up."""
+        """Connect within the time limit.
+
+        A thread does it, because the driver's own timeout is for each address and leaves out the DNS look-up.
+        """
         arrival: Future[Connection] = Future()
 
         def dial() -> None:
@@ -119,7 +128,7 @@ class Pool:
             raise SilenceError from None
 
     def _keep_late(self, arrival: Future[Connection]) -> None:
-        """A server that is always slow to connect to is of use all the same."""
+        """Keep a connection that came too late. Otherwise a server that connects slowly could never be used."""
         if arrival.exception() is None:
             self._put_back(arrival.result())
 
@@ -130,7 +139,7 @@ class Pool:
             connection.close()
 
     def use(self, work: Callable[[Connection], T]) -> T:
-        """An idle connection may have been closed by the server. Rather than ask first, `work` is then done again."""
+        """Run `work` on an idle connection, and again on a new one if the server had closed that. It saves a ping."""
         deadline = time.monotonic() + self._wait
         try:
             idle = self._idle.pop()

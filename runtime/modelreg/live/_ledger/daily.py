@@ -75,7 +75,7 @@ def _grouped(by: Sequence[str], source: str) -> str:
 
 
 def totals_in(database: Database, by: Sequence[str], where: str, parameters: Mapping[str, Any]) -> list[Total]:
-    """Days come in order, and otherwise the dearest first."""
+    """Return the totals for each group: by day if days are among the groups, and then the most expensive first."""
     for name in by:
         _check(name)
     with database.connect() as connection:
@@ -140,7 +140,7 @@ class Backlog:
         self._database.run([_SUMMED], {"day": day})
 
     def _store(self, groups: Sequence[Mapping[Any, Any]]) -> None:
-        """Under keys of their own, so that no call waits for them and storing them twice changes nothing."""
+        """Store a day's sums under keys of their own. No call waits for those, and a repeat changes nothing."""
         rows = []
         for group in groups:
             names = {name: group[name] for name in ("day", *NAMES)}

@@ -1,4 +1,4 @@
-"""A ledger's database: opening it, giving it its schema, and the ways in for calls and for reports."""
+"""A ledger's database: opening it, giving it its schema, and running statements for calls and for reports."""
 
 import logging
 import os
@@ -26,7 +26,7 @@ _log = logging.getLogger("modelreg.live")
 
 
 def parse_url(url: str) -> URL:
-    """A bare path is a SQLite file."""
+    """Parse a ledger's URL. A bare path is a SQLite file."""
     try:
         parsed = make_url(url) if "://" in url else URL.create("sqlite", database=url)
     except (ArgumentError, ValueError):
@@ -89,7 +89,7 @@ class Database:
     # The schema
 
     def _inspect(self, connection: Connection) -> additions.Layout:
-        """Also notes what the ledger lacks."""
+        """Return the ledger's tables and columns, and note which additions it lacks."""
         layout: dict[str, set[str]] = {}
         for table, column in connection.exec_driver_sql(self._backend.columns_query):
             layout.setdefault(table, set()).add(column)
@@ -108,7 +108,7 @@ class Database:
         return layout
 
     def _add(self) -> None:
-        """What cannot be added is done without: the user may lack the right, or another may be adding it."""
+        """Migrate, and make the missing additions. One may fail: the user lacks the right, or another is making it."""
         with self._guard.reported():
             scripts = list(additions.scripts(self._migrate(), self.is_sqlite))
             for script in scripts:
@@ -123,7 +123,7 @@ class Database:
         self._is_prepared = True
 
     def _prepare(self) -> None:
-        """A failure that took long starts a pause, or every call would wait for it again."""
+        """Set up the schema on first use. A slow failure starts a pause, or every call would wait for it again."""
         if self._is_prepared:
             return
         started = time.monotonic()
@@ -135,7 +135,7 @@ class Database:
             raise
 
     def complete(self) -> None:
-        """Try again for the additions that are missing, ever more seldom."""
+        """Try again for the additions that are missing, at growing intervals."""
         if (self.has_additions and not self.missing_columns) or time.monotonic() < self._next_addition:
             return
         self._next_addition = time.monotonic() + self._between_additions
@@ -144,7 +144,7 @@ class Database:
         self._add()
 
     def storable(self, columns: Mapping[str, Any]) -> Mapping[str, Any]:
-        """A row without the columns that the ledger lacks. Its cost and its totals are in the others."""
+        """Return a row without the columns that the ledger lacks. Its cost and its totals are in the others."""
         lost = [name for name in self.missing_columns if name in columns]
         if not lost:
             return columns
@@ -156,7 +156,7 @@ class Database:
     # Calls
 
     def ready(self) -> None:
-        """After this, `missing_columns` and `has_additions` are known."""
+        """Set up the schema if need be. After this, `missing_columns` and `has_additions` are known."""
         self._guard.refuse_while_paused()
         self._prepare()
 
@@ -168,7 +168,7 @@ class Database:
     def run(
         self, statements: Sequence[str], parameters: Mapping[str, Any], tenant: str = "", lock: str | None = None
     ) -> list[Outcome]:
-        """One round trip, on behalf of a tenant. It may be sent twice, so that must do no harm."""
+        """Run statements for a tenant in one round trip. They may be sent twice, so they must be idempotent."""
         self.ready()
         return self._guard.run([self._for_driver(statement) for statement in statements], parameters, tenant, lock)
 
@@ -176,7 +176,7 @@ class Database:
 
     @contextmanager
     def connect(self) -> Iterator[Connection]:
-        """A view of the ledger at one moment."""
+        """Open a transaction that sees the ledger as it was at one moment."""
         self._prepare()
         with self._guard.reported(), self._backend.connect() as connection:
             self._backend.begin_report(connection)
@@ -185,7 +185,7 @@ class Database:
             yield connection
 
     def scan(self, statement: str, parameters: Mapping[str, Any]) -> Sequence[Mapping[Any, Any]]:
-        """A long read that takes no call's turn, and that a background thread may make."""
+        """Run a long query on a connection that calls do not use. A background thread may do this."""
         with self._backend.unforked(), self.connect() as connection:
             return connection.execute(text(statement), parameters).mappings().all()
 
@@ -200,5 +200,5 @@ class Database:
             self._backend.compact()
 
     def close(self) -> None:
-        """The next use opens it again."""
+        """Close the connections. The next use opens them again."""
         self._backend.close()

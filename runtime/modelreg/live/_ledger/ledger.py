@@ -1,4 +1,4 @@
-"""Reading the ledger, and the doors through which the rest of modelreg uses it. Those are no part of the API."""
+"""The public `Ledger`, and the functions that give the rest of modelreg more of it than the API promises."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
@@ -57,11 +57,11 @@ class Ledger:
 
 
 def database_of(ledger: Ledger) -> Database:
-    return ledger._database  # noqa: SLF001 - this is the door
+    return ledger._database  # noqa: SLF001 - the one access from outside the class
 
 
 def spend_store_of(ledger: Ledger) -> SpendStore:
-    """The router's side of a ledger."""
+    """Return the part of a ledger that routers read and write for each call."""
     return SpendStore(database_of(ledger))
 
 
@@ -77,7 +77,7 @@ def totals(
 
 
 def pruned(ledger: Ledger, since: date | None, until: date | None, tenant: str | None) -> Pruned | None:
-    """What a reader of those days' rows will not find."""
+    """Return the calls of those days that were pruned, or None if there are none."""
     return pruned_in(database_of(ledger), *where_of(since, until, tenant))
 
 
@@ -88,7 +88,7 @@ def select(ledger: Ledger, statement: str, parameters: Mapping[str, Any]) -> Ite
 
 
 def missing_columns_of(ledger: Ledger) -> list[str]:
-    """Those that a reader with no right to alter an older ledger must do without."""
+    """Return the optional columns that the ledger lacks, as a format 1 ledger does until its owner opens it."""
     database = database_of(ledger)
     with database.connect():
         return database.missing_columns

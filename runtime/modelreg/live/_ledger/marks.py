@@ -1,4 +1,4 @@
-"""The marks against providers and models, as routers share them."""
+"""Health marks, which routers share: each says to avoid a provider or a model until some time."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -57,7 +57,7 @@ class Marks:
         return outcome.changed > 0
 
     def add(self, mark: Degraded) -> bool:
-        """A mark only ever moves later. False if this ledger has no place for it yet."""
+        """Store a mark, unless one that lasts longer is there. False if this ledger has no table for it yet."""
         self._database.ready()
         if mark.one_key and not self._database.has_additions:
             return False
@@ -65,9 +65,9 @@ class Marks:
         return True
 
     def prolong(self, mark: Degraded, later: float) -> bool:
-        """False if someone else has changed the mark since it was read."""
+        """Make a mark last until `later`. False if someone else has changed the mark since it was read."""
         return self._change(_statements(mark.one_key).prolong, mark, later)
 
     def remove(self, mark: Degraded) -> bool:
-        """False if someone else has changed the mark since it was read."""
+        """Delete a mark. False if someone else has changed the mark since it was read."""
         return self._change(_statements(mark.one_key).restore, mark)

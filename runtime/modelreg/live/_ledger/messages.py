@@ -15,7 +15,7 @@ _MOST_PARAMETERS_PREPARED = 50
 
 
 class _Prepared(NamedTuple):
-    """In SQL, since the protocol's own prepared statements take a message each."""
+    """A statement's PREPARE and EXECUTE, in SQL. The protocol's own prepared statements take a message each."""
 
     prepare: str
     execute: str
@@ -23,7 +23,7 @@ class _Prepared(NamedTuple):
 
 @cache
 def _prepared(statement: str) -> _Prepared | None:
-    """`statement` is the driver's. One with very many parameters is a batch, which will not come again."""
+    """Return the prepared form of a statement in the driver's style, or None for a batch, which is sent only once."""
     names = list(dict.fromkeys(re.findall(r"%\((\w+)\)s", statement)))
     if len(names) > _MOST_PARAMETERS_PREPARED:
         return None
@@ -34,7 +34,7 @@ def _prepared(statement: str) -> _Prepared | None:
 
 
 def prepare(connection: Connection, statements: Sequence[str], opening: Sequence[str]) -> list[str]:
-    """The statements as this connection best runs them. Planning one takes the server longer than running it."""
+    """Return the statements, prepared if this connection allows. Planning one takes longer than running it."""
     if connection.prepared is None:
         (pid,) = exchange(connection, ["SELECT pg_backend_pid()"])
         # A pooler greets its clients with a process id of its own making.

@@ -1,7 +1,7 @@
 """The ledger's schema, as the steps that build it. A released step never changes; a change is one more step.
 
-An older router refuses a ledger with more steps than it knows. So what it can do without is no step, but one of
-`additions.py`, and both routers go on sharing the ledger.
+An older router refuses a ledger with more steps than it knows. So a change that older routers can ignore belongs in
+`additions.py` instead, and old and new routers go on sharing the ledger.
 """
 
 from collections.abc import Callable
@@ -73,7 +73,7 @@ def version_of(connection: Connection) -> int:
 
 
 def migrate(connection: Connection) -> None:
-    """The caller holds the lock and the transaction, so a step is applied once, and whole or not at all."""
+    """Apply the missing steps. The caller holds a lock and a transaction, so each is applied once, and whole."""
     connection.execute(text("CREATE TABLE IF NOT EXISTS modelreg_schema (version INTEGER PRIMARY KEY)"))
     for version in range(version_of(connection), len(STEPS)):
         STEPS[version](connection)

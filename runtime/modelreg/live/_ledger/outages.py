@@ -1,4 +1,4 @@
-"""What a database's faults mean, and keeping calls from waiting for one twice."""
+"""Turning a database's errors into outages, and sparing later calls the wait for the same one."""
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,7 +14,7 @@ _PAUSE_SECONDS = 15
 
 
 class NoAnswer(LedgerUnavailable):
-    """What was sent may still be carried out, when the server wakes."""
+    """The server did not answer in time. It may still run the statements when it wakes."""
 
 
 class Contended(LedgerUnavailable):
@@ -26,7 +26,7 @@ class Rejected(LedgerUnavailable):
 
 
 class OutageGuard:
-    """Only the first call waits for a fault. What later ones do depends on its kind:
+    """Runs statements so that only the first call waits for a fault. What later ones do depends on its kind:
 
     - After silence they fail at once, until `recover` gets an answer or a pause has passed.
     - After a lock on a whole table they ask whether it is still there, which takes no waiting.
@@ -52,7 +52,7 @@ class OutageGuard:
 
     @property
     def is_paused(self) -> bool:
-        """It stays so when the pause has run out, until the database answers."""
+        """Whether the database has fallen silent and not answered since, even if the pause has run out."""
         return self._paused_until is not None
 
     def pause(self, cause: str) -> None:
@@ -63,7 +63,7 @@ class OutageGuard:
             raise LedgerUnavailable(self._cause)
 
     def recover(self) -> None:
-        """End a pause if the database answers, and otherwise prolong it. This is the waiting that calls are spared."""
+        """End a pause if the database answers, and otherwise prolong it. A background thread waits here."""
         with self.reported(), self._backend.turn(""):
             self._backend.run(["SELECT 1"], {}, lock=None, patient=True)
         self._paused_until = None

@@ -51,7 +51,7 @@ WHERE starts_with(relname, 'modelreg_') AND relkind IN ('r', 'p') AND attnum > 0
 
 
 def _lock(name: str) -> str:
-    """The first release takes the same locks."""
+    """Return the SQL that takes a named lock. A format 1 router takes the same locks."""
     return f"SELECT pg_advisory_xact_lock({APPLICATION_ID}, {crc32(name.encode()) >> 1})"
 
 
@@ -67,13 +67,13 @@ class Postgres(ABC):
 
     @abstractmethod
     def _send(self, statements: Sequence[str]) -> None:
-        """One transaction, of statements with no parameters."""
+        """Run statements that have no parameters, as one transaction."""
 
     @abstractmethod
     def _transact(
         self, opening: Sequence[str], locking: Sequence[str], statements: Sequence[str], parameters: Mapping[str, Any]
     ) -> list[Outcome]:
-        """One transaction of all three. The outcomes are those of `statements`."""
+        """Run all three lists as one transaction, and return the outcomes of `statements`."""
 
     @abstractmethod
     def _state_of(self, error: BaseException) -> str:
@@ -88,7 +88,7 @@ class Postgres(ABC):
             self._forget_connections()
 
     def _forget_connections(self) -> None:
-        """After a fork they belong to the parent."""
+        """Drop the connections without closing them: after a fork they belong to the parent."""
         self.engine.dispose(close=False)
 
     def for_driver(self, statement: str) -> str:
@@ -101,7 +101,7 @@ class Postgres(ABC):
     def run(
         self, statements: Sequence[str], parameters: Mapping[str, Any], lock: str | None, patient: bool
     ) -> list[Outcome]:
-        """The statements are one transaction."""
+        """Run the statements as one transaction."""
         opening = [_BEGIN, self._limit] if patient else [_BEGIN, *_IMPATIENT]
         return self._transact(opening, [_NO_SYNC, _lock(lock)] if lock else [], statements, parameters)
 
@@ -136,7 +136,7 @@ class Postgres(ABC):
         )
 
     def begin_migration(self, connection: Connection) -> None:
-        """It takes many messages, so the server is told to end it if we stall."""
+        """Begin a migration. It takes many messages, so the server is told to end it if this process stalls."""
         wait = int(self._wait * 1000)
         limits = f"SET LOCAL lock_timeout = {wait}; SET LOCAL idle_in_transaction_session_timeout = {wait}"
         connection.exec_driver_sql(f"{_BEGIN}; {limits}; {_lock('schema')}")

@@ -1,4 +1,4 @@
-"""Shedding old calls. Reports read the daily totals and budgets the monthly ones, so neither changes."""
+"""Deleting old calls. Reports read the daily totals and budgets the monthly ones, so neither changes."""
 
 import json
 import time

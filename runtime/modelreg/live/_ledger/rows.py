@@ -16,7 +16,7 @@ LARGEST = 10**15
 
 
 def split_usd(amount: Decimal) -> tuple[int, int]:
-    """Billionths of a dollar, and billionths of those. SQLite has no decimal type, and sums two integers exactly."""
+    """Split dollars into billionths, and billionths of those. SQLite has no decimal type, but sums integers exactly."""
     return divmod(int(EXACT.scaleb(amount, 18)), _BILLION)
 
 
@@ -26,12 +26,12 @@ def join_usd(nano: int | Decimal | None, atto: int | Decimal | None) -> Decimal:
 
 
 def storable(text: str | None) -> str | None:
-    """PostgreSQL refuses NUL, and every database refuses a lone surrogate."""
+    """Replace what cannot be stored: PostgreSQL refuses NUL, and every database refuses a lone surrogate."""
     return text and str(text).replace("\0", "\ufffd").encode(errors="replace").decode()
 
 
 def _usage_columns(usage: Usage) -> dict[str, str]:
-    """The first release raises on a key of `usage_json` that it does not know, so later fields are kept apart."""
+    """Store a usage as JSON. Fields that format 1 lacks go in `usage_extras`: its readers raise on an unknown key."""
     fields = usage.as_dict()
     extras = {name: fields.pop(name) for name in EXTRA_FIELDS if name in fields}
     columns = {"usage_json": json.dumps(fields, default=float)}

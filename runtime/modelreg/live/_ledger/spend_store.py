@@ -17,14 +17,14 @@ _NO_LIMIT = 2**62
 
 _SPENT = "SELECT role, tokens, nano, atto FROM modelreg_spend WHERE month = :month AND tenant = :tenant"
 _SPENT_BY_ALL = "SELECT tenant, role, tokens, nano, atto FROM modelreg_spend WHERE month = :month"
-# One statement, so that a call that settles meanwhile is seen exactly once.
+# One statement, so that a call that ends meanwhile counts once: as spent or as reserved.
 _SPENT_OR_RESERVED = (
     f"{_SPENT} UNION ALL SELECT role, tokens, nano, atto FROM modelreg_reservations "
     "WHERE month = :month AND tenant = :tenant AND expires > :now AND id != :id"
 )
 _RELEASE = "DELETE FROM modelreg_reservations WHERE id = :id"
 _SWEEP = "DELETE FROM modelreg_reservations WHERE expires < :before"
-# It follows the insertion as a statement of its own, so that rows are locked in the first release's order.
+# It follows the insertion as a statement of its own, so that rows are locked in a format 1 router's order.
 _CHARGE_IF_NEW = (
     "INSERT INTO modelreg_spend AS spend (month, tenant, role, tokens, nano, atto) "
     "SELECT substr(:day, 1, 7), coalesce(:tenant, ''), coalesce(:role, ''), :charged_tokens, :charged_nano, "
@@ -78,7 +78,7 @@ def _by_role(rows: Iterable[Any]) -> ByRole:
 
 
 class Scope(NamedTuple):
-    """What a budget is kept for. No tenant, or no role, is the empty name."""
+    """The month, tenant and role that a call is charged to. No tenant, or no role, is the empty name."""
 
     month: str
     tenant: str
@@ -92,7 +92,7 @@ class Room(NamedTuple):
     usd: Decimal | None
 
     def parameters(self, budget: str) -> dict[str, int]:
-        """Any room below nothing is as good as another, and the numbers must fit in 64 bits."""
+        """Return the room as SQL parameters that fit in 64 bits. Every negative room becomes -1."""
         tokens = _NO_LIMIT if self.tokens is None else self.tokens
         if self.usd is None:
             nano, atto = _NO_LIMIT, 0
@@ -113,6 +113,8 @@ class MarksAndSpend(NamedTuple):
 
 
 class SpendStore:
+    """A router's view of the ledger: monthly spend, reservations, new calls and health marks."""
+
     def __init__(self, database: Database) -> None:
         self._database = database
         self.url = database.url
@@ -127,20 +129,23 @@ class SpendStore:
         return {tenant: _by_role(rows) for tenant, rows in tenants.items()}
 
     def marks_and_spend(self, month: str, tenant: str) -> MarksAndSpend:
-        """All that resolution needs: every mark, and what the tenant has spent."""
+        """Return all that resolution needs: every health mark, and what the tenant has spent."""
         statements = [marks_query(self._database), _SPENT]
         marks, spent = self._database.run(statements, {"month": month, "tenant": tenant}, tenant)
         return MarksAndSpend(marks_from(marks.rows), _by_role(spent.rows))
 
     def spent_or_reserved(self, call_id: str, scope: Scope, now: float) -> ByRole:
-        """What is spent, or held by other calls."""
+        """Return what the tenant has spent, plus what its other calls have reserved."""
         (used,) = self._database.run([_SPENT_OR_RESERVED], dict(scope._asdict(), id=call_id, now=now), scope.tenant)
         return _by_role(used.rows)
 
     def reserve(
         self, call_id: str, scope: Scope, amount: Amount, now: float, expires: float, rooms: Mapping[str, Room]
     ) -> bool:
-        """Hold `amount`, if what is committed leaves room. `rooms` has that of `tenant` and `role`, or is empty."""
+        """Reserve `amount` if it fits, and say whether it did.
+
+        `rooms` has the keys `tenant` and `role`, or is empty for a call with no budget.
+        """
         nano, atto = split_usd(amount.usd)
         values = dict(scope._asdict(), id=call_id, now=now, expires=expires, tokens=amount.tokens, nano=nano, atto=atto)
         for budget, room in rooms.items():
@@ -157,6 +162,7 @@ class SpendStore:
         self._database.run([_RELEASE], {"id": call_id})
 
     def sweep(self, before: float) -> None:
+        """Delete the reservations that expired before that time."""
         self._database.run([_SWEEP], {"before": before})
 
     def write(self, columns: Mapping[str, Any]) -> bool:

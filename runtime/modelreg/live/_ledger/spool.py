@@ -61,7 +61,7 @@ class _Debts:
 
 
 def _read(file: Path) -> Columns | None:
-    """None if it is no row, or another process has delivered it."""
+    """Read a waiting row. None if the file is damaged, or another process has delivered it."""
     try:
         columns: Columns = json.loads(file.read_bytes())
         LedgerRow.from_columns(columns)
@@ -100,7 +100,7 @@ class Spool:
         return len(self._files()) + len(self._in_memory)
 
     def owed(self, month: str, tenant: str) -> ByRole:
-        """By the rows that this process has left waiting, and those that waited when it began."""
+        """Return the charges of waiting rows: this process's own, and those that it found when it started."""
         return self._debts.of(month, tenant)
 
     def forked(self) -> None:
@@ -121,12 +121,13 @@ class Spool:
         self._debts.add(columns)
 
     def deliver(self, write: Callable[[Columns], object]) -> None:
-        """Writing a row twice does no harm, so one is forgotten only after it is written."""
-        settled = set(self._debts.ids())  # Before the files are listed: those with none were delivered by another.
+        """Write the waiting rows to the ledger. Each is forgotten only once it is written, as a repeat does no harm."""
+        # Taken before the files are listed. An id that then has no file was delivered by another process.
+        gone = set(self._debts.ids())
         held_up: set[str | None] = set()
 
         def delivered(columns: Columns) -> bool:
-            """Neither one tenant's locked rows nor a row that cannot be stored keeps the others waiting."""
+            """Try to write one row. A locked tenant, or a row that cannot be stored, does not stop the others."""
             if columns["tenant"] not in held_up:
                 try:
                     write(columns)
@@ -138,7 +139,7 @@ class Spool:
                     if columns["id"] not in self._rejected:
                         _log.error("row %s stays in %s: %s", columns["id"], self._folder, error)
                     self._rejected.add(columns["id"])
-            settled.discard(columns["id"])
+            gone.discard(columns["id"])
             return False
 
         for call_id, waiting in list(self._in_memory.items()):
@@ -147,5 +148,5 @@ class Spool:
         for file in self._files():
             if (columns := _read(file)) and delivered(columns):
                 file.unlink(missing_ok=True)
-        for call_id in settled:
+        for call_id in gone:
             self._debts.remove(call_id)

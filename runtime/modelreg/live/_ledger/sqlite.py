@@ -20,10 +20,10 @@ from .backend import BusyError, Fault, Outcome
 IN_MEMORY = (None, "", ":memory:")
 _GLANCE_MILLISECONDS = 10
 
-# It makes one statement of adding a call, charging it and releasing its reservation. It belongs to our connection
-# alone, because the first release does the last two itself.
-_SETTLE = """
-CREATE TEMP TRIGGER IF NOT EXISTS modelreg_settle AFTER INSERT ON main.modelreg_calls BEGIN
+# With this trigger, one INSERT adds a call, charges it and releases its reservation. It exists on our connection
+# only, because a format 1 router does the last two itself.
+_CHARGE_ON_INSERT = """
+CREATE TEMP TRIGGER IF NOT EXISTS modelreg_charge AFTER INSERT ON main.modelreg_calls BEGIN
     INSERT INTO modelreg_spend (month, tenant, role, tokens, nano, atto) VALUES (
         substr(NEW.day, 1, 7), coalesce(NEW.tenant, ''), coalesce(NEW.role, ''),
         NEW.charged_tokens, NEW.charged_nano, NEW.charged_atto
@@ -80,7 +80,7 @@ class Sqlite:
 
     @contextmanager
     def turn(self, tenant: str) -> Iterator[None]:
-        """A connection to a file cannot go stale, so threads take turns on one."""
+        """Wait for the one connection that this process's calls share. A connection to a file cannot go stale."""
         if not self._turn.acquire(timeout=self._wait):
             raise BusyError("another thread is using it")
         try:
@@ -106,7 +106,7 @@ class Sqlite:
         try:
             if self._connection is None:
                 self._connection = self.engine.raw_connection()
-                self._connection.cursor().execute(_SETTLE)
+                self._connection.cursor().execute(_CHARGE_ON_INSERT)
             driver = cast(sqlite3.Connection, self._connection.dbapi_connection)
             if patient:
                 yield driver
@@ -123,7 +123,7 @@ class Sqlite:
     def run(
         self, statements: Sequence[str], parameters: Mapping[str, Any], lock: str | None, patient: bool
     ) -> list[Outcome]:
-        """Each statement is a transaction of its own. Every writer takes the file's lock, so none is named."""
+        """Run each statement as its own transaction. `lock` is not needed: every writer takes the file's lock."""
         outcomes = []
         with self._driver(patient) as driver:
             for statement in statements:

@@ -1,4 +1,4 @@
-"""What a day's totals are kept by, and what a call adds to them, in SQL."""
+"""The SQL of the daily totals: the names that they are grouped by, and the figures that a call adds to them."""
 
 from .rows import COUNTED, LARGEST
 
@@ -6,7 +6,7 @@ NAMES = ("model", "model_id", "provider", "configuration", "tenant", "project", 
 
 
 def _unit(row: str, field: str, scale: int, is_sqlite: bool) -> str:
-    """A count that has no column. Few calls have one, so the JSON of the others is only searched."""
+    """Return SQL that reads a count from `usage_json`. Few calls have it, so a text search comes before parsing."""
     if is_sqlite:
         count = f"CAST(min(round(json_extract({row}.usage_json, '$.{field}') * {scale}), {LARGEST}) AS BIGINT)"
     else:  # Not as JSON, which PostgreSQL refuses for a NUL in any of its texts.
@@ -17,7 +17,7 @@ def _unit(row: str, field: str, scale: int, is_sqlite: bool) -> str:
 
 
 def figures_of(row: str, is_sqlite: bool) -> dict[str, str]:
-    """Each is a whole number, so that sums are exact."""
+    """Return the SQL for each figure of a call. All are whole numbers, so that sums are exact."""
     return {
         "calls": "1",
         **{name: f"{row}.{name}" for name in (*COUNTED, "cost_nano", "cost_atto")},

@@ -44,7 +44,7 @@ class WithPsycopg(Postgres):
         return connection
 
     def _give_up_after_silence(self, context: ExceptionContext) -> None:
-        """When an idle connection does not answer, SQLAlchemy would wait again for a new one."""
+        """Stop SQLAlchemy from waiting a second time, for a new connection, when an idle one does not answer."""
         if context.is_pre_ping and self._is_silence(context.original_exception):
             context.is_disconnect = False
 

@@ -1,4 +1,4 @@
-"""PostgreSQL through psycopg2, for a program that names that driver and has no other, as the first release allowed.
+"""PostgreSQL through psycopg2, for a program that names that driver and has no other.
 
 The server bounds its waits for locks and for a stalled worker. Nothing bounds the wait for a frozen server.
 """
@@ -24,7 +24,7 @@ class WithPsycopg2(Postgres):
     def _transact(
         self, opening: Sequence[str], locking: Sequence[str], statements: Sequence[str], parameters: Mapping[str, Any]
     ) -> list[Outcome]:
-        """This driver gives only a message's last result, so each statement is a message."""
+        """Send each statement as its own message, because this driver gives only a message's last result."""
         if_we_stall = f"SET LOCAL idle_in_transaction_session_timeout = {int(self._wait * 1000)}"
         outcomes = []
         with closing(self.engine.raw_connection()) as connection:
