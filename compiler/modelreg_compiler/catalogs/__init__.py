@@ -5,7 +5,6 @@ A new catalog is a module with a `read` function, and a row in `READERS`.
 
 from .fetch import fetch, is_url
 from .fold import Imported, in_order
-from .known_providers import KNOWN, provider_entry, synonyms
 from .litellm_fields import FLAGS, MODES, TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIELDS, family_of
 from .litellm_prices import read_prices
 from .lookup import NoSuchModelError, identify, lines_for
@@ -18,7 +17,6 @@ from .whole import DEFAULT_KIND, CatalogChoice, Progress, WholeCatalog, parse_ca
 __all__ = [
     "DEFAULT_KIND",
     "FLAGS",
-    "KNOWN",
     "MODES",
     "PRICE_LIKE",
     "READERS",
@@ -44,10 +42,8 @@ __all__ = [
     "names_model",
     "parse_catalog",
     "present",
-    "provider_entry",
     "read_models",
     "read_prices",
     "split_region",
-    "synonyms",
     "undated",
 ]

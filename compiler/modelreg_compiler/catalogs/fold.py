@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from modelreg._identity import fold
 
+from ..facts import is_makers_name, maker_of, rules_for
 from ..validate.schema import accepts
-from .makers import is_makers_name, maker_of
-from .price_rules import rules_for
 from .regions import join_prices, split_region
 from .rows import Json, Row, Source
 

@@ -4,8 +4,8 @@ import glob
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ..facts import claims_of, provider_entry
 from .genai_offers import read_prices
-from .known_providers import KNOWN, provider_entry
 from .regions import split_region
 from .rows import Json, Row, Source, present
 
@@ -62,7 +62,7 @@ def _provider(source: Source, entry: Json) -> None:
     provider_id = entry["id"]
     clauses = _clauses(entry.get("model_match") or {})
     claims = {_GLOBS[kind].format(glob.escape(text.lower())) for kind, text in clauses if kind in _GLOBS}
-    claims.update(KNOWN[provider_id].claims if provider_id in KNOWN else ())
+    claims.update(claims_of(provider_id))
     source.providers[provider_id] = provider_entry(provider_id, entry.get("name")) | present({"claims": sorted(claims)})
     source.list_unread_prices(Row(provider_id, provider_id, ""), entry, _READ)
     if entry.get("fallback_model_providers"):

@@ -5,8 +5,8 @@ from copy import deepcopy
 from decimal import Decimal
 from typing import Any
 
+from ..facts import provider_entry
 from . import quirks
-from .known_providers import provider_entry
 from .litellm_fields import FLAGS, MODES, family_of
 from .litellm_prices import read_prices
 from .regions import split_region

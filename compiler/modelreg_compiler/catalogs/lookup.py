@@ -7,10 +7,9 @@ from modelreg import Identity
 from modelreg._identity import normalize, other_names
 
 from ..errors import ToolError
+from ..facts import KNOWN, is_makers_name, synonyms
 from ..findings import closest, quoted
 from .fold import Imported
-from .known_providers import KNOWN, synonyms
-from .makers import is_makers_name
 from .selection import Line, covers, is_pattern
 from .whole import WholeCatalog
 

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
+from ..facts import KNOWN, claims_of, provider_entry
 from . import quirks
-from .known_providers import KNOWN, provider_entry
 from .rows import Json, Row, Source, is_date, present
 
 _RATES = {
@@ -35,7 +35,7 @@ _MEDIA_TASKS = {"image": "image_generation", "video": "video_generation", "audio
 def _provider(provider_id: str, entry: Json) -> Json:
     provider = provider_entry(provider_id, entry.get("name"))
     if provider_id in KNOWN:
-        return provider | present({"claims": list(KNOWN[provider_id].claims)})
+        return provider | present({"claims": list(claims_of(provider_id))})
     url, variables = str(entry.get("api")), list(entry.get("env") or ())
     if entry.get("npm") == "@ai-sdk/openai-compatible" and re.fullmatch(r"https?://[\w.:/-]+", url):
         provider |= {"api": "openai", "base_url": url}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from modelreg._identity import GEOGRAPHIES, OTHER_REGION, is_cloud_region, region_names
 
-from .price_rules import Rules
+from ..facts import Rules
 from .rows import Json, present
 from .tiers import FEES, complete, filled, is_tier, prices_of, written
 

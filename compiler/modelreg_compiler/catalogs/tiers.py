@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from modelreg._pricing import BY_NAME, RATES, nearest_rate
 
-from .price_rules import Rules
+from ..facts import Rules
 from .rows import Json, exact, present, rates_in_order
 
 # A tier changes what the model's work costs, not the fee for a tool or a request.

@@ -8,13 +8,12 @@ from typing import NamedTuple
 from modelreg import Registry
 
 from ..errors import ToolError
+from ..facts import claims_of, is_makers_name
 from ..findings import Findings, did_you_mean, quoted
 from ..link.catalog import Catalog
 from ..pipeline import Compilation, collector_paused
 from .fetch import fetch, is_url
 from .fold import Imported, fold_rows, in_order
-from .known_providers import KNOWN
-from .makers import is_makers_name
 from .readers import READERS
 from .rows import Source, present
 
@@ -72,7 +71,7 @@ def _give_names_to_makers(source: Source) -> None:
     """LiteLLM takes `gemini-2.5-pro` for Vertex's. Somebody who names no host means the maker's own API."""
     for provider_id, provider in source.providers.items():
         claims = {claim for claim in provider.get("claims", ()) if "*" in claim or not is_makers_name(claim)}
-        claims.update(KNOWN[provider_id].claims if provider_id in KNOWN else ())
+        claims.update(claims_of(provider_id))
         source.providers[provider_id] = present(provider | {"claims": sorted(claims)})
 
 

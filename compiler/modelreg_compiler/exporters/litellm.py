@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from modelreg import Model, Provider, Registry
 from modelreg._identity import ANY_REGION, GEOGRAPHIES, is_cloud_region
 
-from ..catalogs import KNOWN, family_of, split_region
+from ..catalogs import family_of, split_region
+from ..facts import KNOWN
 from .litellm_facts import LIMITS_AND_DATE, facts_of, litellm_provider, regional_facts
 from .litellm_prices import HEADLINE, Prices
 

@@ -5,14 +5,14 @@ from typing import Any
 
 from modelreg import Model, Provider
 
-from ..catalogs import FLAGS, KNOWN, MODES
+from ..catalogs import FLAGS, MODES
+from ..facts import KNOWN, takes_effort_none
 
 Json = dict[str, Any]
 
 LIMITS_AND_DATE = ("max_input_tokens", "max_output_tokens", "deprecation_date")
 _BY_API = {"bedrock": "bedrock", "vertex": "vertex_ai", "gemini": "gemini", "azure": "azure"}
 _NO_TOOL_CHOICE = r"cohere |bedrock .*(llama|command|palmyra|jamba)"
-_EFFORT_NONE = r"gpt-(5\.\d|[6-9])(?!.*-chat)"
 # LiteLLM has a provider id for each code path, and picks the path by it. The first that fits a provider's
 # `MODE NAME` is taken.
 _CODE_PATHS = {
@@ -38,7 +38,7 @@ _CODE_PATHS = {
 
 
 def litellm_provider(provider: Provider) -> str:
-    return KNOWN[provider.id].ids[0] if provider.id in KNOWN else _BY_API.get(provider.api, provider.id)
+    return KNOWN[provider.id].id if provider.id in KNOWN else _BY_API.get(provider.api, provider.id)
 
 
 def mode_of(model: Model) -> str | None:
@@ -55,12 +55,12 @@ def _code_path(model: Model, provider: str) -> str:
 
 
 def _can_stop_reasoning(model: Model) -> bool:
-    """That a catalog lists no refusal is not enough: it says nothing of the older reasoners, which cannot."""
+    """Whether `reasoning_effort: none` works. A missing refusal is no proof: catalogs list none for older models."""
     if "temperature" not in model.refuses_while_reasoning or "responses" not in model.endpoints:
         return False
     if levels := model.reasoning.get("effort_levels"):
         return "none" in levels
-    return model.default_effort == "none" or (mode_of(model) == "chat" and bool(re.match(_EFFORT_NONE, model.name)))
+    return model.default_effort == "none" or (mode_of(model) == "chat" and takes_effort_none(model.name))
 
 
 def _quirks(model: Model, provider: str) -> Json:

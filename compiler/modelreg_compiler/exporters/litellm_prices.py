@@ -8,8 +8,9 @@ from modelreg import Model, PriceVariant, Registry, Usage
 from modelreg._identity import ANY_REGION, GEOGRAPHIES, region_names
 from modelreg._pricing import BY_NAME, POSITION, WEEKDAYS, Layer, Sheet, layers_of
 
-from ..catalogs import KNOWN, TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIELDS
+from ..catalogs import TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIELDS
 from ..display import midnight, periods_in_force
+from ..facts import KNOWN
 
 Json = dict[str, Any]
 

@@ -1,12 +1,10 @@
 """One entry of `model_list`: where it sends calls, and for which model."""
 
 import re
-from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
-from modelreg._identity import readings
-
-from ..catalogs import KNOWN, family_of
+from ..catalogs import family_of
+from ..facts import KNOWN, litellm_provider_of
 from ..text import redact
 from .document import Document, Tree, mapping
 
@@ -14,14 +12,6 @@ ENVIRONMENT = "os.environ/"
 MARK = "modelreg"
 """In `model_info`, what the last export wrote: the model's key, and the names of the parameters."""
 _ROUTES = re.compile(r"^(?:(?:responses|o_series|gpt5_series|converse|converse_like|invoke)/)+")
-# Where LiteLLM sends a name that has no provider before it.
-_BARE_NAMES = {
-    "openai": ("gpt-*", "chatgpt-*", "o[0-9]*", "text-embedding-[3a]*", "dall-e-*", "whisper-*", "tts-*", "ft:*",
-               "*-moderation-*", "davinci-*", "babbage-*", "codex-*", "sora-*"),
-    "anthropic": ("claude-*",),
-    "vertex_ai": ("gemini-*", "text-embedding-0*"),
-    "cohere": ("command*", "embed-*", "rerank-*"),
-}  # fmt: skip
 _CREDENTIALS = re.compile(
     r"aws_(?!region_name|batch)|vertex_credentials|azure_(ad|user|pass)|tenant_id|client_|organiz"
 )
@@ -64,12 +54,6 @@ class Connection(NamedTuple):
         return f"<Connection to {self.provider}>"
 
 
-def provider_of_bare(name: str) -> str | None:
-    if readings(name, {})[-1].api == "bedrock":
-        return "bedrock"
-    return next((id_ for id_, globs in _BARE_NAMES.items() if any(fnmatchcase(name, glob) for glob in globs)), None)
-
-
 class Deployment:
     def __init__(self, entry: Tree, document: Document, credentials: dict[str, Tree]) -> None:
         self.entry = entry
@@ -89,7 +73,7 @@ class Deployment:
         if rest and not self.model.startswith("arn:") and stated in (None, head):
             self.prefix: str | None = head
         else:
-            self.prefix, rest = stated or provider_of_bare(self.model), self.model
+            self.prefix, rest = stated or litellm_provider_of(self.model), self.model
         self.upstream = _ROUTES.sub("", rest)
         self.has_route = self.upstream != rest or self.prefix not in (None, self.connection.provider)
 

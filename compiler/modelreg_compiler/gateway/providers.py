@@ -10,8 +10,9 @@ from urllib.parse import urlsplit
 
 from modelreg import Provider
 
-from ..catalogs import KNOWN, family_of, present, provider_entry
+from ..catalogs import family_of, present
 from ..exporters.litellm_facts import litellm_provider
+from ..facts import KNOWN, provider_entry
 from ..text import redact
 from .deployment import ENVIRONMENT, Connection, variable_in
 from .document import Tree

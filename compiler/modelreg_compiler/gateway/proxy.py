@@ -8,8 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..catalogs import KNOWN
 from ..errors import ToolError
+from ..facts import KNOWN
 from .deployment import ENVIRONMENT, Deployment, provider_of_bare, variable_in
 from .document import Document, Tree, mapping
 

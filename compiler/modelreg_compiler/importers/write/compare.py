@@ -7,10 +7,11 @@ from typing import NamedTuple
 from modelreg import Model, Registry
 from modelreg._artifact import decode_model
 
-from ...catalogs import Imported, synonyms
+from ...catalogs import Imported
 from ...display import midnight, price_facts
 from ...emit.records import periods
 from ...errors import ToolError
+from ...facts import synonyms
 from ...pipeline import compile_files
 from .request import ImportRequest, read_source
 

@@ -4,7 +4,8 @@ import glob
 
 from modelreg._identity import fold, provider_called
 
-from ...catalogs import Imported, Json, Source, in_order, is_pattern, names_model, present, synonyms, undated
+from ...catalogs import Imported, Json, Source, in_order, is_pattern, names_model, present, undated
+from ...facts import synonyms
 from ...link.catalog import Catalog
 from ...link.identifiers import declared
 from .choices import Defaults

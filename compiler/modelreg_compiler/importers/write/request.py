@@ -7,8 +7,9 @@ from datetime import date
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from ...catalogs import Imported, Line, Source, fetch, read_models, synonyms
+from ...catalogs import Imported, Line, Source, fetch, read_models
 from ...errors import ToolError
+from ...facts import synonyms
 from ...read.files import find_files
 from ...read.nodes import SourceFile
 

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...atomic import locked, write_files
-from ...catalogs import Imported, Source, names_model, synonyms
+from ...catalogs import Imported, Source, names_model
 from ...errors import ToolError
+from ...facts import synonyms
 from ...pipeline import Compilation, catalog_of, collector_paused, compile_files, unsound_errors
 from ...read.nodes import SourceFile
 from .generated import file_name, is_own, read_generated, render_generated

@@ -1,14 +1,17 @@
-"""What providers publish about how their prices relate, for the rates that a catalog leaves out."""
+"""What providers publish about how their prices relate, for the rates that a catalog leaves out.
 
-import re
+Sources: the price pages of Anthropic (caching, batches, US-only inference), OpenAI and Google (batches).
+"""
+
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from .rows import Json
+from .versions import claude_version
+
+Json = dict[str, Any]
 
 _CLAUDE_HOST_APIS = ("anthropic", "bedrock", "vertex", "azure", "gemini")
 _HALF_PRICE_BATCH_APIS = ("azure", "gemini", "vertex")
-_CLAUDE_VERSION = r"claude-[a-z]+-(\d{1,2})(?:-(\d{1,2}))?(?:-.*)?"
 _FIRST_WITH_US_ONLY = (4, 6)
 _US_ONLY = {"when": {"region": "us"}, "multiplier": Decimal("1.1")}
 _FIVE_MINUTE_WRITE = Decimal("1.25")
@@ -36,7 +39,7 @@ class Rules(NamedTuple):
         return self.half_price_batch and tier == "batch" and factor == Decimal("0.5") and rate.endswith("_mtok")
 
     def with_one_hour_write(self, period: Json) -> Json:
-        """Left out, such a write would be billed at the five-minute rate."""
+        """Add the one-hour cache write, or mark it unpriced. Otherwise it would be billed at the five-minute rate."""
         rates = period.get("rates", {})
         if not self.claude or not rates.get("cache_write_mtok") or "cache_write_1h_mtok" in rates:
             return period
@@ -54,9 +57,9 @@ class Rules(NamedTuple):
 def rules_for(provider: str, api: str, name: str) -> Rules:
     if "claude" not in name.lower():
         return Rules(half_price_batch=provider == "openai" or api in _HALF_PRICE_BATCH_APIS)
-    version = re.fullmatch(_CLAUDE_VERSION, name) if provider == "anthropic" else None
+    version = claude_version(name) if provider == "anthropic" else None
     return Rules(
         claude=True,
         multiples=api in _CLAUDE_HOST_APIS or provider == "azure_ai",
-        us_only=version is not None and (int(version[1]), int(version[2] or 0)) >= _FIRST_WITH_US_ONLY,
+        us_only=version is not None and version >= _FIRST_WITH_US_ONLY,
     )
