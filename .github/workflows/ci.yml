@@ -14,7 +14,7 @@ jobs:
     steps:
       - uses: actions/checkout@v6
         with:
-          fetch-depth: 0 # The tests run the first release beside this one.
+          fetch-depth: 0 # The tests run the runtime of format 1 beside this one.
       - uses: actions/setup-python@v6
         with:
           python-version: |

@@ -140,7 +140,7 @@ def test_a_turn_that_the_caller_edited_is_sent_as_edited(bench):
         assert "Redacted" in json.dumps(bench.sent)
 
 
-def test_a_turn_stored_by_the_first_release_keeps_its_reasoning(bench):
+def test_a_turn_stored_by_the_format_1_release_keeps_its_reasoning(bench):
     turn, result = answered(bench.chat(CLAUDE, HELLO, tools=[WEATHER]))
     del turn["native"]["of"]
     bench.chat(CLAUDE, [*HELLO, turn, result])

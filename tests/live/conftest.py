@@ -7,7 +7,7 @@ from prometheus_client import CollectorRegistry
 
 from modelreg.live import Router
 from modelreg_compiler import build
-from support.first_release import FirstRelease
+from support.format_1_release import Format1Release
 from support.ledgers import working
 from support.loopback import serving
 from support.postgres import Postgres
@@ -78,8 +78,8 @@ def router(make_router):
 
 
 @pytest.fixture(scope="session")
-def first_release(tmp_path_factory):
-    return FirstRelease(tmp_path_factory.mktemp("first-release"))
+def format_1_release(tmp_path_factory):
+    return Format1Release(tmp_path_factory.mktemp("first-release"))
 
 
 @pytest.fixture

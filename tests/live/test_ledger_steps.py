@@ -46,7 +46,7 @@ def test_a_composite_jobs_row_does_not_bill_the_steps_again(router):
     assert router.record("claude-small", ADVISED, part_of="another").cost == 0
 
 
-def test_the_first_release_can_share_the_ledger(make_router, ledger_url):
+def test_the_format_1_release_can_share_the_ledger(make_router, ledger_url):
     """It refuses a later schema version and an unknown key in `usage_json`, and writes rows without the new column."""
     make_router(ledger=ledger_url).close()
     run(ledger_url, "ALTER TABLE modelreg_calls DROP COLUMN usage_extras")

@@ -16,7 +16,7 @@ from modelreg._artifact import APPLICATION_ID
 from modelreg.live import BudgetExceeded, Ledger, LedgerUnavailable
 from modelreg.live._ledger import database, database_of, select
 from modelreg.live._ledger.connections import MOST_CONNECTIONS, Connection, Pool
-from support.first_release import lacking
+from support.format_1_release import lacking
 from support.ledgers import assert_each_counts_once, file_held, holding, run, until, within
 from support.postgres import PGBOUNCER
 
@@ -210,7 +210,7 @@ def test_on_sqlite_no_python_runs_inside_a_transaction(make_router):
     ],
     ids=["reserving", "writing"],
 )
-def test_a_first_release_worker_that_stalls_with_a_lock_affects_only_its_tenant(make_router, url, lock):
+def test_a_format_1_release_worker_that_stalls_with_a_lock_affects_only_its_tenant(make_router, url, lock):
     router = make_router(CAPPED, ledger=url)
     calls = [call(router, "a"), call(router, "b")]
     with holding(url, lock), ThreadPoolExecutor(2 * MOST_CONNECTIONS) as pool:

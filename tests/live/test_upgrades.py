@@ -1,4 +1,4 @@
-"""The first release's own code, on one ledger with today's."""
+"""The released code of ledger format 1, on one ledger with today's."""
 
 import json
 import logging
@@ -41,16 +41,16 @@ for day in (1, 2, 3):
 
 
 @pytest.fixture
-def old(first_release, providers, tmp_path):
-    """Runs a program that has the first release's `router`."""
+def old(format_1_release, providers, tmp_path):
+    """Runs a program that has a `router` of format 1."""
     Path("registry.d/extra.yaml").write_text(CAPPED)
     assert build().errors == []
-    return lambda url, program: first_release.run(OPEN + program, url, tmp_path / "state")
+    return lambda url, program: format_1_release.run(OPEN + program, url, tmp_path / "state")
 
 
 @pytest.fixture
-def start_old_worker(old, first_release, start_worker):
-    return lambda url, tenant: start_worker(url, tenant, environment=first_release.environment())
+def start_old_worker(old, format_1_release, start_worker):
+    return lambda url, tenant: start_worker(url, tenant, environment=format_1_release.environment())
 
 
 def test_an_upgrade_under_load_loses_and_doubles_no_row(old, start_old_worker, start_worker, make_router, ledger_url):
@@ -88,7 +88,7 @@ def test_both_releases_together_never_pass_a_budget(start_old_worker, start_work
     assert router.ledger.spend("tenant")[0].requests == sum(map(len, calls)) + 1
 
 
-def test_the_first_releases_lock_on_a_tenant_is_ours(old, make_router, postgres):
+def test_the_format_1_releases_lock_on_a_tenant_is_ours(old, make_router, postgres):
     """Its own code takes the lock, and asks a new process to reserve meanwhile."""
     url = postgres.new_database()
     make_router(ledger=url)
@@ -138,7 +138,7 @@ except modelreg.live.LedgerUnavailable:
         ("DELETE FROM modelreg_reservations WHERE id", True),
     ],
 )
-def test_a_stalled_first_release_worker_holds_up_its_tenant_only_briefly(
+def test_a_stalled_format_1_release_worker_holds_up_its_tenant_only_briefly(
     old, make_router, postgres, monkeypatch, statement, was_sent
 ):
     monkeypatch.setattr(database, "_STALLED_SECONDS", 1.0)
@@ -205,7 +205,7 @@ def test_psycopg2_alone_still_serves_a_url_that_names_it(old, make_router, postg
     assert router.ledger.spend("project") == before
 
 
-def test_the_first_release_sees_an_outage_and_no_models_mark(old, make_router, ledger_url):
+def test_the_format_1_release_sees_an_outage_and_no_models_mark(old, make_router, ledger_url):
     router = make_router(ledger=ledger_url)
     for model, what in (("openai/gpt-main", "model"), ("google/gemini-fast", "provider")):
         endpoint = Endpoint.at(router.registry.provider(model.partition("/")[0]), None)
@@ -215,7 +215,7 @@ def test_the_first_release_sees_an_outage_and_no_models_mark(old, make_router, l
     assert sorted(mark.subject for mark in router.degraded()) == ["google", "openai/gpt-main"]
 
 
-def test_the_first_release_reads_and_delivers_todays_rows(old, make_router, ledger_url):
+def test_the_format_1_release_reads_and_delivers_todays_rows(old, make_router, ledger_url):
     router = make_router(ledger=ledger_url)
     row = router.record("claude-small", Usage(10, region="global"), tenant="a")
     router._accounts.spool.add(replace(row, id="waiting", served_model="claude-small-v2").columns())
@@ -227,7 +227,7 @@ def test_the_first_release_reads_and_delivers_todays_rows(old, make_router, ledg
     assert router.ledger.row("waiting").served_model == "claude-small-v2"
 
 
-def test_the_first_release_cannot_count_a_pruned_key_again(old, make_router, ledger_url):
+def test_the_format_1_release_cannot_count_a_pruned_key_again(old, make_router, ledger_url):
     old(ledger_url, RECORD)
     router = make_router(ledger=ledger_url)
     before = router.ledger.spend("day"), router.budgets()
@@ -304,16 +304,16 @@ print(json.dumps(answers))
 """
 
 
-def test_the_first_release_reads_a_format_1_artifact_as_we_do(first_release, project, capsys):
+def test_the_format_1_release_reads_a_format_1_artifact_as_we_do(format_1_release, project, capsys):
     assert build().errors == []
     exec(READ, {})
     ours = json.loads(capsys.readouterr().out)
     assert len(ours[0]) > 10
-    assert json.loads(first_release.run(READ)) == ours
+    assert json.loads(format_1_release.run(READ)) == ours
 
 
-def test_the_first_release_refuses_a_format_2_artifact(first_release, project):
+def test_the_format_1_release_refuses_a_format_2_artifact(format_1_release, project):
     Path("registry.d/extra.yaml").write_text("models: {openai/new: {capabilities: [chat], named_only: true}}")
     assert build().errors == []
-    refusals = json.loads(first_release.run(READ))
+    refusals = json.loads(format_1_release.run(READ))
     assert [f"format {FORMAT_VERSION}" in refusal.replace("version ", "") for refusal in refusals] == [True, True]

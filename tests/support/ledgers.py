@@ -73,7 +73,7 @@ def assert_each_counts_once(ledger, call_ids):
     assert {tenant: sum(used.tokens for used in roles.values()) for tenant, roles in charged.items()} == dict(tokens)
 
 
-# It uses only what the first release has, so either release can run it.
+# It uses only what the runtime of format 1 has, so either release can run it.
 _WORKER = """
 import json, sys, threading
 from modelreg import Usage

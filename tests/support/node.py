@@ -12,7 +12,7 @@ from pathlib import Path
 
 from modelreg_compiler.atomic import locked
 
-from .first_release import lacking
+from .format_1_release import lacking
 
 _FILES = ("package.json", "package-lock.json")
 

@@ -78,7 +78,7 @@ def _model(source: Source, rows: list[Row]) -> Imported:
     return Imported(provider, name, entry, rows)
 
 
-def _settle_aliases(source: Source, models: list[Imported]) -> None:
+def _drop_ambiguous_aliases(source: Source, models: list[Imported]) -> None:
     owners = {(model.provider, fold(model.name)): model for model in models}
     for model in models:
         aliases = model.entry["aliases"]
@@ -89,7 +89,7 @@ def _settle_aliases(source: Source, models: list[Imported]) -> None:
             source.leave_out("alias that already names another model", model.rows[0])
 
 
-def _settle_successors(source: Source, models: list[Imported]) -> None:
+def _resolve_successors(source: Source, models: list[Imported]) -> None:
     """Each successor becomes the name of a model at the same provider."""
     names = {
         (model.provider, text): model.name for model in models for row in model.rows for text in (row.label, row.name)
@@ -138,7 +138,7 @@ def fold_rows(source: Source) -> list[Imported]:
             models.append(model)
         else:
             source.leave_out("row with a name or value that the language does not allow", rows[0])
-    _settle_aliases(source, models)
-    _settle_successors(source, models)
+    _drop_ambiguous_aliases(source, models)
+    _resolve_successors(source, models)
     _claim_unqualified_names(source, models)
     return models

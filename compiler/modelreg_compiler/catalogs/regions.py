@@ -85,9 +85,9 @@ def _difference(stated_base: Json, regional: Json, rules: Rules) -> _Difference:
         if (factor := _factor(*pair)) is not None:
             return _multiple(factor)
     own = _on_its_own(base, regional, rules)
-    settled = {str(variant["when"]): prices_of(variant) for variant in own["variants"]}
+    own_prices = {str(variant["when"]): prices_of(variant) for variant in own["variants"]}
     apart = any(
-        str(variant["when"]) not in settled or prices_of(variant).keys() - settled[str(variant["when"])].keys()
+        str(variant["when"]) not in own_prices or prices_of(variant).keys() - own_prices[str(variant["when"])].keys()
         for variant in _own_variants(base)
     )
     prices = written(prices_of(own))

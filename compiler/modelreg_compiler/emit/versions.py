@@ -1,6 +1,6 @@
 """The format version that an artifact is given: the lowest whose readers get it right.
 
-Routers are upgraded one by one, so an artifact that uses nothing new stays readable by the first release, and one that
+Routers are upgraded one by one, so an artifact that uses nothing new stays readable by runtimes of format 1, and one that
 does is refused by it instead of being misread.
 """
 

@@ -10,7 +10,7 @@ from ..errors import ToolError
 from .deployment import ENVIRONMENT, Deployment, variable_in
 from .document import Tree, own_copy, written
 from .entries import bring_up_to_date, calls, new_entry, provider_of
-from .fallbacks import Route, settle_fallbacks
+from .fallbacks import Route, repair_fallbacks
 from .providers import differences, is_providers
 from .proxy import Proxy, obstacle_in
 
@@ -164,7 +164,7 @@ def export_config(registry: Registry, existing: Path | None) -> Exported:
     export = _Export(registry, proxy)
     # A group that an earlier export wrote, and that the registry no longer has, goes.
     gone = [name for name, pool in proxy.groups.items() if all(one.marked_key and not one.obstacle for one in pool)]
-    groups = settle_fallbacks(proxy, export.routes, [name for name in gone if name not in export.routes])
+    groups = repair_fallbacks(proxy, export.routes, [name for name in gone if name not in export.routes])
     for name, route in groups.items():
         export.write_group(name, route)
     for name, pool in proxy.groups.items():

@@ -51,7 +51,7 @@ def _targets(name: str, routes: dict[str, Route], candidates: list[str], spare: 
     return targets
 
 
-def _settle_aliases(proxy: Proxy, routes: dict[str, Route], gone: set[str]) -> set[str]:
+def _repair_aliases(proxy: Proxy, routes: dict[str, Route], gone: set[str]) -> set[str]:
     """Returns those that stay aliases. Any other that is a configuration becomes a group."""
     kept = set()
     for name, target in proxy.aliases.items():
@@ -97,7 +97,7 @@ class _Lists:
     def _write(self) -> None:
         write_lists(self._proxy, self._lists | {name: [] for name in self._spare})
 
-    def settle(self) -> dict[str, Route]:
+    def repair(self) -> dict[str, Route]:
         """Returns the groups that had to be added."""
         for name, were in self._were.items():
             if not (self._is_right(name) and self._gone.isdisjoint(were)):
@@ -118,11 +118,11 @@ class _Lists:
         return self._spare
 
 
-def settle_fallbacks(proxy: Proxy, wanted: Mapping[str, Route], former: list[str]) -> dict[str, Route]:
+def repair_fallbacks(proxy: Proxy, wanted: Mapping[str, Route], former: list[str]) -> dict[str, Route]:
     """Edits the proxy's settings, and returns the groups to write. `former` go, unless they are needed again."""
     routes = dict(wanted)
     gone = {*former, *(name for name, route in routes.items() if not route.keys)}
-    aliases = _settle_aliases(proxy, routes, gone)
-    spare = _Lists(proxy, routes, gone).settle()
+    aliases = _repair_aliases(proxy, routes, gone)
+    spare = _Lists(proxy, routes, gone).repair()
     groups = dict.fromkeys(former, _NO_ROUTE) | routes | spare
     return {name: route for name, route in groups.items() if name not in aliases}

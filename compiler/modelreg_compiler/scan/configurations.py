@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from .context import standing_of
+from .context import context_of
 from .source import CodeFile
 
 _ID = r"""\s*(?:configuration\s*=\s*)?["'](?P<id>[^"'\\\n{}$%]+)["']\s*[,)}\n]"""
@@ -47,11 +47,11 @@ def configurations_asked_for(file: CodeFile, known: Iterable[str]) -> list[tuple
     found = dict(_in_calls(file))
     for name in known:
         for start in file.occurrences(name):
-            standing = standing_of(file, start, start + len(name))
+            context = context_of(file, start, start + len(name))
             before = file.text[max(0, start - _REACH) : start]
-            if standing is None or standing.is_mention or _CAPABILITY.search(before):
+            if context is None or context.is_mention or _CAPABILITY.search(before):
                 continue
             # `support-chat` is an id wherever it stands, and `summary` only where it is set as one.
-            if not name.isalnum() or standing.is_set_as_model or _SETTING.search(before):
+            if not name.isalnum() or context.is_set_as_model or _SETTING.search(before):
                 found[start] = name
     return sorted(found.items())

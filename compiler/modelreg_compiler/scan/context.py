@@ -61,7 +61,7 @@ _KEY_END = re.compile(r"""["']?\s*(?::|=>)""")
 _LIST_START = re.compile(r"(?:[\[{]|(?<![\w)\]])\()\Z")
 
 
-class Standing(NamedTuple):
+class Context(NamedTuple):
     is_set_as_model: bool
     is_mention: bool = False
     """An example, a name that the code refuses, or a part that it looks for inside other names."""
@@ -96,65 +96,65 @@ def _is_an_example(lead: str) -> bool:
 
 
 @lru_cache(maxsize=64)  # A list's entries share what leads up to it.
-def _standing_after(lead: str, text: str) -> Standing:
+def _context_after(lead: str, text: str) -> Context:
     is_mention = _is_an_example(lead) or leads_to_parts(lead, text) or _REFUSED.search(lead.lower()) is not None
     is_compared = _COMPARISON.search(lead) is not None
-    return Standing(_is_setting(lead), is_mention, is_compared, is_in_a_tested_list=leads_to_a_tested_list(lead, text))
+    return Context(_is_setting(lead), is_mention, is_compared, is_in_a_tested_list=leads_to_a_tested_list(lead, text))
 
 
-def _whole_string(file: CodeFile, span: Span) -> Standing | None:
+def _whole_string(file: CodeFile, span: Span) -> Context | None:
     text, before, lead = file.text, _before(file, span.start), _before(file, file.lexer.lead(span))
     if lead.endswith(_IMPORTING) and file.syntax.bare == "none":
         return None
-    standing = _standing_after(lead, text)
+    context = _context_after(lead, text)
     is_listed = _LIST_START.search(lead.rstrip()[-2:]) is not None
     is_key = _KEY_END.match(text, span.end) is not None and not before.rstrip("\"' ").endswith(("?", "case", "=", "if"))
-    return Standing(
-        is_set_as_model=standing.is_set_as_model or _is_setting(before),
-        is_mention=standing.is_mention or is_a_part(text, span, is_listed),
-        is_compared=standing.is_compared,
+    return Context(
+        is_set_as_model=context.is_set_as_model or _is_setting(before),
+        is_mention=context.is_mention or is_a_part(text, span, is_listed),
+        is_compared=context.is_compared,
         is_key=is_key,
-        is_in_a_tested_list=standing.is_in_a_tested_list,
+        is_in_a_tested_list=context.is_in_a_tested_list,
         is_entry=is_listed or is_key or before[:-1].rstrip().endswith(('":', "':")),
     )
 
 
-def _inside_a_string(file: CodeFile, span: Span, start: int, end: int) -> Standing | None:
+def _inside_a_string(file: CodeFile, span: Span, start: int, end: int) -> Context | None:
     line_start, line_end = file.line_around(start)
     before, after = file.text[max(line_start, span.start) : start], file.text[end : min(line_end, span.end)]
     before = before.replace('""', '"')  # How C# escapes a quote.
     if before.count("{") > before.count("}") and before.endswith(("'", '"')) and after.lstrip("\\")[:1] == before[-1]:
-        return Standing(_is_setting(before))  # In JSON, or in an interpolation.
+        return Context(_is_setting(before))  # In JSON, or in an interpolation.
     if _NAMES_BEFORE.fullmatch(before) and _NAMES_AFTER.fullmatch(after):
-        return Standing(_is_setting(_before(file, span.start)))  # A list of names, and nothing else.
+        return Context(_is_setting(_before(file, span.start)))  # A list of names, and nothing else.
     if _API_PATH.search(before) and " " not in before and "/docs/" not in before:
-        return Standing(is_set_as_model=True)
+        return Context(is_set_as_model=True)
     if before.endswith(_STRUCT_DEFAULT):
-        return Standing(_is_named_near(before))
+        return Context(_is_named_near(before))
     if _PROSE.search(before) or _DESCRIPTION.search(_before(file, span.start)[-24:]):
         return None
     if _INNER_SETTING.search(f" {before[-_REACH:]}") and (_is_setting(before[-_REACH:]) or before.endswith(":-")):
-        return Standing(is_set_as_model=True, is_mention=" --" in f" {before}" and is_help(file, span.start))
+        return Context(is_set_as_model=True, is_mention=" --" in f" {before}" and is_help(file, span.start))
     return None
 
 
-def _unquoted(file: CodeFile, start: int, end: int) -> Standing | None:
+def _unquoted(file: CodeFile, start: int, end: int) -> Context | None:
     line_start, line_end = file.line_around(start)
     before, after = file.text[line_start:start], file.text[end:line_end]
     bare = "words" if file.is_notebook and before.lstrip().startswith(("!", "%")) else file.syntax.bare
     if bare == "none":
         words = _WORD_LIST.search(_before(file, start))
-        return Standing(_is_setting(_before(file, start)[: words.start()]), is_entry=True) if words else None
+        return Context(_is_setting(_before(file, start)[: words.start()]), is_entry=True) if words else None
     is_set = _is_setting(_before(file, start))
     if bare == "words":
-        return None if _PRINTING.match(file.text[line_start:line_end]) else Standing(is_set)
+        return None if _PRINTING.match(file.text[line_start:line_end]) else Context(is_set)
     if _DESCRIPTION.search(before):
         return None
     if _VALUE_START.search(before[-_REACH:]) and _VALUE_END.match(after) and not _SENTENCE.search(before[-_REACH:]):
         is_key = after.startswith(":")
-        return Standing(is_set, is_key=is_key, is_entry=is_key or before.rstrip().endswith(("-", "[", ",")))
+        return Context(is_set, is_key=is_key, is_entry=is_key or before.rstrip().endswith(("-", "[", ",")))
     if _ARGUMENT.search(f" {before[-_REACH:]}") or _API_PATH.search(before[-_REACH:]):
-        return None if _PROSE.search(before) else Standing(is_set)
+        return None if _PROSE.search(before) else Context(is_set)
     return None
 
 
@@ -163,7 +163,7 @@ def may_be_set_as_model(file: CodeFile, start: int) -> bool:
     return _is_named_near(_before(file, start))
 
 
-def standing_of(file: CodeFile, start: int, end: int) -> Standing | None:
+def context_of(file: CodeFile, start: int, end: int) -> Context | None:
     """None where it is no value: in a comment, in a sentence, or as a name of the program's own."""
     span = file.lexer.span_at(start)
     if span is None:
@@ -180,4 +180,4 @@ def literal_at(file: CodeFile, start: int) -> str | None:
     word = _LITERAL.match(file.text, start)
     if word is None or redact(word[0]) != word[0] or file.text.startswith(("{", "$"), word.end()):
         return None
-    return word[0] if standing_of(file, start, word.end()) else None
+    return word[0] if context_of(file, start, word.end()) else None

@@ -1,11 +1,11 @@
-"""Where a file names models: each word's meaning and standing, weighed together with its neighbours."""
+"""Where a file names models: each word's meaning and context, weighed together with its neighbours."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from .context import Standing, may_be_set_as_model, standing_of
+from .context import Context, may_be_set_as_model, context_of
 from .purposes import has_only_numbers, is_for_another_purpose
 from .reference import Kind, Reference
 from .sieve import parts_of
@@ -30,7 +30,7 @@ class _Hit(NamedTuple):
     column: int
     text: str
     meaning: Meaning
-    standing: Standing
+    context: Context
 
     @property
     def model(self) -> str | None:
@@ -56,13 +56,13 @@ def _hits_of(word: str, file: CodeFile, vocabulary: Vocabulary) -> Iterator[_Hit
                 continue
             suffix = _BRACKETED.match(file.text, start + len(part))
             text = part + suffix[0] if suffix else part
-            if standing := standing_of(file, start, start + len(text)):
+            if context := context_of(file, start, start + len(text)):
                 taken.add(offset)
-                yield _Hit(start, *file.place(start), text, vocabulary.meaning(text) or meaning, standing)
+                yield _Hit(start, *file.place(start), text, vocabulary.meaning(text) or meaning, context)
 
 
 def _counts(hit: _Hit, file: CodeFile, sure_lines: set[int]) -> bool:
-    likeness, is_set = hit.meaning.likeness, hit.standing.is_set_as_model
+    likeness, is_set = hit.meaning.likeness, hit.context.is_set_as_model
     if hit.model is None and file.path.rpartition("/")[2] in _MANIFESTS:
         return is_set
     if is_set or likeness is Likeness.SURE:
@@ -89,19 +89,19 @@ def _is_a_family(hit: _Hit, vocabulary: Vocabulary) -> bool:
     """An unknown name such as `claude-3`, where the code does not call it."""
     if hit.model:
         return False
-    is_tested = hit.standing.is_compared or hit.standing.is_entry
-    return hit.standing.is_mention or (is_tested and vocabulary.sieve.begins_names(hit.text))
+    is_tested = hit.context.is_compared or hit.context.is_entry
+    return hit.context.is_mention or (is_tested and vocabulary.sieve.begins_names(hit.text))
 
 
 def _kind(hit: _Hit, listed: set[int], file: CodeFile) -> Kind:
-    if hit.standing.is_mention or is_for_another_purpose(file, hit.offset):
+    if hit.context.is_mention or is_for_another_purpose(file, hit.offset):
         return "mention"
     if hit.offset in listed:
         return "list"
-    if hit.standing.is_key and has_only_numbers(file, hit.offset + len(hit.text)):
+    if hit.context.is_key and has_only_numbers(file, hit.offset + len(hit.text)):
         return "mention"
     is_known = hit.model is not None and hit.model.startswith(f"{hit.meaning.provider}/")
-    return "mention" if hit.standing.is_looked_up and not is_known else "use"
+    return "mention" if hit.context.is_looked_up and not is_known else "use"
 
 
 def _in_records(hits: list[_Hit], file: CodeFile) -> list[_Hit]:
@@ -121,7 +121,7 @@ def _in_lists(hits: list[_Hit], file: CodeFile) -> set[int]:
     """The offsets of the entries of long lists. A default that stands beside one is no part of it."""
     if "litellm_params:" in file.text:  # However many a gateway has, it serves them all.
         return set()
-    keys, entries = [hit for hit in hits if hit.standing.is_key], [hit for hit in hits if hit.standing.is_entry]
+    keys, entries = [hit for hit in hits if hit.context.is_key], [hit for hit in hits if hit.context.is_entry]
     long = [run for run in (*_runs(hits, _LIST_GAP), keys) if _models_in(run) >= _LONG_LIST]
     long += [run for run in _runs(entries, _LITERAL_GAP) if _models_in(run) >= _LONG_LITERAL]
     long.append(_in_records(hits, file))
@@ -145,7 +145,7 @@ def models_named(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -
             hit.line,
             hit.column,
             kind=_kind(hit, listed, file),
-            is_looked_up=hit.standing.is_looked_up or hit.standing.is_in_a_tested_list,
+            is_looked_up=hit.context.is_looked_up or hit.context.is_in_a_tested_list,
             provider=hit.meaning.provider,
         )
         for hit in hits

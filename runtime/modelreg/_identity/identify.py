@@ -98,7 +98,7 @@ class Identifier:
         identity = self._as_written(identifier, provider)
         if identity and not identity.unpriced:
             return identity
-        # A name that several providers list is not settled by a stranger who spells it with dashes.
+        # A name that several providers list stays ambiguous, even if yet another spells it with dashes.
         is_listed = any(not candidate.resold for candidate in self._candidates(fold(identifier), None))
         for spelling in respellings(identifier, provider, self._providers):
             if is_listed and spelling.provider is None:

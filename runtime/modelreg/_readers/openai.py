@@ -80,7 +80,7 @@ _ESTIMATE_MARGIN = 1.25  # Gateways estimate the reasoning, and may put it a lit
 _PERPLEXITY = ("search_context_size", "citation_tokens", "num_search_queries")
 
 
-def _settle_total(fields: Fields, counts: Counts, body: Any, audit: Audit) -> None:
+def _reconcile_with_total(fields: Fields, counts: Counts, body: Any, audit: Audit) -> None:
     """Servers differ on whether reasoning and the cache are inside their counts, and the total tells."""
     output, reasoning = fields["output_tokens"], fields["reasoning_tokens"]
     cached = fields["cache_read_tokens"] + fields["cache_write_tokens"]
@@ -163,7 +163,7 @@ def read_openai(body: Any, audit: Audit) -> Fields | None:
     counts.hand_over("request_usage_entries")
     for entry in items(usage, "request_usage_entries"):  # The Agents SDK restates each request of its sum.
         audit.counts(entry, "request_usage_entries.").read(_RESTATED)
-    _settle_total(fields, counts, body, audit)
+    _reconcile_with_total(fields, counts, body, audit)
     if word(body, "object") == "batch":
         completed = get(body, "request_counts", "completed")
         if not completed and fields["input_tokens"] > LOWEST_THRESHOLD:

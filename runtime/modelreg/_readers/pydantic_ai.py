@@ -48,7 +48,7 @@ _PYDANTIC_AI = Dialect(
 _MARKS = (*_SAME, "details", "output_reasoning_tokens", "cache_write_1h_tokens", "web_searches", "tool_calls")
 
 
-def settle_details(fields: Fields, counts: Counts, audit: Audit, prefix: str = "") -> None:
+def account_for_details(fields: Fields, counts: Counts, audit: Audit, prefix: str = "") -> None:
     """Its input also has Claude's compactions, and Gemini's search results, which Google does not bill."""
     details = f"{prefix}details"
     if counts.take(f"{details}.compaction_iterations") and fields["input_tokens"] > LOWEST_THRESHOLD:
@@ -81,7 +81,7 @@ def read_pydantic_ai(body: Any, audit: Audit) -> Fields | None:
     shown = hosted_searches(items(last, "parts"), audit, *(("code_execution", "file_search") if on_gemini else ()))
     if shown and not fields["web_searches"]:
         audit.doubt("web_search")  # Its earlier releases did not count them.
-    settle_details(fields, counts, audit)
+    account_for_details(fields, counts, audit)
     if any(has(attempt, "usage") for attempt in items(last, "failed_attempts")):
         audit.doubt("failed_attempts")
     doubt_relayed_refusal(last, fields, audit)

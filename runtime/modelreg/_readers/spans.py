@@ -6,7 +6,7 @@ from typing import Any
 from .access import Fields, entries, get, items, word
 from .audit import Audit, Dialect
 from .fees import usd
-from .pydantic_ai import RESTATED_DETAILS, settle_details
+from .pydantic_ai import RESTATED_DETAILS, account_for_details
 
 
 def _otel(*names: str) -> tuple[str, ...]:
@@ -94,5 +94,5 @@ def read_span(body: Any, audit: Audit) -> Fields | None:
     fields["reported_cost"] = usd(counts, "gen_ai.usage.cost", "llm.cost.total")
     for total in _TOTALS:
         counts.check_total(total, fields["input_tokens"] + fields["output_tokens"])
-    settle_details(fields, counts, audit, "gen_ai.usage.")
+    account_for_details(fields, counts, audit, "gen_ai.usage.")
     return fields | {"service_tier": next(filter(None, (word(attributes, name) for name in _TIERS)), None)}

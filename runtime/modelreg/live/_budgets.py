@@ -126,7 +126,7 @@ def least_cost(model: Model, tenant: Tenant | None, timestamp: float) -> Decimal
 
 def budget_statuses(registry: Registry, ledger: Ledger, timestamp: float) -> list[BudgetStatus]:
     """Every budget of every tenant in that month. A role's budget for calls with no tenant shows once it is used."""
-    settled, tenants, roles = (
+    spent, tenants, roles = (
         spend_store_of(ledger).spent_by_tenant(month_of(timestamp)),
         registry.tenants(),
         registry.roles(),
@@ -134,7 +134,7 @@ def budget_statuses(registry: Registry, ledger: Ledger, timestamp: float) -> lis
     statuses = []
     for tenant in (*tenants, None):
         name = tenant.id if tenant else None
-        used = settled.get(name or "", {})
+        used = spent.get(name or "", {})
         statuses += Caps.of(tenant, None).statuses(used)
         for role in roles:
             # There may be hundreds of tenants, and most roles have no budget.

@@ -117,24 +117,24 @@ class Merger:
         if aliases != model.entry["aliases"]:
             self.source.leave_out("alias that another file already defines", model.rows[0])
         successor = model.entry.get("successor")
-        settled = {
+        kept = {
             "aliases": aliases,
             "successor": successor and f"{provider}/{successor}",
             "named_only": self.defaults.named_only(key, model.entry, old, key in file.gone) or None,
             "prices": self._prices(key, old_prices, model.entry["prices"]),
         }
-        file.models[key] = in_order(model.entry | settled)
+        file.models[key] = in_order(model.entry | kept)
         file.gone.discard(key)
         self.keys[key] = model
         if old_prices and not model.entry["prices"]:
             self.report.lost_prices.append(key)
 
-    def settle(self, before: dict[str, Json]) -> None:
+    def repair_references(self, before: dict[str, Json]) -> None:
         """Mark what has vanished, and drop references that no longer hold."""
         for provider, file in self.files.items():
             self._mark_vanished(provider, file)
             if self.request.lines is None:  # `add` and `update` keep the name, for the gate and `scan` to suggest.
-                self._settle_successors(file)
+                self._repair_successors(file)
         for key in self.keys:
             self._count(key, before.get(key), self.files[key.partition("/")[0]].models[key])
 
@@ -158,7 +158,7 @@ class Merger:
                 file.gone.add(key)
                 self.report.vanished.append(key)
 
-    def _settle_successors(self, file: ProviderFile) -> None:
+    def _repair_successors(self, file: ProviderFile) -> None:
         for key, entry in file.models.items():
             successor = entry.get("successor")
             if successor and successor not in file.models and successor not in self.others.models:

@@ -99,7 +99,7 @@ def plan_import(request: ImportRequest, source: Source, models: list[Imported], 
     merger = Merger(request, source, catalog_of(others), by_provider)
     for model in models:
         merger.add(model)
-    merger.settle(before)
+    merger.repair_references(before)
     _refuse_shrinkage(request, merger.report)
 
     request.progress(f"Checking {merger.report.models:,} models")

@@ -9,7 +9,8 @@ from modelreg._readers import NoUsageError, read_usage
 
 from .cells import UnknownCountError, count
 from .formats import Row, column_name
-from .layout import Cells, Layout
+from .layout import Layout
+from .source_row import SourceRow
 
 Fields = dict[str, Any]
 """Arguments for `Usage`."""
@@ -43,8 +44,9 @@ def _count(name: str, cell: object, whole: bool, decimal_comma: bool) -> int | D
         raise ValueError(f"{name}: {error}") from None
 
 
-def declared_fields(layout: Layout, cells: Cells, decimal_comma: bool) -> Fields:
+def declared_fields(row: SourceRow) -> Fields:
     """The counts that are not blank, and in `unexplained` whatever cannot be accounted for."""
+    layout, cells = row.layout, row.cells
     fields: Fields = {}
     unexplained = [name for name, pattern in layout.suspects.items() if pattern.match(str(cells[name]))]
     if layout.format.nested_counts:
@@ -54,7 +56,7 @@ def declared_fields(layout: Layout, cells: Cells, decimal_comma: bool) -> Fields
             value = cells[name]
             if value.__class__ is not int:
                 try:
-                    value = _count(name, value, not field.endswith("_seconds"), decimal_comma)
+                    value = _count(name, value, not field.endswith("_seconds"), row.decimal_comma)
                 except UnknownCountError as error:
                     unexplained.append(str(error))
                     continue

@@ -1,4 +1,6 @@
-"""Files, read row by row. This way reads everything, names the line of a fault, and is what DuckDB's must equal."""
+"""Reads usage files row by row. This reads every format and names the line of a fault; DuckDB's results must equal
+it.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -14,13 +16,13 @@ from .columns import Columns
 from .counts import with_counts_read
 from .files import File
 from .formats import OWN, Format, Row, column_name, recognised
-from .layout import Cells, Layout, NoUsageColumnError, Plan
+from .layout import Layout, NoUsageColumnError, Plan
 from .overlaps import Overlaps
 from .repeats import Repeats
-from .rows import Extent, NamelessError, first, read_row
+from .rows import Extent, NamelessError, read_row
 from .shapes import NotUsageError
+from .source_row import TOTALS, Skipped, SourceRow
 
-TOTALS = "totals rows"
 ROWS_TO_RECOGNISE = 50
 _TOTAL = re.compile(
     r"(?i)\W*((.+ )?(sub-?)?totals?|totals? .*|sum|summe|gesamt\w*|ergebnis|totale|totaal|somme|suma)\W*"
@@ -61,7 +63,9 @@ class Reading:
         return recognised(names | {field for field, column in self.columns.mapped if column in names})
 
     def plan_for(self, keys: tuple[str, ...], usual: Format) -> Plan:
-        """`usual` is the file's format. JSON Lines may mix our own rows with responses."""
+        """The plan for a row with these keys. `usual` is the file's format; JSON Lines may mix our rows with
+        responses.
+        """
         return self.plan_of(usual if usual.has_other_rows else self.recognised(keys) or usual)
 
     def format_of(self, rows: list[Row]) -> Format:
@@ -75,17 +79,17 @@ class Reading:
             self.columns_met[plan.format].update(present)
         return layout
 
-    def laid_out(self, plan: Plan, row: Row, decimal_comma: bool = False) -> tuple[Layout, Cells, Row]:
-        """The row's layout, its cells, and the row as its format prepares it."""
+    def source_row(self, plan: Plan, row: Row, place: str = "", decimal_comma: bool = False) -> SourceRow:
+        """Prepare a row as its format says, and find its layout."""
         if plan.format.nested_counts:
             row = with_counts_read(row, plan.format.nested_counts, decimal_comma)
         if plan.format.prepare:
             row = plan.format.prepare(row)
         cells = plan.cells(row)
-        return self.layout_of(plan, tuple(cells)), cells, row
+        return SourceRow(self.layout_of(plan, tuple(cells)), cells, row, place, decimal_comma)
 
     def calls(self, file: File) -> Iterator[Calls]:
-        """Those that no later row can replace. The rest come from `repeats.held()`."""
+        """Yield the file's calls that no later row can replace. The rest come from `repeats.held()`."""
         self.repeats.next_file()
         rows = file.rows()
         head = list(islice(rows, ROWS_TO_RECOGNISE))
@@ -100,8 +104,8 @@ class Reading:
                 plan = self.plan_for(tuple(row), usual)
                 if number == 0:
                     plan.check_unique(file.shape.header)
-                layout, cells, row = self.laid_out(plan, row, file.decimal_comma)
-                found = self.read(layout, cells, row, place, file, tokens)
+                source = self.source_row(plan, row, place, file.decimal_comma)
+                found = self.read(source, file, tokens)
             except NoUsageColumnError as error:
                 raise (ToolError if number else NotUsageError)(f"{place}: {error}") from None
             except (ValueError, RecursionError) as error:
@@ -109,36 +113,31 @@ class Reading:
             if isinstance(found, Calls):
                 tokens += found.usage.input_tokens + found.usage.output_tokens
                 file.has_calls = file.has_calls or bool(found.number or found.failed)
-            if calls := self.settled(layout, cells, found):
-                self.overlaps.add(file.name, calls, layout.format.summed)
+            if calls := self.deduplicate(source, found):
+                self.overlaps.add(file.name, calls, source.layout.format.summed)
                 yield calls
 
-    def settled(self, layout: Layout, cells: Cells, found: Calls | str) -> Calls | None:
+    def deduplicate(self, row: SourceRow, found: Calls | Skipped) -> Calls | None:
         """The row's calls, unless it has none, repeats another or may yet be replaced."""
-        if not self.repeats.passes(layout, cells, found):
+        if not self.repeats.counts_now(row, found):
             return None
         if isinstance(found, Calls):
             return found
-        if found:
-            self.left_out[found] += 1
+        if found.reason:
+            self.left_out[found.reason] += 1
         return None
 
-    def read(
-        self,
-        layout: Layout,
-        cells: Cells,
-        row: Row,
-        place: str,
-        file: File,
-        tokens: int | None = None,
-        extent: Extent | None = None,
-    ) -> Calls | str:
-        """A totals row says so in place of a model, or has no name or time and equals the `tokens` above it."""
-        model = first(layout, cells, "model")
-        if is_total(model) or (model is None and file.shape.delimiter and any(map(is_total, cells.values()))):
+    def read(self, row: SourceRow, file: File, tokens: int | None = None, extent: Extent | None = None) -> Calls | Skipped:
+        """Read one row, and skip it if it is a totals row.
+
+        A totals row says so in place of a model, or has no name or time and equals `tokens`, the sum of the rows
+        above it.
+        """
+        model = row.first("model")
+        if is_total(model) or (model is None and file.shape.delimiter and any(map(is_total, row.cells.values()))):
             return TOTALS
         try:
-            return read_row(layout, cells, row, place, file.decimal_comma, extent)
+            return read_row(row, extent)
         except NamelessError as error:
             has_time = error.calls is not None and error.calls.when.start is not None
             if tokens and error.tokens == tokens and file.shape.delimiter and not has_time:

@@ -1,12 +1,13 @@
-"""One call may stand on several rows: logged again as it grew, exported twice, or traced at several depths."""
+"""Counts a call once when it is on several rows: logged again as it grew, exported twice, or traced at several
+depths.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..groups import Calls
-from .layout import Cells, Layout
-from .rows import first
+from .source_row import Skipped, SourceRow
 
 REPEATED = "repeats of another row"
 _ENCLOSING = "spans that enclose the span of their call"
@@ -26,7 +27,7 @@ class _Below(NamedTuple):
 
 
 class Repeats:
-    """Looks across all the files of one read."""
+    """Finds repeated calls across all the files of one read."""
 
     def __init__(self, left_out: Counter[str]) -> None:
         self._left_out = left_out
@@ -40,17 +41,20 @@ class Repeats:
         self._earlier |= self._in_this_file
         self._in_this_file = Counter()
 
-    def passes(self, layout: Layout, cells: Cells, calls: Calls | str) -> bool:
-        """Whether the row counts now. Those that may yet be replaced come from `held`."""
-        rule = layout.format.repeats
-        identifier = first(layout, cells, "id")
-        key = str(first(layout, cells, "trace") or layout.format.name), str(identifier)
-        if identifier and (parent := first(layout, cells, "parent")):
+    def counts_now(self, row: SourceRow, calls: Calls | Skipped) -> bool:
+        """Whether to count the row at once. False for a repeat, and for a row that a later one may replace.
+
+        Rows of the second kind come from `held` when all files are read.
+        """
+        rule = row.layout.format.repeats
+        identifier = row.first("id")
+        key = str(row.first("trace") or row.layout.format.name), str(identifier)
+        if identifier and (parent := row.first("parent")):
             self._parents[key] = key[0], str(parent)
-        if isinstance(calls, str) or rule is None:
+        if isinstance(calls, Skipped) or rule is None:
             return True
         if rule == "across files":
-            content = hash(repr(cells))
+            content = hash(repr(row.cells))
             self._in_this_file[content] += 1
             is_new = self._in_this_file[content] > self._earlier[content]
         elif not identifier:
@@ -78,7 +82,11 @@ class Repeats:
         return list(found)[1:]
 
     def held(self) -> Iterator[Calls]:
-        """An outer span is a call of its own only if it is a model's, and its output is not that of those within."""
+        """Yield the rows that were held back, without the spans that only repeat what is inside them.
+
+        An outer span is a call of its own only if it is a model's span, and its output differs from that of the
+        spans within it.
+        """
         below: dict[_Id, _Below] = {}
         for key in sorted(self._held, key=lambda key: -len(self._ancestors(key))):
             calls, inner = self._held[key], below.get(key)

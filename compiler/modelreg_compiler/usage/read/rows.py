@@ -1,9 +1,9 @@
-"""What a row says of calls. DuckDB's sums of alike rows are read here too, so both ways agree."""
+"""Turns a row into the calls that it records. DuckDB's sums of alike rows are read here too, so both ways agree."""
 
 import re
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from modelreg import Usage
 from modelreg._pricing import POSITION, SERVED_FIELDS
@@ -12,8 +12,9 @@ from modelreg._readers import model_name
 from ..groups import LABELLED, WHOLES, Calls, Names, Size, When, timestamp
 from .cells import BLANKS, money
 from .counts import Fields, declared_fields, nested_fields, refined, tokens_in
-from .formats import WHOLE_ROW, WORD, Labels, Row
+from .formats import WHOLE_ROW, WORD, Labels
 from .layout import Cells, Layout, parsed
+from .source_row import BLANK, Skipped, SourceRow
 
 NO_UNITS = "no usage was recorded"
 _NO_MODEL = "no model is named; group the export by model, or add a `model` to each row"
@@ -28,7 +29,7 @@ class NamelessError(ValueError):
         super().__init__("the call has no model")
         self.tokens = tokens
         self.calls = calls
-        """What to make of it if it is no total. In our own format it is a mistake; an export may just lack models."""
+        """The row's calls if it is not a total, since an export may lack models. None in our own format: a mistake."""
 
 
 class Extent(NamedTuple):
@@ -40,13 +41,9 @@ class Extent(NamedTuple):
     when: When
 
 
-def first(layout: Layout, cells: Cells, label: str) -> Any:
-    return next((cells[name] for name in layout.labels.get(label, ()) if cells[name] not in (None, "")), None)
-
-
 def _text(label: str, cell: object) -> str | None:
     if isinstance(cell, dict | list):
-        if label == "project":  # It changes no price, and the first release let it be anything.
+        if label == "project":  # It changes no price, and format 1 of the ledger let it be anything.
             return None
         if label in LABELLED:
             raise ValueError(f"{label} must be text")
@@ -77,8 +74,8 @@ def labels_of(layout: Layout, cells: Cells) -> Labels:
         return _labels(layout, written)
 
 
-def _when(layout: Layout, cells: Cells, place: str) -> When:
-    start, end = first(layout, cells, "at"), first(layout, cells, "end")
+def _when(row: SourceRow) -> When:
+    start, end = row.first("at"), row.first("end")
     if start is None:
         return When()
     try:
@@ -87,7 +84,7 @@ def _when(layout: Layout, cells: Cells, place: str) -> When:
             raise ValueError(f"{start!r:.40} is no time that a call was made at")
         return When(moment, max(moment + 1, min(timestamp(end) // 1, _LATEST) if end else 0))
     except (ValueError, OverflowError) as error:
-        return When(fault=f"{place}: {layout.labels['at'][0]}: {error}")
+        return When(fault=f"{row.place}: {row.layout.labels['at'][0]}: {error}")
 
 
 @lru_cache(maxsize=64)
@@ -106,7 +103,7 @@ def _window(text: str) -> tuple[int, int | None]:
 
 
 def _size(tokens: int, number: int | None, extent: Extent, window: str | None) -> Size:
-    """`number` is None for a sum that does not say how many calls it has."""
+    """How large the calls' inputs were. `number` is None for a sum that does not say how many calls it has."""
     if number == extent.rows:
         return Size(-(-tokens // number), extent.least, extent.most)
     least, most = _window(window.lower()) if window else (0, None)
@@ -131,31 +128,30 @@ def _bills_nothing(fields: Fields, labels: Labels, summed: bool, named: bool) ->
     return summed or not named or "requests" in fields
 
 
-def read_row(
-    layout: Layout, cells: Cells, row: Row, place: str, decimal_comma: bool = False, extent: Extent | None = None
-) -> Calls | str:
-    """The calls, or what the row is if it is none. Raises `ValueError`."""
+def read_row(row: SourceRow, extent: Extent | None = None) -> Calls | Skipped:
+    """The calls that the row records. Raises `ValueError` if it cannot be read."""
+    layout, cells = row.layout, row.cells
     labels = labels_of(layout, cells)
     if (left_out := labels.get("left_out")) is not None:
-        return left_out
+        return Skipped(left_out)
     names = Names._make([*map(labels.get, LABELLED), False])
-    fields = declared_fields(layout, cells, decimal_comma)
+    fields = declared_fields(row)
     if layout.nested is not None:
-        body = row if layout.nested == WHOLE_ROW else parsed(cells[layout.nested])
+        body = row.whole if layout.nested == WHOLE_ROW else parsed(cells[layout.nested])
         fields = refined(fields, nested_fields(layout, body))
         if not names.model and isinstance(body, dict):
             names = names._replace(model=model_name(body.get("events", body)))
     tokens = int(fields.get("input_tokens") or 0)
-    extent = extent or Extent(1, tokens, tokens, _when(layout, cells, place))
+    extent = extent or Extent(1, tokens, tokens, _when(row))
     summed = layout.format.summed or bool(labels.get("summed"))
     named = bool(names.model or names.configuration or names.role)
     failed = int(fields.pop("failed", 0)) or (extent.rows if labels.get("failed") else 0)
 
     if _bills_nothing(fields, labels, summed, named):
         is_blank = not (failed or extent.when.start)
-        return "" if is_blank else Calls(names, Usage(requests=0), Size(0, 0, 0), extent.when, 0, failed)
+        return BLANK if is_blank else Calls(names, Usage(requests=0), Size(0, 0, 0), extent.when, 0, failed)
 
-    cost = money(first(layout, cells, "cost"), decimal_comma) if "cost" in layout.labels else None
+    cost = money(row.first("cost"), row.decimal_comma) if "cost" in layout.labels else None
     # Tools write zeros for what they did not count. People mean them, unless the row also has a cost.
     means_its_zeros = layout.format.is_handwritten and fields and not cost
     if not named:

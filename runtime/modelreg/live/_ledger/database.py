@@ -19,7 +19,7 @@ from .sqlite import IN_MEMORY, Sqlite
 from .with_psycopg2 import WithPsycopg2
 
 _WAIT_SECONDS = 3.0
-_STALLED_SECONDS = 10.0  # As long as the first release itself waits for a lock.
+_STALLED_SECONDS = 10.0  # As long as a router of ledger format 1 waits for a lock.
 _LONGEST_BETWEEN_ADDITIONS = 600
 
 _log = logging.getLogger("modelreg.live")

@@ -36,7 +36,7 @@ _TRY_TABLES = """DO $$ DECLARE name regclass; BEGIN
         AND relname != 'modelreg_schema' AND pg_table_is_visible(oid) AND has_table_privilege(oid, 'UPDATE')
     LOOP EXECUTE 'LOCK TABLE ' || name || ' IN ROW EXCLUSIVE MODE NOWAIT'; END LOOP;
 END $$"""
-# The first release holds locks between its messages. Its sessions are known by our named locks, or by their writes.
+# A router of ledger format 1 holds locks between its messages. We know its sessions by our named locks or its writes.
 _END_STALLED = f"""
 SELECT pg_terminate_backend(pid) FROM pg_stat_activity
 WHERE datname = current_database() AND pg_has_role(usesysid, 'USAGE') AND state = 'idle in transaction'

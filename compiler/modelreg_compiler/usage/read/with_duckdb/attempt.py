@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 from ...groups import Bin, Calls, Grid, Measure, Names, Recorded, When, counts_of
 from ..formats import Row, rows_in
-from ..layout import Cells, Layout
+from ..layout import Cells
 from ..reading import Reading
 from ..repeats import REPEATED
 from ..rows import Extent, labels_of
+from ..source_row import Skipped, SourceRow
 from .nested import rebuilt
 from .scan import Scan, UnsureError
 
@@ -19,10 +20,9 @@ _MOST_ODD_ROWS = 100_000
 _MOST_OUTLINES = 10_000
 
 
-class _OddRow(NamedTuple):
-    layout: Layout
-    cells: Cells
-    found: Calls | str
+class _ReadRow(NamedTuple):
+    row: SourceRow
+    found: Calls | Skipped
 
 
 class _Sized(NamedTuple):
@@ -32,19 +32,19 @@ class _Sized(NamedTuple):
 
 
 class Attempt:
-    """Keeps what it finds to itself until `commit`, since it may yet be given up."""
+    """One try at reading files with DuckDB. It records nothing until `commit`, since it may yet be given up."""
 
     def __init__(self, scan: Scan, reading: Reading, recorded: Recorded) -> None:
         self._scan, self._reading, self._recorded = scan, reading, recorded
         self._batch, self._layout, self._query = scan.batch, scan.layout, scan.query
         self._groups: list[Calls] = []
-        self._odd: list[_OddRow] = []
+        self._odd: list[_ReadRow] = []
         self._sizes: list[_Sized] = []
         self._left_out: Counter[str] = Counter()
         self._drops_clock = False
 
     def read(self) -> None:
-        """Raises `ValueError` for whatever must be read row by row."""
+        """Read the scan's groups. Raises `ValueError` if the files must be read row by row instead."""
         self._check_worth()
         self._read_odd_rows()
         self._read_groups()
@@ -65,8 +65,10 @@ class Attempt:
             self._batch.unseen -= {name for name, cell in cells.items() if cell}
         return cells
 
-    def _read(self, layout: Layout, cells: Cells, row: Row, extent: Extent | None = None) -> Calls | str:
-        return self._reading.read(layout, cells, row, "", self._batch.files[0], extent=extent)
+    def _read(self, cells: Cells, whole: Row, extent: Extent | None = None) -> _ReadRow:
+        file = self._batch.files[0]
+        row = SourceRow(self._layout, cells, whole, decimal_comma=file.decimal_comma)
+        return _ReadRow(row, self._reading.read(row, file, extent=extent))
 
     def _read_odd_rows(self) -> None:
         batch, headers = self._batch, 0
@@ -81,15 +83,15 @@ class Attempt:
         if batch.shape.kind == "csv" and headers < len(batch.files):
             raise UnsureError("the header is not where it was expected")
 
-    def _odd_response(self, row: dict[str, Any]) -> _OddRow:
+    def _odd_response(self, row: dict[str, Any]) -> _ReadRow:
         response = json.loads(row["odd"])
         if list(rows_in(response)) != [response]:
             raise UnsureError("a line wraps other rows")
-        layout, cells, response = self._reading.laid_out(self._batch.plan, response)
-        return _OddRow(layout, cells, self._read(layout, cells, response))
+        source = self._reading.source_row(self._batch.plan, response)
+        return _ReadRow(source, self._reading.read(source, self._batch.files[0]))
 
-    def _odd_cells(self, row: dict[str, Any]) -> _OddRow | None:
-        """None for CSV's header."""
+    def _odd_cells(self, row: dict[str, Any]) -> _ReadRow | None:
+        """Read a row that DuckDB could not sum. Returns None for the header of a CSV file."""
         batch, query = self._batch, self._query
         own = dict(zip(query.odd_columns, json.loads(row["odd"]), strict=True))
         if query.heading:
@@ -97,8 +99,7 @@ class Attempt:
                 return None
         elif any(re.fullmatch(r"\d+\.\d{3}", own[name] or "") for name in self._layout.count_columns):
             raise UnsureError("a count has a fraction, which as text might be thousands")
-        cells = self._labels(row) | own
-        return _OddRow(self._layout, cells, self._read(self._layout, cells, {}))
+        return self._read(self._labels(row) | own, {})
 
     def _summed_usage(self, row: dict[str, Any]) -> Any:
         query = self._query
@@ -108,7 +109,7 @@ class Attempt:
         values |= {path: row[column] for path, column in query.leaf_texts.items()}
         return rebuilt(json.loads(row[query.structure]), values)
 
-    def _group(self, row: dict[str, Any]) -> Calls | str:
+    def _group(self, row: dict[str, Any]) -> Calls | Skipped:
         query, layout = self._query, self._layout
         cells = self._labels(row) | {name: row[f"sum_{column}"] for name, column in query.numbers.items()}
         cells |= dict.fromkeys(layout.labels.get("cost", ()), row[f"sum_{query.cost}"])
@@ -118,7 +119,7 @@ class Attempt:
         if layout.nested:
             cells[layout.nested] = body
         when = When(row["earliest"], row["latest"]) if row["earliest"] else When()
-        found = self._read(layout, cells, body or {}, Extent(row["n"], row["least"], row["most"], when))
+        found = self._read(cells, body or {}, Extent(row["n"], row["least"], row["most"], when)).found
         if isinstance(found, Calls) and not self._is_as_guessed(found, row):
             raise UnsureError("the nested usage does not add up as it was guessed to")
         return found
@@ -157,8 +158,9 @@ class Attempt:
         measured: dict[int, Names] = {}
         for row in self._scan.rows([*cuts, *figures, query.kind], f"WHERE odd IS NULL GROUP BY {', '.join(cuts)}"):
             found = self._group(row)
-            if isinstance(found, str):
-                self._left_out[found] += row["n"]
+            if isinstance(found, Skipped):
+                if found.reason:
+                    self._left_out[found.reason] += row["n"]
                 continue
             self._groups.append(found)
             if found.number and found.size.basis == "calls" and self._recorded.selection.has_time(found.when):
@@ -184,10 +186,10 @@ class Attempt:
         for sized in self._sizes:
             recorded.add_sizes(*sized)
         for odd in self._odd:
-            if settled := reading.settled(*odd):
-                recorded.add_row(settled)
+            if counted := reading.deduplicate(*odd):
+                recorded.add_row(counted)
         self._left_out[REPEATED] += self._scan.repeats
-        recorded.left_out.update({what: rows for what, rows in self._left_out.items() if what and rows})
+        recorded.left_out.update({what: rows for what, rows in self._left_out.items() if rows})
         reading.columns_met[batch.plan.format].update(batch.paths.keys() - batch.unseen)
         rows = [*self._groups, *(odd.found for odd in self._odd)]
         has_calls = any(isinstance(row, Calls) and (row.number or row.failed) for row in rows)

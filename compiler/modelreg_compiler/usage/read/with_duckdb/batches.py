@@ -136,7 +136,7 @@ def logs_of(files: list[File], reading: Reading) -> list[list[Batch]]:
             if sample and _suits(declared, file.shape, sample):
                 batch = batches[declared].get(file.shape) or Batch(file.shape, reading.plan_of(declared))
                 batch.plan.check_unique(file.shape.header)
-                reading.laid_out(batch.plan, sample[0])
+                reading.source_row(batch.plan, sample[0])
                 for row in sample:
                     batch.learn(row)
                 batch.files.append(file)

@@ -14,7 +14,7 @@ from ..progress import showing
 from ..reading import Reading
 from .attempt import Attempt
 from .batches import Batch, is_large, logs_of
-from .repeats import settle_repeats
+from .repeats import remove_repeats
 from .scan import Scan, UnsureError
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def grouped_into(recorded: Recorded, log: list[Batch], reading: Reading) -> bool
             showing(name, lambda: database.query_progress() / 100),
         ):
             scans = [_scanned(database, f"fine_{number}", batch, reading, recorded) for number, batch in enumerate(log)]
-            settle_repeats(database, scans)
+            remove_repeats(database, scans)
             attempts = [Attempt(scan, reading, recorded) for scan in scans]
             for attempt in attempts:
                 attempt.read()

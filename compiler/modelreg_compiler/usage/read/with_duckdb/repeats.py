@@ -19,7 +19,7 @@ def _ids(scans: list[Scan]) -> str:
     )
 
 
-def settle_repeats(database: "DuckDBPyConnection", scans: list[Scan]) -> None:
+def remove_repeats(database: "DuckDBPyConnection", scans: list[Scan]) -> None:
     """Runs the scans again if any id is repeated among them."""
     scans = [scan for scan in scans if scan.query.id]
     if not scans:

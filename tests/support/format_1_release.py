@@ -1,4 +1,4 @@
-"""The first release's own runtime, from this repository's history."""
+"""The released runtime of format 1, from this repository's history."""
 
 import io
 import os
@@ -20,7 +20,7 @@ def lacking(what):
     pytest.skip(what)
 
 
-class FirstRelease:
+class Format1Release:
     def __init__(self, folder):
         archive = subprocess.run(["git", "archive", COMMIT, "runtime"], cwd=ROOT, capture_output=True)
         if archive.returncode:
