@@ -22,7 +22,7 @@ def needs_extra(extra: str) -> Iterator[None]:
 
 @contextmanager
 def open_ledger(url: str) -> Iterator["Ledger"]:
-    """A ledger to read. A misspelt file name is an error, not a new and empty ledger."""
+    """Open a ledger to read. A misspelt file name is an error, not a new and empty ledger."""
     with needs_extra("live"):
         from modelreg.live import Ledger, LedgerError
         from modelreg.live._ledger import spend_store_of

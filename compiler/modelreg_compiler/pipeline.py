@@ -24,7 +24,10 @@ DEFAULT_SOURCES = ("registry.d",)
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Trees have no cycles, and scanning them over and over as they grow would double the time."""
+    """Pause the garbage collector.
+
+    Trees have no cycles, and scanning them over and over as they grow would double the time.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -97,7 +100,10 @@ def with_severities(compilation: Compilation, severities: Mapping[str, str]) -> 
 
 
 def in_environment(compilation: Compilation, env: str | None) -> Compilation:
-    """With errors there is nothing to build, and they may be why the name is unknown."""
+    """The compilation of one environment.
+
+    An unknown name is not refused while there are errors, since they may be why it is unknown.
+    """
     environments = environments_of(compilation)
     if env is None or (env not in environments and not compilation.ok):
         return compilation

@@ -66,14 +66,14 @@ def get_model(model_id: str, service: Current) -> AsciiJSON:
 
 @writes.put("/{model_id}", responses=problems(400, 403, 404, 409))
 def update_model(model_id: str, change: UpdateModelInput, service: Current) -> ModelRecord:
-    """Only the fields that are sent change."""
+    """Change a model. Only the fields that are sent change."""
     outcome = _checkout(service).change(lambda draft: editing.update_model(draft, model_id, change), service.person)
     return record_of(outcome.after.model(model_id))
 
 
 @writes.delete("/{model_id}", responses=problems(403, 404, 409))
 def delete_model(model_id: str, service: Current) -> Success:
-    """A model that is in use is a 409, with the findings."""
+    """Delete a model. One that is in use is a 409, with the findings."""
     with deleting():
         _checkout(service).change(lambda draft: editing.delete_model(draft, model_id), service.person)
     return Success(success=True)

@@ -73,7 +73,7 @@ def app_for(workspace: Workspace, access: Access, ledger: str | None) -> FastAPI
 def create_app(
     store: ModelStore, admin_token: str | None, read_token: str | None = None, ledger: str | None = None
 ) -> FastAPI:
-    """`admin_token` may write, unless the store is read-only; `read_token` may only read."""
+    """Build the dashboard. `admin_token` may write, unless the store is read-only; `read_token` may only read."""
     workspace = workspace_of(store)
     app = app_for(workspace, Access(admin_token, read_token, workspace.read_only), ledger)
     app.state.store = store

@@ -37,7 +37,7 @@ def person_in(text: str) -> Person | None:
 
 
 def person_in_header(value: str) -> Person | None:
-    """Headers are read as Latin-1, and proxies write UTF-8."""
+    """The person that a header names. Headers are read as Latin-1, and proxies write UTF-8."""
     with suppress(UnicodeError):
         value = value.encode("latin-1").decode()
     return person_in(value)

@@ -76,13 +76,13 @@ def create_model(request: Request, new: CreateModelInput, service: Current) -> A
 
 @router.put(f"{PREFIX}/{{model_id}}", **_WRITE)
 def update_model(request: Request, model_id: str, change: UpdateModelInput, service: Current) -> AsciiJSON:
-    """Only the fields that are sent change."""
+    """Propose a change to a model. Only the fields that are sent change."""
     return _propose(request, service, lambda draft: editing.update_model(draft, model_id, change), change.model_dump())
 
 
 @router.delete(f"{PREFIX}/{{model_id}}", **_WRITE)
 def delete_model(request: Request, model_id: str, service: Current) -> AsciiJSON:
-    """A model that is in use is a 409, with the findings."""
+    """Propose to delete a model. One that is in use is a 409, with the findings."""
     with deleting():
         return _propose(request, service, lambda draft: editing.delete_model(draft, model_id))
 

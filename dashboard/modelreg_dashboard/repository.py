@@ -67,7 +67,7 @@ class Repository:
             return False
 
     def commit(self, paths: Sequence[Path], subject: str, author: Person | None) -> None:
-        """`--only` leaves out whatever else is staged. The repository's hooks run as usual."""
+        """Commit those paths alone, whatever else is staged. The repository's hooks run as usual."""
         names = self._names(paths)
         git(self.top, "add", "--intent-to-add", "--", *names)
         arguments = ("commit", "--quiet", "--only", "--file=-", "--", *names)

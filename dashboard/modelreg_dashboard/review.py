@@ -38,7 +38,7 @@ def code_of(service: Service, snapshot: Snapshot, warnings: list[str]) -> list[C
 
 
 def gate_report(service: Service, outcome: Outcome[Any]) -> Report:
-    """As `diff` would give it, for every environment and all of the recent calls."""
+    """The gate's report on a change, as `diff` would give it, for every environment and all of the recent calls."""
     today = service.now.date()
     warnings: list[str] = []
     before, after = outcome.before.whole, outcome.after.whole

@@ -114,7 +114,7 @@ def resolve(
     responses={200: {"content": {"application/vnd.sqlite3": {}}}, 304: {}, **problems()},
 )
 def artifact(service: Current, if_none_match: Annotated[str, Header()] = "") -> Response:
-    """`registry.sqlite`. Send the last ETag as `If-None-Match` to get a 304 while it is unchanged."""
+    """Download `registry.sqlite`. Send the last ETag as `If-None-Match` to get a 304 while it is unchanged."""
     snapshot = service.snapshot
     headers = {"ETag": snapshot.etag, "X-Modelreg-Digest": snapshot.registry.digest}
     if {snapshot.etag, "*"} & {tag.strip().removeprefix("W/") for tag in if_none_match.split(",")}:

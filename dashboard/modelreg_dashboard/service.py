@@ -49,7 +49,7 @@ class Service:
     def choices(
         self, wanted: Wanted, environ: Mapping[str, str] | None = None, live: bool = False
     ) -> tuple[Chooser, list[Choice]]:
-        """With `live`, also by the ledger's health and budgets."""
+        """The models that could serve a request. With `live`, the ledger's health and budgets count too."""
         try:
             chooser = Chooser(self.registry, wanted, environ, self.now.date())
         except ValueError as error:

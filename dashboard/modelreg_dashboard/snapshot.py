@@ -26,7 +26,7 @@ class Snapshot:
 
     @cached_property
     def models(self) -> dict[str, Model]:
-        """By id, in the order of their keys; disabled and retired ones too."""
+        """All models by id, in the order of their keys; disabled and retired ones too."""
         return {model.id: model for model in store_of(self.registry).records("models")}
 
     @cached_property

@@ -105,7 +105,10 @@ class Spending:
     def groups(
         self, snapshot: Snapshot, since: date, until: date, today: date, filters: Mapping[str, str | None]
     ) -> dict[str, list[Row]]:
-        """By each of `NAMES` and by `day`. A model is one row under its present key, whatever it was called."""
+        """The spend by each of `NAMES` and by `day`.
+
+        A model is one row under its present key, whatever it was called.
+        """
         only = tuple((name, value) for name, value in filters.items() if name != "model")
         spans = self._spans(since, until, today, only)
         if "model" in filters:

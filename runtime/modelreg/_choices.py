@@ -57,7 +57,7 @@ class Chooser:
         self._demand = Demand(requires, today or registry.today, self.tenant)
 
     def choices(self) -> list[Choice]:
-        """Each candidate once, best first, with a refusal if the YAML rules it out."""
+        """List each candidate once, best first, with a refusal if the YAML rules it out."""
         found: dict[str, Choice] = {}
         candidates = self._for_role(self.role) if self.role and not self._request.configuration else self._named()
         for choice in candidates:

@@ -13,7 +13,10 @@ def unsuitable(
     options: Mapping[str, Sequence[str]],
     reasoning: Mapping[str, Any],
 ) -> Iterator[tuple[str, str]]:
-    """Each parameter that the model would refuse, with what the model accepts. An unstated limit refuses nothing."""
+    """Yield each parameter that the model would refuse, with what the model accepts.
+
+    An unstated limit refuses nothing.
+    """
     most_output = limits.get("output") or limits.get("context")
     ceilings = dict.fromkeys(OUTPUT_PARAMETERS, most_output) | {"reasoning_tokens": limits.get("reasoning")}
     choices = {"reasoning_effort": reasoning.get("effort_levels"), **options}
@@ -52,7 +55,7 @@ def _spellings(name: str, value: Any) -> set[str]:
 def refused(
     parameters: Mapping[str, Any], always: Collection[str], while_reasoning: Collection[str], default_effort: str | None
 ) -> Iterator[tuple[str, bool]]:
-    """Each parameter that a model's quirks rule out, and whether that is only because it would be reasoning."""
+    """Yield each parameter that a model's quirks rule out, and whether that is only because it would be reasoning."""
     for name, value in parameters.items():
         if value is None:
             continue

@@ -15,7 +15,7 @@ _ANSWERS_KEPT = 4_096
 
 
 def timestamp_of(moment: date) -> float:
-    """A date is its first instant, and a time without a zone is UTC."""
+    """Convert a moment to Unix time. A date is its first instant, and a time without a zone is UTC."""
     if not isinstance(moment, datetime):
         moment = datetime(moment.year, moment.month, moment.day)
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()

@@ -187,3 +187,9 @@ def test_compare_lists_differences_and_writes_nothing(importing):
         ("openai/m0", "input_mtok", "2.5", "2"),
         ("openai/m1", "limits.context", None, 900),
     ]
+
+
+@pytest.mark.parametrize(("kept", "code"), [(16, 0), (15, 2)])
+def test_a_catalog_may_lose_a_fifth_of_its_models_and_no_more(importing, kept, code):
+    importing({f"m{n}": row() for n in range(20)})
+    assert importing({f"m{n}": row() for n in range(kept)}, today="2026-07-09").code == code

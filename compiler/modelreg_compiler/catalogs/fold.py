@@ -90,7 +90,7 @@ def _drop_ambiguous_aliases(source: Source, models: list[Imported]) -> None:
 
 
 def _resolve_successors(source: Source, models: list[Imported]) -> None:
-    """Each successor becomes the name of a model at the same provider."""
+    """Rewrite each successor as the name of a model at the same provider."""
     names = {
         (model.provider, text): model.name for model in models for row in model.rows for text in (row.label, row.name)
     }

@@ -46,7 +46,7 @@ def _steps(source: Source, row: Row, value: Any, scale: int | Decimal) -> Steps:
 
 
 def _offer(source: Source, row: Row, entry: Json) -> _Offer | None:
-    """None, and listed, if it holds under a condition that the language does not have."""
+    """Read one entry of prices. One whose condition the language lacks is listed as left out, and gives None."""
     constraint, when = dict(entry.get("constraint") or {}), dict(entry.get("when") or {})
     start, window = constraint.pop("start_date", ""), ""
     if all(str(constraint.get(end)).endswith("Z") for end in ("start_time", "end_time")):
@@ -86,7 +86,10 @@ def _variants(rates: dict[str, Steps], when: Json) -> list[Json]:
 
 
 def _period(source: Source, url: Any, standard: list[_Offer], variants: list[_Offer]) -> list[Json]:
-    """Of the offers in force, the last standard one wins whole, and for each rate the first variant that has it."""
+    """Combine the offers in force into a price period.
+
+    The last standard offer wins whole, and for each rate the first variant that has it.
+    """
     all_day = [offer for offer in standard if not offer.window]
     if not all_day:
         return []

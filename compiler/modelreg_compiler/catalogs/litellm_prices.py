@@ -32,7 +32,7 @@ class _When(NamedTuple):
 
     @property
     def order(self) -> tuple[object, ...]:
-        """As LiteLLM lays them: a tier, long context over that, and then the two together."""
+        """A sort key for the order in which LiteLLM applies prices: a tier, then long context, then both together."""
         return bool(self.over), bool(self.tier), self.tier, self.over, self.size
 
     @property

@@ -80,7 +80,10 @@ def _is_meant(catalog: WholeCatalog, identifier: str, identity: Identity) -> boo
 
 
 def _at_own_provider(catalog: WholeCatalog, identifier: str) -> Identity | None:
-    """`anthropic/claude-opus-4.5` asks for Anthropic's model, although a gateway lists one under that very name."""
+    """Identify a name at the provider that its prefix names.
+
+    `anthropic/claude-opus-4.5` asks for Anthropic's model, although a gateway lists one under that very name.
+    """
     host = _named_host(identifier)
     identity = catalog.registry.identify(identifier, host) if host else None
     if identity is None or identity.unpriced:

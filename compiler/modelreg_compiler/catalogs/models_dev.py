@@ -93,7 +93,10 @@ def _variants(source: Source, row: Row, entry: Json) -> list[Json]:
 
 
 def _split_output(source: Source, row: Row, entry: Json) -> None:
-    """A model that draws has two output rates, and models.dev has room for one: the text's or the images'."""
+    """Decide whether the row's output rate is for text or for images.
+
+    A model that draws has two output rates, and models.dev has room for one: the text's or the images'.
+    """
     outputs = (entry.get("modalities") or {}).get("output", ())
     if not (row.prices and "image" in outputs and "text" in outputs and re.search(_IMAGE_NAME, row.name)):
         return

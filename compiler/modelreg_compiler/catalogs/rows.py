@@ -98,7 +98,7 @@ class Source:
         return None
 
     def period(self, source: Any, rates: Json, variants: list[Json], verified: Any = None) -> list[Json]:
-        """A list of one period, or of none if there is no price."""
+        """The rates as a list of one price period, or an empty list if there is no price."""
         varied = {name for variant in variants for name in variant.get("rates", ())}
         for name in sorted(rates.keys() - varied):
             # A part that only repeats its parent's rate should follow the parent through the variants.

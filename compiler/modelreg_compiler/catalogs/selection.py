@@ -11,7 +11,7 @@ _SNAPSHOT = r"[-@](?:20\d\d)?(?:0[1-9]|1[0-2])-?(?:0[1-9]|[12]\d|3[01])$"
 
 
 def is_pattern(text: str) -> bool:
-    """Brackets are left alone, since `claude-opus-5[1m]` is an identifier."""
+    """Whether the text has wildcards. Brackets do not count, since `claude-opus-5[1m]` is an identifier."""
     return "*" in text or "?" in text
 
 

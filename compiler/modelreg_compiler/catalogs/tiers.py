@@ -65,7 +65,7 @@ def _derived(name: str, known: Prices, plainer: Prices, rules: Rules, tier: str)
 
 
 def filled(stated: Prices, names: set[str], plainer: Prices, rules: Rules, tier: str = "") -> Prices:
-    """`stated`, with a price or None for each of `names`, going by how it differs from `plainer`."""
+    """Complete `stated` with a price or None for each of `names`, going by how it differs from `plainer`."""
     prices = dict(stated)
     for name in _WHOLES_FIRST:
         if name in names and name not in prices:

@@ -38,7 +38,7 @@ class CatalogChoice(NamedTuple):
 
 
 def parse_catalog(text: str) -> CatalogChoice:
-    """`KIND`, or `KIND=FILE|URL`."""
+    """Read a `--catalog` value: `KIND`, or `KIND=FILE|URL`."""
     kind, equals, location = text.partition("=")
     if kind not in READERS:
         advice = did_you_mean(kind, READERS)

@@ -50,7 +50,7 @@ def _tenant_in(field: str | None) -> str | None:
 
 
 def _chooser(registry: Registry, entry: Entry, tenant: str | None) -> Chooser | None:
-    """For a subject that resolves to a model."""
+    """The chooser of the entry's model, or None if the entry is of a kind that resolves to no model."""
     fields = {"configurations": "configuration", "roles": "role", "defaults": "capability"}
     is_gone = (tenant and not registry.tenant(tenant)) or (entry.section == "roles" and not registry.role(entry.key))
     if entry.section not in fields or is_gone:
@@ -147,7 +147,10 @@ def _objection(waiver: _Waiver, head: Head) -> str | None:
 
 
 def _may_be_gone(waiver: _Waiver, entry: Entry, catalog: Catalog) -> bool:
-    """An entry that has a successor is still judged, under its old name. A provider's access can go with it."""
+    """Whether a waiver may name an entry that no longer exists.
+
+    An entry that has a successor is still judged, under its old name. A provider's access can go with it.
+    """
     names = (entry.key, f"{entry.section.removesuffix('s')}:{entry.key}")
     has_successor = any("successor" in catalog.written["removed"].get(name, ()) for name in names)
     return (has_successor and entry.section != "models") or waiver.kind in ("base-url-changed", "key-reference-changed")
@@ -169,7 +172,7 @@ def _check_waiver(written: Map, heads: Mapping[str | None, Head], findings: Find
 
 
 def check_acceptances(heads: Mapping[str | None, Head], findings: Findings) -> None:
-    """`heads` are the registry, under None, and its environments."""
+    """Check that each waiver names something real. `heads` are the registry, under None, and its environments."""
     catalog = heads[None].catalog
     for name, place in catalog.written["removed"].places():
         entries = [entry_named(name.removeprefix("model:"))]

@@ -13,7 +13,7 @@ _COMMON_PARAMETERS = ("top_k", "min_p", "stop", "stop_sequences", "seed", "speed
 
 
 def _check_choice(catalog: Catalog, findings: Findings, owner: str, entry: Map, key: str, place: Place) -> None:
-    """`entry` is the configuration or role that says what is required."""
+    """Check a chosen model against what `entry`, a configuration or a role, requires."""
     if not catalog.is_sound(key):
         return
     lacking = [

@@ -18,7 +18,7 @@ class Guard(NamedTuple):
 
     @property
     def roles_own(self) -> "Guard | None":
-        """For a tenant's cap in a role, the role's own cap of that unit."""
+        """If this is a tenant's cap in a role, the role's own cap of the same unit."""
         found = re.fullmatch(r"roles\.(.+)\.(monthly_budget\.\w+)", self.field or "")
         return Guard(f"role:{found[1]}", found[2]) if found else None
 
@@ -48,7 +48,7 @@ def _assertions(assertions: Iterable[Mapping[str, Any]]) -> Guards:
 
 
 def policy_guards(policy: Mapping[str, Any]) -> Guards:
-    """With the defaults filled in, so that stating one is no change."""
+    """The policy's guards, with defaults filled in so that stating a default is no change."""
     gate, severities = policy.get("gate", {}), policy.get("rules", {})
     guards: Guards = {
         Guard("policy.allowed_providers"): _listed(policy.get("allowed_providers")),
@@ -87,7 +87,7 @@ def _tenant_guards(tenant: Tenant) -> Guards:
 
 
 def entry_guards(registry: Registry) -> Iterator[tuple[str, Guards]]:
-    """Each configuration, role and tenant, with its requirements, allow-lists and budgets."""
+    """Yield each configuration, role and tenant, with its requirements, allow-lists and budgets."""
     for configuration in registry.configurations():
         subject = f"configuration:{configuration.id}"
         yield subject, {Guard(subject, "requires"): sorted(configuration.requires)}

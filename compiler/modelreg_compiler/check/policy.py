@@ -35,7 +35,10 @@ def check_allowed_providers(catalog: Catalog, findings: Findings) -> None:
 
 
 def _current(periods: list[Map]) -> list[Map]:
-    """Without a clock: the last period, and any whose end was still ahead when the next one was verified."""
+    """The price periods that may be in force, judged without a clock.
+
+    These are the last period, and any whose end was still ahead when the next one was verified.
+    """
     announced = [earlier for earlier, later in pairwise(periods) if later.get("from", "")[:10] > later["verified"]]
     return announced + periods[-1:]
 

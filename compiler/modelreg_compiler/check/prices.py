@@ -49,7 +49,10 @@ def _out_of_range(name: str, value: Decimal, cheap: bool) -> tuple[str, str] | N
 
 
 def _suspects(rates: Map, before: Map, cheap: bool) -> Iterator[tuple[str, str, str | None]]:
-    """`before` holds what these rates replace: the last period's, or a variant's base."""
+    """Yield the rates that look like mistakes.
+
+    `before` holds what these rates replace: the last period's, or a variant's base.
+    """
 
     def far_from(value: Decimal, others: Map, name: str) -> bool:
         """A rate that is itself out of range has its own finding, and is no yardstick."""
@@ -95,7 +98,7 @@ def _is_deployment(catalog: Catalog, key: str, base: str) -> bool:
 
 
 def check_deployments(catalog: Catalog, findings: Findings) -> None:
-    """A model that looks like another name for a priced one does not have that one's prices."""
+    """Report an unpriced model that looks like another name for a priced one, since it does not get those prices."""
     priced = {key for _, key, entry in catalog.priced_entries() if entry.get("prices")}
     for key, model in catalog.models.items():
         base = model.get("extends")

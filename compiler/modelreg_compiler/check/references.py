@@ -103,7 +103,7 @@ class _Checker:
                 self.findings.add("unknown-tier", entry.place("tier"), message, did_you_mean(entry["tier"], tiers))
 
     def pass_damage_down(self) -> None:
-        """A model that inherits a misspelt capability is in as much doubt as its base."""
+        """Mark the models that extend a faulty model, so that an inherited mistake is reported only once."""
         for key, model in self.catalog.models.items():
             if "extends" in model and not self.capabilities.issuperset(model.get("capabilities", ())):
                 self.catalog.damaged.add(("models", key))

@@ -15,7 +15,7 @@ from .output import print_json, print_table, say
 
 
 def require_known(kind: str, name: str | None, known: list[str]) -> None:
-    """A misspelt filter or tenant must not pass for an empty or a default answer."""
+    """Refuse a name that is not known, so that a misspelt filter or tenant does not pass for an empty answer."""
     if name is not None and name not in known:
         raise ToolError(f"the artifact has no {kind} {name}; {did_you_mean(name, known) or 'check the spelling'}")
 

@@ -51,7 +51,7 @@ def _print_lines(parts: list[CostPart], cost: modelreg.Cost, reported: Decimal |
 def _located(
     registry: modelreg.Registry, parts: list[CostPart], tenant: str | None
 ) -> list[tuple[modelreg.CostLine, str | None]]:
-    """Each line, with the place where its price is written."""
+    """Pair each line of a cost with the place where its price is written."""
     return [
         (line, part.cost.model and price_origin(registry, part.cost.model, line, tenant))
         for part in parts

@@ -12,7 +12,7 @@ _NO_EVENT = r"\s*|(event|id|retry|):.*|data: ?\[DONE\]\s*"
 
 
 def _events(content: bytes, name: str) -> list[Any] | None:
-    """None if it does not begin as a stream does."""
+    """The events of a saved stream, or None if the content does not begin as a stream does."""
     try:
         text = decode(content)[0]
     except UnicodeDecodeError:

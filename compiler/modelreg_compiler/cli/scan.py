@@ -51,7 +51,7 @@ def _code(paths: tuple[str, ...], basis: _Basis) -> Code:
 
 
 def _meant(reference: Reference, registry: modelreg.Registry) -> str:
-    """Its model's key, unless that is only another provider's entry for it."""
+    """The key of the model that a reference means, unless that is only another provider's entry for it."""
     if reference.configuration:
         return f"configuration {reference.configuration}"
     identity = registry.identify(reference.identifier) if reference.model else None

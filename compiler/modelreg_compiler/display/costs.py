@@ -15,7 +15,10 @@ class CostPart(NamedTuple):
 
 
 def cost_parts(label: str, identifier: str | None, usage: Usage, cost: Cost) -> Iterator[CostPart]:
-    """In the order of `cost.lines`. A call that cannot be priced at all has no costs for its steps."""
+    """Yield a call's cost and its steps' costs, in the order of `cost.lines`.
+
+    A call that cannot be priced at all has no costs for its steps.
+    """
     yield CostPart(label, identifier, cost)
     for step, step_cost in zip(usage.steps, cost.steps, strict=False):
         name = step_cost.model.key if step_cost.model else step.model

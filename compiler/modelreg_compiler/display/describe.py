@@ -19,7 +19,7 @@ def midnight(day: date) -> datetime:
 
 
 def dollars(amount: Decimal) -> str:
-    """To the cent, or to three digits below a dollar."""
+    """Format an amount to the cent, or to three digits below a dollar."""
     rounded = Decimal(f"{amount:.3g}")
     return f"${amount:,.2f}" if not amount or rounded >= 1 else f"${plain_number(rounded).ljust(4, '0')}"
 

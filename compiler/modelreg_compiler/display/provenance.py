@@ -9,7 +9,7 @@ from ..emit.locations import period_part
 
 
 def where(registry: Registry, section: str, key: str, part: str = "") -> str | None:
-    """`file:line`, relative to the source folder. Only the SQLite artifact knows."""
+    """Where an entry is written, as `file:line`, relative to the source folder. Only the SQLite artifact knows."""
     return store_of(registry).location(section, key, part)
 
 

@@ -37,7 +37,7 @@ def plain(value: Any) -> Any:
 
 
 def _comparable(value: Any) -> Any:
-    """An emptied mapping and an empty value are written alike."""
+    """The value with each emptied mapping as None, since the two are written alike."""
     if isinstance(value, dict):
         return {key: _comparable(item) for key, item in value.items()} or None
     return [_comparable(item) for item in value] if isinstance(value, list) else value
@@ -132,7 +132,10 @@ class Editor:
         )
 
     def _edit(self, path: Path, change: Callable[[Tree], object], write: Callable[[str, Span], str]) -> None:
-        """`change` alters the mapping that holds the path's last key, and `write` does the same to its text."""
+        """Make one edit to both the data and the text.
+
+        `change` alters the mapping that holds the path's last key, and `write` does the same to its text.
+        """
         expected: list[Tree] = plain(self._documents)
         index = max(range(len(expected)), key=lambda n: (_depth(expected[n], path), bool(expected[n])))
         mapping = expected[index]
@@ -162,7 +165,9 @@ class Editor:
         self._accept(self._within_the_line(text, root, expected[index], path), expected, path)
 
     def _within_the_line(self, text: str, span: Span, tree: Tree, path: Path) -> str:
-        """`text` as edited, with the outermost flow collection on the path unfolded if it has grown too long."""
+        """Return the edited `text`, with the outermost flow collection on the path unfolded if it has grown too
+        long.
+        """
         for step in path:
             if span.flow or not span.entries or step not in span.entries or step not in tree:
                 break

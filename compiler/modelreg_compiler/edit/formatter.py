@@ -39,7 +39,7 @@ def _trim(text: str) -> str:
 
 
 def _comments(text: str) -> list[str]:
-    """Also finds a `#` inside a value, which is then the same on both sides."""
+    """The text's comments, to check that formatting kept them. A `#` in a value counts too, but on both sides."""
     return [found.split(maxsplit=1)[-1].rstrip() for found in re.findall(r"(?m)(?:^|\s)(#.*)", text)]
 
 

@@ -61,7 +61,8 @@ def _as_block(text: str, parent: Span, name: str, value: Any) -> str:
 
 
 def unfolded(before: str, after: str, parent: Span, name: str, value: Any) -> str:
-    """`after`, unless its edit made a short `{...}` or `[...]` outgrow its line; that is written as a block instead.
+    """Return `after`, unless its edit made a short `{...}` or `[...]` outgrow its line; that is written as a block
+    instead.
 
     `parent` is a block mapping in `before`, and `value` is all of `name` as edited.
     """

@@ -38,7 +38,7 @@ def scalar(value: Any, flow: bool = False, field: str = "") -> str:
 
 
 def inline(value: Any, field: str = "") -> str:
-    """Any value on one line, fit to stand inside a flow collection."""
+    """Write a value on one line, fit to stand inside a flow collection."""
     if isinstance(value, Mapping):
         return f"{{{', '.join(f'{scalar(key, True)}: {inline(item, key)}' for key, item in value.items())}}}"
     if isinstance(value, list | tuple):

@@ -90,7 +90,10 @@ def timestamps(entry: Map) -> tuple[str | None, str | None]:
 
 
 def _successor(catalog: Catalog, entry: Map) -> str | None:
-    """A catalog's successor is kept though it is not imported, as advice. One that an override drops is not."""
+    """The successor to record for a model.
+
+    A catalog's successor is kept though it is not imported, as advice. One that an override drops is not.
+    """
     key: str | None = entry.get("successor")
     dropped = key in catalog.written["models"] and key not in catalog.models
     return None if dropped else key

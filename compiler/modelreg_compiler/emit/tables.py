@@ -93,5 +93,5 @@ def _content(catalog: Catalog) -> Iterator[tuple[str, Iterator[tuple[str, Any]]]
 
 
 def tables_of(catalog: Catalog) -> dict[str, dict[str, str]]:
-    """Each table as key -> JSON, sorted by key."""
+    """The artifact's tables, each as key -> JSON, sorted by key."""
     return {table: dict(sorted((key, encode(value)) for key, value in rows)) for table, rows in _content(catalog)}

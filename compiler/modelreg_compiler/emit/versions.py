@@ -1,7 +1,7 @@
 """The format version that an artifact is given: the lowest whose readers get it right.
 
-Routers are upgraded one by one, so an artifact that uses nothing new stays readable by runtimes of format 1, and one that
-does is refused by it instead of being misread.
+Routers are upgraded one by one. So an artifact that uses nothing new stays readable by a runtime of format 1, which
+refuses any other instead of misreading it.
 """
 
 from ..link.catalog import Catalog

@@ -34,7 +34,7 @@ def _regional_name(name: str, region: str, api: str) -> str:
 
 
 def _rows(registry: Registry, model: Model, provider: Provider, prices: Prices) -> Iterator[_Row]:
-    """Each name that the model has at its provider."""
+    """Yield a row for each name that the model has at its provider."""
     facts = facts_of(model, litellm_provider(provider))
     regions = [
         name for name in prices.values("region") if name in GEOGRAPHIES or is_cloud_region(name.partition("/")[0])
@@ -101,7 +101,7 @@ def _changes(base: Json, row: _Row, provider: str, prices: Prices) -> Json | Non
 
 
 def export(registry: Registry, base: Json | None = None) -> Json:
-    """With LiteLLM's own map as `base`, that whole map with the registry laid over it."""
+    """The registry as a LiteLLM cost map. With LiteLLM's own map as `base`, the registry is laid over it."""
     cost_map: Json = {}
     providers = {provider.id: provider for provider in registry.providers()}
     # Of two providers that are one to LiteLLM, the one with LiteLLM's own id goes first and keeps the key.

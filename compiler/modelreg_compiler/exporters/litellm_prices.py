@@ -26,7 +26,10 @@ _UPLIFTS = {
 
 
 def _around_the_clock(layer: Layer) -> Layer:
-    """Otherwise the export would freeze whichever time-of-day price holds at midnight."""
+    """The layer without its time-of-day prices.
+
+    Otherwise the export would freeze whichever time-of-day price holds at midnight.
+    """
 
     def steady(variants: tuple[PriceVariant, ...]) -> tuple[PriceVariant, ...]:
         return tuple(variant for variant in variants if not _CLOCK_CONDITIONS & variant.when.keys())
@@ -59,7 +62,10 @@ class Prices:
 
     @property
     def _search_sizes(self) -> tuple[str, ...]:
-        """Some hosts charge by the size of a search, and of those prices an import keeps only the medium one."""
+        """The sizes of search to export a price for.
+
+        Some hosts charge by the size of a search, and of those prices an import keeps only the medium one.
+        """
         if self.are_litellms and self._model.provider not in KNOWN:
             return ("medium",)
         return ("low", "medium", "high")

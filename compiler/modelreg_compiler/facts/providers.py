@@ -75,7 +75,7 @@ def provider_facts(provider: str) -> ProviderFacts:
 
 
 def provider_entry(provider: str, title: object = None) -> dict[str, Any]:
-    """Its entry under `providers`. An unknown provider gets `api: other`, so that no key is sent on a guess."""
+    """A provider's entry for the YAML. An unknown one gets `api: other`, so that no key is sent on a guess."""
     facts = provider_facts(provider)
     entry = {
         "name": isinstance(title, str) and title,

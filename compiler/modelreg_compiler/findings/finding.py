@@ -29,7 +29,7 @@ class Finding(NamedTuple):
 
 
 def moved_to(finding: Finding, place: Place, secret: bool = False) -> Finding:
-    """`secret` masks the line from the place on."""
+    """The same finding at another place. `secret` masks the line from the place on."""
     # A minified file is one line, which every finding would otherwise repeat.
     excerpt = place.file.line(place.line)[: 2 * _LONGEST_EXCERPT] if place.column < _LONGEST_EXCERPT else ""
     if secret:
@@ -53,7 +53,10 @@ class Findings:
     def add(
         self, rule: str, place: Place, message: str, help: str | None = None, *, about: str = "", secret: bool = False
     ) -> None:
-        """`about` tells apart findings that share a place. `secret` masks the line from the place on."""
+        """Record a finding.
+
+        `about` tells apart findings that share a place. `secret` masks the line from the place on.
+        """
         advice = redact(help or RULES[rule].fix)
         unplaced = Finding(rule, RULES[rule].severity, "", 0, 0, redact(message), advice, excerpt="", width=0)
         self._keep(moved_to(unplaced, place, secret), about)
@@ -71,7 +74,7 @@ class Findings:
         return (rule, place.file.path, place.line) in self._lines
 
     def sorted(self, severities: Mapping[str, str]) -> list[Finding]:
-        """In source order, with the policy's severities."""
+        """The findings in source order, with the policy's severities."""
         found = []
         for finding in self._found.values():
             severity = severities.get(finding.rule) if RULES[finding.rule].adjustable else None

@@ -222,7 +222,7 @@ class Entry(NamedTuple):
 
 
 def entry_named(name: str) -> Entry:
-    """For a name such as `role:writer`. Any other is a model's key."""
+    """Parse a name such as `role:writer`. A name with no such prefix is a model's key."""
     noun, colon, key = name.partition(":")
     return Entry(_SECTIONS[noun], key) if colon and noun in _SECTIONS else Entry("models", name)
 

@@ -35,7 +35,7 @@ def as_text(finding: Finding) -> str:
 
 
 def annotation(level: str, message: str, **properties: object) -> str:
-    """A GitHub workflow command. Properties that are None are left out."""
+    """Format a GitHub workflow command. Properties that are None are left out."""
 
     def escaped(text: str) -> str:
         return text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")

@@ -24,7 +24,7 @@ def _rule(rule: Rule) -> dict[str, Any]:
 
 
 def _uri(file: str, root: Path) -> str:
-    """From the repository's root, wherever the command runs."""
+    """The file's URI from the repository's root, wherever the command runs."""
     path = Path(file).resolve()
     return quote(os.fsencode(path.relative_to(root).as_posix())) if path.is_relative_to(root) else path.as_uri()
 

@@ -17,7 +17,7 @@ _PARAMETERS = (
 
 
 def _parameter(value: Any) -> Any:
-    """In the registry's types; None for what it cannot hold."""
+    """Convert a parameter's value to the registry's types. Returns None for what the registry cannot hold."""
     if isinstance(value, list):
         return [str(item) for item in value]
     if isinstance(value, float):
@@ -28,7 +28,7 @@ def _parameter(value: Any) -> Any:
 
 
 def parameters_of(pool: Sequence[Deployment]) -> Tree:
-    """Those on which a pool's deployments agree."""
+    """The parameters on which all of a pool's deployments agree."""
     found = {name: _parameter(pool[0].params.get(name)) for name in _PARAMETERS}
     return {
         name: value

@@ -32,7 +32,7 @@ _Representer.add_representer(Decimal, _Representer.represent_decimal)
 
 
 def written(value: Any, on_one_line: bool = False) -> Any:
-    """A value of ours, in the types that are written so that every YAML reader takes it alike."""
+    """Convert a value to the types that every YAML reader takes alike once they are written."""
     if isinstance(value, Mapping):
         node = CommentedMap((written(key), written(item)) for key, item in value.items())
         if on_one_line:
@@ -50,7 +50,7 @@ def _is_shared(node: Any) -> bool:
 
 
 def own_copy(node: Tree) -> Tree:
-    """A mapping that can be changed alone: an anchor or a merge key would carry the change to others."""
+    """Copy a mapping so that it can be changed alone: an anchor or a merge key would carry the change to others."""
     return CommentedMap(node.items()) if _is_shared(node) else node
 
 
@@ -60,7 +60,7 @@ def mapping(value: Any) -> Tree:
 
 class Document:
     def __init__(self, path: Path | None, is_included: bool = False) -> None:
-        """No path starts an empty one."""
+        """Read the file, or start an empty document if there is no path."""
         self.path = path
         self.is_included = is_included
         self.original = "" if path is None else self._decoded(path)

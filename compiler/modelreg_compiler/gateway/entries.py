@@ -58,7 +58,7 @@ def _is_same(theirs: Any, ours: Any) -> bool:
 
 
 def _patch(entry: Tree, part: str, changes: Tree) -> None:
-    """None takes a setting out."""
+    """Apply changes to one part of an entry. A value of None takes the setting out."""
     node = mapping(entry.get(part))
     changes = {name: value for name, value in changes.items() if not _is_same(node.get(name), value)}
     if changes:
@@ -75,7 +75,7 @@ def _patch(entry: Tree, part: str, changes: Tree) -> None:
 
 
 def _price_changes(entry: Tree, ours: Tree) -> tuple[Tree, Tree]:
-    """For `litellm_params` and `model_info`. A price stays in the one that it is written in."""
+    """The price changes for `litellm_params` and for `model_info`. A price stays where it is written."""
     in_params, in_info = (price_fields(mapping(entry.get(part))) for part in ("litellm_params", "model_info"))
     for_info = {name: ours.get(name) if name not in in_params else None for name in in_info}
     for_params = dict.fromkeys(in_params) | {name: price for name, price in ours.items() if for_info.get(name) is None}
@@ -83,7 +83,7 @@ def _price_changes(entry: Tree, ours: Tree) -> tuple[Tree, Tree]:
 
 
 def _for_new_model(entry: Tree, registry: Registry, model: Model, provider: Provider) -> tuple[Tree, Tree]:
-    """For `litellm_params` and `model_info`: what changes when the entry gets another model."""
+    """The changes to `litellm_params` and to `model_info` when an entry gets another model."""
     mode = mode_of(model)
     described = [name for name in mapping(entry.get("model_info")) if str(name).startswith(("max_", "supports_"))]
     info = {"base_model": _base_model(registry, model, provider), "mode": None if mode == "chat" else mode}
@@ -93,7 +93,10 @@ def _for_new_model(entry: Tree, registry: Registry, model: Model, provider: Prov
 def bring_up_to_date(
     entry: Tree, deployment: Deployment | None, registry: Registry, model: Model, parameters: Mapping[str, Any]
 ) -> None:
-    """`deployment` is the one whose connection the entry has: itself, or for a new entry another, or none."""
+    """Make an entry of `model_list` agree with the registry.
+
+    `deployment` is the one whose connection the entry has: itself, or for a new entry another, or none.
+    """
     provider = provider_of(registry, model)
     alike = deployment if deployment and calls(deployment, model, provider) else None
     is_new_model = alike is None or alike.entry is not entry
@@ -121,7 +124,10 @@ def bring_up_to_date(
 
 
 def new_entry(group: str, like: Deployment | None) -> Tree:
-    """With the connection of another deployment at the same provider, which may hold what the registry cannot."""
+    """Start an entry that copies the connection of `like`, a deployment at the same provider.
+
+    The connection may hold settings that the registry cannot.
+    """
     params = mapping(like.entry.get("litellm_params")) if like else {}
     entry: Tree = written({"model_name": group, "litellm_params": {"model": None}, "model_info": {}})
     entry["litellm_params"].update({name: value for name, value in params.items() if str(name).startswith(_CONNECTION)})

@@ -22,7 +22,10 @@ class Exported(NamedTuple):
 
 
 def _models_of(registry: Registry, configuration: Configuration, notes: list[str]) -> list[Model]:
-    """Those that would be called. If all have retired they stay: a default is nobody's choice for this group."""
+    """The models of a configuration that would be called.
+
+    If all have retired they stay, since nobody chose a default for this group.
+    """
     named = [model for key in configuration.models if (model := registry.model(key))]
     if not named:
         chosen = registry.model_for(configuration.id, next(iter(configuration.requires), "chat"))
@@ -69,7 +72,9 @@ class _Export:
         self.routes[name] = Route([model.key for model in models], max(size, 1), configuration.parameters)
 
     def _recognize(self, pool: list[Deployment], models: list[Model]) -> None:
-        """By the last export's mark, else by the name that is sent and the nearest connection."""
+        """Match a pool's deployments to models: by the last export's mark, else by the name that is sent and the
+        nearest connection.
+        """
         for deployment in pool:
             providers = {model.key: provider_of(self._registry, model) for model in models}
             there = [model for model in models if self._may_reach(deployment, providers[model.key])]
@@ -83,7 +88,10 @@ class _Export:
                 self._connections.setdefault(model.provider, deployment)
 
     def _may_reach(self, deployment: Deployment, provider: Provider) -> bool:
-        """Its address may be a variable that we know nothing of, and another provider's key must not go there."""
+        """Whether a deployment's address may be this provider's.
+
+        The address may be a variable that we know nothing of, and another provider's key must not go there.
+        """
         if deployment.marked_key:
             return str(deployment.marked_key).partition("/")[0] == provider.id
         owners = [one.id for one in self._registry.providers() if is_providers(deployment.connection, one)]

@@ -81,7 +81,10 @@ class _Lists:
         return _tried(self._routes[name], self._proxy.chain_of(name), pools) == self._routes[name].keys
 
     def _choose(self, name: str, may_chain: bool) -> None:
-        """`may_chain` admits groups that have fallbacks of their own."""
+        """Choose the groups that serve as a route's fallbacks.
+
+        `may_chain` admits groups that have fallbacks of their own.
+        """
         route, were = self._routes[name], self._were[name]
 
         def may_stand_in(other: str) -> bool:

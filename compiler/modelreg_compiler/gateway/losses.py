@@ -41,7 +41,7 @@ def dangling(proxy: Proxy) -> Iterator[str]:
 
 
 def _shown(setting: object) -> str:
-    """With the space missing, as in `{api_key:abc}`, the value is a part of the name."""
+    """A setting's name as it is safe to print. In `{api_key:abc}`, with no space, the value is a part of the name."""
     return re.sub(r"(?s)[^\w.-].*", "...", str(setting))
 
 

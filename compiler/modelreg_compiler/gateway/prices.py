@@ -40,7 +40,10 @@ def _takes_audio(deployment: Deployment, listed: Model | None) -> bool:
 
 
 def stated_prices(deployment: Deployment, listed: Model | None, source: Source) -> list[Tree]:
-    """As LiteLLM bills them: cache prices come from its catalog, and a side that has no price is free."""
+    """A deployment's prices as LiteLLM bills them.
+
+    Cache prices come from its catalog, and a side that has no price is free.
+    """
     fields = price_fields(deployment.info, deployment.params)
     row = Row(deployment.group, "", deployment.group)
     if not any(name.startswith(_DECISIVE) for name in fields):

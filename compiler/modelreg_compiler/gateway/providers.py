@@ -36,7 +36,7 @@ def variable_for(provider_id: str, what: str) -> str:
 
 
 def base_url_of(connection: Connection) -> str | None:
-    """None for a variable, and for an address that holds a secret."""
+    """The connection's address, or None if it is a variable or holds a secret."""
     base = connection.api_base
     if not base or not re.fullmatch(_ADDRESS, base) or redact(base) != base:
         return None
@@ -49,7 +49,7 @@ def _literal(value: str | None, pattern: str) -> str | None:
 
 
 def is_compatible_server(connection: Connection) -> bool:
-    """`openai/` with an address is any server that speaks that protocol, and not OpenAI."""
+    """Whether this is `openai/` with an address: any server that speaks that protocol, and not OpenAI."""
     return connection.provider == "openai" and connection.api_base is not None
 
 
@@ -64,7 +64,7 @@ def _key_variable(connection: Connection, provider_id: str, variables: Collectio
 
 
 def entry_for(connection: Connection, provider_id: str, variables: Collection[str]) -> Tree:
-    """`variables` are those that are in use already."""
+    """The provider's entry for a connection. `variables` are the names that are in use already."""
     entry = provider_entry(connection.provider)
     base = base_url_of(connection)
     if connection.api_base:

@@ -90,7 +90,7 @@ class Proxy:
         }
 
     def fallback_lists(self, setting: str = "fallbacks") -> dict[str, list[str]]:
-        """By group. LiteLLM reads only a group's first entry, and an entry's first group."""
+        """Each group's fallbacks. LiteLLM reads only a group's first entry, and an entry's first group."""
         lists: dict[str, list[str]] = {}
         for entry in _items(self.setting(setting)):
             for group, targets in islice(mapping(entry).items(), 1):
@@ -110,7 +110,7 @@ class Proxy:
         return rest == name and (prefix in KNOWN or any(one.prefix == prefix for one in self.deployments))
 
     def _own_fallbacks(self, group: str) -> list[str] | None:
-        """Its own list, else the last one for a name that is alike."""
+        """A group's own list of fallbacks, else the last list for a name that is alike."""
         lists = self.fallback_lists()
         if group in lists:
             return lists[group]
@@ -126,12 +126,12 @@ class Proxy:
 
     @property
     def variables(self) -> set[str]:
-        """Those that it reads: by name, or for a deployment that is given no key."""
+        """The environment variables that the proxy reads: by name, or for a deployment that is given no key."""
         named = {name for one in self.documents for name in re.findall(rf"{ENVIRONMENT}(\w+)", one.original)}
         return named.union(filter(None, (variable_in(one.connection.api_key) for one in self.deployments)))
 
     def pool_of(self, name: str) -> list[Deployment]:
-        """Of a group, an alias, or a deployment's id."""
+        """The deployments that serve a group, an alias, or a deployment's id."""
         if pool := self.groups.get(self.aliases.get(name, name)):
             return pool
         return [one for one in self.deployments if str(one.info.get("id")) == name]

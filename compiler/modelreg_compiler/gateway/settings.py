@@ -16,7 +16,7 @@ def _section(proxy: Proxy, setting: str) -> dict[str, Any]:
 
 
 def set_fallbacks(proxy: Proxy, name: str, targets: list[str] | None) -> None:
-    """None takes the group's entry out."""
+    """Write a group's fallbacks. None takes the group's entry out."""
     section = _section(proxy, "fallbacks")
     entries = section["fallbacks"] = section.get("fallbacks") or []
     own = [index for index, entry in enumerate(entries) if name == str(next(iter(mapping(entry)), ""))]

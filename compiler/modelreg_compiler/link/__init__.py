@@ -31,7 +31,7 @@ def _add(target: Map, section: str, entries: Map, findings: Findings) -> None:
 
 
 def _add_environment(target: Map, name: str, environment: Map, findings: Findings) -> None:
-    """An environment may be spread over files, each beside what it patches."""
+    """Merge one file's part of an environment. An environment may be spread over files, each beside what it patches."""
     for section, patches in environment.items():
         if section in target and isinstance(patches, Map):
             _add(target[section], f"environments.{name}.{section}", patches, findings)

@@ -63,7 +63,7 @@ class Catalog:
                 yield ("tenants", tenant_id), key, entry
 
     def uses(self) -> Iterator[tuple[str, str, Place]]:
-        """Each place that makes applications call a model: who does, and the model's key."""
+        """Yield each place that makes applications call a model, with who does and the model's key."""
         for kind, entries in (("configuration", self.configurations), ("role", self.roles)):
             for name, entry in entries.items():
                 if entry.get("enabled", True):
@@ -82,7 +82,7 @@ class Catalog:
                     yield f"the default for {capability}", key, place
 
     def default_model_key(self, provider_id: str) -> str:
-        """`default_model` may be a name or a key."""
+        """The key of a provider's `default_model`, which may be written as a name or a key."""
         name: str = self.providers[provider_id]["default_model"]
         key = f"{provider_id}/{name}"
         return name if key not in self.models and name.startswith(f"{provider_id}/") else key

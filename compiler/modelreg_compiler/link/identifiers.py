@@ -12,7 +12,7 @@ def record_id(key: str, model: Map) -> str:
 
 
 def declared(key: str, model: Map) -> list[tuple[str, str]]:
-    """Each spelling that is written down, with its kind."""
+    """The spellings that a model's entry states, each with its kind."""
     names = dict.fromkeys([key.partition("/")[2], *model.get("aliases", ())], "name")
     if "upstream" in model:
         names.setdefault(model["upstream"], "upstream")

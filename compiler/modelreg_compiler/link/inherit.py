@@ -15,7 +15,7 @@ _WHOLE = frozenset({"api_key"})  # A mapping with one of several keys, which mer
 
 
 def overlay(base: Map, patch: Map, keep: Container[str] | None = None, skip: Container[str] = ()) -> Map:
-    """`patch` over the `keep` keys of `base`. Mappings merge by key; anything else replaces. Neither is changed."""
+    """Lay `patch` over the `keep` keys of `base`. Mappings merge by key; anything else replaces. Neither is changed."""
     merged = Map()
     for key, value in base.items():
         if keep is None or key in keep:

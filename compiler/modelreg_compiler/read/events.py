@@ -61,7 +61,10 @@ def _pure(text: str) -> NextEvent:
 
 
 def consume_events(text: str, consume: Callable[[NextEvent], T]) -> T:
-    """`consume` starts afresh with each parser that is tried. Raises `YAMLError` if none reads the text."""
+    """Parse the text and give its events to `consume`.
+
+    `consume` starts afresh with each parser that is tried. Raises `YAMLError` if none reads the text.
+    """
     for parser in (_plain, _disguised):
         with suppress(YAMLError, UnicodeDecodeError):
             return consume(parser(text))

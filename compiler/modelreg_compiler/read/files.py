@@ -29,7 +29,10 @@ def is_generated(file: SourceFile, kind: str = "") -> bool:
 
 
 def _walk(folder: str, seen: set[tuple[int, int]]) -> Iterator[str]:
-    """Links are followed, and a folder reached twice is read once, which also ends loops."""
+    """Yield the files below a folder.
+
+    Links are followed, and a folder reached twice is read once, which also ends loops.
+    """
     status = os.stat(folder)
     if (status.st_dev, status.st_ino) in seen:
         return

@@ -126,7 +126,7 @@ class _Builder:
         return mapping
 
     def _merge(self, mapping: Map, sources: Any, mark: Mark) -> None:
-        """`<<` gives defaults: the mapping's own keys win, then the earlier source."""
+        """Apply a `<<` key, which gives defaults: the mapping's own keys win, then the earlier source."""
         if not isinstance(sources, Seq):
             sources = [sources]
         for source in sources:
@@ -137,7 +137,7 @@ class _Builder:
                     mapping.take(source, key, value)
 
     def _copy(self, value: Any, event: Any, depth: int) -> Any:
-        """Each use of an alias gets its own copy, so that no later stage can leak a change into another."""
+        """Copy an alias's value, so that no later stage can leak a change from one use into another."""
         self._aliased_values += 1
         self._aliased_characters += len(value) if isinstance(value, str) else 0
         if self._aliased_values > MAX_ALIASED_VALUES or self._aliased_characters > MAX_ALIASED_CHARACTERS:

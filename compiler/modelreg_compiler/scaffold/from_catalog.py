@@ -71,7 +71,7 @@ def _with_samples(project: Project, catalog: WholeCatalog) -> Start:
 def start_registry(
     folder: Path, asked: CatalogChoice | None, today: date, progress: Progress, *, from_code: bool
 ) -> Start:
-    """A registry that is already there keeps what it has, and gains what it lacks."""
+    """Start a registry from a catalog. One that is already there keeps what it has, and gains what it lacks."""
     project = Project([str(folder / "registry.d")])
     project.has_schema = True  # `init` is about to write it.
     with collector_paused():

@@ -13,7 +13,7 @@ SCHEMA_FILE = "registry.d/.schema.json"
 
 
 def starter_files() -> dict[str, str]:
-    """By path from the project's folder."""
+    """The text of each starter file, by path from the project's folder."""
     paths = sorted((FOLDER / "starter").glob("**/*.yaml"))
     return {f"registry.d/{path.relative_to(FOLDER / 'starter').as_posix()}": path.read_text("utf-8") for path in paths}
 

@@ -25,7 +25,7 @@ _IGNORE = re.compile(r"modelreg:\s*ignore(-file|-next-line)?(?![\w-])")
 
 
 def _ignored_lines(file: CodeFile) -> set[int] | None:
-    """None where the whole file is ignored."""
+    """The lines that an ignore comment covers, or None if the whole file is ignored."""
     lines = set()
     for found in _IGNORE.finditer(file.text):
         if found[1] == "-file":
@@ -105,7 +105,10 @@ class Code:
 def read_code(
     paths: Iterable[PathLike], exclude: Iterable[str] = (), *, root: Path = Path(), skip: Iterable[PathLike] = ()
 ) -> Code:
-    """`paths` and the `exclude` patterns are from `root`. `skip` is files and folders that are no part of the code."""
+    """Read the application's code.
+
+    `paths` and the `exclude` patterns are from `root`. `skip` is files and folders that are no part of the code.
+    """
     files = (read_source(path, asked_for) for path, asked_for in find_code(paths, exclude, root, skip).items())
     return Code(file for file in files if file)
 

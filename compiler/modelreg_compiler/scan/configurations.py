@@ -27,7 +27,7 @@ _REACH = 120
 
 
 def _in_calls(file: CodeFile) -> Iterator[tuple[int, str]]:
-    """Only in our own calls and commands can an id that does not exist be told from any other string."""
+    """Yield the ids in our own calls and commands. Only there can a misspelt id be told from any other string."""
     text = file.text
     marks = [mark for mark in _OUR_CALLS if mark in text]
     for mark in marks:
@@ -43,7 +43,7 @@ def _in_calls(file: CodeFile) -> Iterator[tuple[int, str]]:
 
 
 def configurations_asked_for(file: CodeFile, known: Iterable[str]) -> list[tuple[int, str]]:
-    """Each id with its offset. `known` is the registry's ids that are among the file's words."""
+    """The configuration ids in a file, with their offsets. `known` is the registry's ids among the file's words."""
     found = dict(_in_calls(file))
     for name in known:
         for start in file.occurrences(name):

@@ -164,7 +164,7 @@ def may_be_set_as_model(file: CodeFile, start: int) -> bool:
 
 
 def context_of(file: CodeFile, start: int, end: int) -> Context | None:
-    """None where it is no value: in a comment, in a sentence, or as a name of the program's own."""
+    """How a word is used. None if it is no value: it is in a comment or a sentence, or is the program's own name."""
     span = file.lexer.span_at(start)
     if span is None:
         return _unquoted(file, start, end)

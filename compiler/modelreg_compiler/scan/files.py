@@ -86,7 +86,10 @@ def _below(folder: Path) -> Iterator[str]:
 
 
 def _matches(relative: str, patterns: Iterable[str]) -> bool:
-    """A pattern that matches a folder leaves out all below it. One without a slash matches a name at any depth."""
+    """Whether a path matches a pattern.
+
+    A pattern that matches a folder leaves out all below it. One without a slash matches a name at any depth.
+    """
     path = PurePosixPath(relative)
     for written in patterns:
         pattern = written.replace("\\", "/").rstrip("/")

@@ -21,7 +21,7 @@ def _is_ignored(folder: Path) -> bool:
 
 
 def in_repository(folder: Path) -> list[str] | None:
-    """None without git, or where the repository ignores the folder itself."""
+    """The files that git does not ignore. None without git, or where the repository ignores the folder itself."""
     if not shutil.which("git"):
         return None
     found = _not_ignored(folder, {})
@@ -29,7 +29,10 @@ def in_repository(folder: Path) -> list[str] | None:
 
 
 def outside_repository(folder: Path) -> list[str] | None:
-    """None without git. An empty repository elsewhere lets it apply the folder's `.gitignore` files."""
+    """The files that a plain folder's `.gitignore` files allow, or None without git.
+
+    An empty repository elsewhere lets git apply them.
+    """
     if not shutil.which("git"):
         return None
     from tempfile import TemporaryDirectory

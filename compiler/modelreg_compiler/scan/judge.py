@@ -166,7 +166,10 @@ def findings_in(
     policy: Mapping[str, Any],
     source: str = "registry",
 ) -> list[Finding]:
-    """With the policy's severities. `source` is `catalog` where the registry is only a catalog's models."""
+    """What is wrong with the references, at the policy's severities.
+
+    `source` is `catalog` where the registry is only a catalog's models.
+    """
     judge = _Judge(registry, policy, today, source)
     places: dict[_Problem, list[Reference]] = defaultdict(list)
     first_of: dict[tuple[str, str], _Problem] = {}

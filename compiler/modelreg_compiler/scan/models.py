@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from .context import Context, may_be_set_as_model, context_of
+from .context import Context, context_of, may_be_set_as_model
 from .purposes import has_only_numbers, is_for_another_purpose
 from .reference import Kind, Reference
 from .sieve import parts_of
@@ -44,7 +44,7 @@ def _may_count(text: str, meaning: Meaning, file: CodeFile) -> bool:
 
 
 def _hits_of(word: str, file: CodeFile, vocabulary: Vocabulary) -> Iterator[_Hit]:
-    """At each place of the word, the widest part of it that is a name and stands as a value."""
+    """Yield, at each place of the word, the widest part of it that is a name and is used as a value."""
     taken = set()
     for shift, part in parts_of(word):
         meaning = vocabulary.meaning(part)
@@ -105,7 +105,7 @@ def _kind(hit: _Hit, listed: set[int], file: CodeFile) -> Kind:
 
 
 def _in_records(hits: list[_Hit], file: CodeFile) -> list[_Hit]:
-    """A table of records, such as a leaderboard, is a list even where the registry knows few of its models."""
+    """The hits in a table of records. A leaderboard is a list even where the registry knows few of its models."""
     by_lead: dict[str, list[_Hit]] = defaultdict(list)
     for hit in hits:
         by_lead[file.text[file.line_around(hit.offset, _REACH)[0] : hit.offset]].append(hit)
@@ -130,7 +130,7 @@ def _in_lists(hits: list[_Hit], file: CodeFile) -> set[int]:
 
 
 def models_named(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -> dict[int, Reference]:
-    """By offset. `words` is those of the file that may hold a name."""
+    """The references to models in a file, by offset. `words` is the file's words that may hold a name."""
     hits = sorted((hit for word in words for hit in _hits_of(word, file, vocabulary)), key=lambda hit: hit.offset)
     if not hits:
         return {}

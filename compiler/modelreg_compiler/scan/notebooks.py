@@ -27,7 +27,7 @@ def _sources(text: str) -> Iterator[tuple[object, int, int]]:
 
 
 def code_cells(text: str) -> Cells | None:
-    """None for what is not a notebook."""
+    """The code cells of a notebook, or None if the text is not a notebook."""
     pieces: list[str] = []
     offsets: list[int] = []
     try:

@@ -61,7 +61,7 @@ def leads_to_a_tested_list(lead: str, text: str) -> bool:
 
 
 def is_a_part(text: str, string: Span, is_listed: bool) -> bool:
-    """By what follows the string, or by the rest of its list."""
+    """Whether a string is only a part of a name, going by what follows it or by the rest of its list."""
     if _IS_IN.match(text, string.end):
         return True
     if not is_listed:

@@ -46,7 +46,7 @@ def policy_in(sources: Iterable[PathLike]) -> Mapping[str, Any]:
 def code_under_policy(
     policy: Mapping[str, Any], sources: Sequence[PathLike], skip: Iterable[PathLike] = ()
 ) -> Code | None:
-    """None where the policy names no code. Raises `ToolError` for a path that does not exist."""
+    """Read the code that `policy.code` names, if any. Raises `ToolError` for a path that does not exist."""
     if "code" not in policy:
         return None
     root, paths = root_of(sources), policy["code"].get("paths", ["."])

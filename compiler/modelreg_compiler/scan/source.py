@@ -57,7 +57,7 @@ class CodeFile:
         return self.text.lower()
 
     def spellings_of(self, names: Iterable[str]) -> set[str]:
-        """Those of the names that it has, in the letter case that it has them in."""
+        """Those of the names that the file contains, in the letter case that it has them in."""
         present = (name for name in names if name.lower() in self.lowered)
         return {spelling for name in present for spelling in re.findall(re.escape(name), self.text, re.IGNORECASE)}
 
@@ -126,7 +126,10 @@ class CodeFile:
 
 
 def _text_of(content: bytes) -> str:
-    """Identifiers are ASCII, so a wrong guess at a legacy encoding, or a damaged character, loses none."""
+    """Decode a file.
+
+    Identifiers are ASCII, so a wrong guess at a legacy encoding, or a damaged character, loses none.
+    """
     try:
         text = decode(content)[0]
     except UnicodeDecodeError:

@@ -62,7 +62,10 @@ _INTERPRETERS = {"python": "py", "node": "js", "deno": "js", "ruby": "rb", "perl
 
 
 def syntax_of(name: str, text: str = "") -> Syntax:
-    """By the last part of the name that tells, as in `.env.example` and `Dockerfile.dev`; else by a first line `#!`."""
+    """Choose a file's syntax.
+
+    The last known part of its name decides, as in `.env.example` and `Dockerfile.dev`; else a first line `#!`.
+    """
     for word in reversed(name.lower().split(".")):
         if word in _BY_WORD:
             return _BY_WORD[word]
@@ -93,7 +96,7 @@ class Lexer:
         self._leads: dict[int, int] = {}
 
     def _index_at(self, offset: int) -> int:
-        """Of the last string or comment that starts before a place, or -1."""
+        """The index of the last string or comment that starts before a place, or -1."""
         if not self._read or self._read[-1].start() <= offset:
             for found in self._unread:
                 self._read.append(found)
@@ -114,7 +117,7 @@ class Lexer:
         return self._text[self._read[index - 1].end() : self._read[index].start()].strip()
 
     def _is_docstring(self, index: int) -> bool:
-        """A string that begins its line, where no expression is under way."""
+        """Whether a string begins its line, where no expression is under way."""
         text, start = self._text, self._read[index].start()
         if text[text.rfind("\n", 0, start) + 1 : start].strip() not in ("", "r", "u", "@doc", "@moduledoc"):
             return False

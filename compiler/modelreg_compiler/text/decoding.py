@@ -41,7 +41,7 @@ def decode(content: bytes) -> tuple[str, str, bytes]:
 
 
 def warn_of_guess(place: str) -> None:
-    """For inputs that have no findings to say it in."""
+    """Warn that a file's encoding was guessed, for inputs that have no findings to say it in."""
     print(f"warning: {printable(place)} is not UTF-8, and was read as Windows-1252", file=sys.stderr)
 
 

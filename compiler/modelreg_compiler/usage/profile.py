@@ -31,7 +31,7 @@ def _iso(moment: float) -> datetime:
 
 
 def _row(calls: Calls, counted: list[str]) -> list[object]:
-    """In the order of `_COLUMNS` and then the counts. Whatever else the usage has comes last."""
+    """One row of a profile: `_COLUMNS`, then the counts, then whatever else the usage has."""
     when, size, counts = calls.when, calls.size, counts_of(calls.usage)
     start, seconds = (_iso(when.start), int(when.end - when.start)) if when.start and when.end else (None, None)
     rest = {field: value for field, value in calls.usage.as_dict().items() if field not in POSITION}
@@ -44,7 +44,10 @@ def _row(calls: Calls, counted: list[str]) -> list[object]:
 
 
 def _fewer(bins: list[Bin], most: int) -> list[Bin]:
-    """Limits are met by the largest calls, so the smallest are joined first."""
+    """Join bins until there are at most `most`.
+
+    Limits are met by the largest calls, so the smallest are joined first.
+    """
     joined = list(bins)
     while len(joined) > most:
         joined[:2] = [joined[0].joined(joined[1])]

@@ -66,7 +66,10 @@ def _known_names(registry: Registry) -> set[_Name]:
 
 
 def _harmless_strangers(recorded: Recorded, mapped: set[str]) -> set[_Name]:
-    """A few names are teams that may yet join the registry. Many, an address or any mapped column's may be people."""
+    """The names that the registry lacks but a profile may keep.
+
+    A few names are teams that may yet join the registry. Many, an address or any mapped column's may be people.
+    """
     strangers: set[_Name] = set()
     for owner in set(OWNERS) - mapped:
         names = {getattr(names, owner) for names in recorded.calls_by_names()} - {None}
@@ -77,7 +80,7 @@ def _harmless_strangers(recorded: Recorded, mapped: set[str]) -> set[_Name]:
 
 
 def _attempts(recorded: Recorded, registry: Registry, mapped: set[str]) -> Iterator[str]:
-    """From the finest to the smallest."""
+    """Yield the profile's text at each level of detail, from the finest to the smallest."""
     models = chain(named_models(registry), filter(None, map(registry.model, recorded.models(registry))))
     in_use = Grid.of(chain(tenants_periods(registry), *map(periods_of, models)))
     whole = replace(recorded.grid, starts=in_use.starts, days=False)
@@ -94,7 +97,7 @@ def _attempts(recorded: Recorded, registry: Registry, mapped: set[str]) -> Itera
 
 
 def saved(recorded: Recorded, registry: Registry, mapped: set[str]) -> str:
-    """`mapped` are the fields that the user took from columns of their choice."""
+    """The text of a profile. `mapped` are the fields that the user took from columns of their choice."""
     for text in _attempts(recorded, registry, mapped):
         if len(text) <= MOST_BYTES:
             break

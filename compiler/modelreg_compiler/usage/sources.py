@@ -66,7 +66,7 @@ class Locations:
                 self._read_files(recorded, cleanup)
 
     def _names(self, recorded: Recorded) -> Iterator[str]:
-        """Each file once, however often and by whatever path it is named."""
+        """Yield each file once, however often and by whatever path it is named."""
         names: dict[str, str] = {}
         for path in self._paths:
             files = _inside(path) if os.path.isdir(path) else [path]

@@ -35,7 +35,7 @@ def _model_keys(draft: Draft, identifiers: Iterable[str]) -> list[str]:
 def update_configuration(
     draft: Draft, name: str, identifier: str, prompt: str, fallbacks: Iterable[str] | None = None
 ) -> None:
-    """`fallbacks` of None leaves them as they are."""
+    """Change a configuration. `fallbacks` of None leaves them as they are."""
     entry, path = _entry(draft, "configuration", name), ("configurations", name)
     key, old_key = _model_key(draft, identifier), entry.get("model")
     old_keys = list(entry.get("fallbacks", ()))

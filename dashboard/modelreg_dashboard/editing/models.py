@@ -30,7 +30,7 @@ def _differences(draft: Draft, model: Model, patch: Patch) -> Patch:
 
 
 def _write(draft: Draft, key: str, patch: Patch) -> None:
-    """Each field goes where it will take effect: into an override for an imported or already overridden one."""
+    """Write each field where it will take effect: into an override for an imported or already overridden one."""
     for path, value in patch.items():
         own, override = ("models", key, *path), ("overrides", key, *path)
         if draft.may_edit_model(key) and not draft.has(override):

@@ -55,7 +55,7 @@ def commit_on(top: Path, parent: str, files: Iterable[SourceFile], subject: str,
 
 @contextmanager
 def exported(top: Path, commit: str, paths: Iterable[str]) -> Iterator[Path]:
-    """A folder with those paths as the commit has them."""
+    """Make a temporary folder with those paths as the commit has them."""
     with _index_of(top, commit) as index, TemporaryDirectory() as folder:
         names = git(top, "ls-files", "-z", "--", *paths, environment=index)
         arguments = ("checkout-index", "-z", "--stdin", f"--prefix={folder}/")

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 
 def open_sqlite(path: str) -> "SqliteStore":
-    """Raises `ArtifactError` if the file is missing, damaged or too new."""
+    """Open a SQLite artifact. Raises `ArtifactError` if the file is missing, damaged or too new."""
     from .sqlite import SqliteStore  # The generated module and `check` do without it.
 
     return SqliteStore(path)

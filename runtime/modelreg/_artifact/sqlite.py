@@ -82,7 +82,10 @@ class SqliteStore(Store):
         return rows
 
     def _require_same_content(self, connection: sqlite3.Connection) -> None:
-        """`cp` onto an open file would mix two registries; `touch` does no harm."""
+        """Refuse a file whose content changed while it was open.
+
+        `cp` onto an open file would mix two registries; `touch` does no harm.
+        """
         connection.execute("PRAGMA shrink_memory")
         if self._stated_digest(connection) != self.digest:
             raise ArtifactError(f"{self.name} was overwritten while open; load it again, and replace it by renaming")

@@ -186,7 +186,7 @@ def normalize(identifier: str) -> str:
 
 
 def without_snapshot(name: str) -> str | None:
-    """`name` for a folded `name-DATE` or `name-latest`."""
+    """Return `name` for a folded `name-DATE` or `name-latest`."""
     stem, _, last = name.rpartition("-")
     return stem if stem and (last == "latest" or re.fullmatch(_DATE, last)) else None
 

@@ -26,7 +26,10 @@ class Candidate(NamedTuple):
 
     @property
     def row(self) -> tuple[object, ...]:
-        """As stored. Leaving `resold` out where it is false keeps the digest of a registry that has no `maker`."""
+        """The candidate as stored.
+
+        `resold` is left out where false, which keeps a registry with no `maker` at its digest.
+        """
         return self if self.resold else self[:-1]
 
     @property
@@ -110,7 +113,10 @@ class Identifier:
         return identity
 
     def _respelt(self, spelling: Spelling, borrow: bool) -> Identity | None:
-        """With `borrow`, a model that the named provider lacks gives its limits and no price."""
+        """Identify another spelling of a name.
+
+        With `borrow`, a model that the named provider lacks gives its limits and no price.
+        """
         identity = None
         if spelling.provider is None or spelling.provider.lower() in self._providers:
             identity = self._as_written(spelling.name, spelling.provider)

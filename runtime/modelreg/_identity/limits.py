@@ -10,7 +10,7 @@ FALLBACK_OUTPUT = 4_096
 
 
 def _betas(model: Model | None, names: Iterable[str]) -> dict[str, Beta]:
-    """Those of the model's betas that were asked for. A string is read as a header's value."""
+    """The model's betas that were asked for. A string is read as a header's value."""
     if isinstance(names, str):
         names = [name.strip() for name in names.split(",")]
     return {name: model.betas[name] for name in names if name in model.betas} if model else {}

@@ -33,7 +33,7 @@ def _through_a_proxy(spelling: Spelling, declared: Declared) -> Spelling:
 
 
 def _provider_first(spelling: Spelling, declared: Declared) -> Spelling:
-    """`provider:model`, and `provider/model` with any of the provider's names."""
+    """Split the provider from `provider:model`, and `provider/model` with any of the provider's names."""
     found = re.fullmatch(r"([^:/]+)[:/](.+)", spelling.name)
     if found is None:
         return spelling

@@ -55,7 +55,9 @@ class Pricer:
     def cost(
         self, usage: Usage, timestamp: float | None, call_size: int | None = None, others: Others | None = None
     ) -> Cost:
-        """`call_size` is the input that decides a long-context tier, where it is known better than from the mean call.
+        """Price a usage.
+
+        `call_size` is the input that decides a long-context tier, where it is known better than from the mean call.
 
         Without `others`, a step that names a model is unpriced.
         """
@@ -84,7 +86,7 @@ class Pricer:
         return Cost(total, tuple(dict.fromkeys(unpriced)), self._model, own._sheet, usage, steps)
 
     def _step_cost(self, step: Step, call: Usage, timestamp: float, others: Others | None) -> Cost:
-        """A step is served as its call is, unless it says otherwise."""
+        """Price one step of a call. A step is served as its call is, unless it says otherwise."""
         usage = step.usage.replace(
             service_tier=step.usage.service_tier or call.service_tier, region=step.usage.region or call.region
         )
@@ -96,7 +98,7 @@ class Pricer:
     def _own_cost(
         self, usage: Usage, timestamp: float, call_size: int | None, regions: Sequence[str], case: object
     ) -> Cost:
-        """`case` holds all that picks a sheet, but for the call's size and time."""
+        """Price a usage without its steps. `case` holds all that picks a sheet, but for the call's size and time."""
         if self._thresholds:
             if call_size is None:
                 call_size = (usage._values[_INPUT] or 0) if usage._values[_REQUESTS] == 1 else mean_call(usage)

@@ -32,7 +32,10 @@ class Charge(NamedTuple):
 
 
 def layers_of(model: Model, tenant_terms: Terms | None) -> list[Layer]:
-    """In the order they are tried. A discount is off the model's own prices, so two never stack."""
+    """A model's layers of prices, in the order they are tried.
+
+    A discount is off the model's own prices, so two never stack.
+    """
     layers = []
     if tenant_terms:
         layers.append(Layer("tenant", tenant_terms.prices))

@@ -20,7 +20,7 @@ def _hides_thinking(model: Model | None) -> bool:
 
 
 def known_part(usage: Usage, model: Model | None) -> Usage:
-    """Without the tokens that only the total had, unless this model is known to think in them."""
+    """The usage without the tokens that only the total had, unless this model is known to think in them."""
     if HIDDEN_THINKING in usage.unexplained and not _hides_thinking(model):
         return usage.replace(output_tokens=usage.output_tokens - usage.reasoning_tokens, reasoning_tokens=0)
     return usage

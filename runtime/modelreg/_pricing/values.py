@@ -45,7 +45,7 @@ def quantity(field: str, value: Any) -> Quantity:
 
 
 def money(field: str, value: object) -> Decimal | None:
-    """A float is taken as it is written, not as its binary fraction."""
+    """An amount as a decimal. A float is taken as it is written, not as its binary fraction."""
     if value is None:
         return None
     try:

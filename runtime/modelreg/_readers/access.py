@@ -77,7 +77,7 @@ def _attribute(node: Any, name: str) -> Any:
 
 
 def _field_names(node: Any) -> Iterable[str] | None:
-    """None for an object that has to be asked for each name."""
+    """An object's field names, or None if it has to be asked for each name."""
     if isinstance(node, dict):
         return node
     extra: Any = getattr(node, "__pydantic_extra__", False)

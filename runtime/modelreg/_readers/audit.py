@@ -129,7 +129,7 @@ class Counts:
         return 0 if stated - expected in unknown else int(stated - expected)
 
     def check_total(self, total: str, *expected: int) -> None:
-        """A total that adds up in none of the expected ways is unexplained."""
+        """Mark the total as unexplained if it adds up in none of the expected ways."""
         if all(self.surplus(total, number) for number in expected):
             self._known.discard(total)
 

@@ -27,7 +27,7 @@ def _share_the_cache(fields: Fields) -> None:
 
 
 def fitted(given: Fields, audit: Audit) -> Fields:
-    """A whole that is less than its parts is raised to them, so that the known lines still sum, and is named."""
+    """Raise each whole that is less than its parts, so that the known lines still sum, and mark it as unexplained."""
     fields = _NOTHING | given
     _share_the_cache(fields)
     in_parts = dict(_NOTHING)

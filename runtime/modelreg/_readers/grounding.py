@@ -18,7 +18,7 @@ class Grounding(NamedTuple):
 
 
 def _asked(queries: Iterable[Any]) -> set[str]:
-    """An empty or a repeated query is not billed."""
+    """The distinct search queries. An empty or a repeated query is not billed."""
     return {query for query in queries if isinstance(query, str) and query.strip()}
 
 

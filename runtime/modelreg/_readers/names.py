@@ -33,6 +33,6 @@ def is_never_billed(path: str) -> bool:
 
 
 def is_ignored(path: str, ignore: Collection[str]) -> bool:
-    """A field is ignored by its own name, its path or that of an object around it, in either spelling."""
+    """Whether a field is ignored: by its own name, its path or that of an object around it, in either spelling."""
     places = [f".{prefix}{snake(path)}." for prefix in ("usage.", "usage_metadata.")]
     return any(f".{snake(name)}." in place for name in ignore for place in places)

@@ -116,7 +116,7 @@ def _searched_in_chat(body: Any, audit: Audit) -> bool:
 
 
 def _searches(body: Any, counts: Counts, tools: Counts, audit: Audit) -> Any:
-    """A count that the provider states comes before the calls that its output shows."""
+    """Count web searches. A count that the provider states comes before the calls that its output shows."""
     shown = hosted_searches(items(body, "output"), audit, "image_generation")
     in_chat = _searched_in_chat(body, audit)
     stated = counts.take(*_SEARCHES)
@@ -173,7 +173,7 @@ def read_openai(body: Any, audit: Audit) -> Fields | None:
 
 
 def read_total_only(body: Any, audit: Audit) -> Fields | None:
-    """Some embedding servers give only a total, which is then all input."""
+    """Read a usage that has only a total, as some embedding servers give. It is all input."""
     if not (has(get(body, "usage"), "total_tokens") and items(body, "data")):
         return None
     return {"input_tokens": audit.counts(get(body, "usage")).take("total_tokens")}

@@ -49,7 +49,10 @@ _MARKS = (*_SAME, "details", "output_reasoning_tokens", "cache_write_1h_tokens",
 
 
 def account_for_details(fields: Fields, counts: Counts, audit: Audit, prefix: str = "") -> None:
-    """Its input also has Claude's compactions, and Gemini's search results, which Google does not bill."""
+    """Account for pydantic-ai's `details`.
+
+    Its input also has Claude's compactions, and Gemini's search results, which Google does not bill.
+    """
     details = f"{prefix}details"
     if counts.take(f"{details}.compaction_iterations") and fields["input_tokens"] > LOWEST_THRESHOLD:
         audit.doubt(f"{details}.compaction_iterations")  # Each turn has a tier of its own.

@@ -81,7 +81,7 @@ def _added(total: Json, more: Any) -> Json:
 
 
 def _langchain(chunks: Sequence[Any]) -> Json:
-    """Its chunks each report what they add."""
+    """Sum LangChain's chunks, which each report what they add."""
     message: Json = {"usage_metadata": {}, "response_metadata": {}, "content": []}
     for chunk in chunks:
         _added(message["usage_metadata"], get(chunk, "usage_metadata"))
@@ -120,7 +120,7 @@ def _require_one_response(carriers: Sequence[Any]) -> None:
 
 
 def _latest(events: Sequence[Any], carriers: Sequence[Any]) -> Json:
-    """Each event reports the call so far, and may leave out what an earlier one said."""
+    """Merge a stream's events. Each reports the call so far, and may leave out what an earlier one said."""
     facts = {name: value for event in events for name in _FACTS if (value := get(event, name))}
     lists = {name: [item for event in events for item in items(event, name)] for name in _LISTS}
     response = facts | entries(carriers[-1]) | {name: found for name, found in lists.items() if found}
@@ -141,7 +141,7 @@ def _vercel(events: Sequence[Any], finish: Any) -> Json:
 
 
 def response_of(stream: Sequence[Any], audit: Audit) -> Any:
-    """None if no event reports usage."""
+    """One response with a stream's usage, or None if no event reports usage."""
     events = [_decoded(event) for event in stream if not is_scalar(event)]
     starts = [get(event, "message") for event in events if word(event, "type") == "message_start"]
     if len(starts) > 1 or sum(has(event, "custom_id", "record_id", "key") for event in events) > 1:

@@ -91,7 +91,10 @@ def read_vercel(body: Any, audit: Audit) -> Fields | None:
 
 
 def read_older_vercel(body: Any, audit: Audit) -> Fields | None:
-    """Before version 6, some of the cache is only in `providerMetadata`, and may or may not be in the input."""
+    """Read the usage of the AI SDK before version 6.
+
+    Some of the cache is only in `providerMetadata`, and may or may not be in the input.
+    """
     usage = get(body, "totalUsage") or get(body, "usage")
     if not (has(body, "providerMetadata", "totalUsage") and has(usage, "inputTokens", "promptTokens")):
         return None

@@ -114,12 +114,12 @@ class Attempt:
         return priced(usage, cost) | {"charged_tokens": tokens, "charged_usd": usd}, cost
 
     def _unpriced_charge(self, usage: Usage, cost: Cost) -> Decimal:
-        """For known usage with no price: the standard rates, or failing that what was reserved."""
+        """What to charge for known usage with no price: the standard rates, or failing that what was reserved."""
         standard = self._cost(usage.replace(service_tier=None, region=None))
         return standard.total if standard.priced else max(cost.total, self.ceiling_usd or Decimal(0))
 
     def _estimate(self, usage: Usage, characters: int) -> tuple[int, Decimal]:
-        """For unknown usage: from the length of a chat's text, and for other calls what was reserved."""
+        """Estimate unknown usage: from the length of a chat's text, and for other calls as what was reserved."""
         tokens, usd = self.ceiling_tokens, self.ceiling_usd or Decimal(0)
         if not self.task.is_chat:
             return tokens, usd

@@ -102,7 +102,7 @@ class Caps(NamedTuple):
         return next(filter(None, (status.refusal(tokens, usd) for status in self.statuses(used))), None)
 
     def rooms(self, used: ByRole, tokens: int, usd: Decimal | None) -> dict[str, Room]:
-        """For `SpendStore.reserve`. `used` is what the ledger does not know of."""
+        """The room under each cap, for `SpendStore.reserve`. `used` is what the ledger does not know of."""
         if not self.exist:
             return {}
         rooms = {"role": _NO_LIMIT, "tenant": _NO_LIMIT}

@@ -131,30 +131,30 @@ class _Operations(ABC, Generic[R, S]):
         tools: Sequence[Mapping[str, Any]] | None = None,
         **options: Any,
     ) -> S:
-        """`chat`, in pieces."""
+        """Like `chat`, but yields the reply in pieces."""
         return self._stream(chat_task("stream", messages, system, tools, options))
 
     def embed(self, texts: str | Sequence[str], **options: Any) -> R:
-        """`reply.embeddings` has a vector for each text."""
+        """Embed texts. `reply.embeddings` has a vector for each text."""
         listed = [texts] if isinstance(texts, str) else list(texts)
         if not listed:
             raise InvalidCall("there are no texts to embed")
         return self._run(Task("embed", options, texts=listed))
 
     def generate_image(self, prompt: str, **options: Any) -> R:
-        """`reply.images` has `n` images."""
+        """Draw from a prompt. `reply.images` has `n` images."""
         return self._run(Task("generate_image", options, texts=[prompt]))
 
     def speak(self, text: str, **options: Any) -> R:
-        """`reply.audio` has the speech."""
+        """Turn text into speech, in `reply.audio`."""
         return self._run(Task("speak", options, texts=[text]))
 
     def transcribe(self, audio: bytes | str | os.PathLike[str], filename: str = "audio.wav", **options: Any) -> R:
-        """`reply.content` has the transcript. `audio` is a path, or bytes whose format `filename` tells."""
+        """Turn speech into text, in `reply.content`. `audio` is a path, or bytes whose format `filename` tells."""
         return self._run(_transcription("transcribe", audio, filename, options))
 
     def translate(self, audio: bytes | str | os.PathLike[str], filename: str = "audio.wav", **options: Any) -> R:
-        """`transcribe`, into English whatever the language spoken."""
+        """Like `transcribe`, but into English whatever the language spoken."""
         return self._run(_transcription("translate", audio, filename, options))
 
 

@@ -26,7 +26,7 @@ class ToolCall:
 
     @property
     def arguments(self) -> dict[str, Any] | None:
-        """None if the model wrote something other than a JSON object."""
+        """The parsed arguments, or None if the model wrote something other than a JSON object."""
         try:
             value = json.loads(self.arguments_json or "{}")
         except ValueError:

@@ -200,7 +200,7 @@ class Router:
     # Calls
 
     def client(self, route: Route, *, failover: bool = False) -> Client:
-        """With `failover`, a call that one route cannot serve goes on to the next."""
+        """A client for a route. With `failover`, a call that one route cannot serve goes on to the next."""
         return Client(self._services, route, failover)
 
     def async_client(self, route: Route, *, failover: bool = False) -> AsyncClient:

@@ -161,7 +161,7 @@ def _changes(report: Report) -> Iterator[Section]:
 def as_markdown(
     report: Report | None, findings: Sequence[Finding] = (), limit: int = COMMENT_LIMIT, note: str = ""
 ) -> str:
-    """At most `limit` bytes, of which about `VISIBLE_LIMIT` characters are not folded away."""
+    """Render the report in at most `limit` bytes, of which about `VISIBLE_LIMIT` characters are not folded away."""
     errors = _finding_items(findings, "error")
     headline = tally(findings) if errors or report is None else render.verdict(report)
     head = [f"## {_mark(report, findings, note)} modelreg: {headline}"]

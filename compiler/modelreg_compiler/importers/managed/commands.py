@@ -66,7 +66,7 @@ def _import(project: Project, catalog: WholeCatalog, lines: list[Line], **option
 
 
 def _geographic_names(catalog: WholeCatalog, found: Iterable[Identity], plan: Plan) -> dict[str, str]:
-    """By key, the name to send for each Bedrock model that is asked for in one geography."""
+    """The name to send for each Bedrock model that is asked for in one geography, by the model's key."""
     regions = defaultdict(set)
     for identity in found:
         if catalog.source.providers[identity.model.provider]["api"] == "bedrock":

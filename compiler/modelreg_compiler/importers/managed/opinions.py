@@ -67,7 +67,7 @@ def disagreements(project: Project, catalogs: Iterable[WholeCatalog], today: dat
 
 
 def _keys_in_use(project: Project, today: date) -> set[str | None]:
-    """In any environment, by the YAML or by the code."""
+    """The keys of the models that the YAML or the code uses, in any environment."""
     code = code_under_policy(project.catalog.policy, project.sources)
     keys: set[str | None] = set()
     for compilation in (project.compilation, *environments_of(project.compilation).values()):

@@ -65,7 +65,10 @@ class Project:
 
     @property
     def imports(self) -> dict[str, Any]:
-        """With a mistake in or around them, some lines would be missed, and then lost when the list is rewritten."""
+        """Read the `imports` section, and refuse one with a mistake in or around it.
+
+        Otherwise some lines would be missed, and then lost when the list is rewritten.
+        """
         damaged = any(section == "imports" for section, _ in self.catalog.damaged)
         if self.compilation.errors and (damaged or self.catalog.may_be_defined("imports")):
             error = self.compilation.errors[0]
@@ -78,7 +81,7 @@ class Project:
         return identity.model if identity and not identity.unpriced else None
 
     def put(self, writes: Mapping[Path, bytes | None]) -> None:
-        """None deletes."""
+        """Write files. A content of None deletes the file."""
         replaced = {os.path.realpath(path) for path in writes}
         self.files = [file for file in self.files if os.path.realpath(file.path) not in replaced]
         for path, content in writes.items():

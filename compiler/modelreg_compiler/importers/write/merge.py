@@ -62,7 +62,7 @@ class Merger:
         """Responses carry these names, and a new model of one would take them from their own prices."""
 
     def provider_id(self, provider: str) -> str:
-        """A provider that is already defined elsewhere, under any of its names, is used as it is."""
+        """The id to import a provider under. One that is already defined, under any of its names, keeps its id."""
         if provider in self.had_providers and provider.lower() not in self.declared:
             return provider
         return provider_called(provider.lower(), self.declared) or provider

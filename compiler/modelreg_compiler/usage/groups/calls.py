@@ -64,7 +64,10 @@ class Calls(NamedTuple):
     failed: int = 0
 
     def with_more_input(self, tokens: int) -> "Calls":
-        """With uncached input added to each call. A negative number takes away no more than there is."""
+        """The same calls with uncached input added to each call.
+
+        A negative number takes away no more than there is.
+        """
         counts = counts_of(self.usage)
         added = max(tokens * self.number, -int(parts_of(counts).get("input_tokens", 0)))
         typical, least, most, basis = self.size

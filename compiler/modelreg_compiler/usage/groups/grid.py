@@ -120,7 +120,10 @@ def limits_in_use(registry: Registry) -> Iterator[int]:
 
 
 def likely_periods(registry: Registry, recorded: Iterable[Names]) -> Iterator[PricePeriod]:
-    """Those of the models that calls went to or are likely to be moved to. A large catalog has many others."""
+    """Yield the price periods of the models that calls went to, or are likely to be moved to.
+
+    A large catalog has many others.
+    """
     called = (registry.model(names.model, names.provider) for names in recorded if names.model)
     providers = (registry.model(provider.default_model) for provider in registry.providers() if provider.default_model)
     defaults = (registry.default_for(task) for task in TASKS)

@@ -31,7 +31,7 @@ class Period(NamedTuple):
 
     @property
     def days(self) -> int:
-        """A day that is begun counts whole."""
+        """The period's length in days. A day that is begun counts whole."""
         return max(ceil((self.end - self.start) / DAY), 1)
 
     @property
@@ -160,7 +160,7 @@ class Recorded:
         return sum(tally.number for tally in self._all_tallies() if tally.first.size.basis == "sum")
 
     def add_sizes(self, names: Names, measure: Measure, entry: Bin) -> None:
-        """For calls that came through `add`."""
+        """Record the sizes of calls whose sums came through `add`."""
         if self.selection.has_tenant(names.tenant):
             self._sizes_of(names).add(measure, entry)
 
@@ -189,7 +189,7 @@ class Recorded:
 
     @property
     def period(self) -> Period | None:
-        """None unless every billed call has a time."""
+        """The time that the calls span, or None unless every billed call has a time."""
         tallies = self._all_tallies()
         dated = [Period(tally.start, tally.end) for tally in tallies if tally.start and tally.end]
         if not dated or any(tally.number and tally.start is None for tally in tallies):

@@ -19,7 +19,7 @@ def day_of(moment: float) -> date:
 
 
 def _with_month_in_digits(text: str) -> str:
-    """`1 Dec 2026` and `December 1, 2026` as `2026/12/1`."""
+    """Rewrite `1 Dec 2026` and `December 1, 2026` as `2026/12/1`."""
     for pattern in _NAMED_MONTHS:
         if (found := re.match(pattern, text)) and found["month"] in _MONTHS:
             return f"{found['year']}/{_MONTHS.index(found['month']) + 1}/{found['day']}{text[found.end() :]}"
@@ -27,7 +27,7 @@ def _with_month_in_digits(text: str) -> str:
 
 
 def _local(text: str) -> datetime | None:
-    """None unless the order of the day and the month is clear."""
+    """Read a date as a locale writes it. Returns None unless the order of the day and the month is clear."""
     found = re.fullmatch(_LOCAL_TIME, _with_month_in_digits(text.lower()))
     if not found:
         return None
@@ -47,7 +47,7 @@ def _local(text: str) -> datetime | None:
 
 
 def timestamp(value: object) -> float:
-    """From ISO 8601, Unix time in seconds or down to nanoseconds, or a local date. It is UTC unless it says not."""
+    """Read a time from ISO 8601, Unix time (seconds to nanoseconds) or a local date. With no zone it is UTC."""
     if isinstance(value, datetime):
         return (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
     text = str(value).strip()

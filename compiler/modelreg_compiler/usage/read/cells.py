@@ -15,7 +15,10 @@ class UnknownCountError(ValueError):
 
 
 def number(text: str, whole: bool, decimal_comma: bool) -> int | Decimal:
-    """`decimal_comma` is a file's hint: spreadsheets that write decimal commas separate columns with semicolons."""
+    """Read a number from text.
+
+    `decimal_comma` is a file's hint: spreadsheets that write decimal commas separate columns with semicolons.
+    """
     digits = re.sub(rf"(?<=\d){_GROUP_SPACES}(?=\d{{3}}(?!\d))", "", text.strip())
     if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
         # A count has no fraction, so 1,234 is thousands; but 1,000 might be 1, and 1,234 seconds might be either.
@@ -33,7 +36,7 @@ def number(text: str, whole: bool, decimal_comma: bool) -> int | Decimal:
 
 
 def count(cell: object, whole: bool, decimal_comma: bool) -> int | Decimal | None:
-    """None for a blank. Raises `UnknownCountError` for the likes of `N/A`."""
+    """Read a count, or None for a blank cell. Raises `UnknownCountError` for the likes of `N/A`."""
     if isinstance(cell, bool) or not isinstance(cell, str | int | float | Decimal):
         if cell is None:
             return None
@@ -65,5 +68,5 @@ def money(cell: object, decimal_comma: bool) -> Decimal | None:
 
 
 def spreadsheet_cell(text: str | None) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
+    """Escape text that starts like a formula, which a spreadsheet would run."""
     return f"'{text}" if text and (text.lstrip()[:1] in ("=", "+", "-", "@") or text[0] in "\t\r") else text or ""

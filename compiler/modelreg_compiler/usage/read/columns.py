@@ -46,7 +46,7 @@ class Columns(NamedTuple):
 
     @staticmethod
     def parse(mappings: Iterable[str] = (), ignored: Iterable[str] = ()) -> "Columns":
-        """From `FIELD=COLUMN` and `COLUMN`."""
+        """Read the options `--column FIELD=COLUMN` and `--ignore-column COLUMN`."""
         mapped = {}
         for mapping in mappings:
             field, _, column = map(column_name, mapping.partition("="))
@@ -60,5 +60,5 @@ class Columns(NamedTuple):
         return Columns(tuple(mapped.items()), tuple(ignored))
 
     def ignores(self, column: str) -> bool:
-        """A column inside an object may be named without the object."""
+        """Whether the user asked to ignore a column. One inside an object may be named without the object."""
         return any(f".{column}".endswith(f".{column_name(name)}") for name in self.ignored)

@@ -24,7 +24,10 @@ class EngineError(Exception):
 
 @contextmanager
 def connection(size: int = 0, ordered: bool = False) -> Iterator["DuckDBPyConnection"]:
-    """`size` is the bytes to be grouped. A hash of each row's id stays in memory, so the limit grows for huge files."""
+    """Open DuckDB with a memory limit.
+
+    `size` is the bytes to be grouped. A hash of each row's id stays in memory, so the limit grows for huge files.
+    """
     import duckdb
 
     with tempfile.TemporaryDirectory(prefix="modelreg-") as spill:

@@ -81,7 +81,10 @@ class File:
         return path
 
     def _rereadable(self) -> str:
-        """A pipe is copied, as it can be read only once. So is gzipped Parquet, which is read from its end."""
+        """A path to the content that can be read more than once.
+
+        A pipe is copied, as it can be read only once. So is gzipped Parquet, which is read from its end.
+        """
         path = os.path.abspath(self.name)
         if self.name == "-" or not os.path.isfile(path):
             with open(sys.stdin.fileno() if self.name == "-" else path, "rb", closefd=self.name != "-") as pipe:
@@ -118,7 +121,7 @@ class File:
             return 1
 
     def rows(self) -> Generator[tuple[int, Row]]:
-        """Each with its line, or with its number in Parquet."""
+        """Yield each row with its line, or with its number in Parquet."""
         with self._explained(), open(self.path, "rb") as raw:
             self._raw = raw
             binary = _unzipped(raw)

@@ -78,7 +78,7 @@ class Plan:
 
 
 def _owners(name: str) -> Iterator[str]:
-    """`a` and `a.b` for `a.b.c`."""
+    """Yield the objects around a column: `a` and `a.b` for `a.b.c`."""
     return (name[:position] for position, character in enumerate(name) if character == ".")
 
 

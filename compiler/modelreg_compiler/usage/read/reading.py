@@ -127,7 +127,9 @@ class Reading:
             self.left_out[found.reason] += 1
         return None
 
-    def read(self, row: SourceRow, file: File, tokens: int | None = None, extent: Extent | None = None) -> Calls | Skipped:
+    def read(
+        self, row: SourceRow, file: File, tokens: int | None = None, extent: Extent | None = None
+    ) -> Calls | Skipped:
         """Read one row, and skip it if it is a totals row.
 
         A totals row says so in place of a model, or has no name or time and equals `tokens`, the sum of the rows

@@ -26,7 +26,7 @@ def with_header(shape: Shape, lines: Iterator[str], is_header: Callable[[list[st
 
 
 def rows_below(shape: Shape, lines: Iterator[str], file: str) -> Iterator[tuple[int, Row]]:
-    """Each with its line. Blank rows are passed over, and so is the header where files were joined."""
+    """Yield the rows below the header, with their lines. Blank rows and repeated headers are passed over."""
     header = list(shape.header)
     reader = csv.reader(lines, delimiter=shape.delimiter, skipinitialspace=True, strict=True)
     line = shape.above + 2

@@ -45,7 +45,7 @@ class _ApplicationForm(EditForm):
         return _found(self.service.registry.role(self.sent[field]), "role", self.sent[field])
 
     def _set_budget(self, draft: Draft, tenant: str | None, role: str | None) -> None:
-        """A request that has no budget fields leaves the budget alone."""
+        """Apply the form's budget. A request that has no budget fields leaves the budget alone."""
         if self.sent.keys() & Budget._fields:
             budget = Budget(tokens=self.count("tokens", "Tokens a month"), usd=self.amount("usd", "USD a month"))
             editing.set_budget(draft, tenant, role, budget)

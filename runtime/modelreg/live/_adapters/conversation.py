@@ -55,7 +55,7 @@ class Turn:
 
 
 def new_tool_call_id() -> str:
-    """For a provider that gives its calls none."""
+    """Make an id for a tool call, for a provider that gives its calls none."""
     return uuid4().hex[-_ID_LENGTH:]
 
 
@@ -64,7 +64,7 @@ def is_short_id(call_id: str) -> bool:
 
 
 def media_of_results(turn: Turn) -> list[Part]:
-    """For APIs whose tool results hold text only: what follows them as a user's turn."""
+    """The media in a turn's tool results. APIs whose results hold only text get them as a user's turn after it."""
     parts: list[Part] = []
     for result in turn.results:
         if result.media:
@@ -81,7 +81,9 @@ def without_trailing(is_unwanted: Callable[[Json], bool], items: list[Json]) -> 
 
 
 def tool_call(call: Mapping[str, Any]) -> ToolCall:
-    """From OpenAI's chat format, where some servers leave the arguments as an object, or give no id."""
+    """Read a tool call from OpenAI's chat format, where some servers leave the arguments as an object, or give no
+    id.
+    """
     arguments = call["function"].get("arguments") or "{}"
     written = arguments if isinstance(arguments, str) else json.dumps(arguments)
     return ToolCall(call.get("id") or "", call["function"]["name"], written)

@@ -20,7 +20,7 @@ _log = logging.getLogger("modelreg.live")
 
 class _Source(Protocol):
     def fetch(self, force: bool) -> Registry | None:
-        """None if it has not changed."""
+        """Load the artifact, or return None if it has not changed."""
 
     def fallback(self) -> Registry | None:
         """What a process can start with when its first fetch fails."""

@@ -53,7 +53,7 @@ class Cache:
         self._path = folder / f"{sha256(url.encode()).hexdigest()[:24]}.sqlite"
 
     def keep(self, content: bytes, name: str) -> Registry:
-        """Only a good artifact replaces the copy."""
+        """Open an artifact's bytes, and save them as the cached copy if they are good."""
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             scratch, cacheable = tempfile.TemporaryDirectory(dir=self._path.parent), True

@@ -20,7 +20,7 @@ WORD = r"\s*[A-Za-z]+\s*"
 
 @lru_cache(maxsize=4096)
 def column_name(written: str) -> str:
-    """`Input Tokens`, `inputTokens` and `input-tokens` are all `input_tokens`."""
+    """Normalize a heading: `Input Tokens`, `inputTokens` and `input-tokens` are all `input_tokens`."""
     return re.sub(r"(?<=[a-z])(?=[A-Z])|[\s-]+", "_", written.lstrip("\ufeff").strip()).lower()
 
 

@@ -65,7 +65,7 @@ def _object(value: Any) -> Row:
 
 
 def rows_in(value: Any) -> Iterator[Row]:
-    """A value that wraps nothing is given back itself."""
+    """Yield the rows that a page or an envelope wraps. A value that wraps nothing is yielded itself."""
     if isinstance(value, list):
         if value and is_stream(value[0]):
             yield {"events": value}

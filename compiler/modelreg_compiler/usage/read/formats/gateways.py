@@ -90,7 +90,7 @@ LITELLM_DAILY = Format(
 
 
 def _openrouter(labels: Labels) -> Labels:
-    """A variant such as `free` is a model of its own, with its own price."""
+    """Add a variant such as `free` to the model's name, since it is a model of its own with its own price."""
     variant, model = labels.get("variant"), labels.get("model")
     if model and variant and variant != "standard" and ":" not in model:
         return {"model": f"{model}:{variant}"}

@@ -40,7 +40,7 @@ def _from_table(row: Row) -> Row:
 
 
 def _response(labels: Labels) -> Labels:
-    """A message's role is none of the registry's."""
+    """Correct a response's labels: a message's `role` is none of the registry's roles."""
     return {"role": None if labels.get("role") == "assistant" else labels.get("role"), "failed": labels.get("error")}
 
 

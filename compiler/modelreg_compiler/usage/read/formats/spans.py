@@ -26,7 +26,7 @@ def _untyped(value: Any) -> Any:
 
 
 def attributes_of(owner: Any) -> Row:
-    """By their dotted names, from OTLP's list of typed values, an object, or the JSON text of either."""
+    """A span's attributes by dotted name, from OTLP's list of typed values, an object, or the JSON text of either."""
     attributes = owner.get("attributes") if isinstance(owner, dict) else None
     if isinstance(attributes, str):
         with suppress(ValueError):

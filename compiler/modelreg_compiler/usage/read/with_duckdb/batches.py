@@ -114,7 +114,7 @@ def is_large(files: list[File]) -> bool:
 
 
 def _logs_in(declared: Format, batches: list[Batch], files: int) -> list[list[Batch]]:
-    """`files` is how many there are in the format, whether or not they suit."""
+    """Group one format's batches into logs. `files` is how many there are in the format, whether or not they suit."""
     if declared.repeats is None:
         return [[batch] for batch in batches]
     if declared.repeats == "across files" and files > 1:  # Only Python compares sums.
@@ -123,7 +123,10 @@ def _logs_in(declared: Format, batches: list[Batch], files: int) -> list[list[Ba
 
 
 def logs_of(files: list[File], reading: Reading) -> list[list[Batch]]:
-    """A log is the batches among which a call may be repeated. DuckDB takes all of a log or none of it."""
+    """Group the files into logs for DuckDB.
+
+    A log is the batches among which a call may be repeated. DuckDB takes all of a log or none of it.
+    """
     if not is_large(files):
         return []
     batches: dict[Format, dict[Shape, Batch]] = defaultdict(dict)

@@ -11,7 +11,7 @@ FEW_IDS = 5_000
 
 
 def _ids(scans: list[Scan]) -> str:
-    """Each row's id, and a number that is equal for the rows of one scan with the same labels."""
+    """SQL for each row's id, and for a number that is equal for the rows of one scan with the same labels."""
     return " UNION ALL ".join(
         f"SELECT unnest(ids) AS id, odd IS NOT NULL AS is_odd, "
         f"hash({', '.join([str(number), *scan.query.labels.values()])}) AS labels FROM {scan.table}"

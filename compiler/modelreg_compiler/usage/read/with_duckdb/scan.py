@@ -33,13 +33,13 @@ class Scan:
         self._keys = {owner: self.query.table.keys(owner) for owner in owners}
 
     def rows(self, columns: Sequence[str], rest: str) -> Iterator[dict[str, Any]]:
-        """A column may be `SQL AS name`."""
+        """Query the scan's groups. A column may be `SQL AS name`."""
         result = self._database.execute(f"SELECT {', '.join(columns)} FROM {self.table} {rest}")
         names = [column.rpartition(" ")[2] for column in columns]
         return (dict(zip(names, row, strict=True)) for row in result.fetchall())
 
     def run(self) -> None:
-        """Also gathers each group's keys and ids."""
+        """Read and group the files, and gather each group's keys and ids."""
         query = self.query
         # Lists are slow to group by.
         hashes = [query.table.add(f"hash({column})") for column in self._keys.values()]
