@@ -13,6 +13,16 @@ from support.registries import FIXTURES, NOW, commit_all, git, import_file
 
 keep_to_loopback()
 
+_SLOW_FIXTURES = {"postgres", "browser_page", "serve", "format_1_release"}
+
+
+def pytest_collection_modifyitems(items):
+    """Mark the tests that need a server, a browser or an old release, so that `make quick` leaves them out."""
+    for item in items:
+        parameters = item.callspec.params if hasattr(item, "callspec") else {}
+        if parameters.get("ledger_url") == "postgresql" or _SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(autouse=True, scope="session")
 def _own_environment(tmp_path_factory):

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from decimal import Decimal, localcontext
 from operator import attrgetter
-from typing import Self
+from typing import Any, Self
 
 from ._units import EXACT
 
@@ -30,7 +30,8 @@ class Spend:
     def total(cls, parts: Iterable["Spend"], group: str | None = None) -> Self:
         """The exact sum of the parts, under the name `group`."""
         with localcontext(EXACT):
-            return cls(group, *map(sum, zip(*map(_figures_of, parts), strict=True)))
+            sums: list[Any] = [sum(figures) for figures in zip(*map(_figures_of, parts), strict=True)]
+        return cls(group, *sums)
 
 
 _figures_of = attrgetter(*(field.name for field in fields(Spend)[1:]))

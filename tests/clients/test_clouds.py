@@ -12,6 +12,8 @@ from support.calls import BEDROCK, CLAUDE, HELLO, VERTEX_CLAUDE, VERTEX_GEMINI, 
 from support.loopback import Answer
 from support.providers import anthropic_events, frames
 
+pytestmark = pytest.mark.slow
+
 WAYS = ["chat", "stream", "async chat", "async stream"]
 AWS_KEYS = {"Version": 1, "AccessKeyId": "AKIDTEST", "SecretAccessKey": "very-secret", "SessionToken": "for-now"}
 

@@ -27,6 +27,8 @@ from support.loopback import Answer
 from support.providers import events
 from support.providers.wire import signature
 
+pytestmark = pytest.mark.slow
+
 RESULTS = ["Snow", "", [{"type": "text", "text": "See:"}, PICTURE], [PICTURE]]
 
 

@@ -7,6 +7,8 @@ from support.calls import BEDROCK, CLAUDE, GEMINI, GPT, HELLO, LOCAL, MISTRAL, O
 from support.loopback import Answer
 from support.providers import events
 
+pytestmark = pytest.mark.slow
+
 MODELS = (CLAUDE, BEDROCK, GPT, OLD_GPT, GEMINI, LOCAL, "openai/gpt-5.5-pro")
 SPEECH = "google/gemini-3.8-flash-tts"
 QUOTA = "You exceeded your current quota, please check your plan and billing details."

@@ -24,6 +24,8 @@ from support.calls import (
 from support.loopback import Answer
 from support.providers import events, wav
 
+pytestmark = pytest.mark.slow
+
 TIME, NEWS = {"name": "time"}, {"type": "function", "function": {"name": "news"}}
 CLAUDES_SEARCH = {"type": "web_search_20250305", "name": "web_search", "max_uses": 2}
 ORDER = {

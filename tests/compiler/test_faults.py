@@ -31,6 +31,7 @@ def prices(registry, seed=0):
     return {registry.cost(f"m{n}", modelreg.Usage(10**6)).total for n in order}
 
 
+@pytest.mark.slow
 def test_a_build_killed_at_any_step_leaves_whole_files(project):
     new, old = publish(2), publish(1)
     seen, step = set(), 0
@@ -92,6 +93,7 @@ def test_threads_read_one_registry_while_it_is_replaced(project):
 
 
 @pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork")
+@pytest.mark.slow
 def test_forked_workers_keep_the_registry_that_they_inherited(project):
     publish(1)
     registry, stop = modelreg.load("compiled"), Event()

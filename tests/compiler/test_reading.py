@@ -100,6 +100,7 @@ def test_free_form_parameters_keep_their_types():
 
 
 @pytest.mark.parametrize("leaf", ["x", "x" * 100_000])
+@pytest.mark.slow
 def test_an_alias_bomb_is_refused_in_little_memory(leaf):
     levels = [f"  a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]" for n in range(1, 30)]
     tracemalloc.start()

@@ -19,6 +19,8 @@ from support.catalogs import row
 from support.pages import edit, fields, submit, words
 from support.registries import commit_all, contents, git
 
+pytestmark = pytest.mark.slow
+
 SUPPORT = "/configurations/edit?id=support"
 APPLICATIONS = "registry.d/applications.yaml"
 

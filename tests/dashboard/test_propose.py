@@ -16,6 +16,8 @@ from support.pages import edit, submit, words
 from support.records import new_model
 from support.registries import commit_all, contents, git, replace_in
 
+pytestmark = pytest.mark.slow
+
 MODELS = "/api/dashboard/models"
 APPLICATIONS = "registry.d/applications.yaml"
 PROPOSALS = "/api/dashboard/proposals"

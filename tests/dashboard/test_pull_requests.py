@@ -15,6 +15,8 @@ from support.pages import edit, words
 from support.records import new_model
 from support.registries import git
 
+pytestmark = pytest.mark.slow
+
 MODELS = "/api/dashboard/models"
 
 

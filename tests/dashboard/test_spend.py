@@ -21,6 +21,8 @@ from support.pages import words
 from support.postgres import Postgres
 from support.registries import commit_all, replace_in
 
+pytestmark = pytest.mark.slow
+
 JULY = datetime(2026, 7, 3, tzinfo=UTC)
 LEDGER = "sqlite:///usage.db"
 

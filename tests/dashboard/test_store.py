@@ -17,6 +17,8 @@ from support.killer import killed_at
 from support.records import CAPABILITIES, new_model
 from support.registries import commit_all, contents, git, replace_in
 
+pytestmark = pytest.mark.slow
+
 MODELS = "registry.d/models.yaml"
 
 

@@ -13,6 +13,8 @@ from ruamel.yaml import YAML
 from support.loopback import Answer, serving
 from support.registries import ROOT, commit_all, git, replace_in
 
+pytestmark = pytest.mark.slow
+
 ACTION = YAML(typ="safe").load(ROOT / "action.yml")
 STEP = ACTION["runs"]["steps"][-1]
 

@@ -136,6 +136,7 @@ def test_a_bad_file_names_the_cause_and_the_line(bill, content, says):
     assert says in result.err
 
 
+@pytest.mark.slow
 def test_calls_are_streamed(project):
     Path("calls.csv").write_text(
         "model,tenant,input_tokens\n" + "".join(f"gpt-main,t{n % 7},{n}\n" for n in range(30_000))
@@ -172,6 +173,7 @@ def test_users_text_stays_text_in_markdown(bill):
     assert not any(mark in outside_code for mark in ("img", "@team", "http", "<h1"))
 
 
+@pytest.mark.slow
 def test_markdown_fits_a_comment_with_7000_changes(repository, cli):
     Path("registry.d/many.yaml").write_text(many_models(7000))
     commit_all()

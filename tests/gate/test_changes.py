@@ -240,6 +240,7 @@ def test_every_kind_has_a_case():
 @pytest.mark.parametrize(
     ("expected", "before", "after", "edit"), [item for item in CASES if KINDS[item.values[0][0]].level == "breaking"]
 )
+@pytest.mark.slow
 def test_the_yaml_that_the_report_offers_accepts_one_change(diff, expected, before, after, edit):
     arrange(expected, before, after, edit)
     offers = [

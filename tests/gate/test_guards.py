@@ -61,7 +61,11 @@ def test_every_key_of_the_policy_is_a_guard():
             return [path]
         return [key for name, part in described["properties"].items() for key in keys(f"{path}.{name}", part)]
 
-    policy = {"code": {}, "price_ceiling": {"a": 1}, "assertions": [{"identifier": "a", "resolves_to": "b"}]}
+    policy = {
+        "code": {"providers": {"*": ["a"]}},
+        "price_ceiling": {"a": 1},
+        "assertions": [{"identifier": "a", "resolves_to": "b"}],
+    }
     guarded = {guard.subject for guard in policy_guards(policy)}
     assert set(keys("policy", schema()["properties"]["policy"])) - guarded == {"policy.waivers"}
 

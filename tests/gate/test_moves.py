@@ -192,6 +192,7 @@ def random_side(rng):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_the_pasted_block_accepts_everything_and_check_finds_none_of_it_unused(seed):
     rng = random.Random(seed)
     before, after = random_side(rng), random_side(rng)

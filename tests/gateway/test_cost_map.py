@@ -12,6 +12,8 @@ from modelreg_compiler.exporters import litellm
 from support.gateways import litellm_catalog
 from support.peers import read_among_peers
 
+pytestmark = pytest.mark.slow
+
 DAY = date(2026, 12, 20)
 MODELS = (
     "gpt-5.5 gpt-5.5-pro gpt-6.1-terra azure/gpt-5.5 claude-opus-5-5 anthropic.claude-opus-5-5 gemini/gemini-3.8-flash "

@@ -140,6 +140,7 @@ def test_each_kind_of_provider(tmp_path, provider, model, expected, info):
     assert (deployment.params, deployment.info) == (expected, info | {"modelreg": {"model": key}})
 
 
+@pytest.mark.slow
 def test_after_any_series_of_changes_each_group_tries_exactly_its_models(tmp_path):
     chance, file, keys = random.Random(14), tmp_path / "config.yaml", [f"openai/m{n}" for n in range(4)]
     for round_ in range(60):

@@ -18,17 +18,21 @@ from modelreg_compiler.gateway import import_config
 from support.gateways import behaviours, litellm_catalog, litellm_folder
 from support.registries import FIXTURES, TODAY
 
+pytestmark = pytest.mark.slow
+
 PROXY = Path(__file__).with_name("proxy.yaml")
-EXAMPLES = sorted(
-    [*litellm_folder().glob("proxy/example_config_yaml/*.yaml"), *litellm_folder().glob("proxy/*config.yaml")]
-)
 # The real Router refuses this one as it is: it names a provider that does not exist.
 UNLOADABLE = ("load_balancer",)
 
 
+def example_files():
+    wheel = litellm_folder()
+    return sorted([*wheel.glob("proxy/example_config_yaml/*.yaml"), *wheel.glob("proxy/*config.yaml")])
+
+
 def small_catalog(folder):
     """The real rows that the files may name. The whole catalog takes a second to read, each time."""
-    text = " ".join(path.read_text() for path in (PROXY, *EXAMPLES))
+    text = " ".join(path.read_text() for path in (PROXY, *example_files()))
     rows, words = json.loads(litellm_catalog().read_text()), set(re.findall(r"(?<=[ /.])(?=([\w.:@-]+))", text))
     kept = {key: row for key, row in rows.items() if key.rpartition("/")[2].rpartition("anthropic.")[2] in words}
     kept = {
@@ -59,7 +63,7 @@ def seen(tmp_path_factory):
     """One run of LiteLLM for all the files, since it takes seconds to start."""
     top = tmp_path_factory.mktemp("gateways")
     catalog, files = small_catalog(top), {}
-    for file in (PROXY, *EXAMPLES):
+    for file in (PROXY, *example_files()):
         if "model_list" in YAML().load(file):
             names = round_trip(file, top / file.stem, catalog)
             if names and file.stem not in UNLOADABLE:
@@ -109,7 +113,7 @@ def test_a_round_trip_routes_and_bills_as_the_original(seen):
 
 def test_so_do_the_examples_in_litellms_wheel(seen):
     _, found = seen
-    examples = [file.stem for file in EXAMPLES if file.stem in found]
+    examples = [file.stem for file in example_files() if file.stem in found]
     assert sum(len(steps) > 0 for name in examples for steps in found[name].values()) > 50
     assert {name: found[f"{name} merged"] for name in examples} == {name: found[name] for name in examples}
 

@@ -188,6 +188,7 @@ except BudgetExceeded:
 """
 
 
+@pytest.mark.slow
 def test_eight_processes_never_pass_a_budget_even_when_one_is_killed(capped, providers, ledger_url, clock):
     router, hanging, release = capped("tokens: 40500"), Event(), Event()
 

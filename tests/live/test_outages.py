@@ -20,6 +20,8 @@ from support.format_1_release import lacking
 from support.ledgers import assert_each_counts_once, file_held, holding, run, until, within
 from support.postgres import PGBOUNCER
 
+pytestmark = pytest.mark.slow
+
 HELLO = [{"role": "user", "content": "Hello"}]
 CAPPED = """
 roles: {r: {models: [openai/gpt-main], monthly_budget: {tokens: 100000000}}}

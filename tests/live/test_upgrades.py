@@ -22,6 +22,8 @@ from support.calls import HELLO
 from support.ledgers import assert_each_counts_once, file_held, holding, run, until, within
 from support.registries import NOW
 
+pytestmark = pytest.mark.slow
+
 CAPPED = """
 roles: {r: {models: [openai/gpt-main], monthly_budget: {tokens: 100000000}}}
 tenants: {a: {}, b: {}, small: {monthly_budget: {tokens: 6000}}}

@@ -13,6 +13,8 @@ from modelreg_compiler.git import default_branch
 from modelreg_compiler.scaffold import workflows
 from support.registries import ROOT, commit_all, git, replace_in
 
+pytestmark = pytest.mark.slow
+
 BIN = Path(sys.executable).parent
 load = YAML(typ="safe", pure=True).load
 
@@ -109,7 +111,7 @@ def test_sarif_has_what_github_needs(repository, cli, monkeypatch):
 
 @pytest.mark.parametrize(("context", "status"), [("9000", 0), ("4000", 1)])
 def test_the_gitlab_recipe_gates_a_shallow_checkout(repository, tmp_path, context, status):
-    [recipe] = re.findall(r"(?ms)^# \.gitlab-ci\.yml\n(.*?)^```", (ROOT / "docs" / "ci.md").read_text())
+    [recipe] = re.findall(r"(?ms)^# \.gitlab-ci\.yml\n(.*?)^```", (ROOT / "docs/reference/ci.md").read_text())
     base = git("rev-parse", "HEAD")
     git("config", "uploadpack.allowAnySHA1InWant", "true")
     replace_in("registry.d/models.yaml", "context: 8191", f"context: {context}")

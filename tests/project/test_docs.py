@@ -26,6 +26,8 @@ from support.loopback import serving
 from support.providers import Providers
 from support.registries import ROOT, commit_all, git
 
+pytestmark = pytest.mark.slow
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -123,3 +125,4 @@ def test_every_link_leads_somewhere():
         for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
     }
     assert [target for target in targets if not target.exists()] == []
+    assert set(PAGES[1:]) <= targets

@@ -10,6 +10,8 @@ import pytest
 
 from support.registries import ROOT, commit_all, git
 
+pytestmark = pytest.mark.slow
+
 
 def run(*command, check=True, **environment):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, env=os.environ | environment)

@@ -9,6 +9,8 @@ from modelreg.live import Router
 from modelreg_compiler.diff import compare
 from support.registries import NOW, TODAY, compile_text, registry_with
 
+pytestmark = pytest.mark.slow
+
 TRAITS = ["tools", "private", "reasoning"]
 KEYS = [f"{provider}/m{n}" for provider in ("a", "b") for n in range(3)]
 

@@ -23,6 +23,8 @@ from modelreg_compiler.pipeline import artifact_of
 from modelreg_compiler.read.nodes import SourceFile
 from support.registries import FIXTURES, NOW, compile_text, import_file
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.parametrize("seed", range(12))
 
 PIECES = [

@@ -7,6 +7,8 @@ from support import providers as wire
 from support.loopback import Answer, serving
 from support.peers import read_among_peers
 
+pytestmark = pytest.mark.slow
+
 CLAUDE_USAGE = {
     "input_tokens": 100, "output_tokens": 50, "cache_read_input_tokens": 9000, "cache_creation_input_tokens": 500,
     "cache_creation": {"ephemeral_5m_input_tokens": 200, "ephemeral_1h_input_tokens": 300},

@@ -96,6 +96,7 @@ def test_records_are_decoded_on_first_use(artifact):
     assert [key for table, key in registry._store._records if table == "models"] == ["openai/gpt-main"]
 
 
+@pytest.mark.slow
 def test_unknown_identifiers_do_not_grow_memory(artifact):
     registry, usage = modelreg.load(artifact), Usage(1)
 
@@ -114,6 +115,7 @@ def test_unknown_identifiers_do_not_grow_memory(artifact):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 def test_mypy_rejects_a_misspelt_configuration(compiled, tmp_path):
     shutil.copy(compiled / "model_registry.py", tmp_path)
     (tmp_path / "app.py").write_text(

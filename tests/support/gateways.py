@@ -85,6 +85,7 @@ for label, (path, names) in GIVEN.items():
 
 
 def litellm_folder():
+    assert PYTHON.exists(), "run `make peers` first"
     [folder] = PYTHON.parents[1].glob("lib/python*/site-packages/litellm")
     return folder
 

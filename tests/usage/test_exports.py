@@ -75,6 +75,7 @@ SAME_CALLS = {
 
 @pytest.mark.parametrize("kind", ["csv", "jsonl"])
 @pytest.mark.parametrize("name", SAME_CALLS)
+@pytest.mark.slow
 def test_a_call_costs_the_same_however_it_is_written(spend, grouping, name, kind):
     row, plain = SAME_CALLS[name]
     total = spend(write(f"calls.{kind}", [row]))["total"]

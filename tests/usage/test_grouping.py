@@ -19,6 +19,8 @@ from support import usage_exports as exports
 from support.registries import priced, registry_with
 from support.usage_exports import made_calls, write
 
+pytestmark = pytest.mark.slow
+
 TENANTS = {"tenants": (None, "north", "a stranger")}
 TABLES = ("csv", "jsonl", "json", "parquet", "csv.gz")
 # Each source's rows, the calls that it can hold, and the containers in which DuckDB must accept it.

@@ -121,6 +121,7 @@ def test_many_strangers_are_folded_and_a_new_tenant_may_be_among_them(spend, dif
         (lambda profile: None, ("--save", "calls.csv"), "is not a profile, so it is left alone"),
     ],
 )
+@pytest.mark.slow
 def test_what_a_profile_cannot_do_is_refused(spend, cli, calls, edit, arguments, says):
     spend(write("calls.csv", rows_of(calls[:5])), "--save", "profile.json")
     edit(profile := json.loads(Path("profile.json").read_text()))

@@ -68,6 +68,8 @@ def policy_guards(policy: Mapping[str, Any]) -> Guards:
     if (code := policy.get("code")) is not None:
         guards[Guard("policy.code.paths")] = sorted({normpath(path) for path in code.get("paths", ["."])})
         guards[Guard("policy.code.exclude")] = sorted(code.get("exclude", ()))
+        for pattern, providers in code.get("providers", {}).items():
+            guards[Guard("policy.code.providers", pattern)] = list(providers)
     return guards | _assertions(policy.get("assertions", ()))
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import ToolError
-from ..facts import KNOWN
-from .deployment import ENVIRONMENT, Deployment, provider_of_bare, variable_in
+from ..facts import KNOWN, litellm_provider_of
+from .deployment import ENVIRONMENT, Deployment, variable_in
 from .document import Document, Tree, mapping
 
 SECTIONS = ("router_settings", "litellm_settings")
@@ -106,7 +106,7 @@ class Proxy:
         """Whether one is the other with a provider before it, as `openai/gpt-5` is `gpt-5`."""
         prefix, _, rest = group.partition("/")
         if not rest:
-            return name.endswith(f"/{group}") and name == f"{provider_of_bare(group)}/{group}"
+            return name.endswith(f"/{group}") and name == f"{litellm_provider_of(group)}/{group}"
         return rest == name and (prefix in KNOWN or any(one.prefix == prefix for one in self.deployments))
 
     def _own_fallbacks(self, group: str) -> list[str] | None:

@@ -126,15 +126,12 @@ def least_cost(model: Model, tenant: Tenant | None, timestamp: float) -> Decimal
 
 def budget_statuses(registry: Registry, ledger: Ledger, timestamp: float) -> list[BudgetStatus]:
     """Every budget of every tenant in that month. A role's budget for calls with no tenant shows once it is used."""
-    spent, tenants, roles = (
-        spend_store_of(ledger).spent_by_tenant(month_of(timestamp)),
-        registry.tenants(),
-        registry.roles(),
-    )
+    by_tenant = spend_store_of(ledger).spent_by_tenant(month_of(timestamp))
+    tenants, roles = registry.tenants(), registry.roles()
     statuses = []
     for tenant in (*tenants, None):
         name = tenant.id if tenant else None
-        used = spent.get(name or "", {})
+        used = by_tenant.get(name or "", {})
         statuses += Caps.of(tenant, None).statuses(used)
         for role in roles:
             # There may be hundreds of tenants, and most roles have no budget.

@@ -60,7 +60,8 @@ def policy_changes(base: Mapping[str, Any], head: Mapping[str, Any], renamed: Re
             old = renamed.get(old, old)
         if old == new or (guard.subject in _EXCEPTIONS and None in (old, new)):
             continue
-        loosened = old is not None and (new is None or _IS_LOOSER[guard.subject](old, new))
+        is_a_guard = guard.subject != "policy.code.providers"  # What that does to the code is reported as moves.
+        loosened = is_a_guard and old is not None and (new is None or _IS_LOOSER[guard.subject](old, new))
         yield Change("policy-loosened" if loosened else "policy-changed", guard.subject, old, new, guard.field)
 
 
