@@ -108,3 +108,18 @@ def default_branch(top: Path) -> str:
             if commit_id(top, f"{place}/{name}"):
                 return name
     return git_text(top, "branch", "--show-current") or _USUAL_BRANCHES[0]
+
+
+def read_blobs(top: Path, ids: Iterable[str]) -> list[bytes]:
+    """The contents of those blobs, read by one process."""
+    request = "".join(f"{blob}\n" for blob in ids).encode()
+    output = git(top, "cat-file", "--batch", stdin=request) if request else b""
+    contents, offset = [], 0
+    while offset < len(output):
+        start = output.index(b"\n", offset) + 1
+        header = output[offset:start].split()
+        if header[-1] == b"missing":
+            raise GitError(f"git lacks the object {header[0].decode()}; fetch the base in full")
+        contents.append(output[start : start + int(header[2])])
+        offset = start + int(header[2]) + 1
+    return contents

@@ -7,7 +7,7 @@ from modelreg import Identity
 from modelreg._identity import normalize, other_names
 
 from ..errors import ToolError
-from ..facts import KNOWN, is_makers_name, synonyms
+from ..facts import KNOWN, OPEN_WEIGHTS, is_makers_name, synonyms
 from ..findings import closest, quoted
 from .fold import Imported
 from .selection import Line, covers, is_pattern
@@ -51,6 +51,17 @@ def _nearest(name: str, models: list[Imported], cutoff: float) -> str | None:
     return keys[nearest] if nearest else None
 
 
+def _may_have_retired(name: str, nearest: str | None) -> bool:
+    """Whether a missing name is well formed, as `claude-3-opus` is, and so more likely gone than misspelt.
+
+    A slip such as `claude-sonet-5` has the version numbers of the name nearest to it.
+    """
+    if is_pattern(name) or not (is_makers_name(name) or re.search(OPEN_WEIGHTS, name)):
+        return False
+    versions = re.findall(r"\d+", name)
+    return bool(versions) and (nearest is None or versions != re.findall(r"\d+", _bare(nearest)))
+
+
 def _no_match(catalog: WholeCatalog, text: str) -> NoSuchModelError:
     """Suggests the nearest key at the provider that is named, or else at a maker."""
     there = _at_named_host(catalog, text)
@@ -59,6 +70,8 @@ def _no_match(catalog: WholeCatalog, text: str) -> NoSuchModelError:
     nearest = _nearest(name, there or [model for model in makers if model.provider in KNOWN], _LOOSELY)
     nearest = nearest or _nearest(name, list(catalog.models.values()), _CLOSELY)
     advice = f"did you mean {nearest}?" if nearest else "try another --catalog, or write it under `models`"
+    if _may_have_retired(name, nearest):
+        advice = f"it may have retired, since catalogs drop such models; if not, {advice}"
     return NoSuchModelError(f"{catalog.choice.kind} has nothing for {quoted(text)}; {advice}")
 
 

@@ -99,4 +99,6 @@ def print_added(report: AddReport) -> None:
         [(key, f"still called as {name}") for key, name in report.kept_upstreams.items()],
     )
     print_list("Still unpriced:", list(report.unpriced.items()))
-    _print_left_out(report.imported)
+    if left_out := report.imported.left_out:
+        rows = plural(len({label for labels in left_out.values() for label in labels}), "catalog row")
+        say(f"Not represented: {plural(len(left_out), 'kind')} of detail in {rows}; `add --format json` lists them")

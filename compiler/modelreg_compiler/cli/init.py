@@ -10,17 +10,29 @@ import click
 from ..catalogs import CatalogChoice
 from ..scaffold import UNKNOWN_ACTION, has_registry, installed_action, scaffold
 from ..scaffold.from_catalog import Start, start_registry
-from ..text import plural
+from ..scan import Inference
+from ..text import first_few
 from . import options
 from .importing import catalog_option, print_added, print_list
 from .output import print_json, progress, say
 
+_MOST_SKIPPED = 10
+
+
+def _print_providers(inference: Inference) -> None:
+    rows = [(provider, first_few(list(map(str, signs)), 2)) for provider, signs in inference.evidence.items()]
+    rows += [(", ".join(providers), f"in {path}") for path, providers in inference.patterns.items() if path != "*"]
+    print_list("Providers, and the evidence; correct them in policy.code.providers:", rows)
+
 
 def _print_start(start: Start) -> None:
+    if start.providers:
+        _print_providers(start.providers)
     print_added(start.added)
-    print_list("Named in the code, and not added:", [(item.place, item.reason) for item in start.skipped])
-    if start.listed:
-        say(f"Passed over {plural(start.listed, 'name')} found only in long lists of models")
+    skipped = [(item.place, item.reason) for item in start.skipped]
+    print_list("Named in the code, and not added:", skipped[:_MOST_SKIPPED])
+    if more := skipped[_MOST_SKIPPED:]:
+        say(f"  and {len(more):,} more, which --format json lists")
 
 
 def _as_json(files: dict[str, bool], start: Start | None) -> dict[str, object]:
@@ -30,6 +42,9 @@ def _as_json(files: dict[str, bool], start: Start | None) -> dict[str, object]:
     }
     if start:
         answer |= {"added": start.added.imported.added, "skipped": start.skipped}
+    if start and start.providers:
+        answer["providers"] = start.providers.patterns
+        answer["evidence"] = {name: list(map(str, signs)) for name, signs in start.providers.evidence.items()}
     return answer
 
 
@@ -43,18 +58,35 @@ def _as_json(files: dict[str, bool], start: Start | None) -> dict[str, object]:
 @click.option(
     "--from-code", is_flag=True, help="Import just the models that the code in DIR names, and watch that code."
 )
+@click.option(
+    "--provider",
+    "providers",
+    multiple=True,
+    metavar="ID",
+    help="With --from-code: who serves the models that the code names, in place of the inference. Repeatable.",
+)
 @catalog_option
 @options.today
 @options.formats()
 def init_command(
-    folder: Path, action: str | None, from_code: bool, asked: CatalogChoice | None, today: date, output: str
+    folder: Path,
+    action: str | None,
+    from_code: bool,
+    providers: tuple[str, ...],
+    asked: CatalogChoice | None,
+    today: date,
+    output: str,
 ) -> None:
     """Write a small working registry.d, its editor schema and CI workflows into DIR. Existing files are kept."""
     action = action or installed_action()
     if not re.fullmatch(r"[\w.-]+/[\w./-]+@[\w./-]+|\./[\w./-]*", action):
         raise click.BadParameter("write OWNER/REPO@REF, or ./PATH for a copy in this repository", param_hint="--action")
+    if providers and not from_code:
+        raise click.UsageError("--provider goes with --from-code")
     has_samples = not (from_code or has_registry(folder))
-    start = start_registry(folder, asked, today, progress, from_code=from_code) if from_code or asked else None
+    start = None
+    if from_code or asked:
+        start = start_registry(folder, asked, today, progress, from_code=from_code, providers=providers)
     files = scaffold(folder, action)
     if start:
         files |= dict.fromkeys(start.files, True)

@@ -4,6 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
@@ -13,7 +14,7 @@ import modelreg
 
 from ..findings import tally
 from ..pipeline import DEFAULT_SOURCES, catalog_of, collector_paused, compile_sources
-from ..scan import Code, Reference, code_under_policy, findings_in, policy_in, read_code
+from ..scan import Code, Reference, code_under_policy, findings_in, infer_providers, policy_in, read_code
 from ..text import plural
 from . import options
 from .output import print_findings, print_table, progress, say
@@ -47,29 +48,39 @@ def _basis(artifact: str, is_given: bool, catalog: str | None, today: date) -> _
 
 def _code(paths: tuple[str, ...], basis: _Basis) -> Code:
     code = None if paths else code_under_policy(basis.policy, DEFAULT_SOURCES, basis.own_files)
-    return code or read_code(paths or ["."], basis.policy.get("code", {}).get("exclude", ()), skip=basis.own_files)
+    if code is None:
+        settings = basis.policy.get("code", {})
+        code = read_code(paths or ["."], settings.get("exclude", ()), skip=basis.own_files)
+        if len(paths) == 1 and code.relative(paths[0]).startswith("..") and os.path.isdir(paths[0]):
+            code.root = Path(paths[0])  # Another project.
+        code.use_providers(settings.get("providers", {}))
+    if basis.source == "catalog":
+        if code.providers:
+            code.use_providers(code.providers, are_inferred=True)
+        else:
+            infer_providers(code, basis.registry)
+    return code
 
 
-def _meant(reference: Reference, registry: modelreg.Registry) -> str:
+def _meant(reference: Reference) -> str:
     """The key of the model that a reference means, unless that is only another provider's entry for it."""
-    if reference.configuration:
-        return f"configuration {reference.configuration}"
-    identity = registry.identify(reference.identifier) if reference.model else None
-    return identity.model.key if identity and not identity.unpriced else reference.identifier
+    if not reference.names_a_model:
+        return f"{'role' if reference.role else 'configuration'} {reference.identifier}"
+    return reference.model if reference.model and reference.is_listed else reference.identifier
 
 
-def _print_named(references: list[Reference], registry: modelreg.Registry) -> None:
+def _print_named(references: list[Reference]) -> None:
     """What is in use, how often, and where first. A long list's entries would bury it."""
     places: dict[str, list[Reference]] = defaultdict(list)
-    for reference in references:
+    for reference in sorted(references, key=lambda one: one.is_test):
         if reference.kind == "use":
-            places[_meant(reference, registry)].append(reference)
+            places[_meant(reference)].append(reference)
     rows = [(name, len(found), f"{found[0].file}:{found[0].line}") for name, found in sorted(places.items())]
     print_table(rows, right=(1,))
 
 
 def _summary(references: list[Reference]) -> str:
-    models = {reference.model or reference.identifier for reference in references if not reference.configuration}
+    models = {reference.model or reference.identifier for reference in references if reference.names_a_model}
     configurations = {reference.configuration for reference in references if reference.configuration}
     named = f"{plural(len(references), 'reference')} to {plural(len(models), 'model')}"
     return f"{named} and {plural(len(configurations), 'configuration')}" if configurations else named
@@ -106,7 +117,7 @@ def scan_command(
     findings = findings_in(code, references, basis.registry, today, basis.policy, basis.source)
     print_findings(findings, output, references=[reference.as_json() for reference in references])
     if output == "text":
-        _print_named(references, basis.registry)
+        _print_named(references)
     if output not in ("json", "sarif"):
         say(f"Scanned {plural(len(code.files), 'file')}: {_summary(references)}; {tally(findings)}")
     return int(any(finding.severity == "error" for finding in findings))

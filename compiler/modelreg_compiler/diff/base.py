@@ -11,7 +11,7 @@ from modelreg._artifact import MemoryStore
 
 from ..emit import MANIFEST_FILE, SQLITE_FILE
 from ..errors import ToolError
-from ..git import commit_id, git, is_shallow, work_tree
+from ..git import commit_id, git, is_shallow, read_blobs, work_tree
 from ..pipeline import Compilation, compile_files, unsound_errors
 from ..read.files import find_files, is_source
 from ..read.nodes import SourceFile
@@ -61,14 +61,8 @@ class _Tree:
     def read(self, roots: Sequence[str]) -> list[SourceFile]:
         seen: set[str] = set()
         found = {path: (relative, blob) for root in roots for path, relative, blob in self.walk(root, "", seen)}
-        output = git(self.top, "cat-file", "--batch", stdin="".join(f"{blob}\n" for _, blob in found.values()).encode())
-        files, offset = [], 0
-        for path, (relative, _) in found.items():
-            start = output.index(b"\n", offset) + 1
-            size = int(output[offset:start].split()[2])
-            files.append(SourceFile(path, relative, output[start : start + size]))
-            offset = start + size + 1
-        return files
+        contents = read_blobs(self.top, [blob for _, blob in found.values()])
+        return [SourceFile(path, found[path][0], content) for path, content in zip(found, contents, strict=True)]
 
 
 def revision_files(revision: str, sources: Sequence[str]) -> list[SourceFile]:
@@ -93,14 +87,14 @@ def revision_files(revision: str, sources: Sequence[str]) -> list[SourceFile]:
     return _Tree(top, commit).read([Path(source).resolve().relative_to(top).as_posix() for source in sources])
 
 
-def _is_artifact(path: Path) -> bool:
+def is_artifact(path: Path) -> bool:
     return (path.is_file() and not is_source(path.name)) or (path / SQLITE_FILE).is_file()
 
 
 def environment_of_artifact(against: str) -> str | None:
     """The environment that the base was built for, if it is an artifact with a manifest that names one."""
     path = Path(against)
-    if not _is_artifact(path):
+    if not is_artifact(path):
         return None
     try:
         manifest = json.loads(((path if path.is_dir() else path.parent) / MANIFEST_FILE).read_bytes())
@@ -115,7 +109,7 @@ def load_base(against: str, sources: Sequence[str]) -> modelreg.Registry | Compi
     A base with no YAML gives an empty registry.
     """
     path = Path(against)
-    if _is_artifact(path):
+    if is_artifact(path):
         return modelreg.load(path, verify=True)
     if path.exists():
         # Another checkout of the project has the same source folders inside it.

@@ -64,7 +64,7 @@ class Change(NamedTuple):
     in_use: bool = True
     remarks: tuple[Remark, ...] = ()
     code: tuple[CodeLine, ...] = ()
-    """The lines of the application that a breaking change breaks."""
+    """The lines of the application that make the change, or that a breaking change breaks."""
     dearer: bool = False
     """Whether calls cost more by the list price, or may."""
     pin: str | None = None
@@ -73,6 +73,8 @@ class Change(NamedTuple):
     """The level that the policy gives it."""
     repeats: bool = False
     """Whether a more serious change reports the same fact. Only the JSON report lists both."""
+    is_uncertain: bool = False
+    """Whether the harm depends on which calls move. It is then called out, and does not fail."""
 
     @property
     def level(self) -> Level:
@@ -91,7 +93,7 @@ class Change(NamedTuple):
         return entry_of(self.kind, self.subject)
 
     def as_json(self) -> dict[str, Any]:
-        internal = ("dearer", "pin", "policy_level")
+        internal = ("dearer", "pin", "policy_level", "is_uncertain")
         fields = {name: value for name, value in self._asdict().items() if name not in internal}
         fields["remarks"] = [remark.text() for remark in self.remarks]
         return dict(jsonable(fields | {"breaking": self.breaking, "level": self.level, "percent": self.percent}))

@@ -31,7 +31,7 @@ def _values(change: Change) -> str:
 def _identity(change: Change) -> object:
     if change.kind == "bill-increased":  # One rise is the same rise, whatever else an environment spends.
         return change.kind, change.after - change.before
-    return change.kind, change.subject, change.field, change.tenant, _values(change)
+    return change.kind, change.subject, change.field, change.tenant, change.pin, _values(change)
 
 
 def deduplicate(found: Mapping[str | None, Sequence[Change]]) -> list[Change]:
@@ -91,6 +91,8 @@ def classify(
     for change in changes:
         pair = by_environment[change.environments[0] if change.environments else None]
         in_use, level, reason = use.touches(change), level_under(policy, change.kind), accepted.reason_for(change)
+        if level == "breaking" and change.is_uncertain:
+            level = "notice"
         if level == "breaking" and only_used and not in_use:
             level = "other"
         is_only_in_new = change.environments and all(by_environment[name].is_new for name in change.environments)
@@ -98,6 +100,8 @@ def classify(
             level, change = "notice", change._replace(remarks=(*change.remarks, _IS_NEW))
         change = change._replace(in_use=in_use, policy_level=level)
         if level == "breaking":
-            change = change._replace(accepted=reason, code=use.lines_broken_by(change, pair), repeats=False)
-        classified.append(located(change, pair.catalog))
+            change = change._replace(
+                accepted=reason, code=change.code or use.lines_broken_by(change, pair), repeats=False
+            )
+        classified.append(change if change.entry.section == "code" else located(change, pair.catalog))
     return sorted([*_with_repeats_marked(classified), *accepted.unmatched()], key=_order)

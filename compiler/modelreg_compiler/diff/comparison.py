@@ -10,12 +10,15 @@ from ..pipeline import Compilation, catalog_of, collector_paused, environments_o
 from ..retirement import notice_days
 from ..scan import Code
 from ..usage import RISES_LATER, Calls, Impact, Source, newly_unpriced, record_for
+from .base_code import CodeChange
 from .change import Change
 from .classify import classify, deduplicate
 from .coming import coming
-from .finders import applications, bill, fit, guards, identifiers, lifecycle, models, routes
+from .finders import applications, bill, fit, guards, identifiers, lifecycle, models, routes, stale_calls
+from .finders import code as code_finder
 from .pairs import Pair, environment_changes, pairs_of, with_possible_successors
 from .report import Report
+from .swaps import CodeSwaps
 from .use import Use, models_named
 from .waivers import Acceptances
 
@@ -82,10 +85,12 @@ def compare(
     today: date,
     calls: Source | Iterable[Calls] | None = None,
     code: Sequence[Code] = (),
+    code_change: CodeChange | None = None,
 ) -> Report:
     """Return the changes from `base` to `head`, most harmful first, and the effect on the calls' bill.
 
     The base's policy judges. A `Registry` has no policy and no environments, so there the head's policy does.
+    `code` is the head's code. With `code_change`, the models that it names are compared too.
     """
     head_catalog = catalog_of(head)
     base_catalog = catalog_of(base) if isinstance(base, Compilation) else None
@@ -99,11 +104,19 @@ def compare(
     found: dict[str | None, list[Change]] = {}
     impacts: dict[str | None, Impact] = {}
     with collector_paused():
-        use = Use(pairs, _named_before(base, today), recorded, code)
+        swaps = {pair.environment: CodeSwaps(code_change, pair) for pair in pairs if code_change and pair.before.digest}
+        if swaps:
+            pairs = [pair._replace(swaps=swaps[pair.environment].destinations()) for pair in pairs]
+        named_in_code = {one.model for each in swaps.values() for one in each.earlier if one.model}
+        use = Use(pairs, _named_before(base, today) | named_in_code, recorded, code)
         for pair in pairs:
             changes = found[pair.environment] = list(_registry_changes(pair, use))
+            if swaps:
+                changes += code_finder.changes(swaps[pair.environment], policy)
             if recorded:
                 impact = impacts[pair.environment] = bill.impact_of(pair, recorded)
+                if swaps:
+                    stale_calls.add_notes(impact, swaps[pair.environment], _named_before(base, today))
                 changes += _call_changes(pair, impact, use, limit)
         if isinstance(base, Compilation):
             found[None] += environment_changes(base, head)
@@ -114,6 +127,8 @@ def compare(
     own = {name: impact for name, impact in impacts.items() if name and _differs_from(impact, impacts[None])}
     events = coming(pairs, use, notice_days(policy))
     report = Report(classified, impacts.get(None), own, tuple(events), _blind_spots(base, head))
+    if code_change:
+        report = report._replace(warnings=(*report.warnings, *code_change.warnings))
     if limit and calls is None and report.may_cost_more:
         return report._replace(warnings=(*report.warnings, NO_CALLS))
     return report

@@ -8,8 +8,11 @@ from ..pipeline import Compilation, catalog_of, in_environment, unsound_errors, 
 from ..scan import Code, code_under_policy, root_of
 from ..usage import Calls, Source
 from .base import environment_of_artifact, load_base
+from .base_code import code_change
 from .comparison import compare
 from .report import Report
+
+NO_CODE = "The base has no code, so a model that is changed in the code would not show. Compare with a git revision."
 
 
 class Judgement(NamedTuple):
@@ -20,12 +23,17 @@ class Judgement(NamedTuple):
     """The application's code, under the head's `policy.code`."""
 
 
-def _code_under_base(base: Mapping[str, Any], head: Mapping[str, Any], sources: Sequence[str]) -> Code | None:
-    """Read the work tree's code under the base's `policy.code`. Otherwise a change could hide lines it breaks."""
+def _with_code_under_base(
+    code: Code | None, base: Mapping[str, Any], head: Mapping[str, Any], sources: Sequence[str]
+) -> Code | None:
+    """Add the work tree's files that only the base's `policy.code` names. Otherwise a change could hide its lines."""
     if "code" not in base or base["code"] == head.get("code"):
-        return None
+        return code
     paths = [path for path in base["code"].get("paths", ["."]) if (root_of(sources) / path).exists()]
-    return code_under_policy({"code": {**base["code"], "paths": paths}}, sources) if paths else None
+    earlier = code_under_policy({"code": {**base["code"], "paths": paths}}, sources) if paths else None
+    if code is None or earlier is None:
+        return code or earlier
+    return Code((earlier.files | code.files).values(), code.root, code.providers)
 
 
 def judge(
@@ -46,9 +54,14 @@ def judge(
     if against is None:
         return Judgement(None, head, code)
     base = load_base(against, sources)
-    earlier = _code_under_base(catalog_of(base).policy, policy, sources) if isinstance(base, Compilation) else None
+    base_policy = catalog_of(base).policy if isinstance(base, Compilation) else {}
+    watched = _with_code_under_base(code, base_policy, policy, sources)
+    policies = [one["code"] for one in (base_policy, policy) if "code" in one]
+    change = code_change(against, sources, watched, policies) if watched else None
     compared = in_environment(head, environment_of_artifact(against))
-    report = compare(base, compared, today, calls, [each for each in (code, earlier) if each])
+    report = compare(base, compared, today, calls, [watched] if watched else [], change)
+    if watched and change is None:
+        report = report._replace(warnings=(*report.warnings, NO_CODE))
     lowered = {
         change.field: change.before
         for change in report.changes

@@ -18,7 +18,7 @@ from .pairs import Pair
 _PLAIN_CALLS: dict[str | None, Usage] = {"chat": Usage(1, 1), "completion": Usage(1, 1), "embeddings": Usage(1)}
 
 
-class _Outcome(NamedTuple):
+class Outcome(NamedTuple):
     """How one side answers a request."""
 
     model: Model | None = None
@@ -27,13 +27,15 @@ class _Outcome(NamedTuple):
     task: str | None = None
     enabled: bool = True
     dimensions: object = None
+    region: str | None = None
+    """The geography that the code's own spelling of the model pins."""
 
 
 def first_task(capabilities: frozenset[str] | tuple[str, ...]) -> str | None:
     return next((task for task in TASKS if task in capabilities), None)
 
 
-def _outcome(registry: Registry, request: Request) -> _Outcome:
+def _outcome(registry: Registry, request: Request) -> Outcome:
     chooser = Chooser(registry, request)
     choices = chooser.choices()
     taken = first_open(choices)
@@ -41,11 +43,11 @@ def _outcome(registry: Registry, request: Request) -> _Outcome:
     if entry := chooser.configuration:
         named = tuple(filter(None, map(registry.model, entry.models))) if entry.enabled else ()
         task = task_of(store_of(registry), entry)
-        return _Outcome(model, named, task, entry.enabled, entry.parameters.get("dimensions"))
+        return Outcome(model, named, task, entry.enabled, entry.parameters.get("dimensions"))
     if role := chooser.role:
         task = first_task(role.requires) or first_task(model.capabilities if model else ())
-        return _Outcome(model, tuple(choice.model for choice in choices if choice.model), task)
-    return _Outcome(model, (model,) if model and request.capability in model.default_for else (), request.capability)
+        return Outcome(model, tuple(choice.model for choice in choices if choice.model), task)
+    return Outcome(model, (model,) if model and request.capability in model.default_for else (), request.capability)
 
 
 def successor_advice(registry: Registry, model: Model | None) -> tuple[Remark, ...]:
@@ -72,16 +74,20 @@ def is_named_for(registry: Registry, request: Request, model: Model) -> bool:
 
 
 class Move:
-    """One request, on both sides."""
+    """What one configuration, role, default or place in the code gets, on both sides."""
 
-    def __init__(self, pair: Pair, request: Request, is_new: bool = False) -> None:
-        self.pair, self.request = pair, request
-        self.was = _Outcome() if is_new else _outcome(pair.before, request)
-        self.now = _outcome(pair.continued, request)
-        self.old = self.was.model and self._key(self.was.model)
-        self.new = self.now.model and self.now.model.key
+    def __init__(self, pair: Pair, noun: str, name: str, was: Outcome, now: Outcome, tenant: str | None = None) -> None:
+        self.pair, self.noun, self.name, self.tenant = pair, noun, name, tenant
+        self.was, self.now = was, now
+        self.old = was.model and self._key(was.model)
+        self.new = now.model and now.model.key
+
+    @classmethod
+    def of(cls, pair: Pair, request: Request, is_new: bool = False) -> "Move":
         nouns = {"configuration": request.configuration, "role": request.role, "default": request.capability}
-        self.noun, self.name = next((noun, name) for noun, name in nouns.items() if name)
+        noun, name = next((noun, name) for noun, name in nouns.items() if name)
+        was = Outcome() if is_new else _outcome(pair.before, request)
+        return cls(pair, noun, name, was, _outcome(pair.continued, request), request.tenant)
 
     def _key(self, earlier: Model) -> str:
         return self.pair.renamed.get(earlier.key, earlier.key)
@@ -96,12 +102,12 @@ class Move:
 
     def _harm(self, kind: str, model: Model, *remarks: Remark) -> Change:
         subject = f"{self.noun}:{self.name}"
-        return Change(kind, subject, self.old, model.key, tenant=self.request.tenant, remarks=remarks)
+        return Change(kind, subject, self.old, model.key, tenant=self.tenant, remarks=remarks)
 
     def plain(self) -> Change:
         """Return the `*-rerouted` change, with both list prices. `harms` says what is wrong with the move."""
-        if self.request.tenant:
-            change = Change("tenant-rerouted", self.request.tenant, self.old, self.new, f"{self.noun} {self.name}")
+        if self.tenant:
+            change = Change("tenant-rerouted", self.tenant, self.old, self.new, f"{self.noun} {self.name}")
         else:
             change = Change(f"{self.noun}-rerouted", self.name, self.old, self.new)
         old, new, moment = self.was.model, self.now.model, midnight(self.pair.after.today)
@@ -111,10 +117,12 @@ class Move:
         dearer = bool(now and not was) or any(now[rate] > was[rate] for rate in was.keys() & now.keys())
         first, second = price_summary(old, moment), price_summary(new, moment)
         prices = Remark(f"{first.removesuffix(' per Mtok') if second.endswith(' per Mtok') else first} → {second}")
-        return change._replace(dearer=dearer, remarks=(prices,))
+        windows = [model.limits.get("context") or model.limits.get("input") or 0 for model in (old, new)]
+        smaller = [Remark("the window shrinks from {:,} to {:,}".format(*windows))] * (0 < windows[1] < windows[0])
+        return change._replace(dearer=dearer, remarks=(prices, *smaller))
 
     def _unserved(self) -> Change:
-        if self.request.tenant:
+        if self.tenant:
             return self.plain()._replace(kind="tenant-unserved", remarks=self._advice())
         return Change(f"{self.noun}-unserved", self.name, self.old, None, remarks=self._advice())
 
@@ -158,19 +166,19 @@ class Move:
     def _is_priced(self, model: Model) -> bool:
         after = self.pair.continued
         if usage := _PLAIN_CALLS.get(self.now.task):
-            return after.cost(model.key, usage, tenant=self.request.tenant).priced
+            return after.cost(model.key, usage, tenant=self.tenant).priced
         return bool(periods_in_force(model, midnight(after.today)))
 
     def harms(self) -> Iterator[Change]:
         was, now = self.was, self.now
         if not now.enabled:
-            if was.enabled and was.model and not self.request.tenant:
+            if was.enabled and was.model and not self.tenant:
                 instead = Remark("{} serves in its place", (self.new,)) if self.new else Remark("no model serves it")
                 yield Change("configuration-disabled", self.name, True, False, "enabled", remarks=(instead,))
             return
         unsuitable = list(filter(None, map(self._unsuitable, self._newcomers())))
         yield from unsuitable
-        if was.task == "embeddings" and was.dimensions != now.dimensions and not self.request.tenant:
+        if was.task == "embeddings" and was.dimensions != now.dimensions and not self.tenant:
             subject = f"{self.noun}:{self.name}"
             yield Change("embeddings-changed", subject, was.dimensions, now.dimensions, "parameters.dimensions")
         is_chosen = self.noun != "default" or was.named or now.named

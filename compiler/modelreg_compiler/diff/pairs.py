@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from datetime import date
+from types import MappingProxyType
 from typing import NamedTuple
 
 from modelreg import Registry
@@ -11,6 +12,7 @@ from modelreg._registry import store_of
 
 from ..link.catalog import Catalog
 from ..pipeline import Compilation, catalog_of, environments_of, every_environment
+from ..usage import Swaps
 from .change import Change, Remark, Renames
 
 _SUCCEEDED = ("configuration", "role", "tenant", "environment")
@@ -27,6 +29,8 @@ class Pair(NamedTuple):
     renamed: Renames
     is_new: bool = False
     """Whether the base lacks the environment, so that `before` is the registry without patches."""
+    swaps: Swaps = MappingProxyType({})
+    """Where the calls may go that the code made to each model that it swaps."""
 
     def as_of(self, day: date) -> "Pair":
         before, after, continued = (side.as_of(day) for side in (self.before, self.after, self.continued))

@@ -33,7 +33,8 @@ class Report(NamedTuple):
     def may_cost_more(self) -> bool:
         """Whether the bill rises or might. A higher list price counts too, unless the recorded calls show a saving."""
         for impact in filter(None, (self.impact, *self.environment_impacts.values())):
-            if impact.total.change > 0 or impact.total.unknown or hides_a_change(impact) or RISES_LATER in impact.notes:
+            may_rise = impact.total.high_end.change > 0 or impact.total.unknown
+            if may_rise or hides_a_change(impact) or RISES_LATER in impact.notes:
                 return True
         saves = bool(self.impact and self.impact.total.change < 0)
         dearer = [change for change in self.changes if change.dearer and change.in_use]

@@ -81,19 +81,19 @@ class Use:
 
     def _add_calls(self, pair: Pair, recorded: Recorded) -> None:
         self._earlier.update(recorded.models(pair.before))
-        routes = ReplayRoutes(pair.before, pair.continued)
+        routes = ReplayRoutes(pair.before, pair.continued, pair.swaps)
         for names in recorded.calls_by_names():
-            target = routes.of(names).after
-            if target.identifier and (model := pair.after.model(target.identifier, target.provider)):
-                self._users[model.key][RECORDED_CALLS] = None
+            for target in routes.of(names).destinations:
+                if target.identifier and (model := pair.after.model(target.identifier, target.provider)):
+                    self._users[model.key][RECORDED_CALLS] = None
 
     def _add_code(self, pair: Pair, code: Code) -> None:
         for registry in (pair.before, pair.after):
             for reference in code.references(registry):
                 line = CodeLine(reference.file, reference.line, reference.column, reference.identifier)
-                if reference.configuration:
+                if reference.configuration and not reference.is_test:
                     self._configuration_lines[reference.configuration].add(line)
-                elif reference.model and reference.kind in ("use", "list"):
+                elif reference.model and reference.kind in ("use", "list") and not reference.is_test:
                     self._model_lines[reference.model].add(line)
                     self._earlier.add(reference.model)
                     if registry is pair.after:

@@ -56,7 +56,7 @@ class Acceptances:
         after = waiver.get("after")
         if KINDS[change.kind].once and waiver in self._earlier:
             return False
-        if change.pin and after and bill.covers(after, change.pin):
+        if change.pin and after and (after == change.pin or bill.covers(after, change.pin)):
             return True
         # Without the base's YAML an old waiver looks like a new one, so it must have an `after` that fits.
         return is_pinned_to(after, change.after) and not (change.pin and after is None and self._base is None)

@@ -4,7 +4,8 @@ The facts that the runtime needs stay in `modelreg._identity`: a provider's othe
 geographies. The tables here build on those.
 """
 
-from .makers import MAKERS, Maker, claims_of, is_makers_name, litellm_provider_of, maker_named, maker_of
+from . import sdks
+from .makers import MAKERS, OPEN_WEIGHTS, Maker, claims_of, is_makers_name, litellm_provider_of, maker_named, maker_of
 from .price_rules import Rules, rules_for
 from .providers import KNOWN, PROVIDERS, ProviderFacts, provider_entry, provider_facts, synonyms
 from .quirks import (
@@ -15,19 +16,24 @@ from .quirks import (
     Quirks,
     family_quirks,
     is_openai_reasoner,
+    refuses_tools_on_chat_completions,
     takes_effort_none,
     transcriber_refuses,
 )
+from .signs import LITELLM, SHARED_SDKS, sign_patterns
 from .versions import Version, claude_version, gpt_version
 
 __all__ = [
     "CLAUDE_APIS",
     "KNOWN",
+    "LITELLM",
     "MAKERS",
     "OPENAI_ENDPOINTS",
     "OPENAI_HOSTS",
+    "OPEN_WEIGHTS",
     "PROVIDERS",
     "SAMPLING",
+    "SHARED_SDKS",
     "Maker",
     "ProviderFacts",
     "Quirks",
@@ -44,7 +50,10 @@ __all__ = [
     "maker_of",
     "provider_entry",
     "provider_facts",
+    "refuses_tools_on_chat_completions",
     "rules_for",
+    "sdks",
+    "sign_patterns",
     "synonyms",
     "takes_effort_none",
     "transcriber_refuses",

@@ -64,6 +64,9 @@ MAKERS = (
     Maker(("perplexity",), r"sonar(-|$)"),
 )
 
+OPEN_WEIGHTS = r"(?:llama|qwen|qwq|gemma|mi[sx]tral|deepseek|glm|kimi|minimax|nemotron|gpt-oss|phi)[a-z_-]*\d"
+"""A regular expression for a part of the names of well-known open weights, which any host may serve."""
+
 
 def maker_named(spelling: str) -> Maker | None:
     """The maker whose own API spells a model this way: `gpt-4o` or `openai/gpt-4o`, but not `azure/gpt-4o`."""

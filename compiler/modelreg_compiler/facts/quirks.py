@@ -101,3 +101,8 @@ def transcriber_refuses(provider: str, api: str, name: str) -> tuple[str, ...]:
     if provider in OPENAI_HOSTS and "transcribe" in name:
         return ("translation",)  # That endpoint serves only Whisper.
     return ()
+
+
+def refuses_tools_on_chat_completions(name: str) -> bool:
+    """Whether an OpenAI model takes function tools, while it reasons, only on the Responses API."""
+    return _is_gpt_from((5, 4), name)

@@ -15,6 +15,7 @@ _SECTIONS = {
     "tenant": "tenants",
     "environment": "environments",
     "default": "defaults",
+    "code": "code",
 }
 
 
@@ -67,6 +68,12 @@ KINDS = {
         "A capability whose default was chosen with `default_for` has none.",
         "Applications that ask by capability get no model.",
     ),
+    "code-broken": _breaking(
+        "code",
+        "The change brings a fault into the code, such as a name that the registry lacks or a refused argument.",
+        "The registry is the lock file of the models that the code calls. The field is the rule that is broken.",
+        pinned=True,
+    ),
     "budget-zeroed": _guard(ANY, "A budget is set to 0.", "A cap of 0 allows nothing."),
     "embeddings-changed": _breaking(
         ANY,
@@ -76,14 +83,14 @@ KINDS = {
     ),
     "moved-to-other-kind": _breaking(
         ANY,
-        "A configuration or role moves to a model for another task.",
+        "A configuration, a role or the code moves to a model for another task.",
         "A model for embeddings, say, refuses a conversation.",
         pinned=True,
     ),
     "moved-to-retired": _breaking(
         ANY,
-        "A configuration or role moves to a model that has retired.",
-        "A retired model is never chosen, so its calls go to the next in line.",
+        "A configuration, a role or the code moves to a model that has retired.",
+        "The provider refuses it. The resolver never chooses it, and takes the next in line.",
         pinned=True,
     ),
     "fell-to-unnamed": _breaking(
@@ -143,7 +150,7 @@ KINDS = {
     ),
     "moved-to-unpriced": _breaking(
         ANY,
-        "A configuration, role or chosen default moves to a model with no price.",
+        "A configuration, a role, a chosen default or the code moves to a model with no price.",
         "Its calls leave the bill, and a budget in USD refuses them.",
         pinned=True,
     ),
@@ -179,6 +186,7 @@ KINDS = {
     # Called out
     "base-url-changed": Kind("notice", "providers", "Keys and prompts go to a new address."),
     "key-reference-changed": Kind("notice", "providers", "Another key is sent."),
+    "code-doubtful": Kind("notice", "code", "The change may bring a fault into the code; only running it would tell."),
     "upstream-changed": Kind("notice", "models", "The provider is asked for another name than before."),
     "capability-granted": Kind(
         "notice", "models", "A model in use gains a declared capability that a configuration or role requires."
@@ -186,6 +194,7 @@ KINDS = {
     "budget-raised": Kind("notice", ANY, "A budget allows more."),
     "acceptance-added": Kind("notice", "", "A new waiver or `removed` entry accepts nothing in this change."),
     "price-rewritten": Kind("notice", "models", "Calls already made now cost something else; add a period instead."),
+    "code-rerouted": Kind("routing", "code", "The code names another model in the same place."),
     "configuration-rerouted": Kind("routing", "configurations", "A configuration resolves to another model."),
     "default-rerouted": Kind("routing", "defaults", "A capability's default is another model."),
     "role-rerouted": Kind("routing", "roles", "A role resolves to another model."),
@@ -194,6 +203,7 @@ KINDS = {
     "price-scheduled": Kind("price", "models", "A future rate differs."),
     # The rest
     "policy-changed": Kind("other", "policy", "A part of `policy` differs, and is no looser."),
+    "code-changed": Kind("other", "code", "The code starts or stops naming a model."),
     "environment-added": Kind("other", "environments", "An environment is new."),
     **{
         f"{noun}-{verb}": Kind("other", f"{noun}s", meaning.format(noun))

@@ -166,7 +166,7 @@ _RULES = (
     ),
     Rule(
         "unsuitable-parameter",
-        "A configuration's parameter is outside the limits, options or betas of one of its models, or is refused.",
+        "A parameter of a configuration or a call is outside its model's limits, options or betas, or is refused.",
         "The provider would refuse the call.",
         "change the parameter or the model",
         adjustable=True,
@@ -256,7 +256,7 @@ _RULES = (
     ),
     Rule(
         "unlisted-model",
-        "Code names a model that a provider claims and the registry lacks.",
+        "Code names a model that the registry lacks at its provider.",
         "Its calls are unpriced, and nothing warns of its retirement. It may be misspelt, or withdrawn.",
         "correct the name, or bring the model in with `modelreg add`",
         "warning",
@@ -267,6 +267,13 @@ _RULES = (
         "Code asks for a configuration that does not exist.",
         "The application would get a default model and no prompt, or nothing.",
         "add it to `configurations`",
+        adjustable=True,
+    ),
+    Rule(
+        "unknown-role",
+        "Code asks for a role that does not exist.",
+        "The router refuses a role that it does not know.",
+        "add it to `roles`",
         adjustable=True,
     ),
     Rule(

@@ -1,14 +1,17 @@
 """A first registry whose models come from a catalog: those that the code names, or the three samples."""
 
 import os
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 from ..catalogs import CatalogChoice, NoSuchModelError, Progress, WholeCatalog, identify, is_url
+from ..errors import ToolError
+from ..findings import did_you_mean, quoted
 from ..importers import IMPORTS_FILE, AddReport, Project, add_models
 from ..pipeline import collector_paused
-from ..scan import Reference, read_code
+from ..scan import Inference, Reference, infer_providers, read_code
 from .starter import starter_files
 
 _SAMPLES = ("anthropic/claude-sonnet-5-5", "openai/gpt-5.4-mini", "openai/text-embedding-3-small")
@@ -26,37 +29,56 @@ class Start(NamedTuple):
     """Those that were written, from the project's folder."""
     added: AddReport
     skipped: list[Skipped]
-    listed: int = 0
-    """How many names stand only in long lists of models."""
+    providers: Inference | None = None
+    """What was written to `policy.code.providers`, and why. None where that was there already."""
 
 
-def _wanted(project: Project, catalog: WholeCatalog, uses: list[Reference]) -> tuple[list[str], list[Skipped]]:
-    first_uses = {use.identifier: use for use in reversed(uses)}
+def _wanted(project: Project, catalog: WholeCatalog, called: list[Reference]) -> tuple[list[str], list[Skipped]]:
+    """The names to add, and those that the catalog cannot place."""
+    first_uses = {use.qualified: use for use in reversed(called)}
     wanted, skipped = [], []
-    for identifier, use in sorted(first_uses.items()):
-        if project.model(identifier):
+    for name, use in sorted(first_uses.items()):
+        if project.model(name):
             continue
         try:
-            identify(catalog, identifier)
+            if use.provider is None:
+                raise NoSuchModelError(f"nothing shows who serves {quoted(name)}; pass --provider")
+            identify(catalog, name)
         except NoSuchModelError as error:
-            skipped.append(Skipped(identifier, f"{use.file}:{use.line}", str(error)))
+            skipped.append(Skipped(use.identifier, f"{use.file}:{use.line}", str(error)))
         else:
-            wanted.append(identifier)
+            wanted.append(name)
     return wanted, skipped
 
 
-def _from_code(project: Project, catalog: WholeCatalog) -> Start:
+def _given_providers(catalog: WholeCatalog, names: Sequence[str]) -> Inference:
+    for name in names:
+        if catalog.registry.provider(name) is None:
+            advice = did_you_mean(name, catalog.source.providers)
+            raise ToolError(f"--provider: {catalog.choice.kind} has no provider {quoted(name)}; {advice}")
+    return Inference({"*": list(dict.fromkeys(names))}, {})
+
+
+def _from_code(project: Project, catalog: WholeCatalog, providers: Sequence[str]) -> Start:
     location = catalog.choice.location
-    own_catalog = [] if is_url(location) else [location]
-    references = read_code(["."], root=project.root, skip=own_catalog).references(catalog.registry)
-    uses = [found for found in references if found.kind == "use" and not found.configuration]
-    listed = {found.identifier for found in references if found.kind == "list"} - {use.identifier for use in uses}
-    wanted, skipped = _wanted(project, catalog, uses)
+    settings = project.catalog.policy.get("code", {})
+    skip = [project.folder] if is_url(location) else [project.folder, Path(location)]
+    code = read_code(settings.get("paths", ["."]), settings.get("exclude", ()), root=project.root, skip=skip)
+    inference = None
+    if providers:
+        inference = _given_providers(catalog, providers)
+    elif "providers" not in settings:
+        inference = infer_providers(code, catalog.registry)
+    code.use_providers(inference.patterns if inference else settings["providers"], are_inferred=True)
+    called = [reference for reference in code.references(catalog.registry) if reference.is_called]
+    wanted, skipped = _wanted(project, catalog, called)
     if not project.files:
         project.set(("policy", "gate"), {"scope": "used"}, _POLICY_FILE)
     if "code" not in project.catalog.policy:
         project.set(("policy", "code"), {"paths": ["."]}, _POLICY_FILE)
-    return Start([], add_models(project, catalog, wanted), skipped, len(listed))
+    if inference and inference.patterns:
+        project.set(("policy", "code", "providers"), inference.patterns, _POLICY_FILE)
+    return Start([], add_models(project, catalog, wanted), skipped, inference)
 
 
 def _with_samples(project: Project, catalog: WholeCatalog) -> Start:
@@ -69,7 +91,13 @@ def _with_samples(project: Project, catalog: WholeCatalog) -> Start:
 
 
 def start_registry(
-    folder: Path, asked: CatalogChoice | None, today: date, progress: Progress, *, from_code: bool
+    folder: Path,
+    asked: CatalogChoice | None,
+    today: date,
+    progress: Progress,
+    *,
+    from_code: bool,
+    providers: Sequence[str] = (),
 ) -> Start:
     """Start a registry from a catalog. One that is already there keeps what it has, and gains what it lacks."""
     project = Project([str(folder / "registry.d")])
@@ -77,5 +105,5 @@ def start_registry(
     with collector_paused():
         catalog = WholeCatalog(project.choice(asked), today, progress)
         with project.changing():
-            start = (_from_code if from_code else _with_samples)(project, catalog)
+            start = _from_code(project, catalog, providers) if from_code else _with_samples(project, catalog)
     return start._replace(files=[Path(os.path.relpath(path, folder)).as_posix() for path in project.writes])

@@ -15,7 +15,8 @@ def _git_has_a_rule(folder: Path) -> bool:
     try:
         if not git(folder, "ls-files", "--", _ARTIFACTS):
             # It fails for a path that is not ignored, and refuses literal pathspecs.
-            git(folder, "check-ignore", f"{_ARTIFACTS}registry.sqlite", environment={"GIT_LITERAL_PATHSPECS": "0"})
+            # A file that no rule names on its own: `*.sqlite` leaves the other artifacts in git.
+            git(folder, "check-ignore", f"{_ARTIFACTS}any", environment={"GIT_LITERAL_PATHSPECS": "0"})
     except GitError:  # Also where there is no repository yet.
         return False
     return True

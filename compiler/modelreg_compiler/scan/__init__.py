@@ -1,18 +1,32 @@
 """The models and configurations that an application's code names, and what is wrong with them."""
 
 from .code import Code, code_of, read_code
-from .judge import findings_in
+from .edits import Edits, Swap, edits_between
+from .files import is_scanned
+from .inference import Inference, infer_providers
+from .judge import Judge, Problem, findings_in
+from .own_constants import constants_of, uses_of
 from .policy import code_findings, code_under_policy, policy_in, root_of
 from .reference import Reference
 
 __all__ = [
     "Code",
+    "Edits",
+    "Inference",
+    "Judge",
+    "Problem",
     "Reference",
+    "Swap",
     "code_findings",
     "code_of",
     "code_under_policy",
+    "constants_of",
+    "edits_between",
     "findings_in",
+    "infer_providers",
+    "is_scanned",
     "policy_in",
     "read_code",
     "root_of",
+    "uses_of",
 ]

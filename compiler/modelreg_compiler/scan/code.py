@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -10,17 +10,16 @@ from typing import Any
 from modelreg import Registry
 
 from ..read.files import PathLike
-from .configurations import configurations_asked_for
+from .configurations import configurations_asked_for, in_our_calls
+from .constants import constants_in, is_constant_looked_up, name_of
 from .context import literal_at
-from .endpoints import Endpoint, endpoints_beside
-from .files import find_code, is_scanned
-from .models import models_named
-from .purposes import has_only_numbers
+from .files import find_code, is_scanned, is_test
+from .hosts import Hosts, Patterns, providers_for
+from .models import models_named, reference_to
 from .reference import Reference
 from .source import CodeFile, read_source, source_of
-from .vocabulary import vocabulary_of
+from .vocabulary import Meaning, Vocabulary, vocabulary_of
 
-_REACH = 60
 _IGNORE = re.compile(r"modelreg:\s*ignore(-file|-next-line)?(?![\w-])")
 
 
@@ -36,70 +35,87 @@ def _ignored_lines(file: CodeFile) -> set[int] | None:
 
 
 class Code:
-    def __init__(self, files: Iterable[CodeFile]) -> None:
+    """An application's files. `root` is the folder that the patterns in `providers` are from."""
+
+    def __init__(self, files: Iterable[CodeFile], root: Path = Path(), providers: Patterns | None = None) -> None:
         self.files = {file.path: file for file in files}
-        self._offsets: dict[Reference, int] = {}
+        self.root = root
+        self.use_providers(providers or {})
+
+    def use_providers(self, patterns: Patterns, are_inferred: bool = False) -> None:
+        self.providers, self.are_providers_inferred = patterns, are_inferred
+        self._references: dict[str, list[Reference]] = {}
+
+    def relative(self, path: str) -> str:
+        return os.path.relpath(path, self.root).replace(os.sep, "/")
+
+    def is_test(self, path: str) -> bool:
+        """Whether a file is a test's. Folders above the root do not count: a project may be kept under `fixtures/`."""
+        return is_test(self.relative(path))
+
+    def hosts_of(self, path: str) -> Hosts:
+        providers = providers_for(self.relative(path), self.providers) if self.providers else ()
+        return Hosts(providers, self.are_providers_inferred)
+
+    def meaning(self, reference: Reference, registry: Registry) -> Meaning | None:
+        return vocabulary_of(registry).meaning(reference.identifier, self.hosts_of(reference.file))
 
     def references(self, registry: Registry) -> list[Reference]:
         """What the code names, in order of file and place. The answer does not depend on the date."""
-        vocabulary = vocabulary_of(registry)
-        timeless = registry.as_of(date(1970, 1, 1))
-        every_word: set[str] = set().union(*(file.words for file in self.files.values()))
-        wanted, unusual = vocabulary.sifted(every_word), vocabulary.unusual_among(every_word)
-        references = []
-        for path, file in self.files.items():
-            ignored = _ignored_lines(file)
-            if ignored is None:
-                continue
-            words = (wanted & file.words) | file.spellings_of(unusual)
-            found = models_named(file, words, vocabulary)
-            for offset, name in configurations_asked_for(file, words & vocabulary.configurations):
-                model = timeless.model_for(name)
-                # A gateway's group may be called after its model, and is then a use of both.
-                if offset not in found or name in vocabulary.configurations:
-                    reference = Reference(name, model.key if model else None, path, *file.place(offset), name)
-                    references += self._kept({offset: reference}, ignored)
-            references += self._kept(found, ignored)
-        return sorted(references, key=lambda found: (found.file, found.line, found.column, found.configuration or ""))
+        if registry.digest not in self._references:
+            vocabulary = vocabulary_of(registry)
+            every_word: set[str] = set().union(*(file.words for file in self.files.values()))
+            wanted, unusual = vocabulary.sifted(every_word), vocabulary.unusual_among(every_word)
+            found = []
+            for file in self.files.values():
+                words = (wanted & file.words) | file.spellings_of(unusual)
+                found += self._kept(file, list(self._named_in(file, words, registry, vocabulary)))
+            found.sort(key=lambda one: (one.file, one.line, one.column, one.configuration or ""))
+            self._references[registry.digest] = found
+        return self._references[registry.digest]
 
-    def _kept(self, found: dict[int, Reference], ignored: set[int]) -> list[Reference]:
-        kept = {reference: offset for offset, reference in found.items() if reference.line not in ignored}
-        self._offsets |= kept
-        return list(kept)
+    def _named_in(
+        self, file: CodeFile, words: set[str], registry: Registry, vocabulary: Vocabulary
+    ) -> Iterator[Reference]:
+        models = models_named(file, words, vocabulary, self.hosts_of(file.path)) if words else {}
+        yield from models.values()
+        for offset, constant in constants_in(file, self.files.values()):
+            if name := name_of(constant, vocabulary):
+                meaning = vocabulary.meaning(name, self.hosts_of(file.path))
+                reference = reference_to(file, offset, name, meaning)
+                yield reference._replace(constant=constant, is_looked_up=is_constant_looked_up(file, offset))
+        for offset, name in configurations_asked_for(file, words & vocabulary.configurations):
+            # A gateway's group may be called after its model, and is then a use of both.
+            if offset not in models or name in vocabulary.configurations:
+                model = registry.as_of(date(1970, 1, 1)).model_for(name)
+                yield reference_to(file, offset, name, None)._replace(model=model and model.key, configuration=name)
+        for offset, name in in_our_calls(file, "role"):
+            yield reference_to(file, offset, name, None)._replace(role=name)
 
-    def name_at(self, path: str, line: int, column: int, registry: Registry) -> Reference | None:
-        """Read the literal that starts at a place as a model's name, however unlike one it is.
+    def _kept(self, file: CodeFile, found: list[Reference]) -> list[Reference]:
+        """The references that no ignore comment covers, marked if they are a test's."""
+        ignored = _ignored_lines(file) if found else None
+        if ignored is None:
+            return []
+        in_test = self.is_test(file.path)
+        return [reference._replace(is_test=in_test) for reference in found if reference.line not in ignored]
+
+    def name_at(self, path: str, offset: int, registry: Registry) -> Reference | None:
+        """Read the literal that starts at an offset as a model's name, however unlike one it is.
 
         This is for text that has taken a model's place, such as `gtp-4`. None if no literal starts there.
         """
-        file = self.files.get(path)
-        offset = file.offset_of(line, column) if file else None
-        if file is None or offset is None or not (text := literal_at(file, offset)):
+        file = self.files[path]
+        if not (text := literal_at(file, offset)):
             return None
-        meaning = vocabulary_of(registry).meaning(text)
-        model = meaning.identity.model.key if meaning and meaning.identity else None
-        reference = Reference(text, model, path, line, column, provider=meaning and meaning.provider)
-        self._offsets[reference] = offset
-        return reference
+        reference = reference_to(file, offset, text, vocabulary_of(registry).meaning(text, self.hosts_of(path)))
+        return next(iter(self._kept(file, [reference])), None)
 
-    def lead(self, reference: Reference) -> str:
-        """What stands just before a reference that this code gave, on its line."""
-        file, offset = self.files[reference.file], self._offsets[reference]
-        return file.text[file.line_around(offset, _REACH)[0] : offset]
-
-    def endpoints(self, reference: Reference) -> list[Endpoint]:
-        """The addresses that are set beside a reference that this code gave."""
-        return list(endpoints_beside(self.files[reference.file], self._offsets[reference]))
-
-    def is_a_key_to_numbers(self, reference: Reference) -> bool:
-        end = self._offsets[reference] + len(reference.identifier)
-        return reference.is_looked_up and has_only_numbers(self.files[reference.file], end)
-
-    def excerpt(self, reference: Reference) -> str:
-        """The line of a reference that this code gave, with every other value masked."""
+    def excerpt(self, reference: Reference, references: Iterable[Reference]) -> str:
+        """The line of a reference, with every value masked that is none of the `references`."""
         place = (reference.file, reference.line)
-        shown = {at: other.identifier for other, at in self._offsets.items() if (other.file, other.line) == place}
-        return self.files[reference.file].excerpt(self._offsets[reference], shown)
+        shown = {other.offset: other.text for other in references if (other.file, other.line) == place}
+        return self.files[reference.file].excerpt(reference.offset, shown)
 
 
 def read_code(
@@ -110,7 +126,7 @@ def read_code(
     `paths` and the `exclude` patterns are from `root`. `skip` is files and folders that are no part of the code.
     """
     files = (read_source(path, asked_for) for path, asked_for in find_code(paths, exclude, root, skip).items())
-    return Code(file for file in files if file)
+    return Code(filter(None, files), root)
 
 
 def code_of(files: Iterable[tuple[str, bytes]], policy: Mapping[str, Any], root: Path = Path()) -> Code:
@@ -124,4 +140,4 @@ def code_of(files: Iterable[tuple[str, bytes]], policy: Mapping[str, Any], root:
     sources = (
         source_of(path, content, path in named) for path, content in files if is_scanned(path, paths, exclude, root)
     )
-    return Code(source for source in sources if source)
+    return Code(filter(None, sources), root, policy.get("providers"))

@@ -1,4 +1,4 @@
-"""Where code names a configuration."""
+"""Where code names a configuration or a role."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -6,17 +6,22 @@ from collections.abc import Iterable, Iterator
 from .context import context_of
 from .source import CodeFile
 
-_ID = r"""\s*(?:configuration\s*=\s*)?["'](?P<id>[^"'\\\n{}$%]+)["']\s*[,)}\n]"""
-_ROUTING = r"(?:(?:async_)?resolve|explain|council|record)\((?:[^()]|\([^()]*\))*?\b"
+_ID = r"""\s*(?:(?:configuration|role)\s*=\s*)?["'](?P<id>[^"'\\\n{}$%]+)["']\s*[,)}\n]"""
+_ROUTING = r"(?:(?:async_)?resolve|explain|council|record|scope|reserve)\((?:[^()]|\([^()]*\))*?\b"
 # Each pattern stands under a text that is quicker to look for, and without which it cannot match.
 _OUR_CALLS = {
-    "model_for(": rf"\.model_for\({_ID}",
-    "system_prompt(": rf"\.system_prompt\({_ID}",
-    "configuration": rf"\.(?:configuration(?:_model)?\(|{_ROUTING}(?=configuration\s*=)){_ID}",
+    "configuration": {
+        "model_for(": rf"\.model_for\({_ID}",
+        "system_prompt(": rf"\.system_prompt\({_ID}",
+        "configuration": rf"\.(?:configuration(?:_model)?\(|{_ROUTING}(?=configuration\s*=)){_ID}",
+    },
+    "role": {
+        "role": rf"\.(?:(?<=registry\.)role\(|{_ROUTING}(?=role\s*=)){_ID}",
+        "router.": rf"\.(?<=router\.)(?:(?:async_)?resolve|explain|council)\([^(),=]+,{_ID}",  # After the tenant.
+    },
 }
 _OUR_COMMAND = (
-    r"""(?:/resolve\?(?:[^\s"']*&)?configuration=|modelreg resolve\b[^\n]*--configuration[ =]["']?)"""
-    r"""(?P<id>[\w.-]+)(?=[&"'`\s]|$)"""
+    r"""(?:/resolve\?(?:[^\s"']*&)?{0}=|modelreg resolve\b[^\n]*--{0}[ =]["']?)(?P<id>[\w.-]+)(?=[&"'`\s]|$)"""
 )
 _IS_OURS = re.compile(r"\bmodelreg\b|\bmodel_registry\b")
 _OUR_OBJECT = re.compile(r"(?i)(?:registry|router)(?:\(\))?\Z")
@@ -26,17 +31,19 @@ _CAPABILITY = re.compile(r"""(?:default_model\(|(?:model_for|configuration_model
 _REACH = 120
 
 
-def _in_calls(file: CodeFile) -> Iterator[tuple[int, str]]:
-    """Yield the ids in our own calls and commands. Only there can a misspelt id be told from any other string."""
+def in_our_calls(file: CodeFile, noun: str) -> Iterator[tuple[int, str]]:
+    """Yield the ids of a `configuration` or `role` in our own calls and commands, with their offsets.
+
+    Only there can a misspelt id be told from any other string.
+    """
     text = file.text
-    marks = [mark for mark in _OUR_CALLS if mark in text]
-    for mark in marks:
-        for found in re.finditer(_OUR_CALLS[mark], text):
+    for mark, pattern in _OUR_CALLS[noun].items():
+        for found in re.finditer(pattern, text) if mark in text else ():
             is_ours = _OUR_OBJECT.search(text, max(0, found.start() - 12), found.start()) or _IS_OURS.search(text)
             if is_ours and file.lexer.span_at(found.start()) is None:
                 yield found.start("id"), found["id"]
-    if "configuration" in marks and ("/resolve?" in text or "modelreg resolve" in text):
-        for found in re.finditer(_OUR_COMMAND, text):
+    if "/resolve?" in text or "modelreg resolve" in text:
+        for found in re.finditer(_OUR_COMMAND.format(noun), text):
             span = file.lexer.span_at(found.start())
             if not (span and span.is_comment):
                 yield found.start("id"), found["id"]
@@ -44,7 +51,7 @@ def _in_calls(file: CodeFile) -> Iterator[tuple[int, str]]:
 
 def configurations_asked_for(file: CodeFile, known: Iterable[str]) -> list[tuple[int, str]]:
     """The configuration ids in a file, with their offsets. `known` is the registry's ids among the file's words."""
-    found = dict(_in_calls(file))
+    found = dict(in_our_calls(file, "configuration"))
     for name in known:
         for start in file.occurrences(name):
             context = context_of(file, start, start + len(name))

@@ -85,10 +85,10 @@ def _below(folder: Path) -> Iterator[str]:
             yield from _below(Path(path))
 
 
-def _matches(relative: str, patterns: Iterable[str]) -> bool:
+def matches(relative: str, patterns: Iterable[str]) -> bool:
     """Whether a path matches a pattern.
 
-    A pattern that matches a folder leaves out all below it. One without a slash matches a name at any depth.
+    A pattern that matches a folder covers all below it. One without a slash matches a name at any depth.
     """
     path = PurePosixPath(relative)
     for written in patterns:
@@ -105,7 +105,7 @@ def _matches(relative: str, patterns: Iterable[str]) -> bool:
 def is_scanned(path: str, paths: Iterable[str], exclude: Iterable[str], root: Path) -> bool:
     """Whether `find_code` would list a file of this name. The file need not be on disk."""
     top, file = os.path.realpath(root), Path(os.path.abspath(path))
-    if _matches(Path(os.path.relpath(file, top)).as_posix(), exclude):
+    if matches(Path(os.path.relpath(file, top)).as_posix(), exclude):
         return False
     starts = (Path(os.path.normpath(os.path.join(top, given))) for given in paths)
     return any(
@@ -139,7 +139,7 @@ def find_code(
         for path in files:
             if os.path.join(path, "").startswith(skipped):
                 continue
-            if not (patterns and _matches(Path(os.path.relpath(path, top)).as_posix(), patterns)):
+            if not (patterns and matches(Path(os.path.relpath(path, top)).as_posix(), patterns)):
                 name = _shown(path)
                 found[name] = is_file or found.get(name, False)
     return dict(sorted(found.items()))

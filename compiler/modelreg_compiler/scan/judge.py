@@ -1,18 +1,24 @@
 """What is wrong with the references: one finding for each model, wherever and however often it is named."""
 
-from collections import Counter, defaultdict
+import re
+import shlex
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 from modelreg import Identity, Model, Registry
+from modelreg._identity import normalize
 
 from ..display import midnight, price_summary
+from ..facts import provider_facts
 from ..findings import RULES, Finding, Findings, closest, did_you_mean, quoted
 from ..retirement import notice_days, successor_of
 from ..text import first_few, plural, redact
+from .arguments import API, refusals
+from .calls import calls_in
 from .code import Code
-from .evidence import Evidence, is_served_elsewhere, points_elsewhere
+from .purposes import TOKENIZING
 from .reference import Reference
 from .vocabulary import Meaning, vocabulary_of
 
@@ -26,72 +32,96 @@ _IN_A_LIST = {
 }
 
 
-class _Problem(NamedTuple):
+class Problem(NamedTuple):
     rule: str
     subject: str
     """References with the same rule and subject share a finding."""
     message: str
     help: str | None = None
+    is_sure: bool = True
+    """False for what may be no fault. `check` is silent on it, and the gate calls it out when a change brings it."""
 
 
-class _Judge:
-    def __init__(self, registry: Registry, policy: Mapping[str, Any], today: date, source: str) -> None:
+class Judge:
+    """Says what is wrong with each of some code's references. `source` is `registry`, or `catalog` for a whole one."""
+
+    def __init__(
+        self, code: Code, registry: Registry, policy: Mapping[str, Any], today: date, source: str = "registry"
+    ) -> None:
+        self._code = code
         self._registry = registry.as_of(today)
         self._policy = policy
         self._today = today
         self._source = source
         self._vocabulary = vocabulary_of(registry)
-        self._evidence = Evidence(registry, self._vocabulary) if source == "catalog" else None
 
-    def problems(self, reference: Reference) -> list[_Problem]:
-        found = self._of_configuration(reference) if reference.configuration else self._of_model(reference.identifier)
+    def problems(self, reference: Reference) -> list[Problem]:
+        if reference.role:
+            found = self._of_role(reference.role)
+        elif reference.configuration:
+            found = self._of_configuration(reference)
+        else:
+            found = self._of_model(reference)
         return [problem for problem in found if self._policy.get("rules", {}).get(problem.rule) != "off"]
 
-    def is_doubtful(self, reference: Reference, code: Code) -> bool:
-        """Whether its place gives too little reason to think that the model is called at that provider."""
-        meaning = self._evidence.meaning(reference.identifier) if self._evidence else None
-        if meaning is None:
-            return False
-        is_only_handled = reference.is_looked_up and reference.kind == "use"
-        folder_and_file = " ".join(reference.file.split("/")[-2:])
-        if is_only_handled or points_elsewhere(folder_and_file, code.lead(reference), meaning):
-            return True
-        return is_served_elsewhere(code.endpoints(reference), meaning)
+    def _of_role(self, name: str) -> Iterator[Problem]:
+        if self._source == "registry" and self._registry.role(name) is None:
+            advice = did_you_mean(name, [role.id for role in self._registry.roles()])
+            yield Problem("unknown-role", name, f"the code names a role that does not exist: {quoted(name)}", advice)
 
-    def _of_configuration(self, reference: Reference) -> Iterator[_Problem]:
+    def _of_configuration(self, reference: Reference) -> Iterator[Problem]:
         name, configurations = reference.identifier, self._vocabulary.configurations
         entry = self._registry.configuration(name)
         if entry is None and self._source == "registry":
             message = f"the code names a configuration that does not exist: {quoted(name)}"
-            yield _Problem("unknown-configuration", name, message, did_you_mean(name, configurations))
+            yield Problem("unknown-configuration", name, message, did_you_mean(name, configurations))
         elif entry and not entry.enabled:
             message = f"the code names configuration {quoted(name)}, which is switched off"
-            yield _Problem("disabled-model", name, message, "enable the configuration or name another")
+            yield Problem("disabled-model", name, message, "enable the configuration or name another")
 
-    def _of_model(self, identifier: str) -> Iterator[_Problem]:
-        meaning = (self._evidence or self._vocabulary).meaning(identifier)
-        if meaning is None:
+    def _of_model(self, reference: Reference) -> Iterator[Problem]:
+        meaning = self._vocabulary.meaning(reference.identifier, self._code.hosts_of(reference.file))
+        if meaning is None:  # Text that has taken a model's place.
+            yield self._unlisted(reference, None)
             return
-        identity = meaning.identity
-        if identity and identity.unpriced and identity.model.provider != meaning.provider:
-            identity = None  # Another provider's dates and switches say nothing of the one that is called.
+        if self._source == "catalog" and _is_doubtful(reference, meaning):
+            return
+        identity = meaning.identity if reference.is_listed else None  # Another provider's dates say nothing.
         if identity and identity.unpriced and identity.match != "base" and not meaning.host:
             return  # Several providers have it, and nothing tells which is called.
-        subject = identity.model.key if identity else identifier
+        subject = identity.model.key if identity else reference.identifier
         allowed = self._policy.get("allowed_providers")
-        is_forbidden = allowed is not None and meaning.provider not in allowed
+        is_forbidden = allowed is not None and meaning.provider not in ("", *allowed)
         if is_forbidden:
             message = f"the code names {subject}, and provider {meaning.provider} is not in policy.allowed_providers"
-            yield _Problem("forbidden-provider", subject, message, "name a model at an allowed provider")
-        if identity is None:
-            if not is_forbidden and self._should_be_listed(identifier, meaning):
-                message = f"the code names {quoted(identifier)}, which the {self._source} lacks at {meaning.provider}"
-                advice = None if self._source == "registry" else "check the name; it may have been withdrawn"
-                yield _Problem("unlisted-model", identifier, message, advice)
-            return
-        yield from self._of_state(identity, is_forbidden)
+            yield Problem("forbidden-provider", subject, message, "name a model at an allowed provider")
+        if identity:
+            yield from self._of_state(identity, is_forbidden)
+            yield from self._of_arguments(reference, identity.model)
+        elif not is_forbidden and reference.identifier not in self._vocabulary.configurations:
+            yield self._unlisted(reference, meaning)
 
-    def _of_state(self, identity: Identity, is_forbidden: bool) -> Iterator[_Problem]:
+    def _unlisted(self, reference: Reference, meaning: Meaning | None) -> Problem:
+        name, where = reference.identifier, f" at {reference.provider}" if reference.provider else ""
+        message = f"the code names {quoted(name)}, which the {self._source} lacks{where}"
+        is_sure = meaning is not None and not meaning.is_foreign
+        if self._source == "catalog":
+            is_sure &= not provider_facts(reference.provider or "").has_private_names
+            return Problem("unlisted-model", name, message, "check the name; it may have been withdrawn", is_sure)
+        advice = f"correct the name, or run `modelreg add {shlex.quote(reference.qualified)}`"
+        return Problem("unlisted-model", name, message, advice, is_sure)
+
+    def _of_arguments(self, reference: Reference, model: Model) -> Iterator[Problem]:
+        file = self._code.files[reference.file]
+        for call in calls_in(file) if reference.is_called else ():
+            for refusal in refusals(call, model) if call.has_model_at(reference.offset) else ():
+                line = file.place(refusal.argument.key.start)[0] if refusal.argument else reference.line
+                message = f"{model.key} {refusal.reason}; see the call at {reference.file}:{line}"
+                advice = f"change {'the call' if refusal.name == API else refusal.name}, or name another model"
+                subject = f"{refusal.name} for {model.key}"
+                yield Problem("unsuitable-parameter", subject, message, advice, refusal.is_sure)
+
+    def _of_state(self, identity: Identity, is_forbidden: bool) -> Iterator[Problem]:
         model = identity.model
         retirement = self._retirement(model, "a variant of " if identity.match == "base" else "")
         if retirement:
@@ -99,22 +129,18 @@ class _Judge:
         is_retired = retirement is not None and retirement.rule == "retired-model"
         if not (model.enabled and model.provider_enabled) and not is_forbidden and not is_retired:
             which = "whose provider" if model.enabled else "which"
-            yield _Problem("disabled-model", model.key, f"the code names {model.key}, {which} is switched off")
+            yield Problem("disabled-model", model.key, f"the code names {model.key}, {which} is switched off")
 
-    def _should_be_listed(self, identifier: str, meaning: Meaning) -> bool:
-        return not meaning.is_foreign and identifier not in self._vocabulary.configurations
-
-    def with_suggestion(self, problem: _Problem) -> _Problem:
-        """Apart from `problems`, since it is slow and a list's entries need none."""
-        meaning = self._vocabulary.meaning(problem.subject) if problem.rule == "unlisted-model" else None
-        if meaning is None or meaning.identity:
+    def with_suggestion(self, problem: Problem, reference: Reference) -> Problem:
+        """Add the nearest name to an unlisted one's help. It is slow, and a list's entries need none."""
+        if problem.rule != "unlisted-model" or reference.model:
             return problem
-        names = [model.name for model in self._registry.models(meaning.provider)]
+        is_known = reference.provider and self._registry.provider(reference.provider)
+        names = [model.name for model in self._registry.models(reference.provider if is_known else None)]
         match = closest(problem.subject.rpartition("/")[2], names, cutoff=0.85)
-        advice = problem.help or RULES[problem.rule].fix
-        return problem._replace(help=f"{advice}; the nearest name is {match}") if match else problem
+        return problem._replace(help=f"{problem.help}; the nearest name is {match}") if match else problem
 
-    def _retirement(self, model: Model, what: str) -> _Problem | None:
+    def _retirement(self, model: Model, what: str) -> Problem | None:
         if model.retires is None:
             return None
         days = (model.retires - self._today).days
@@ -123,7 +149,7 @@ class _Judge:
         rule, when = "retiring-model", f"retires on {model.retires}, in {plural(days, 'day')}"
         if days <= 0:
             rule, when = "retired-model", f"retired on {model.retires}"
-        return _Problem(rule, model.key, f"the code names {what}{model.key}, which {when}", self._way_on(model))
+        return Problem(rule, model.key, f"the code names {what}{model.key}, which {when}", self._way_on(model))
 
     def _way_on(self, model: Model) -> str | None:
         """The first successor that can still be called, and what it costs."""
@@ -137,25 +163,30 @@ class _Judge:
         return f"move to its successor, {key}: {new}" + ("" if old == "unpriced" else f", against {old}")
 
 
+def _is_doubtful(reference: Reference, meaning: Meaning) -> bool:
+    """Whether a whole catalog, which was not made for this code, has too little reason to judge a reference."""
+    name = reference.identifier
+    if not reference.is_called or re.search(TOKENIZING, " ".join(reference.file.lower().split("/")[-2:])):
+        return True
+    if meaning.identity and reference.is_listed:
+        return meaning.identity.model.name.islower() and not name.partition(":")[0].islower()  # A title, as `GPT-5`.
+    is_its_own_word = meaning.identity is None and not any(map(str.isdigit, normalize(name.rpartition("/")[2])))
+    return is_its_own_word or not (name.islower() or "/" in name)
+
+
 def _elsewhere(references: Sequence[Reference]) -> str:
     _, *others = dict.fromkeys(f"{reference.file}:{reference.line}" for reference in references)
     return f" (also at {first_few(others, _PLACES_SHOWN)})" if others else ""
 
 
-def _finding(problem: _Problem, reference: Reference, code: Code, elsewhere: str = "") -> Finding:
-    rule = RULES[problem.rule]
-    message, advice = redact(problem.message + elsewhere), redact(problem.help or rule.fix)
-    place = (reference.file, reference.line, reference.column)
-    return Finding(
-        rule.name, rule.severity, *place, message, advice, code.excerpt(reference), len(reference.identifier)
-    )
-
-
-def _of_list(entries: Sequence[Reference], problems: Sequence[_Problem]) -> _Problem:
-    counts = Counter(problem.rule for problem in set(problems))
-    troubles = ", ".join(f"{counts[rule]:,} {word}" for rule, word in _IN_A_LIST.items() if counts[rule])
+def _of_list(entries: Sequence[Reference], problems: Sequence[Problem]) -> Problem:
+    """One finding for a long list, which names the first few models in each kind of trouble."""
+    troubles = []
+    for rule, word in _IN_A_LIST.items():
+        if names := list(dict.fromkeys(problem.subject for problem in problems if problem.rule == rule)):
+            troubles.append(f"{len(names):,} {word} ({first_few(names, 3)})")
     models = plural(len({entry.model or entry.identifier for entry in entries}), "model")
-    return _Problem("model-list", entries[0].file, f"this file lists {models}: {troubles}")
+    return Problem("model-list", entries[0].file, f"this file lists {models}: {', '.join(troubles)}")
 
 
 def findings_in(
@@ -168,27 +199,41 @@ def findings_in(
 ) -> list[Finding]:
     """What is wrong with the references, at the policy's severities.
 
-    `source` is `catalog` where the registry is only a catalog's models.
+    `source` is `catalog` where the registry is only a catalog's models. A finding points at production code first.
+    What only tests have fails nothing: an error there is a warning, and a warning is left out.
     """
-    judge = _Judge(registry, policy, today, source)
-    places: dict[_Problem, list[Reference]] = defaultdict(list)
-    first_of: dict[tuple[str, str], _Problem] = {}
+    judge = Judge(code, registry, policy, today, source)
+    places: dict[tuple[str, str], list[tuple[Problem, Reference]]] = defaultdict(list)
     lists: dict[str, list[Reference]] = defaultdict(list)
-    for reference in references:
-        if reference.kind == "list":
+    listed = {reference.model for reference in references if reference.kind == "list" and reference.is_called} - {None}
+    for reference in sorted(references, key=lambda one: (one.is_test, one.is_looked_up)):
+        if reference.kind == "list" and not reference.is_test:
             lists[reference.file].append(reference)
-        elif reference.kind == "use" and not judge.is_doubtful(reference, code):
+        elif reference.kind == "use" and (reference.is_called or reference.model not in listed):
             for problem in judge.problems(reference):
-                first = first_of.setdefault((problem.rule, problem.subject), problem)
-                places[first].append(reference)
+                if problem.is_sure:
+                    places[problem.rule, problem.subject].append((problem, reference))
+
+    def finding(problem: Problem, named: Sequence[Reference]) -> Finding:
+        rule, first = RULES[problem.rule], named[0]
+        message, advice = redact(problem.message + _elsewhere(named)), redact(problem.help or rule.fix)
+        place = (first.file, first.line, first.column)
+        return Finding(
+            rule.name, rule.severity, *place, message, advice, code.excerpt(first, references), len(first.text)
+        )
 
     findings = Findings()
-    for problem, named in places.items():
-        findings.take(_finding(judge.with_suggestion(problem), named[0], code, _elsewhere(named)))
+    for found in places.values():
+        findings.take(finding(judge.with_suggestion(*found[0]), [reference for _, reference in found]))
+    reported: set[Problem] = set()
     for entries in lists.values():
-        troubled = [entry for entry in entries if judge.problems(entry) and not judge.is_doubtful(entry, code)]
-        if source == "catalog" and all(map(code.is_a_key_to_numbers, troubled)):
-            continue
-        if problems := [problem for entry in troubled for problem in judge.problems(entry)]:
-            findings.take(_finding(_of_list(entries, problems), entries[0], code))
-    return findings.sorted(policy.get("rules", {}))
+        known = [entry for entry in entries if entry.model or not entry.is_looked_up]
+        problems = [one for entry in known for one in judge.problems(entry) if one.is_sure and one.rule in _IN_A_LIST]
+        if not reported.issuperset(problems):  # An application may have one list in several files.
+            findings.take(finding(_of_list(entries, problems), entries[:1]))
+        reported.update(problems)
+    return [
+        one._replace(severity="warning") if code.is_test(one.file) else one
+        for one in findings.sorted(policy.get("rules", {}))
+        if one.severity == "error" or not code.is_test(one.file)
+    ]

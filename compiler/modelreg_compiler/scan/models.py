@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .context import Context, context_of, may_be_set_as_model
+from .hosts import Hosts
 from .purposes import has_only_numbers, is_for_another_purpose
 from .reference import Kind, Reference
 from .sieve import parts_of
@@ -27,7 +28,6 @@ _CHOSEN = re.compile(r"(?i)(?:default|fallback)\w*[^=\n]*=[^=\[{(]*\Z")
 class _Hit(NamedTuple):
     offset: int
     line: int
-    column: int
     text: str
     meaning: Meaning
     context: Context
@@ -39,15 +39,15 @@ class _Hit(NamedTuple):
 
 def _may_count(text: str, meaning: Meaning, file: CodeFile) -> bool:
     if meaning.likeness is Likeness.ORDINARY:
-        return text.islower() and meaning.provider.lower() in file.lowered
+        return text.islower() and bool(meaning.provider) and meaning.provider.lower() in file.lowered
     return True
 
 
-def _hits_of(word: str, file: CodeFile, vocabulary: Vocabulary) -> Iterator[_Hit]:
+def _hits_of(word: str, file: CodeFile, vocabulary: Vocabulary, hosts: Hosts) -> Iterator[_Hit]:
     """Yield, at each place of the word, the widest part of it that is a name and is used as a value."""
     taken = set()
     for shift, part in parts_of(word):
-        meaning = vocabulary.meaning(part)
+        meaning = vocabulary.meaning(part, hosts)
         if meaning is None or not _may_count(part, meaning, file):
             continue
         for offset in file.occurrences(word):
@@ -58,7 +58,7 @@ def _hits_of(word: str, file: CodeFile, vocabulary: Vocabulary) -> Iterator[_Hit
             text = part + suffix[0] if suffix else part
             if context := context_of(file, start, start + len(text)):
                 taken.add(offset)
-                yield _Hit(start, *file.place(start), text, vocabulary.meaning(text) or meaning, context)
+                yield _Hit(start, file.place(start)[0], text, vocabulary.meaning(text, hosts) or meaning, context)
 
 
 def _counts(hit: _Hit, file: CodeFile, sure_lines: set[int]) -> bool:
@@ -96,10 +96,12 @@ def _is_a_family(hit: _Hit, vocabulary: Vocabulary) -> bool:
 def _kind(hit: _Hit, listed: set[int], file: CodeFile) -> Kind:
     if hit.context.is_mention or is_for_another_purpose(file, hit.offset):
         return "mention"
-    if hit.offset in listed:
-        return "list"
+    if hit.model and hit.model.islower() and hit.text[0].isupper() and not hit.context.is_set_as_model:
+        return "mention"  # A title, such as `GPT-5`.
     if hit.context.is_key and has_only_numbers(file, hit.offset + len(hit.text)):
         return "mention"
+    if hit.offset in listed:
+        return "list"
     is_known = hit.model is not None and hit.model.startswith(f"{hit.meaning.provider}/")
     return "mention" if hit.context.is_looked_up and not is_known else "use"
 
@@ -129,24 +131,32 @@ def _in_lists(hits: list[_Hit], file: CodeFile) -> set[int]:
     return {start for start in offsets if not _CHOSEN.search(file.text, file.line_around(start, _REACH)[0], start)}
 
 
-def models_named(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary) -> dict[int, Reference]:
+def reference_to(file: CodeFile, offset: int, identifier: str, meaning: Meaning | None) -> Reference:
+    identity = meaning and meaning.identity
+    return Reference(
+        identifier,
+        identity.model.key if identity else None,
+        file.path,
+        *file.place(offset),
+        provider=(meaning and meaning.provider) or None,
+        offset=offset,
+        region=identity.region if identity else None,
+        states_its_host=bool(meaning and meaning.host),
+    )
+
+
+def models_named(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary, hosts: Hosts) -> dict[int, Reference]:
     """The references to models in a file, by offset. `words` is the file's words that may hold a name."""
-    hits = sorted((hit for word in words for hit in _hits_of(word, file, vocabulary)), key=lambda hit: hit.offset)
+    hits = [hit for word in words for hit in _hits_of(word, file, vocabulary, hosts)]
+    hits.sort(key=lambda hit: hit.offset)
     if not hits:
         return {}
     sure_lines = {hit.line for hit in hits if hit.meaning.likeness is Likeness.SURE}
     hits = [hit for hit in hits if _counts(hit, file, sure_lines) and not _is_a_family(hit, vocabulary)]
     listed = _in_lists(hits, file)
     return {
-        hit.offset: Reference(
-            hit.text,
-            hit.model,
-            file.path,
-            hit.line,
-            hit.column,
-            kind=_kind(hit, listed, file),
-            is_looked_up=hit.context.is_looked_up or hit.context.is_in_a_tested_list,
-            provider=hit.meaning.provider,
+        hit.offset: reference_to(file, hit.offset, hit.text, hit.meaning)._replace(
+            kind=_kind(hit, listed, file), is_looked_up=hit.context.is_looked_up or hit.context.is_in_a_tested_list
         )
         for hit in hits
     }

@@ -53,7 +53,9 @@ def code_under_policy(
     for path in paths:
         if not (root / path).exists():
             raise ToolError(f"policy.code.paths has {quoted(path)}, and {os.path.relpath(root / path)} does not exist")
-    return read_code(paths, policy["code"].get("exclude", ()), root=root, skip=[*sources, *skip])
+    code = read_code(paths, policy["code"].get("exclude", ()), root=root, skip=[*sources, *skip])
+    code.use_providers(policy["code"].get("providers", {}))
+    return code
 
 
 def code_findings(compilation: Compilation, code: Code, today: date) -> list[Finding]:

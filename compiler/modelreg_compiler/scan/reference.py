@@ -2,15 +2,13 @@
 
 from typing import Any, Literal, NamedTuple
 
-from .files import is_test
-
 Kind = Literal["use", "list", "mention"]
 
 
 class Reference(NamedTuple):
     identifier: str
     model: str | None
-    """The key of the model that it means. None if the registry lacks that model at the provider that is called."""
+    """The key of the model that it means. It may be another provider's entry: see `is_listed`."""
     file: str
     line: int
     column: int
@@ -18,7 +16,7 @@ class Reference(NamedTuple):
     configuration: str | None = None
     """Set where the code names a configuration, which may not exist. `model` is then the one that it names first."""
     kind: Kind = "use"
-    """`list`: an entry in a long table of models. `mention`: an example, or a part to look for in other names."""
+    """`list`: an entry in a long menu of models. `mention`: an example, a price's key, or a part of other names."""
     is_looked_up: bool = False
     """It is compared with another name, or is a key: the code is ready for the model, and may never choose it."""
     provider: str | None = None
@@ -27,6 +25,15 @@ class Reference(NamedTuple):
     """Set where the code names a role, which may not exist."""
     constant: str | None = None
     """Set where an SDK's constant stands for the identifier, as `GPT4Turbo` does in `openai.GPT4Turbo`."""
+    offset: int = 0
+    """Where `text` starts in the file's code."""
+    region: str | None = None
+    """The geography or location that the name pins, as `eu.` does."""
+    is_test: bool = False
+    """Whether its file is a test or a fixture."""
+    states_its_host: bool = False
+    is_indirect: bool = False
+    """`constant` is the application's own, and is defined elsewhere. Only a comparison has such references."""
 
     @property
     def text(self) -> str:
@@ -38,15 +45,27 @@ class Reference(NamedTuple):
         return self.configuration is None and self.role is None
 
     @property
-    def is_test(self) -> bool:
-        """Whether its file is a test or a fixture."""
-        return is_test(self.file)
+    def is_called(self) -> bool:
+        """Whether production code may call the model: it is chosen or offered, and not only looked up."""
+        is_only_looked_up = self.is_looked_up and self.kind == "use"
+        return self.names_a_model and self.kind != "mention" and not (self.is_test or is_only_looked_up)
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether the registry has the model at the provider that is called."""
+        return self.model is not None and self.provider in (None, self.model.partition("/")[0])
+
+    @property
+    def target(self) -> tuple[str | None, str | None]:
+        """What is called. Two spellings of one model in one region have the same target."""
+        return (self.model, self.region) if self.is_listed else (self.identifier.lower(), self.provider)
 
     @property
     def qualified(self) -> str:
         """The identifier with its provider in front, as `modelreg add` takes it: `azure/gpt-5`."""
-        has_provider = self.provider is None or self.identifier.lower().startswith(f"{self.provider.lower()}/")
-        return self.identifier if has_provider else f"{self.provider}/{self.identifier}"
+        if self.provider is None or self.states_its_host:
+            return self.identifier
+        return f"{self.provider}/{self.identifier}"
 
     def as_json(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("identifier", "model", "file", "line", "column")}

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from modelreg._identity import normalize, other_names
 
+from ..facts import MAKERS, OPEN_WEIGHTS, PROVIDERS, synonyms
 from .source import WORD_CHARACTERS
 
 # A name up to its date, version or tag. Every form of the name has this at the start of a segment.
@@ -21,9 +22,11 @@ _AFTER_A_SETTING = re.compile(r"(?:[\w.-]*?(?::-|(?i:model|deployment|name|id):|
 # What is left of an ARN whose region or account is filled in later.
 _END_OF_AN_ARN = re.compile(r":[\w:-]*(?:foundation-model|inference-profile)/(.+)")
 # Services that frameworks name before a model. Makers of open weights are left out: any host may serve `google/gemma`.
-SERVICES = frozenset(
-    "azure azure_ai bedrock cerebras cohere databricks deepinfra deepseek fireworks fireworks_ai gemini groq ollama "
-    "ollama_chat openrouter perplexity replicate sambanova together together_ai vertex_ai watsonx xai".split()
+_RESELLERS = frozenset(name for facts in PROVIDERS if facts.resells for name in synonyms(facts.id))
+SERVICES = (_RESELLERS - {"aws", "huggingface"}) | {"cohere", "deepseek", "gemini", "perplexity", "xai"}
+# Names that any registry should know as models: a maker's family, open weights, or Bedrock's `vendor.model-v1`.
+_WELL_KNOWN = re.compile(
+    rf"(?:^|[:./])(?:{'|'.join(maker.names for maker in MAKERS)})|{OPEN_WEIGHTS}|^[a-z.]+\.[a-z]+\d*-.*-v\d"
 )
 
 
@@ -66,7 +69,7 @@ class Sieve:
         if _is_a_url(word):
             return _IN_A_URL.search(word) is not None
         word = word.removesuffix(":")
-        if self.may_be_listed(word) or self.may_be_claimed(word.rpartition("/")[2]):
+        if self.may_be_listed(word) or self.may_be_claimed(word.rpartition("/")[2]) or _WELL_KNOWN.search(word):
             return True
         host, slash, _ = word.replace(":", "/").partition("/")
         return bool(slash and (host in self._providers or other_names(host)))

@@ -10,7 +10,9 @@ from modelreg import Identity, Registry
 from modelreg._identity import HOSTED_APIS, MAX_IDENTIFIER_LENGTH, fold, normalize, other_names, readings
 from modelreg._registry import store_of
 
+from ..facts import OPEN_WEIGHTS, is_makers_name, maker_named, provider_facts
 from ..text import redact
+from .hosts import NO_HOSTS, Hosts, candidates_for
 from .lookups import quick_to_miss
 from .sieve import SERVICES, Sieve
 from .source import WORD_CHARACTERS, words_in
@@ -32,6 +34,8 @@ _LETTERS = re.compile(r"[a-z]+")
 _VERSIONED = re.compile(r"(?:[a-z]+-)+(?:v?\d{1,2}[a-z]?|[a-z]\d|\d{4}(?!-?\d\d-?\d\d))(?:[-.@:].*)?|[a-z]\d-.+")
 # A name's beginning, a placeholder such as `gpt-5.x`, a file, a package's version, or a path.
 _NO_MODEL = re.compile(r".*(?:[-_.:/@]|[-.]x+|\.[a-z]{2,}|@[a-z].*)|[^:]*[_/].*")
+_OPEN_NAME = re.compile(r"(?:[\w.-]+/){0,3}[A-Za-z][\w.-]*\w(?::[\w.-]+)?")
+_PERMISSION = re.compile(r"[a-z0-9-]+:[A-Z][A-Za-z]+")  # An IAM action, such as `bedrock:ApplyGuardrail`.
 
 
 class Likeness(Enum):
@@ -56,12 +60,15 @@ class Meaning(NamedTuple):
     identity: Identity | None
     """None for a name that a provider claims, and that the registry lacks."""
     provider: str
-    """Who would be called. Where that is not the model's, the identity only borrows another provider's entry."""
+    """Who would be called. Where that is not the model's, the identity only borrows another provider's entry.
+
+    It is empty where the name could be at any of several hosts.
+    """
     likeness: Likeness
     host: str | None
     """The provider that the identifier itself names."""
     is_foreign: bool = False
-    """The registry knows neither the provider nor the name. Only `policy.allowed_providers` bears on it."""
+    """The registry knows neither the provider nor the name, so `check` cannot tell whether it is wrong."""
 
 
 def _without_proxy(identifier: str) -> str:
@@ -91,11 +98,12 @@ def _is_tagged(text: str, identity: Identity) -> bool:
 class Vocabulary:
     def __init__(self, registry: Registry) -> None:
         self._registry = quick_to_miss(registry)
-        self._meanings: dict[str, Meaning | None] = {}
+        self._meanings: dict[tuple[str, Hosts], Meaning | None] = {}
         store = store_of(registry)
         names = store.keys("identifiers")
         self.configurations = frozenset(store.keys("configurations"))
         self._unusual = [name for name in (*names, *self.configurations) if not WORD_CHARACTERS.issuperset(name)]
+        self.names = names
         providers, listed = registry.providers(), set(names)
         self._claims = {
             glob.lower(): provider.id
@@ -116,13 +124,56 @@ class Vocabulary:
         text = " ".join(words).lower()
         return [name for name in self._unusual if all(word in text for word in words_in(name.lower()))]
 
-    def meaning(self, text: str) -> Meaning | None:
-        if text not in self._meanings:
-            self._meanings[text] = self._look_up(text)
-        return self._meanings[text]
+    def meaning(self, text: str, hosts: Hosts = NO_HOSTS) -> Meaning | None:
+        """What a word means in a file whose models those hosts serve. None if it is no model's name."""
+        if (text, hosts) not in self._meanings:
+            self._meanings[text, hosts] = self._look_up(text) if hosts == NO_HOSTS else self._at_hosts(text, hosts)
+        return self._meanings[text, hosts]
+
+    def provider_id(self, name: str) -> str:
+        """The registry's id for a provider, or the usual one if the registry lacks it."""
+        provider = self._registry.provider(name)
+        return provider.id if provider else provider_facts(name).id
+
+    def _at_hosts(self, text: str, hosts: Hosts) -> Meaning | None:
+        """The first host that has the model serves it. If none has, the one that would is said to lack it."""
+        plain = self.meaning(text)
+        is_open = re.search(OPEN_WEIGHTS, text.lower()) is not None and redact(text) == text
+        if plain is None and not (is_open and _OPEN_NAME.fullmatch(text)):
+            return None
+        candidates = candidates_for(text, plain and plain.host, hosts)
+        for host in candidates.to_ask:
+            identity = self._registry.identify(text, host)
+            if identity and (not identity.unpriced or identity.match == "base"):
+                stated = plain.host if plain and plain.host == identity.model.provider else None
+                return Meaning(identity, identity.model.provider, self._likeness(text, identity, stated), stated)
+        likeness = plain.likeness if plain else Likeness.POSSIBLE
+        if candidates.presumed:
+            return Meaning(None, self.provider_id(candidates.presumed), likeness, None)
+        if plain and plain.provider == plain.host:
+            return plain
+        if plain and self._is_vouched_for(text, plain, hosts):
+            # With no sign of its maker, an unknown `claude-v3-haiku` may be the application's own name.
+            has_a_sign = not hosts.providers or plain.provider in map(self.provider_id, hosts.providers)
+            return plain if plain.identity or has_a_sign else plain._replace(is_foreign=True)
+        if is_open and (open_hosts := candidates.open_hosts):
+            is_sure = len(open_hosts) == 1 and not provider_facts(open_hosts[0]).has_private_names
+            return Meaning(None, self.provider_id(open_hosts[0]) if is_sure else "", likeness, None, not is_sure)
+        return plain and Meaning(None, "", likeness, None, is_foreign=True)
+
+    def _is_vouched_for(self, text: str, plain: Meaning, hosts: Hosts) -> bool:
+        """Whether a name's provider holds although the code shows no sign of it.
+
+        A team's registry has only what the team chose. In a whole catalog some host lists nearly every name.
+        """
+        if plain.identity and not hosts.are_inferred:
+            return True
+        is_open = re.search(OPEN_WEIGHTS, text.lower()) is not None
+        is_own = not (is_open or "/" in text or provider_facts(plain.provider).resells)
+        return is_makers_name(text) or (is_own and not (plain.identity and plain.identity.unpriced))
 
     def _look_up(self, text: str) -> Meaning | None:
-        if len(text) > MAX_IDENTIFIER_LENGTH:
+        if len(text) > MAX_IDENTIFIER_LENGTH or _PERMISSION.fullmatch(text):
             return None
         meaning = self._known(text) or self._claimed(text) or self._foreign(text)
         return meaning if meaning and redact(text) == text else None  # A key may start as a claimed name does.
@@ -181,13 +232,15 @@ class Vocabulary:
         name = normalize(name).removeprefix("ft:")
         if not name or _NO_MODEL.fullmatch(name):
             return None
-        claimant = self.claimant(name)
+        maker = maker_named(name)
+        claimant = self.claimant(name) or (self.provider_id(maker.ids[0]) if maker and maker.is_closed else None)
         if claimant and not host and _OLLAMA_TAG.search(name):
             claimant = self._ollama_for(name)
         if claimant and _VERSIONED.fullmatch(name):
             return Meaning(None, host or claimant, Likeness.SURE, host)
-        provider = host or claimant
-        if provider and (claimant or self._registry.provider(provider)):
+        provider = host or claimant or (self.provider_id(maker.ids[0]) if maker else None)
+        is_bedrocks = readings(text.lower(), {})[-1].api == "bedrock"
+        if provider and (claimant or maker or is_bedrocks or self._registry.provider(provider)):
             return Meaning(None, provider, Likeness.POSSIBLE, host)
         return None
 
@@ -198,7 +251,7 @@ class Vocabulary:
         return Meaning(None, found[1], Likeness.POSSIBLE, found[1], is_foreign=True)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=4)
 def vocabulary_of(registry: Registry) -> Vocabulary:
     """Finding references and judging them ask about the same words."""
     return Vocabulary(registry)

@@ -22,7 +22,7 @@ _PIN = re.compile(r"\+?(?P<rise>\d+(?:\.\d+)?)(?P<unit>%| USD)(?P<mark> at \w+)?
 
 
 def impact_of(pair: Pair, recorded: Recorded) -> Impact:
-    return replay(pair.before, pair.continued, recorded, Repricing(pair, recorded).adjust)
+    return replay(pair.before, pair.continued, recorded, Repricing(pair, recorded).adjust, pair.swaps)
 
 
 def _exceeds_limit(bill: Bill, limit: Mapping[str, Decimal]) -> bool:
@@ -65,7 +65,7 @@ def by_day(pair: Pair, impact: Impact, used: Sequence[str]) -> dict[date, Bill]:
     No pull request marks the day on which a scheduled price starts, so its rise must be judged in this one.
     """
     bills = {pair.after.today: impact.total}
-    if pair.before.digest == pair.after.digest:
+    if pair.before.digest == pair.after.digest and not pair.swaps:
         return bills
     for day in _later_days(pair.after, used):
         then = impact_of(pair.as_of(day), impact.recorded).total
@@ -88,7 +88,8 @@ def changes(pair: Pair, impact: Impact, bills: Mapping[date, Bill], limit: Mappi
         figures = [f"{plain_number(limit['percent'])}%"] if "percent" in limit else []
         figures += [dollars(Decimal(limit["usd"]))] if "usd" in limit else []
         when = [Remark(f"from {day}")] if day > pair.after.today else []
-        remarks = (*when, Remark(f"the limit is {' and '.join(figures)}"))
+        low = [Remark("that is the low end")] if bill.spread else []
+        remarks = (*when, *low, Remark(f"the limit is {' and '.join(figures)}"))
         yield Change("bill-increased", BILL, bill.before, bill.after, remarks=remarks, pin=_pin(bill, pair.after))
     if lost := newly_unpriced(impact):
         yield Change("bill-unknown", BILL, remarks=(Remark(f"{plural(lost, 'recorded call')} had a price"),))

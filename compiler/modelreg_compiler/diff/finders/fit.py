@@ -102,15 +102,17 @@ def _too_large(pair: Pair, impact: Impact) -> Iterator[Change]:
     for calls in recorded.groups():
         if calls.number and calls.size.basis == "mean":
             sums.setdefault(calls.names, []).append(calls)
-    found: dict[_TighterLimit, list[Excess]] = {}
+    found: dict[tuple[_TighterLimit, bool], list[Excess]] = {}
     for names in recorded.calls_by_names():
         route = impact.routes.of(names)
-        for limit, excess in _tighter_limits(pair, route, recorded.sizes.get(names), sums.get(names, [])):
-            found.setdefault(limit, []).append(excess)
-    for limit, parts in found.items():
+        for one_way in route.each_way():
+            for limit, excess in _tighter_limits(pair, one_way, recorded.sizes.get(names), sums.get(names, [])):
+                found.setdefault((limit, bool(route.others)), []).append(excess)
+    for (limit, is_uncertain), parts in found.items():
         fate = "be cut short" if _MEASURES[limit.field] == "output" else "not fit"
-        remark = Remark(f"{_how_many(Excess.total(parts))} would {fate}")
-        yield Change("calls-too-large", limit.subject, limit.before, limit.after, limit.field, remarks=(remark,))
+        remark = Remark(f"{_how_many(Excess.total(parts))} would {fate}{', if they move' * is_uncertain}")
+        change = Change("calls-too-large", limit.subject, limit.before, limit.after, limit.field, remarks=(remark,))
+        yield change._replace(is_uncertain=is_uncertain)
 
 
 def _is_gone(model: Model, pair: Pair) -> bool:
@@ -123,7 +125,7 @@ def _unserved(pair: Pair, impact: Impact) -> Iterator[Change]:
     for names, number in impact.recorded.calls_by_names().items():
         route = impact.routes.of(names)
         old, new = model_of(pair.before, route.before), model_of(pair.continued, route.after)
-        if old is None or not old.is_active(today):
+        if old is None or not old.is_active(today) or old.key in pair.swaps:  # A swap has its own findings.
             continue
         if new is None or (new.provider != old.provider and route.after == route.before and _is_gone(old, pair)):
             stranded[old.key] += number  # Another provider's model of that name lends its limits, and serves nothing.

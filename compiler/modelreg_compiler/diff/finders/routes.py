@@ -21,14 +21,14 @@ def _for_tenant(move: Move, general: Move, reported: set[tuple[str, object]]) ->
 
 
 def _for_all(pair: Pair, request: Request, tenants: list[str]) -> Iterator[Change]:
-    general = Move(pair, request)
+    general = Move.of(pair, request)
     harms = list(general.harms())
     yield from harms
     if general.old != general.new and not (request.role and general.new is None):
         yield general.plain()
     reported = {(harm.kind, harm.after) for harm in harms}
     for tenant in tenants:
-        yield from _for_tenant(Move(pair, request._replace(tenant=tenant)), general, reported)
+        yield from _for_tenant(Move.of(pair, request._replace(tenant=tenant)), general, reported)
 
 
 def changes(pair: Pair) -> Iterator[Change]:
@@ -44,6 +44,6 @@ def changes(pair: Pair) -> Iterator[Change]:
         for name in kept:
             yield from _for_all(pair, Request(**{noun: name}), tenants)
         for name in set(store_of(pair.after).keys(f"{noun}s")).difference(kept):
-            yield from Move(pair, Request(**{noun: name}), is_new=True).harms()
+            yield from Move.of(pair, Request(**{noun: name}), is_new=True).harms()
     for capability in shared("capabilities"):
         yield from _for_all(pair, Request(capability=capability), tenants=[])

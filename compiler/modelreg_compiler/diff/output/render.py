@@ -122,7 +122,7 @@ def _change_lines(change: Change) -> Iterator[str]:
     yield f"  {change.kind}  {describe(change)}" + (f"  ({change.file}:{change.line})" if change.file else "")
     if change.breaking or (change.level == "notice" and change.in_use and not change.accepted):
         yield f"    {KINDS[change.kind].meaning}"
-    if change.code:
+    if change.code and [line[:2] for line in change.code] != [(change.file, change.line)]:
         yield f"    in the code: {broken_lines(change, most=None)}"
     if change.breaking:
         yield f"    to accept: {how_to_accept(change)}"
@@ -159,6 +159,7 @@ def _annotation(change: Change) -> str:
 def _code_annotations(changes: Sequence[Change]) -> Iterator[str]:
     """Annotate the lines of code: each change's first line, then each one's second, as GitHub shows only ten."""
     lines = [(turn, change, line) for change in changes for turn, line in enumerate(change.code)]
+    lines = [(turn, change, line) for turn, change, line in lines if line[:2] != (change.file, change.line)]
     for _, change, line in sorted(lines, key=lambda entry: entry[0]):
         message = f"{line.identifier}: {describe(change)}\n{KINDS[change.kind].meaning}"
         yield annotation("error", message, file=line.file, line=line.line, col=line.column, title=change.kind)

@@ -15,7 +15,7 @@ from .render import (
     remarks,
 )
 from .replay import Adjust, Adjusted, record_for, replay
-from .routes import NAMING_ADVICE, ReplayRoute, ReplayRoutes, Target, has_terms
+from .routes import NAMING_ADVICE, ReplayRoute, ReplayRoutes, Swaps, Target, has_terms
 from .spend import FileSpend, Gap, grid_for_spending, spending
 
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "Impact",
     "ReplayRoute",
     "ReplayRoutes",
+    "Swaps",
     "Target",
     "bill_as_text",
     "bill_rows",

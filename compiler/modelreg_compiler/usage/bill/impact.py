@@ -25,12 +25,15 @@ class Bill:
     after: Decimal = Decimal(0)
     unknown: int = 0
     """The calls whose cost may change in a way that `after` does not show."""
+    spread: Decimal = Decimal(0)
+    """How much more than `after` it may be, where only some uses of a model move. `after` is then the low end."""
 
     def add(self, other: "Bill") -> None:
         self.calls += other.calls
         self.before = EXACT.add(self.before, other.before)
         self.after = EXACT.add(self.after, other.after)
         self.unknown += other.unknown
+        self.spread = EXACT.add(self.spread, other.spread)
 
     @property
     def change(self) -> Decimal:
@@ -40,8 +43,14 @@ class Bill:
     def percent(self) -> Decimal | None:
         return percent_change(self.before, self.after)
 
+    @property
+    def high_end(self) -> "Bill":
+        return Bill(self.calls, self.before, EXACT.add(self.after, self.spread), self.unknown)
+
     def as_json(self) -> dict[str, Any]:
         figures = {name: jsonable(getattr(self, name)) for name in ("before", "after", "change", "percent", "calls")}
+        if self.spread:
+            figures["after_at_most"] = jsonable(self.high_end.after)
         return figures | {"calls_with_unknown_change": self.unknown}
 
 
@@ -77,7 +86,8 @@ class Impact:
         if period is None:
             return None
         calls, unknown = (round(period.monthly(Decimal(count))) for count in (total.calls, total.unknown))
-        return Bill(calls, period.monthly(total.before), period.monthly(total.after), unknown)
+        before, after, spread = map(period.monthly, (total.before, total.after, total.spread))
+        return Bill(calls, before, after, unknown, spread)
 
     def as_json(self) -> dict[str, Any]:
         groups = {

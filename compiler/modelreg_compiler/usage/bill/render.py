@@ -17,6 +17,9 @@ _MOST_BILL_ROWS = 25
 
 
 def difference(bill: Bill) -> str:
+    if bill.spread:
+        low = difference(Bill(bill.calls, bill.before, bill.after))
+        return f"from {low} to {difference(bill.high_end)}"
     if not bill.change:
         return "cannot tell the change" if bill.unknown else "no change"
     percent = "" if bill.percent is None else f", {bill.percent:+}%"
@@ -27,7 +30,8 @@ def difference(bill: Bill) -> str:
 
 
 def _movement(bill: Bill) -> str:
-    return f"{dollars(bill.before)} → {dollars(bill.after)} ({difference(bill)})"
+    after = f"between {dollars(bill.after)} and {dollars(bill.high_end.after)}" if bill.spread else dollars(bill.after)
+    return f"{dollars(bill.before)} → {after} ({difference(bill)})"
 
 
 def newly_unpriced(impact: Impact) -> int:
@@ -77,7 +81,7 @@ def bill_rows(impact: Impact) -> list[tuple[str, str, Bill]]:
 def remarks(impact: Impact, quote: Quote = str) -> Iterator[str]:
     """The figure for a month, and what the bill rests on or leaves out. Users' text passes through `quote`."""
     period, monthly = impact.recorded.period, impact.monthly
-    if period and monthly and impact.total.change:
+    if period and monthly and (impact.total.change or impact.total.spread):
         yield f"For a month, at the pace of {period_text(period)}: {_movement(monthly)}"
     # One of each kind comes first, since a comment folds away the end of a long list.
     largest = {note.kind: note for note, _ in reversed(impact.notes.most_common())}.values()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
-from modelreg import Registry
+from modelreg import Cost, Registry
 
 from ..groups import (
     OTHERS,
@@ -21,8 +21,8 @@ from ..groups import (
 )
 from ..sources import Source, gather
 from .impact import Bill, Impact
-from .routes import ReplayRoute, ReplayRoutes
-from .tariffs import NO_MODEL, Tariffs
+from .routes import ReplayRoute, ReplayRoutes, Swaps
+from .tariffs import NO_MODEL, Tariff, Tariffs
 
 
 class Adjusted(NamedTuple):
@@ -48,23 +48,40 @@ def record_for(registries: Sequence[Registry], calls: Source | Iterable[Calls]) 
     return gather(calls, recorded)
 
 
-def replay(before: Registry, after: Registry, recorded: Recorded, adjust: Adjust | None = None) -> Impact:
-    impact = Impact(recorded, ReplayRoutes(before, after), notes=recorded.notes())
+class _Way(NamedTuple):
+    """What a group of calls costs at one destination."""
+
+    tariff: Tariff
+    adjusted: Adjusted
+    cost: Cost
+
+
+def _priced(route: ReplayRoute, calls: Calls, tariffs: Tariffs, adjust: Adjust | None) -> _Way:
+    tariff = tariffs.of(route.after, calls.names.tenant, route.after.region or calls.names.region)
+    adjusted = adjust(route, calls) if adjust else Adjusted(calls, calls)
+    return _Way(tariff, adjusted, tariff.cost(adjusted.after))
+
+
+def replay(
+    before: Registry, after: Registry, recorded: Recorded, adjust: Adjust | None = None, swaps: Swaps | None = None
+) -> Impact:
+    impact = Impact(recorded, ReplayRoutes(before, after, swaps), notes=recorded.notes())
     old_tariffs, new_tariffs = Tariffs(before, frozen=True), Tariffs(after, frozen=True)
     for calls in recorded.groups():
         if not calls.number:
             continue
         names, route = calls.names, impact.routes.of(calls.names)
         old = old_tariffs.of(route.before, names.tenant, names.region)
-        new = new_tariffs.of(route.after, names.tenant, names.region)
-        adjusted = adjust(route, calls) if adjust else Adjusted(calls, calls)
-        was, now = old.cost(adjusted.before), new.cost(adjusted.after)
-        notes = {*adjusted.notes, route.note} if route.note else {*adjusted.notes}
+        ways = [_priced(one_way, calls, new_tariffs, adjust) for one_way in route.each_way()]
+        ways.sort(key=lambda way: (way.cost.priced, way.cost.total))  # One unpriced way makes the whole unknown.
+        new, adjusted, now = ways[0]
+        was = old.cost(adjusted.before)
+        notes = {note for way in ways for note in (*way.adjusted.notes, route.note) if note}
         if was.priced and now.priced:
             notes.update(assumptions(adjusted.before, old.model, old.cuts, recorded.coarser_grids))
             notes.update(assumptions(adjusted.after, new.model, new.cuts, recorded.coarser_grids))
             unknown = calls.number if any(note.change_unknown for note in notes) else 0
-            _charge(impact, route, Bill(calls.number, was.total, now.total, unknown))
+            _charge(impact, route, Bill(calls.number, was.total, now.total, unknown, ways[-1].cost.total - now.total))
         else:
             impact.unpriced[names.model or NO_MODEL] += calls.number
             impact.unpriced_before += 0 if was.priced else calls.number

@@ -1,5 +1,6 @@
 """Which model a recorded call goes to on each side of a change."""
 
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -20,6 +21,12 @@ class Target(NamedTuple):
 
     identifier: str | None
     provider: str | None = None
+    region: str | None = None
+    """The geography that the code pins, in place of the recorded one."""
+
+
+Swaps = Mapping[str, tuple[Target | None, ...]]
+"""By the key of a model that the code swaps, where its calls may go. None means that some may stay."""
 
 
 class ReplayRoute(NamedTuple):
@@ -30,6 +37,16 @@ class ReplayRoute(NamedTuple):
     before: Target
     after: Target
     note: Note | None = None
+    others: tuple[Target, ...] = ()
+    """Where the calls may go instead of `after`, when only some uses of their model move."""
+
+    @property
+    def destinations(self) -> tuple[Target, ...]:
+        return self.after, *self.others
+
+    def each_way(self) -> list["ReplayRoute"]:
+        """A route for each destination, as if all the calls went there."""
+        return [self._replace(after=target, others=()) for target in self.destinations]
 
 
 def has_terms(tenant: Tenant | None) -> bool:
@@ -82,8 +99,8 @@ def _label(request: Request) -> str:
 class ReplayRoutes:
     """Works out a `ReplayRoute` for each set of names, once. Ask with `routes.of(names)`."""
 
-    def __init__(self, before: Registry, after: Registry) -> None:
-        self._before, self._after = before, after
+    def __init__(self, before: Registry, after: Registry, swaps: Swaps | None = None) -> None:
+        self._before, self._after, self._swaps = before, after, swaps or {}
         self._candidates = lru_cache(maxsize=None)(_candidates)
         self._users = lru_cache(maxsize=None)(self._find_users)
         self.of = lru_cache(maxsize=None)(self._route)
@@ -116,6 +133,8 @@ class ReplayRoutes:
         move, note = _Move(), None
         if configuration or role:
             move = self._move(model.key if model else names.model, Request(tenant, role, configuration))
+        elif model and model.key in self._swaps:
+            return self._swapped(names, model.key, tenant)
         elif model and not names.direct:
             users = self._users(model.key, tenant)
             move, note = self._inferred(model.key, users)
@@ -128,6 +147,21 @@ class ReplayRoutes:
             note = _UNKNOWN_TENANTS
         before, after = (Target(key) if key else Target(names.model, names.provider) for key in move)
         return ReplayRoute(names, before, after, note)
+
+    def _swapped(self, names: Names, model: str, tenant: str | None) -> ReplayRoute:
+        """The route of calls to a model that the code swaps. Some may be those of a configuration or role."""
+        recorded = Target(names.model, names.provider)
+        targets = [target or recorded for target in self._swaps[model]]
+        for request in () if names.direct else self._users(model, tenant):
+            key = self._move(model, request).after
+            targets.append(Target(key) if key else recorded)
+        first, *others = dict.fromkeys(targets)
+        wording = "those to {} follow the code's swap"
+        if others:
+            wording = (
+                "the uses of {} do not all move alike, and the calls do not say which made them; so this is a range"
+            )
+        return ReplayRoute(names, recorded, first, Note("inferred", wording, (model,)), tuple(others))
 
     def _inferred(self, model: str, users: list[Request]) -> tuple[_Move, Note | None]:
         """Where calls go that name no configuration or role: they follow the model's `users`, if those agree."""

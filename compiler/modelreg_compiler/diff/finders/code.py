@@ -1,0 +1,104 @@
+"""Changes to the application's code: the moves of its models, and the faults that a change brings in."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ...findings import RULES
+from ...scan import Judge, Problem, Reference, Swap
+from ...text import redact
+from ..change import Change, CodeLine, Remark
+from ..moves import Move, Outcome, first_task
+from ..swaps import CodeSwaps, model_of
+
+# A move to such a model is `moved-to-retired`, or is listed among what is coming.
+_OF_MOVES = ("retired-model", "retiring-model")
+
+
+def _lines(references: Sequence[Reference]) -> tuple[CodeLine, ...]:
+    return tuple(sorted({CodeLine(one.file, one.line, one.column, one.identifier) for one in references}))
+
+
+def _at(change: Change, references: Sequence[Reference]) -> Change:
+    lines = _lines(references)
+    return change._replace(file=lines[0].file, line=lines[0].line, code=lines)
+
+
+def _outcome(reference: Reference | None, swaps: CodeSwaps, is_head: bool) -> Outcome:
+    pair = swaps.pair
+    model = reference and model_of(reference, *((pair.after,) if is_head else (pair.before, pair.after)))
+    if reference is None or model is None:
+        return Outcome()
+    return Outcome(model, (model,), first_task(model.capabilities), region=reference.region)
+
+
+def _of_swaps(alike: Sequence[Swap], swaps: CodeSwaps) -> Iterator[Change]:
+    """The changes for all the places where one model gives way to another."""
+    old, new, is_sure = alike[0]
+    name = min(swap.new.file for swap in alike)
+    move = Move(swaps.pair, "code", name, _outcome(old, swaps, False), _outcome(new, swaps, True))
+    plain = move.plain()._replace(before=move.old or old.identifier, after=move.new or new.identifier)
+    found = [plain, *(move.harms() if move.new else ())]
+    if move.was.model is None and "embed" in old.identifier.lower() and old.identifier != new.identifier:
+        found.append(Change("embeddings-changed", f"code:{name}", old.identifier, plain.after))
+    doubt = () if is_sure else (Remark("or another of the new models takes its place"),)
+    for change in found:
+        yield _at(change._replace(remarks=(*change.remarks, *doubt)), [swap.new for swap in alike])
+
+
+def _moves(swaps: CodeSwaps) -> Iterator[Change]:
+    groups: dict[object, list[Swap]] = defaultdict(list)
+    for swap in swaps.edits.swaps:
+        groups[swap.old.target, swap.new.target].append(swap)
+    for alike in groups.values():
+        yield from _of_swaps(alike, swaps)
+
+    elsewhere = {one.target for one in swaps.unchanged}
+    for references, is_added in ((swaps.edits.added, True), (swaps.edits.removed, False)):
+        for target in dict.fromkeys(one.target for one in references):
+            named = [one for one in references if one.target == target]
+            name = named[0].model if named[0].is_listed else named[0].identifier
+            if is_added and named[0].is_listed:
+                move = Move(swaps.pair, "code", named[0].file, Outcome(), _outcome(named[0], swaps, True))
+                yield from (_at(harm, named) for harm in move.harms())
+            if target not in elsewhere:
+                change = Change("code-changed", named[0].file, *((None, name) if is_added else (name, None)))
+                yield _at(change, named) if is_added else change
+
+
+def _problems(judge: Judge, references: Sequence[Reference]) -> Iterator[tuple[Problem, Reference]]:
+    for reference in references:
+        if reference.is_called or not (reference.names_a_model or reference.is_test):
+            yield from ((one, reference) for one in judge.problems(reference) if one.rule not in _OF_MOVES)
+
+
+def _faults(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
+    """Report what `check` would find in the new code and not in the old. The head's registry judges both."""
+    before, after, changed, _ = swaps.change
+    registry = swaps.pair.after
+    old_judge, judge = (Judge(code, registry, policy, registry.today) for code in (before, after))
+    own = [one for one in after.references(registry) if one.file in changed]
+    own += [swap.new for swap in swaps.edits.swaps if swap.new not in own and not swap.new.is_indirect]
+    earlier = Counter(problem[:2] for problem, _ in _problems(old_judge, before.references(registry)))
+    old_names = {one.identifier for one in (*swaps.earlier, *swaps.unchanged)}
+    if before.providers != after.providers:
+        old_names -= {swap.new.identifier for swap in swaps.edits.swaps}
+    found: dict[tuple[str, str], list[tuple[Problem, Reference]]] = defaultdict(list)
+    for problem, reference in _problems(judge, own):
+        found[problem.rule, problem.subject].append((problem, reference))
+    for (rule, subject), alike in found.items():
+        problem = judge.with_suggestion(*max(alike, key=lambda entry: entry[0].is_sure))
+        is_unlisted = rule == "unlisted-model"
+        is_old = subject in old_names if is_unlisted else len(alike) <= earlier[rule, subject]
+        if is_old:
+            continue
+        is_error = policy.get("rules", {}).get(rule, RULES[rule].severity) == "error"
+        kind = "code-broken" if is_unlisted or (is_error and problem.is_sure) else "code-doubtful"
+        remarks = tuple(Remark("{}", (redact(text),)) for text in (problem.message, problem.help or RULES[rule].fix))
+        references = [reference for _, reference in alike]
+        yield _at(Change(kind, references[0].file, field=rule, pin=subject, remarks=remarks), references)
+
+
+def changes(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
+    yield from _moves(swaps)
+    yield from _faults(swaps, policy)

@@ -1,0 +1,123 @@
+"""The calls in a Python or TypeScript file that set a model, with their other arguments, as ast-grep parses them."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..facts import sdks
+from .bindings import MAPPINGS, Bindings, entries_of
+from .source import CodeFile
+
+if TYPE_CHECKING:
+    from ast_grep_py import SgNode
+
+_LANGUAGES = {"python": "py pyw ipynb", "typescript": "ts mts cts", "tsx": "tsx js jsx mjs cjs"}
+_CALLS = {"python": ("call",), "typescript": ("call_expression", "new_expression")}
+
+
+class Argument(NamedTuple):
+    name: str
+    """In snake case, whatever the SDK's spelling."""
+    value: Any
+    """`UNKNOWN` unless it is a literal, or a constant of the same file."""
+    key: range
+    """Where the name is written."""
+    extent: range
+    """Where the name and the value are written."""
+
+
+class Call(NamedTuple):
+    api: str | None
+    """The provider's API. None for a framework or the application's own function, which may drop an argument."""
+    models: tuple[range, ...]
+    """The literals that may be its model."""
+    arguments: dict[str, Argument]
+    is_open: bool
+    """Whether it has arguments that cannot be seen, as with `**kwargs`."""
+    is_doubtful: bool
+    """Whether its model is one of several, of which each may get other arguments."""
+
+    def has_model_at(self, offset: int) -> bool:
+        return any(offset in extent for extent in self.models)
+
+
+def extent_of(node: "SgNode") -> range:
+    place = node.range()
+    return range(place.start.index, place.end.index)
+
+
+def _snake_case(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower()
+
+
+class _Arguments:
+    """Gathers one call's arguments, from its keywords and from the mappings that it is given."""
+
+    def __init__(self, bindings: Bindings) -> None:
+        self._bindings = bindings
+        self.found: dict[str, Argument] = {}
+        self.model: SgNode | None = None
+        self.is_open = False
+
+    def add_all(self, container: "SgNode", depth: int = 0) -> None:
+        for entry in entries_of(container):
+            name = _snake_case(entry.name or "")
+            if entry.name is None or name in (*sdks.NESTED_SETTINGS, "json"):
+                self.add_mapping(entry.value, depth + 1)
+            elif name in sdks.MODEL_ARGUMENTS:
+                self.model = entry.value
+            else:
+                value = self._bindings.value_of(entry.value)
+                self.found[name] = Argument(name, value, extent_of(entry.key), extent_of(entry.whole))
+
+    def add_mapping(self, node: "SgNode", depth: int) -> None:
+        mapping = self._bindings.definition_of(node) if depth < 4 else None
+        if mapping is not None and mapping.kind() == "call":  # `dict(...)`, or an SDK's class for settings.
+            callee = mapping.field("function")
+            mapping = mapping.field("arguments") if callee and re.search("^dict$|Config$", callee.text()) else None
+        if mapping is None or mapping.kind() not in (*MAPPINGS, "argument_list") or self._bindings.is_changed(node):
+            self.is_open = True
+        else:
+            self.add_all(mapping, depth)
+
+
+def _call_at(node: "SgNode", bindings: Bindings) -> Call | None:
+    callee, given = node.field("function") or node.field("constructor"), node.field("arguments")
+    if callee is None or given is None:
+        return None
+    api, arguments = sdks.api_of(re.sub(r"\s+|\?", "", callee.text())), _Arguments(bindings)
+    arguments.add_all(given)
+    for child in given.children():
+        if child.kind() in MAPPINGS or (api and child.kind() == "identifier" and arguments.model is None):
+            arguments.add_mapping(child, 0)
+    if arguments.model is None:
+        return None
+    if api == sdks.HTTP and not arguments.found.keys() & {"messages", "input"}:
+        api = None
+    literals = bindings.literals_of(arguments.model)
+    is_reassigned = bindings.is_reassigned(arguments.model)
+    return Call(api, tuple(map(extent_of, literals)), arguments.found, arguments.is_open, is_reassigned)
+
+
+def _calls(text: str, language: str) -> Iterator[Call]:
+    from ast_grep_py import SgRoot  # Most runs parse nothing.
+
+    root = SgRoot(text, language).root()
+    bindings = Bindings(root, language == "python")
+    for kind in _CALLS.get(language, _CALLS["typescript"]):
+        for node in root.find_all(kind=kind):
+            if (call := _call_at(node, bindings)) and call.models:
+                yield call
+
+
+def can_parse(file: CodeFile) -> bool:
+    return any(file.path.lower().rpartition(".")[2] in suffixes.split() for suffixes in _LANGUAGES.values())
+
+
+@lru_cache(maxsize=256)
+def calls_in(file: CodeFile) -> list[Call]:
+    """The file's calls whose model is written in the file. Ask only for files that have a reference."""
+    suffix = file.path.lower().rpartition(".")[2]
+    language = next((name for name, suffixes in _LANGUAGES.items() if suffix in suffixes.split()), None)
+    return list(_calls(file.text.encode(errors="replace").decode(), language)) if language else []

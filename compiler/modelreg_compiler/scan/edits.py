@@ -1,0 +1,180 @@
+"""Compares two versions of an application's code: which reference took the place of which.
+
+A reference's site is its line, with the names masked, under the lines that enclose it. So code that moves keeps its
+sites, and two calls that exchange their models do not.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from difflib import SequenceMatcher
+from functools import cache
+from typing import NamedTuple
+
+from modelreg import Registry
+
+from .code import Code
+from .reference import Reference
+from .source import CodeFile
+
+_REACH = 200
+_MOST_LINES_ABOVE = 400
+_LITERAL = r"[\w.:/@+-]+"
+_LEAD = re.compile(r"""(\w+)\W*\Z""")
+
+
+class Swap(NamedTuple):
+    old: Reference
+    new: Reference
+    is_sure: bool = True
+    """False where several models left and came, and nothing tells which took whose place."""
+
+
+class Edits(NamedTuple):
+    """What a change does to the references in production code."""
+
+    swaps: list[Swap]
+    added: list[Reference]
+    removed: list[Reference]
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\s\"'`,;]+", "", text)
+
+
+def _enclosing_lines(file: CodeFile, line_start: int) -> Iterator[str]:
+    """Yield the lines above that are each indented less than the last, such as the call and its function."""
+    lines = file.text[max(0, line_start - _MOST_LINES_ABOVE * 80) : line_start + _REACH].split("\n")
+    own = file.text.count("\n", max(0, line_start - _MOST_LINES_ABOVE * 80), line_start)
+    indent = len(lines[own]) - len(lines[own].lstrip())
+    for line in reversed(lines[:own]):
+        if indent and line.strip() and (depth := len(line) - len(line.lstrip())) < indent:
+            indent = depth
+            yield _squeezed(line)
+
+
+class _Side:
+    """One version of the changed files, with its references that are not yet paired."""
+
+    def __init__(self, code: Code, references: Sequence[Reference]) -> None:
+        self.code = code
+        self.left = list(references)
+        self.site = cache(self._site)
+        self.lines = cache(lambda path: code.files[path].text.split("\n") if path in code.files else [])
+
+    def lead(self, reference: Reference) -> str:
+        file = self.code.files[reference.file]
+        return file.text[file.line_around(reference.offset, _REACH)[0] : reference.offset]
+
+    def row(self, reference: Reference) -> int:
+        """The index of a reference's line in `lines`. In a notebook that is not its line in the file."""
+        return self.code.files[reference.file].text.count("\n", 0, reference.offset)
+
+    def _site(self, reference: Reference) -> tuple[str, ...]:
+        lead = self.lead(reference)
+        enclosing = _enclosing_lines(self.code.files[reference.file], reference.offset - len(lead))
+        if reference.constant:
+            lead = re.sub(r"[\w.:]*\Z", "", lead)  # Its package or class.
+        return _squeezed(lead), *enclosing
+
+
+class _Pairing:
+    def __init__(self, before: _Side, after: _Side, registry: Registry) -> None:
+        self._before, self._after, self._registry = before, after, registry
+        self.swaps: list[Swap] = []
+        self._taken = {(one.file, one.offset) for one in after.left}
+        self._opcodes = cache(lambda path: SequenceMatcher(None, before.lines(path), after.lines(path)).get_opcodes())
+
+    def pair_by(self, key: Callable[[_Side, Reference], Hashable]) -> None:
+        """Pair the references that have equal keys, in order."""
+        waiting: dict[Hashable, list[Reference]] = defaultdict(list)
+        for new in self._after.left:
+            waiting[key(self._after, new)].append(new)
+        for old in list(self._before.left):
+            if alike := waiting[key(self._before, old)]:
+                self._pair(old, alike.pop(0))
+
+    def _pair(self, old: Reference, new: Reference) -> None:
+        self._before.left.remove(old)
+        if new in self._after.left:
+            self._after.left.remove(new)
+        if old.target != new.target:
+            self.swaps.append(Swap(old, new))
+
+    def _rows_in_place_of(self, old: Reference) -> range:
+        row = self._before.row(old)
+        blocks = (range(j1, j2) for tag, i1, i2, j1, j2 in self._opcodes(old.file) if i1 <= row < i2 and tag != "equal")
+        return next(blocks, range(0))
+
+    def _literals_after(self, old: Reference, lead: str, rows: Sequence[int]) -> Iterator[Reference]:
+        """Yield the new text that follows `lead` in those rows, read as a model's name."""
+        lines, earlier = self._after.lines(old.file), self._before.code.files[old.file]
+        pattern = r"""[\s"'`]*""".join([*map(re.escape, re.findall(r"""\w+|[^\s"'`\w]""", lead)), ""])
+        for row in rows:
+            start = sum(len(line) + 1 for line in lines[:row])
+            for found in re.finditer(rf"{pattern or '^[^A-Za-z0-9]*'}(?<![\w.])(?={_LITERAL})", lines[row]):
+                new = self._after.code.name_at(old.file, start + found.end(), self._registry)
+                is_fresh = new and (old.file, new.offset) not in self._taken and new.identifier not in earlier.words
+                if new and is_fresh:
+                    yield new
+
+    def pair_by_line(self) -> None:
+        """Pair each old reference with what stands where it stood: a reference, or any new text after the same words."""
+        for old in list(self._before.left):
+            if old.file not in self._after.code.files:
+                continue
+            rows, lead = self._rows_in_place_of(old), self._before.lead(old)
+            there = [new for new in self._after.left if new.file == old.file and self._after.row(new) in rows]
+            near = _LEAD.search(lead)
+            alike = [new for new in there if near and near[1] in self._after.lead(new)]
+            changed = [row for tag, *_, j1, j2 in self._opcodes(old.file) if tag != "equal" for row in range(j1, j2)]
+            options = [*alike, *self._literals_after(old, lead, rows)]
+            if near and re.search("(?i)model|deployment", near[1]):
+                options += self._literals_after(old, near[0], changed)
+            if old.kind == "use":
+                options += [new for new in there if not (new.is_indirect and old.is_indirect)]
+            if options:
+                self._taken.add((old.file, options[0].offset))
+                self._pair(old, options[0])
+
+
+def _guessed(
+    removed: list[Reference], added: list[Reference], task_of: Callable[[Reference], str | None]
+) -> list[Swap]:
+    """Pair what left one place with what came to another, if the two may be for the same task."""
+    swaps = []
+    olds, news = ({one.target: one for one in reversed(side) if one.kind == "use"} for side in (removed, added))
+    for old in olds.values():
+        options = [new for new in news.values() if None in (tasks := {task_of(old), task_of(new)}) or len(tasks) == 1]
+        swaps += [Swap(old, new, is_sure=len(options) == 1) for new in options]
+    return swaps
+
+
+def edits_between(
+    before: tuple[Code, Sequence[Reference]],
+    after: tuple[Code, Sequence[Reference]],
+    registry: Registry,
+    task_of: Callable[[Reference], str | None],
+) -> Edits:
+    """Pair the references of the files that differ. `registry` is the one after the change."""
+    old, new = _Side(*before), _Side(*after)
+    pairing = _Pairing(old, new, registry)
+    pairing.pair_by(lambda side, one: (side.site(one), one.constant if one.is_indirect else one.target))
+    pairing.pair_by(lambda side, one: (one.file, side.site(one), one.kind == "use" or id(one)))
+    pairing.pair_by(lambda side, one: (one.file, one.target, one.is_indirect))
+    pairing.pair_by_line()
+    old.left, new.left = ([one for one in side.left if not one.is_indirect] for side in (old, new))
+    pairing.pair_by(lambda side, one: one.target)
+    # A name that is written more or fewer times, as when it becomes a constant, is no change.
+    were, are = ({one.target for one in references} for _, references in (before, after))
+    removed = [one for one in old.left if one.target not in are]
+    added = [one for one in new.left if one.target not in were]
+    guessed = _guessed(removed, added, task_of)
+    arrived, left = {swap.new.target for swap in guessed}, {swap.old.target for swap in guessed}
+    # The same constant at the same site is no swap of its own, since its definition is one.
+    swaps = [swap for swap in pairing.swaps if not (swap.old.is_indirect and swap.old.constant == swap.new.constant)]
+    return Edits(
+        [*swaps, *guessed],
+        [one for one in added if one.target not in arrived],
+        [one for one in removed if one.target not in left],
+    )
