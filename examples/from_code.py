@@ -1,6 +1,7 @@
 """From a codebase to a gated registry, in a scratch repository and with no network. `make demo` runs this.
 
-The catalog is a made-up one in LiteLLM's format. A week later it retires a model that the code calls.
+The catalog is a made-up one in LiteLLM's format. A line of code moves to a dearer model, and a week later the catalog
+retires one that the code calls.
 """
 
 import json
@@ -17,6 +18,10 @@ TYPESCRIPT = """import { anthropic } from "@ai-sdk/anthropic";
 export const model = anthropic("claude-sonnet-5");
 """
 CODE = {"app/summarize.py": PYTHON, "web/chat.ts": TYPESCRIPT, ".gitignore": "compiled/\n"}
+CALLS = """timestamp,model,requests,input_tokens,output_tokens
+2026-11-30T00:00:00Z,claude-sonnet-5,4000,12000000,1600000
+2026-11-30T00:00:00Z,gpt-5.4-mini,9000,18000000,900000
+"""
 
 
 def row(provider: str, usd_per_mtok: float) -> dict[str, object]:
@@ -56,9 +61,17 @@ with tempfile.TemporaryDirectory() as scratch:
 
     print("\nA repository whose Python and TypeScript name two models gets a registry of just those:")
     modelreg(project, "init --from-code --catalog litellm=../catalog.json --action team/modelreg@v1 --today 2026-12-01")
-    modelreg(project, "build")
+    Path(scratch, "calls.csv").write_text(CALLS)
+    modelreg(project, "usage ../calls.csv --save usage-profile.json --today 2026-12-01")
+    (project / "registry.d/limit.yaml").write_text("policy: {gate: {max_bill_increase: {percent: 20}}}\n")
     git(project, "add", "--all")
     git(project, "commit", "--message", "Start a registry")
+
+    print("\nOne line of TypeScript moves to a dearer model. The gate replays the recorded calls, and fails:")
+    (project / "web/chat.ts").write_text(TYPESCRIPT.replace("claude-sonnet-5", "claude-opus-5"))
+    modelreg(project, "add claude-opus-5 --today 2026-12-01")
+    modelreg(project, "diff --against HEAD --usage usage-profile.json --today 2026-12-01", expected=1)
+    git(project, "reset", "--hard")
 
     print("\nA week later the catalog has retired one. The gate fails, and points at the line:")
     catalog.write_text(json.dumps(CATALOG | {"gpt-5.4-mini": CATALOG["gpt-5.4-mini"] | RETIREMENT}))

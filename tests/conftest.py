@@ -8,6 +8,7 @@ import pytest
 import modelreg
 import modelreg_compiler
 from modelreg_compiler.cli import run
+from support.applications import Application
 from support.loopback import keep_to_loopback
 from support.registries import FIXTURES, NOW, commit_all, git, import_file
 
@@ -78,6 +79,14 @@ def cli(capfd):
         return Result(code, *capfd.readouterr())
 
     return invoke
+
+
+@pytest.fixture
+def application(tmp_path, monkeypatch, cli):
+    """An empty git repository as the working directory."""
+    (tmp_path / "application").mkdir()
+    monkeypatch.chdir(tmp_path / "application")
+    return Application(cli)
 
 
 @pytest.fixture(scope="session")

@@ -31,9 +31,10 @@ def test_from_code_to_a_failed_gate(managing, cli, imported):
     git("init", "-q")
     result = managing("init", "--from-code", *FROM_FILE, catalog=MARKET)
     assert (result.code, cli("build").code) == (0, 0)
-    assert 'src/app.py:4  litellm has nothing for "claude-3-opus"' in result.out
+    assert 'src/app.py:4  litellm has nothing for "anthropic/claude-3-opus"' in result.out
     assert [model.key for model in imported().models()] == ["anthropic/claude-haiku-4-5", "openai/gpt-4o"]
-    assert catalog_of(compile_sources()).policy == {"gate": {"scope": "used"}, "code": {"paths": ["."]}}
+    code = {"paths": ["."], "providers": {"*": ["openai", "anthropic"]}}
+    assert catalog_of(compile_sources()).policy == {"gate": {"scope": "used"}, "code": code}
     commit_all()
 
     retired = MARKET | {"claude-haiku-4-5": MARKET["claude-haiku-4-5"] | {"deprecation_date": "2026-07-08"}}
@@ -81,7 +82,7 @@ def test_the_samples_can_come_from_a_catalog(managing, imported):
 
 def test_the_demo_tells_the_story():
     done = subprocess.run([sys.executable, ROOT / "examples/from_code.py"], capture_output=True, text=True, check=True)
-    assert "app/summarize.py:2" in done.stdout
+    assert all(words in done.stdout for words in ("bill-increased", "web/chat.ts:3", "app/summarize.py:2"))
 
 
 @pytest.mark.parametrize(

@@ -234,7 +234,8 @@ def test_each_kind_is_reported(diff, expected, before, after, edit):
 
 
 def test_every_kind_has_a_case():
-    assert {item.values[0][0] for item in CASES} == set(KINDS)
+    """Those of the code have theirs in `test_code.py`."""
+    assert {item.values[0][0] for item in CASES} == {kind for kind in KINDS if KINDS[kind].section != "code"}
 
 
 @pytest.mark.parametrize(

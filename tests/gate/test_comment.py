@@ -96,7 +96,7 @@ def test_a_change_cannot_exclude_the_code_that_it_breaks(code, diff):
 
 def test_a_change_that_also_mends_the_code_passes(code, diff):
     change_to(SCANNED, SCANNED + override("openai/speaker", "drop: true"))
-    replace_in("src/app.py", "openai/speaker", "gemini-fast")
+    replace_in("src/app.py", '"openai/speaker"', "voice")
     assert diff().code == 0
 
 

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from modelreg_compiler.scan import Reference, code_of
+from modelreg_compiler.scan import Code, code_of
 from support.registries import commit_all, git
 
 CALL = 'ask("gpt-main")\n'
@@ -103,9 +103,9 @@ def test_files_given_as_bytes_are_read_as_those_on_disk(project, awkward):
     "App.Tests/A.cs ChatTest.kt spec/a_spec.rb testdata/a.json a/fixtures/b.yaml __mocks__/a.js e2e/a.ts".split(),
 )
 def test_tests_and_fixtures_are_known_by_their_paths(path):
-    assert Reference("x", None, path, 1, 1).is_test
+    assert Code([]).is_test(path)
 
 
 @pytest.mark.parametrize("path", ["latest.py", "contest/a.py", "testimonials.tsx", "src/attest.go", "mockup/a.ts"])
 def test_other_paths_are_production_code(path):
-    assert not Reference("x", None, path, 1, 1).is_test
+    assert not Code([]).is_test(path)

@@ -141,15 +141,18 @@ def test_a_long_list_is_one_finding_and_its_default_another(scan, write):
     write("registry.d/more.yaml", many_models(100))
     write(
         "a.py",
-        'DEFAULT = "claude-old-20240229"\nSIZES = {\n'
-        + "".join(f'  "local/m{n}": 1,\n' for n in range(100))
-        + '  "gpt-8": 1, "gpt-9": 1, "claude-old-20240229": 1}',
+        'DEFAULT = "claude-old-20240229"\nMENU = {\n'
+        + "".join(f'  "local/m{n}",\n' for n in range(100))
+        + '  "gpt-8", "gpt-9", "claude-old-20240229"}',
     )
     result = scan("--format", "json")
     assert len(result.json["references"]) == 104
     assert said(result) == [
         ("retired-model", "the code names anthropic/claude-old-20240229, which retired on 2025-01-01"),
-        ("model-list", "this file lists 103 models: 1 retired, 2 unknown"),
+        (
+            "model-list",
+            "this file lists 103 models: 1 retired (anthropic/claude-old-20240229), 2 unknown (gpt-8, gpt-9)",
+        ),
     ]
 
 

@@ -321,5 +321,5 @@ def test_a_tag_does_not_make_a_model_a_provider(text):
     [('x = "gtp-4"', "gtp-4"), ('x = "best"', "best"), ("x =  chosen", None), ('x = "gpt-{size}"', None)],
 )
 def test_any_literal_can_be_read_as_a_name(project, awkward, text, name):
-    found = code_of([("a.py", text.encode())], {}).name_at("a.py", 1, 6, awkward)
+    found = code_of([("a.py", text.encode())], {}).name_at("a.py", 5, awkward)
     assert (found and found.identifier) == name

@@ -37,7 +37,7 @@ def diff_command(
     """Say what the YAML in SRC (default: registry.d) changes. Exits with 1 for a breaking change or an error."""
     locations = list(filter(None, usage))
     calls = Locations(locations, Columns.parse(column, ignore_column)) if locations else None
-    report, head, _ = judge(compile_files(find_files(sources)), sources, against, today, calls)
+    report, head, *_ = judge(compile_files(find_files(sources)), sources, against, today, calls)
     if output == "markdown":
         click.echo(as_markdown(report, head.errors), nl=False)
     elif output == "json":

@@ -87,7 +87,7 @@ def print_import(report: ImportReport, catalog: str = "") -> None:
     _print_left_out(report)
 
 
-def print_added(report: AddReport) -> None:
+def print_added(report: AddReport, is_brief: bool = False) -> None:
     added = report.imported.added
     say(f"Added {plural(len(added), 'model')} from {report.catalog}{':' if added else ''}")
     notes = {item.model: _retirement(item) for item in report.imported.retiring}
@@ -99,6 +99,8 @@ def print_added(report: AddReport) -> None:
         [(key, f"still called as {name}") for key, name in report.kept_upstreams.items()],
     )
     print_list("Still unpriced:", list(report.unpriced.items()))
-    if left_out := report.imported.left_out:
+    if not is_brief:
+        _print_left_out(report.imported)
+    elif left_out := report.imported.left_out:
         rows = plural(len({label for labels in left_out.values() for label in labels}), "catalog row")
-        say(f"Not represented: {plural(len(left_out), 'kind')} of detail in {rows}; `add --format json` lists them")
+        say(f"Not represented: {plural(len(left_out), 'kind')} of detail in {rows}; `modelreg update` lists them")

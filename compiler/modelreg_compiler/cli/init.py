@@ -28,7 +28,7 @@ def _print_providers(inference: Inference) -> None:
 def _print_start(start: Start) -> None:
     if start.providers:
         _print_providers(start.providers)
-    print_added(start.added)
+    print_added(start.added, is_brief=True)
     skipped = [(item.place, item.reason) for item in start.skipped]
     print_list("Named in the code, and not added:", skipped[:_MOST_SKIPPED])
     if more := skipped[_MOST_SKIPPED:]:

@@ -8,7 +8,7 @@ import click
 
 from ..catalogs import CatalogChoice, WholeCatalog, parse_catalog
 from ..display import jsonable
-from ..importers import Project, UpdateReport, add_models, update_models
+from ..importers import Project, UpdateReport, add_models, as_the_code_means, update_models
 from ..pipeline import DEFAULT_SOURCES, collector_paused
 from ..text import plural, redact
 from . import options
@@ -37,13 +37,13 @@ def add_command(
     """Import these models with their dated snapshots, and remember them in `imports`.
 
     An IDENTIFIER is in any form that `show` takes, or a quoted pattern such as "anthropic/claude-*". With no host in
-    it, it means the maker's model.
+    it, it means the model at the host that policy.code.providers gives for `*`, else the maker's.
     """
     with collector_paused():
         project = Project(sources)
         catalog = WholeCatalog(project.choice(asked), today, progress)
         with project.changing():
-            report = add_models(project, catalog, identifiers)
+            report = add_models(project, catalog, [as_the_code_means(project, catalog, one) for one in identifiers])
     if output == "json":
         print_json(asdict(report))
     else:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..git import commit_id, git, read_blobs, work_tree
-from ..scan import Code, code_of, is_scanned, read_code, root_of
+from ..scan import Code, CodeFile, code_of, is_scanned, read_code, root_of
 from .base import is_artifact
 
 _FILE_MODES = ("100644", "100755")
@@ -57,7 +57,7 @@ def _from_git(top: Path, commit: str, policies: Sequence[Mapping[str, Any]], roo
 def _from_checkout(folder: Path, head: Code, policies: Sequence[Mapping[str, Any]]) -> Contents:
     """The files that differ in another checkout of the project."""
     root = folder / os.path.relpath(head.root)
-    theirs = {}
+    theirs: dict[str, CodeFile] = {}
     for policy in policies:
         paths = [path for path in policy.get("paths", ["."]) if (root / path).exists()]
         other = read_code(paths, policy.get("exclude", ()), root=root)

@@ -107,8 +107,8 @@ def compare(
         swaps = {pair.environment: CodeSwaps(code_change, pair) for pair in pairs if code_change and pair.before.digest}
         if swaps:
             pairs = [pair._replace(swaps=swaps[pair.environment].destinations()) for pair in pairs]
-        named_in_code = {one.model for each in swaps.values() for one in each.earlier if one.model}
-        use = Use(pairs, _named_before(base, today) | named_in_code, recorded, code)
+        named_before = _named_before(base, today)
+        use = Use(pairs, named_before, recorded, code)
         for pair in pairs:
             changes = found[pair.environment] = list(_registry_changes(pair, use))
             if swaps:
@@ -116,7 +116,7 @@ def compare(
             if recorded:
                 impact = impacts[pair.environment] = bill.impact_of(pair, recorded)
                 if swaps:
-                    stale_calls.add_notes(impact, swaps[pair.environment], _named_before(base, today))
+                    stale_calls.add_notes(impact, swaps[pair.environment], named_before)
                 changes += _call_changes(pair, impact, use, limit)
         if isinstance(base, Compilation):
             found[None] += environment_changes(base, head)

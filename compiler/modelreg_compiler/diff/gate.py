@@ -4,8 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
+from modelreg import Registry
+
+from ..findings import Finding
 from ..pipeline import Compilation, catalog_of, in_environment, unsound_errors, with_severities
-from ..scan import Code, code_under_policy, root_of
+from ..scan import Code, code_findings, code_under_policy, root_of
 from ..usage import Calls, Source
 from .base import environment_of_artifact, load_base
 from .base_code import code_change
@@ -21,6 +24,26 @@ class Judgement(NamedTuple):
     """With the base's severity for each rule that the change lowers without a waiver."""
     code: Code | None
     """The application's code, under the head's `policy.code`."""
+    base: Registry | Compilation | None = None
+    """What was compared with, if its code was compared too."""
+
+    def code_findings(self, today: date) -> list[Finding]:
+        """What `check` finds in the code, with old faults as warnings.
+
+        Otherwise the day of a retirement would stop every pull request, whatever it is about. A fault that the change
+        writes into the code is in the report. One that it causes in the registry stays an error.
+        """
+        found = code_findings(self.head, self.code, today) if self.code else []
+        if self.code is None or self.base is None or not any(one.severity == "error" for one in found):
+            return found
+        earlier = code_findings(self.base, self.code, today) if isinstance(self.base, Compilation) else found
+        old = {(one.rule, one.file, one.line) for one in earlier}
+        return [
+            one._replace(severity="warning")
+            if one.rule == "retired-model" or (one.rule, one.file, one.line) in old
+            else one
+            for one in found
+        ]
 
 
 def _with_code_under_base(
@@ -67,4 +90,4 @@ def judge(
         for change in report.changes
         if (change.kind, change.subject) == ("policy-loosened", "policy.rules") and change.field and not change.accepted
     }
-    return Judgement(report, with_severities(head, lowered), code)
+    return Judgement(report, with_severities(head, lowered), code, base if change else None)

@@ -5,7 +5,7 @@ Sources: each provider's SDKs and quick start, and the provider packages of Lang
 
 import re
 
-from .providers import PROVIDERS, synonyms
+from .providers import PROVIDERS, provider_facts, synonyms
 
 LITELLM = "litellm"
 """Not a provider: a library whose names state their host, as `openrouter/openai/gpt-5` does."""
@@ -50,6 +50,8 @@ _TOO_GENERAL = ("google", "google-cloud", "aws", "azure", "azure_ai", "huggingfa
 def _pattern(provider: str) -> str:
     names = "|".join(re.escape(name) for name in synonyms(provider) if name not in _TOO_GENERAL)
     usual = [sign.format(f"(?:{names})") for sign in _USUAL_SIGNS] if names and provider != LITELLM else []
+    if usual and provider_facts(provider).resells:  # `OPENAI_MODEL` may as well be for Azure.
+        usual.append(f"(?:^|[_.])(?:{names})_?model")
     return "|".join(filter(None, [_OWN_SIGNS.get(provider), *usual])) or "(?!)"
 
 

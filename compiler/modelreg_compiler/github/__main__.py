@@ -19,11 +19,9 @@ from ..findings import Finding, annotation, as_annotation
 from ..git import GitError, commit_id, git, git_text, is_shallow, work_tree
 from ..pipeline import compile_files, unsound_errors
 from ..read.files import find_files
-from ..scan import code_findings
 from ..text import redact
 from ..usage import Columns, Locations
 from .comment import PullRequest
-from .retired import with_old_names_excused
 
 
 def _setting(name: str, default: str = "") -> str:
@@ -78,17 +76,12 @@ def _judge(event: dict[str, Any], sources: list[str], findings: list[Finding]) -
     against = _setting("MODELREG_AGAINST") or (_base_revision(event, top) if top else None)
     note = "" if against else "This event has no base to compare with."
     try:
-        report, head, application = judge(head, sources, against, today, _calls())
+        judgement = judge(head, sources, against, today, _calls())
     except BrokenBaseError as error:  # The pull request that repairs the base must be able to pass.
-        report, head, application = judge(head, sources, None, today)
+        judgement = judge(head, sources, None, today)
         note = f"Nothing was compared: {error}"
-    findings[:] = head.findings
-    if application:
-        in_code = code_findings(head, application, today)
-        if report and top and against and (base := commit_id(top, against)):
-            in_code = list(with_old_names_excused(in_code, application.references(head.registry), top, base))
-        findings += in_code
-    return report, note
+    findings[:] = [*judgement.head.findings, *judgement.code_findings(today)]
+    return judgement.report, note
 
 
 def _append(variable: str, text: str) -> None:

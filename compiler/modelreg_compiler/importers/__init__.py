@@ -1,6 +1,15 @@
 """Writes catalogs' models into a registry's YAML, for `import`, `add` and `update`."""
 
-from .managed import IMPORTS_FILE, AddReport, Project, UpdateReport, add_models, copied_fields, update_models
+from .managed import (
+    IMPORTS_FILE,
+    AddReport,
+    Project,
+    UpdateReport,
+    add_models,
+    as_the_code_means,
+    copied_fields,
+    update_models,
+)
 from .write import (
     Comparison,
     ImportReport,
@@ -22,6 +31,7 @@ __all__ = [
     "Retirement",
     "UpdateReport",
     "add_models",
+    "as_the_code_means",
     "compare",
     "copied_fields",
     "import_catalog",

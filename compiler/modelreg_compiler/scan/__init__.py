@@ -8,9 +8,12 @@ from .judge import Judge, Problem, findings_in
 from .own_constants import constants_of, uses_of
 from .policy import code_findings, code_under_policy, policy_in, root_of
 from .reference import Reference
+from .source import CodeFile
+from .vocabulary import host_of
 
 __all__ = [
     "Code",
+    "CodeFile",
     "Edits",
     "Inference",
     "Judge",
@@ -23,6 +26,7 @@ __all__ = [
     "constants_of",
     "edits_between",
     "findings_in",
+    "host_of",
     "infer_providers",
     "is_scanned",
     "policy_in",

@@ -18,7 +18,7 @@ from .hosts import Hosts, Patterns, providers_for
 from .models import models_named, reference_to
 from .reference import Reference
 from .source import CodeFile, read_source, source_of
-from .vocabulary import Meaning, Vocabulary, vocabulary_of
+from .vocabulary import Vocabulary, vocabulary_of
 
 _IGNORE = re.compile(r"modelreg:\s*ignore(-file|-next-line)?(?![\w-])")
 
@@ -56,9 +56,6 @@ class Code:
     def hosts_of(self, path: str) -> Hosts:
         providers = providers_for(self.relative(path), self.providers) if self.providers else ()
         return Hosts(providers, self.are_providers_inferred)
-
-    def meaning(self, reference: Reference, registry: Registry) -> Meaning | None:
-        return vocabulary_of(registry).meaning(reference.identifier, self.hosts_of(reference.file))
 
     def references(self, registry: Registry) -> list[Reference]:
         """What the code names, in order of file and place. The answer does not depend on the date."""
@@ -111,10 +108,10 @@ class Code:
         reference = reference_to(file, offset, text, vocabulary_of(registry).meaning(text, self.hosts_of(path)))
         return next(iter(self._kept(file, [reference])), None)
 
-    def excerpt(self, reference: Reference, references: Iterable[Reference]) -> str:
+    def excerpt(self, reference: Reference, references: Iterable[Reference] = ()) -> str:
         """The line of a reference, with every value masked that is none of the `references`."""
         place = (reference.file, reference.line)
-        shown = {other.offset: other.text for other in references if (other.file, other.line) == place}
+        shown = {other.offset: other.text for other in (reference, *references) if (other.file, other.line) == place}
         return self.files[reference.file].excerpt(reference.offset, shown)
 
 

@@ -59,8 +59,13 @@ class _Side:
     def __init__(self, code: Code, references: Sequence[Reference]) -> None:
         self.code = code
         self.left = list(references)
+        self._constants = {one.constant for one in references if one.constant and one.is_indirect}
         self.site = cache(self._site)
         self.lines = cache(lambda path: code.files[path].text.split("\n") if path in code.files else [])
+
+    def is_spare(self, reference: Reference) -> bool:
+        """Whether it only defines a constant, whose uses stand for it."""
+        return not reference.is_indirect and any(name in self.lead(reference) for name in self._constants)
 
     def lead(self, reference: Reference) -> str:
         file = self.code.files[reference.file]
@@ -119,7 +124,7 @@ class _Pairing:
                     yield new
 
     def pair_by_line(self) -> None:
-        """Pair each old reference with what stands where it stood: a reference, or any new text after the same words."""
+        """Pair each old reference with what stands in its place: a reference, or new text after the same words."""
         for old in list(self._before.left):
             if old.file not in self._after.code.files:
                 continue
@@ -159,16 +164,15 @@ def edits_between(
     """Pair the references of the files that differ. `registry` is the one after the change."""
     old, new = _Side(*before), _Side(*after)
     pairing = _Pairing(old, new, registry)
+    # From the surest evidence to the least: the same call, the same site, a site that moved, the same model.
     pairing.pair_by(lambda side, one: (side.site(one), one.constant if one.is_indirect else one.target))
     pairing.pair_by(lambda side, one: (one.file, side.site(one), one.kind == "use" or id(one)))
+    pairing.pair_by(lambda side, one: side.site(one) if len(side.site(one)) > 2 and one.kind == "use" else id(one))
     pairing.pair_by(lambda side, one: (one.file, one.target, one.is_indirect))
     pairing.pair_by_line()
-    old.left, new.left = ([one for one in side.left if not one.is_indirect] for side in (old, new))
     pairing.pair_by(lambda side, one: one.target)
-    # A name that is written more or fewer times, as when it becomes a constant, is no change.
-    were, are = ({one.target for one in references} for _, references in (before, after))
-    removed = [one for one in old.left if one.target not in are]
-    added = [one for one in new.left if one.target not in were]
+    # A constant's definition is no call, so a name that becomes a constant is no change.
+    removed, added = ([one for one in side.left if not side.is_spare(one)] for side in (old, new))
     guessed = _guessed(removed, added, task_of)
     arrived, left = {swap.new.target for swap in guessed}, {swap.old.target for swap in guessed}
     # The same constant at the same site is no swap of its own, since its definition is one.

@@ -25,6 +25,7 @@ _NAMES = re.compile(
     r"(readme|changelog|changes|history|news|licen[cs]e|copying|notice|authors|todo)|"
     r".*[.-](lock\.(json|ya?ml|hcl)|(min|bundle|chunk)\.[cm]?js)|npm-shrinkwrap\.json"
 )
+_REQUIREMENTS = re.compile(r"requirements[\w.-]*\.txt")
 _TEST = re.compile(
     r"""
     (?:^|/) _* (?:(?:unit|integration|e2e)[_-]?)? (?i:tests?|testing|test[_-]?(?:data|utils)|fixtures?|mocks?) _* /
@@ -46,6 +47,8 @@ def _is_code(relative: str) -> bool:
     *folders, name = relative.lower().split("/")
     if any(folder in _FOLDERS or folder.endswith(("-dist", ".dist-info", ".egg-info")) for folder in folders):
         return False
+    if _REQUIREMENTS.fullmatch(name):
+        return True
     _, dot, suffix = name.rpartition(".")
     return not (dot and suffix in _SUFFIXES) and not _NAMES.fullmatch(name)
 

@@ -24,9 +24,10 @@ from .vocabulary import vocabulary_of
 _WEIGHT_OF_A_RESELLER = 0.6
 _LONGEST_SIGN = 100
 _SWITCHED_OFF = re.compile(r"""(?i)["']?\s*[:=]\s*["']?(?:false|0)\b""")
+_SWITCHED_ON = re.compile(r"(?i)\s*[:=]?\s*true\b")
 # A word such as `together` is a sign only as a package: in an import, or at the start of a manifest's line.
 _BEFORE_A_PACKAGE = re.compile(r"""(?:\bimport|\bfrom|require\(|\bgem)\s*["']?\Z""")
-_MANIFEST = re.compile(r"(?:^|/)(?:package\.json|pyproject\.toml|Pipfile|setup\.py)$")
+_MANIFEST = re.compile(r"(?:^|/)(?:package\.json|pyproject\.toml|Pipfile|setup\.py|requirements[\w.-]*\.txt)$")
 
 
 class Sign(NamedTuple):
@@ -64,7 +65,7 @@ def _shows(file: CodeFile, word: str) -> bool:
         if (span and span.is_comment) or _SWITCHED_OFF.match(file.text, offset + len(word)):
             continue
         before = file.text[file.line_around(offset)[0] : offset]
-        if not is_plain or _BEFORE_A_PACKAGE.search(before):
+        if not is_plain or _BEFORE_A_PACKAGE.search(before) or _SWITCHED_ON.match(file.text, offset + len(word)):
             return True
         if _MANIFEST.search(file.path) and not before.strip(" \t\"'"):
             return True
@@ -122,8 +123,9 @@ def _in_one_file(path: str, providers: list[str], evidence: Mapping[str, Sequenc
     """The providers that a file's signs or its name show. One that is called after a reseller has that first."""
     words = re.split(r"[^a-z]+", " ".join(path.lower().split("/")[-2:]))
     named = {provider_facts(word).id for word in words}
+    resellers = sorted(one for one in named if provider_facts(one).resells and (one in providers or one in words))
     shown = [one for one in providers if one in named or any(sign.file == path for sign in evidence[one])]
-    return sorted(shown, key=lambda one: not (one in named and provider_facts(one).resells))
+    return list(dict.fromkeys([*resellers, *shown]))
 
 
 def infer_providers(code: Code, catalog: Registry) -> Inference:

@@ -62,7 +62,7 @@ class Reference(NamedTuple):
 
     @property
     def qualified(self) -> str:
-        """The identifier with its provider in front, as `modelreg add` takes it: `azure/gpt-5`."""
+        """The identifier with its host in front, as `modelreg add` takes it: `azure/gpt-5`."""
         if self.provider is None or self.states_its_host:
             return self.identifier
         return f"{self.provider}/{self.identifier}"

@@ -1,6 +1,7 @@
 """What a word would mean to a registry, and how likely it is to be meant so. The runtime decides what it means."""
 
 import re
+from collections.abc import Sequence
 from enum import Enum, auto
 from fnmatch import fnmatchcase
 from functools import lru_cache
@@ -10,7 +11,7 @@ from modelreg import Identity, Registry
 from modelreg._identity import HOSTED_APIS, MAX_IDENTIFIER_LENGTH, fold, normalize, other_names, readings
 from modelreg._registry import store_of
 
-from ..facts import OPEN_WEIGHTS, is_makers_name, maker_named, provider_facts
+from ..facts import MAKERS, OPEN_WEIGHTS, is_makers_name, maker_named, provider_facts
 from ..text import redact
 from .hosts import NO_HOSTS, Hosts, candidates_for
 from .lookups import quick_to_miss
@@ -241,7 +242,9 @@ class Vocabulary:
         provider = host or claimant or (self.provider_id(maker.ids[0]) if maker else None)
         is_bedrocks = readings(text.lower(), {})[-1].api == "bedrock"
         if provider and (claimant or maker or is_bedrocks or self._registry.provider(provider)):
-            return Meaning(None, provider, Likeness.POSSIBLE, host)
+            # `google/vit-base` and `openai/clip-vit` are Hugging Face's names, and no API's.
+            is_on_a_hub = not (claimant or maker) and any(text.partition("/")[0] in one.ids[:1] for one in MAKERS)
+            return Meaning(None, provider, Likeness.POSSIBLE, host, is_foreign=is_on_a_hub)
         return None
 
     def _foreign(self, text: str) -> Meaning | None:
@@ -255,3 +258,9 @@ class Vocabulary:
 def vocabulary_of(registry: Registry) -> Vocabulary:
     """Finding references and judging them ask about the same words."""
     return Vocabulary(registry)
+
+
+def host_of(name: str, providers: Sequence[str], catalog: Registry) -> str | None:
+    """Which of the providers serves a name that states no host, going by a whole catalog."""
+    meaning = vocabulary_of(catalog).meaning(name, Hosts(tuple(providers), are_inferred=True))
+    return meaning.provider if meaning and meaning.identity and not meaning.host else None

@@ -53,7 +53,7 @@ def _moves(swaps: CodeSwaps) -> Iterator[Change]:
     for alike in groups.values():
         yield from _of_swaps(alike, swaps)
 
-    elsewhere = {one.target for one in swaps.unchanged}
+    were, are = ({one.target for one in side} for side in ([*swaps.earlier, *swaps.unchanged], swaps.called))
     for references, is_added in ((swaps.edits.added, True), (swaps.edits.removed, False)):
         for target in dict.fromkeys(one.target for one in references):
             named = [one for one in references if one.target == target]
@@ -61,7 +61,7 @@ def _moves(swaps: CodeSwaps) -> Iterator[Change]:
             if is_added and named[0].is_listed:
                 move = Move(swaps.pair, "code", named[0].file, Outcome(), _outcome(named[0], swaps, True))
                 yield from (_at(harm, named) for harm in move.harms())
-            if target not in elsewhere:
+            if target not in (were if is_added else are):
                 change = Change("code-changed", named[0].file, *((None, name) if is_added else (name, None)))
                 yield _at(change, named) if is_added else change
 

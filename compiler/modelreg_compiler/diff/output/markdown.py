@@ -49,7 +49,8 @@ def _bill(impact: Impact) -> Section:
         head += ["", "| | Calls | Before | After | Change |", "|---|--:|--:|--:|--:|"]
     for group, name, bill in rows:
         label = code(name[:80].replace("\\", "\u29f5")).replace("|", "\\|")
-        cells = (f"{group} {label}", f"{bill.calls:,}", dollars(bill.before), dollars(bill.after), difference(bill))
+        after = dollars(bill.after) + (f" to {dollars(bill.high_end.after)}" if bill.spread else "")
+        cells = (f"{group} {label}", f"{bill.calls:,}", dollars(bill.before), after, difference(bill))
         head.append(f"| {' | '.join(cells)} |")
     return Section(head, [f"- {line}" for line in remarks(impact, code)], most=_FOR_REMARKS)
 

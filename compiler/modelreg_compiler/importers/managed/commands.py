@@ -12,8 +12,10 @@ from modelreg._identity import GEOGRAPHIES
 from ...catalogs import CatalogChoice, Line, NoSuchModelError, Progress, WholeCatalog, identify, is_pattern, lines_for
 from ...display import midnight, price_summary
 from ...errors import ToolError
+from ...facts import provider_facts
 from ...findings import quoted
 from ...read.files import is_generated
+from ...scan import host_of
 from ..write import ImportReport, ImportRequest, Plan, Retirement, plan_import, refuse_unmade_corrections
 from .copies import copies_in, refresh
 from .opinions import Disagreement, disagreements
@@ -77,6 +79,13 @@ def _geographic_names(catalog: WholeCatalog, found: Iterable[Identity], plan: Pl
         if key and region in GEOGRAPHIES and not others:
             upstreams[key] = f"{region}.{catalog.models[catalog_key].name}"
     return upstreams
+
+
+def as_the_code_means(project: Project, catalog: WholeCatalog, identifier: str) -> str:
+    """Put the host before a name that `policy.code.providers` gives to one, as `gpt-5` may be Azure's."""
+    providers = project.catalog.policy.get("code", {}).get("providers", {}).get("*")
+    host = host_of(identifier, providers, catalog.registry) if providers and not is_pattern(identifier) else None
+    return f"{host}/{identifier}" if host and provider_facts(host).resells else identifier
 
 
 def add_models(project: Project, catalog: WholeCatalog, wanted: Sequence[str]) -> AddReport:

@@ -73,5 +73,5 @@ def _keys_in_use(project: Project, today: date) -> set[str | None]:
     for compilation in (project.compilation, *environments_of(project.compilation).values()):
         registry = compilation.registry.as_of(today)
         keys.update(models_named(registry, project.catalog.policy))
-        keys.update(reference.model for reference in (code.references(registry) if code else ()))
+        keys.update(one.model for one in (code.references(registry) if code else ()) if not one.is_test)
     return keys

@@ -42,15 +42,11 @@ def judged(scan, write):
         ("a.py", 'load(model="google/vit-base-16")'),
         ("a.py", 'ask(model="anthropic/claude-old-3.5")'),
         ("a.py", 'ask(model="claude-mine")'),
-        ("a.py", 'ask(model="gpt-4", base_url="http://localhost:8080")'),
-        ("a.json", '{"url": "https://api.other.example/v1/chat", "model": {"default": "gpt-4"}}'),
-        ("a.yaml", "llm:\n  model: gpt-4\n  api_base: https://llm.example\n"),
         ("a.py", 'print(f"  {program} chat --model gpt-4")'),
         ("a.py", 'TIPS = [\n  "Be brief",\n  "Switch with --model gpt-4",\n]'),
         ("a.py", 'Parser(epilog="""\n  tool --model gpt-4\n""")'),
         ("a.py", 'family = "GPT-4"'),
         ("llms/azure.py", 'ask(model="gpt-4")'),
-        ("a.py", 'OPENROUTER_MODEL = "openai/gpt-4"'),
         ("count_tokens.py", 'def cost(model="gpt-4"): pass'),
         ("a.py", 'if model == "gpt-4": pass'),
         ("a.py", 'PRICES = {"gpt-4": 0.03}'),
@@ -76,13 +72,10 @@ def test_a_doubtful_name_is_a_reference_and_no_finding(judged, name, code):
         ('ask(tokens=count_tokens(text), max_tokens=5, model="gpt-4")', "retired-model"),
         ('client.messages.count_tokens(model="claude-old-3")', "unlisted-model"),
         ('ask(model="gpt-4", base_url="https://api.openai.com/v1")', "retired-model"),
-        ('ask(model="gpt-4", url="https://news.example/today")', "retired-model"),
-        ('ask(model="gpt-4", search_base_url="http://localhost/v1")', "retired-model"),
-        ('both = [Llm(base_url="http://localhost/v1"), Llm(model="gpt-4")]', "retired-model"),
-        ('# base_url="http://localhost/v1"\nask(model="gpt-4")', "retired-model"),
         ('print(run("tool --model gpt-4"))', "retired-model"),
         ('example = ask(model="gpt-4")', "retired-model"),
         ('ask(examples=["a"], model="gpt-4")', "retired-model"),
+        ('OPENROUTER_MODEL = "openai/gpt-4"', "unlisted-model"),
         ('ask(model="claude-old-3")', "unlisted-model"),
         ('ask(model="mistral/mistral-large-2")', "unlisted-model"),
         ('ask(model="groq/llama-2-70b")', "unlisted-model"),
@@ -90,18 +83,6 @@ def test_a_doubtful_name_is_a_reference_and_no_finding(judged, name, code):
 )
 def test_a_name_that_tells_who_is_called_is_a_finding(judged, code, rule):
     assert [finding["rule"] for finding in judged("a.py", code)["findings"]] == [rule]
-
-
-@pytest.mark.parametrize(
-    "settings",
-    [
-        "- model: gpt-4\n- api_base: http://localhost/v1\n",
-        "local:\n  api_base: http://localhost/v1\nremote:\n  model: gpt-4\n",
-        "remote:\n  model: gpt-4\nlocal:\n  api_base: http://localhost/v1\n",
-    ],
-)
-def test_another_entrys_endpoint_hides_nothing(judged, settings):
-    assert [finding["rule"] for finding in judged("a.yaml", settings)["findings"]] == ["retired-model"]
 
 
 @pytest.mark.parametrize(
@@ -114,9 +95,9 @@ def test_a_key_of_a_table_of_numbers_is_a_mention(scan, write, value, findings):
     assert (len(result["references"]), len(result["findings"])) == (1, findings)
 
 
-@pytest.mark.parametrize(("value", "rules"), [("(0.5, 1.5)", []), ("ask", ["model-list"])])
+@pytest.mark.parametrize(("value", "rules"), [(": (0.5, 1.5)", []), ("", ["model-list"])])
 def test_a_long_table_of_numbers_is_no_finding(judged, value, rules):
-    rows = "".join(f'  "claude-old-{number}": {value},\n' for number in range(10, 40))
+    rows = "".join(f'  "claude-old-{number}"{value},\n' for number in range(10, 40))
     assert [finding["rule"] for finding in judged("a.py", f"TABLE = {{\n{rows}}}")["findings"]] == rules
 
 

@@ -1,0 +1,231 @@
+"""The gate compares the models that the code names, on both sides."""
+
+import random
+import shutil
+from pathlib import Path
+
+import pytest
+
+from support.registries import commit_all, git
+
+MINI, SOL, NANO = "openai/gpt-4o-mini", "openai/gpt-6-sol", "openai/gpt-4.1-nano"
+ALL = ("gpt-4o-mini", "gpt-6-sol", "gpt-4.1-nano", "gpt-4-turbo", "text-embedding-3-small", "text-embedding-3-large")
+MOVED = [("code-rerouted", MINI, SOL)]
+
+
+def call(model, function="ask"):
+    arguments = f'\n        model="{model}",\n        input=text,\n    '
+    return f"def {function}(text):\n    return client.responses.create({arguments})\n\n\n"
+
+
+@pytest.fixture
+def edited(application):
+    def edit(before, after):
+        application.adopt(before, also=ALL)
+        for name in before.keys() - after.keys():
+            Path(name).unlink()
+        application.write(after)
+        return application
+
+    return edit
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.py", 'ask(model="{}")'),
+        ("a.ts", "const model = openai('{}');"),
+        ("a.go", 'const Model = "{}"'),
+        ("a.rb", "chat(parameters: {{ model: '{}' }})"),
+        (".env.example", "PORT=1\r\nLLM={}\r\n"),
+        ("a.yaml", "llm:\n  model: {}\n"),
+        ("a.json", '{{"fallbacks": ["gpt-4.1-nano", "{}"]}}'),
+        ("Dockerfile", "ENV MODEL={}\n"),
+        ("a.ipynb", '{{"cells": [{{"cell_type": "code", "source": ["x = 1\\n", "ask(model=\\"{}\\")"]}}]}}'),
+    ],
+)
+@pytest.mark.parametrize("new", ["gpt-6-sol", "gtp-4"])
+def test_a_swap_is_seen_in_any_kind_of_file(edited, name, text, new):
+    found = edited({name: text.format("gpt-4o-mini")}, {name: text.format(new)}).changes()
+    assert found == (MOVED if new == "gpt-6-sol" else [("code-broken", None, None), ("code-rerouted", MINI, "gtp-4")])
+
+
+@pytest.mark.parametrize(
+    "after",
+    [
+        {"b.py": call("gpt-4o-mini"), "a.py": call("gpt-6-sol", "plan")},
+        {"a.py": call("gpt-6-sol", "plan") + call("gpt-4o-mini")},
+        {"a.py": 'FAST_MODEL = "gpt-4o-mini"\n' + call("X").replace('"X"', "FAST_MODEL") + call("gpt-6-sol", "plan")},
+        {"a.py": "ask(model='gpt-4o-mini')\nplan(model='gpt-6-sol')\n"},
+        {"a.py": call("gpt-4o-mini", "answer") + call("gpt-6-sol", "think")},
+        {"a.py": call("openai/gpt-4o-mini") + call("gpt-6-sol", "plan"), "tests/test_a.py": call("gpt-9000")},
+    ],
+)
+def test_code_that_only_moves_is_no_change(edited, after):
+    assert edited({"a.py": call("gpt-4o-mini") + call("gpt-6-sol", "plan")}, after).changes() == []
+
+
+def test_two_calls_that_exchange_their_models_are_two_swaps(edited):
+    before, after = (call(a) + call(b, "plan") for a, b in [ALL[:2], ALL[1::-1]])
+    assert sorted(edited({"a.py": before}, {"a.py": after}).changes()) == [*MOVED, ("code-rerouted", SOL, MINI)]
+
+
+def test_a_call_that_moves_and_changes_its_model_is_a_swap(edited):
+    assert edited({"a.py": call("gpt-4o-mini")}, {"lib/b.ts": "run({model: 'gpt-6-sol'})"}).changes() == MOVED
+
+
+@pytest.mark.parametrize("was", ["FAST", '"gpt-4o-mini"'])
+def test_another_constant_is_another_model(edited, was):
+    names = {"names.py": 'FAST = "gpt-4o-mini"\nSMART = "gpt-6-sol"\n'}
+    before, after = (f"from names import FAST, SMART\nask(model={name})\n" for name in (was, "SMART"))
+    assert edited(names | {"a.py": before}, names | {"a.py": after}).changes() == MOVED
+
+
+@pytest.mark.parametrize(("constant", "after"), [("ChatModelGPT6Sol", SOL), ("GPT5Dot5Pro", "gpt-5.5-pro")])
+def test_an_sdks_constant_is_a_name(edited, constant, after):
+    before, now = ({"a.go": f"var r = Request{{Model: openai.{name}}}\n"} for name in ("GPT4oMini", constant))
+    assert edited(before, now).changes()[-1] == ("code-rerouted", MINI, after)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "kind"),
+    [
+        ("text-embedding-3-small", "text-embedding-3-large", "embeddings-changed"),
+        ("gpt-4o-mini", "gpt-4-turbo", "moved-to-retired"),
+        ("gpt-4o-mini", "text-embedding-3-small", "moved-to-other-kind"),
+        ("gpt-4o-mini", "gpt-5.5-pro", "code-broken"),
+    ],
+)
+def test_a_harmful_swap_fails_until_it_is_waived(edited, old, new, kind):
+    application = edited({"a.py": call(old)}, {"a.py": call(new)})
+    result = application.diff()
+    assert (result.code, f"{kind}  " in result.out, "(a.py:3)" in result.out) == (1, True, True)
+    application.write({"registry.d/waivers.yaml": result.out.partition("\n---\n")[2]})
+    assert application.diff().code == 0
+    assert "unused-acceptance" not in application.run("check").out
+
+
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        ("claude-sonnet-5-5", "add anthropic/claude-sonnet-5-5"),
+        ("us.amazon.nova-pro-v1:0", "add us.amazon.nova-pro-v1:0"),
+    ],
+)
+def test_a_new_name_that_the_registry_lacks_fails_with_the_command(edited, name, command):
+    result = edited({"a.py": call("gpt-4o-mini")}, {"a.py": call("gpt-4o-mini"), "b.py": call(name)}).diff()
+    assert (result.code, f"`modelreg {command}`" in result.out) == (1, True)
+
+
+def test_the_command_names_the_host_and_mends_it(application):
+    application.adopt({"a.py": "from openai import AzureOpenAI\n" + call("gpt-4o")})
+    application.write({"b.py": call("gpt-4o-mini")})
+    assert "`modelreg add azure/gpt-4o-mini`" in application.diff().out
+    assert "azure/gpt-4o-mini" in application.run("add", "gpt-4o-mini").out
+    assert application.changes() == [("code-changed", None, "azure/gpt-4o-mini")]
+
+
+@pytest.mark.parametrize(
+    ("name", "says"), [("claude-sonet-5-5", "; did you mean"), ("claude-3-opus", "may have retired")]
+)
+def test_add_tells_a_slip_from_a_retired_model(application, name, says):
+    application.adopt({"a.py": call("gpt-4o")})
+    error = application.run("add", name).err
+    assert says in error and ("retired" in error) == (name == "claude-3-opus")
+
+
+def test_old_faults_stop_no_change(edited):
+    faults = call("gpt-4-turbo") + call("gpt-3-gone", "b") + 'client.responses.create(model="gpt-6-sol", top_p=0.5)\n'
+    assert edited({"a.py": faults}, {"lib/a.py": f"import os\n{faults}"}).changes() == []
+
+
+@pytest.mark.parametrize(
+    ("line", "kind"),
+    [
+        ('client.responses.create(model="gpt-6-sol", temperature=0.2)', "code-broken"),
+        ('ChatOpenAI(model="gpt-6-sol", temperature=0.2)', "code-doubtful"),
+        ('router.resolve(role="wirter")', "code-broken"),
+        ('router.resolve("acme", "wirter")', "code-broken"),
+        ('registry.model_for("suport")', "code-broken"),
+    ],
+)
+def test_a_fault_that_a_change_brings_in(edited, line, kind):
+    application = edited({"a.py": call("gpt-6-sol")}, {"a.py": call("gpt-6-sol") + line})
+    assert (application.changes(), application.diff().code) == ([(kind, None, None)], int(kind == "code-broken"))
+
+
+def test_the_recorded_calls_follow_a_swap(application):
+    application.adopt({"a.py": call("gpt-4o-mini")}, also=ALL)
+    application.record(**{"gpt-4o-mini": 10_000})
+    application.write({"a.py": call("gpt-6-sol")})
+    assert application.changes() == [("bill-increased", "1", "10"), *MOVED]
+    application.write({"a.py": call("gpt-4.1-nano")})
+    assert application.changes()[0] == ("calls-too-large", 400_000, 8_000)
+
+
+@pytest.mark.parametrize(("other", "low", "code"), [("gpt-4o-mini", "1", 0), ("gpt-4o", "2", 1)])
+def test_the_bill_is_a_range_when_the_uses_do_not_move_alike(application, other, low, code):
+    application.adopt({"a.py": call("gpt-4o-mini"), "b.py": call("gpt-4o-mini")}, also=(*ALL, "gpt-4o"))
+    application.record(**{"gpt-4o-mini": 10_000})
+    application.write({"a.py": call("gpt-6-sol"), "b.py": call(other)})
+    result = application.diff("--format", "json")
+    assert (result.code, result.json["impact"]["after"], result.json["impact"]["after_at_most"]) == (code, low, "10")
+    comment = application.diff("--format", "markdown").out
+    assert f"between ${low}.00 and $10.00" in comment and "✅" not in comment
+
+
+def test_a_profile_that_is_older_than_the_code_gets_no_green_check(application):
+    application.adopt({"a.py": call("gpt-4o-mini")}, also=ALL)
+    application.record(**{"gpt-4o-mini": 1_000})
+    application.write({"a.py": call("gpt-4.1-nano")})
+    assert "out of date" not in application.diff().out
+    commit_all()
+    assert "out of date" in application.diff().out
+    application.write({"a.py": call("gpt-6-sol")})
+    comment = application.diff("--format", "markdown").out
+    assert "cannot tell the change" in comment and "✅" not in comment
+
+
+def test_other_providers_move_the_models_of_files_that_did_not_change(application):
+    application.adopt({"a.py": call("gpt-4o")}, "--provider", "openai", also=["azure/gpt-4o"])
+    policy = Path("registry.d/policy.yaml")
+    policy.write_text(policy.read_text().replace("openai", "azure"))
+    assert ("code-rerouted", "openai/gpt-4o", "azure/gpt-4o") in application.changes()
+
+
+def test_a_change_cannot_hide_a_swap_by_excluding_its_file(edited):
+    application = edited({"a.py": call("gpt-4o-mini")}, {"a.py": call("gpt-6-sol")})
+    policy = Path("registry.d/policy.yaml")
+    policy.write_text(policy.read_text().replace("paths:", "exclude: [a.py]\n    paths:"))
+    assert MOVED[0] in application.changes()
+
+
+def test_the_base_may_be_a_checkout_and_an_artifact_says_that_it_has_no_code(application):
+    application.adopt({"a.py": call("gpt-4o-mini")}, also=ALL)
+    shutil.copytree(".", "../base")
+    application.write({"a.py": call("gpt-6-sol")})
+    assert f"{MINI} → {SOL}" in application.diff(against="../base").out
+    assert "The base has no code" in application.diff(against="../base/registry.d").out
+
+
+def test_the_project_may_be_in_a_folder_of_the_repository(application, monkeypatch):
+    Path("api").mkdir()
+    shutil.copy("../catalog.json", ".")
+    monkeypatch.chdir("api")
+    application.adopt({"é a.py": call("gpt-4o-mini")}, also=ALL)
+    git("config", "diff.relative", "true")
+    application.write({"é a.py": call("gpt-6-sol").encode("utf-16"), "../other.py": call("gpt-9")})
+    assert application.changes() == MOVED
+
+
+def test_shuffling_functions_hides_no_swap_and_makes_none(application):
+    chance = random.Random(20)
+    models = {f"f{number}": chance.choice(ALL[:3]) for number in range(8)}
+    application.adopt({"a.py": "".join(call(model, name) for name, model in models.items()), "b.py": ""}, also=ALL)
+    for _ in range(12):
+        name, new = chance.choice(list(models)), chance.choice(ALL[:3])
+        functions = [call(model, one) for one, model in (models | {name: new}).items()]
+        chance.shuffle(functions)
+        application.write({"a.py": "".join(functions[:4]), "b.py": "".join(functions[4:])})
+        swap = ("code-rerouted", f"openai/{models[name]}", f"openai/{new}")
+        assert application.changes() == [swap] * (new != models[name])
