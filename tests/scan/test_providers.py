@@ -39,7 +39,7 @@ def test_the_signs_decide_the_host(added, application, sign, name, key):
 
 def test_a_model_that_its_host_has_dropped_is_not_taken_from_another(added):
     result = added({"a.py": 'GEMINI_API_KEY\nask(model="gemini-2.0-flash")', "b.py": "import vertexai"})
-    assert (result["added"], [name for name, *_ in result["skipped"]]) == ([], ["gemini-2.0-flash"])
+    assert (result["added"], [one["identifier"] for one in result["skipped"]]) == ([], ["gemini-2.0-flash"])
 
 
 def test_a_file_with_other_signs_gets_its_own_line(added):
