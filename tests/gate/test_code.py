@@ -134,6 +134,11 @@ def test_add_tells_a_slip_from_a_retired_model(application, name, says):
     assert says in error and ("retired" in error) == (name == "claude-3-opus")
 
 
+def test_a_name_that_is_only_looked_up_is_listed_and_passes(edited):
+    application = edited({"a.py": 'if model == "gpt-4o-mini": pass'}, {"a.py": 'if model == "gpt-4-turbo": pass'})
+    assert (application.changes(), application.diff().code) == ([("code-changed", None, "gpt-4-turbo")], 0)
+
+
 def test_old_faults_stop_no_change(edited):
     faults = call("gpt-4-turbo") + call("gpt-3-gone", "b") + 'client.responses.create(model="gpt-6-sol", top_p=0.5)\n'
     assert edited({"a.py": faults}, {"lib/a.py": f"import os\n{faults}"}).changes() == []

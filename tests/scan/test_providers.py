@@ -71,11 +71,14 @@ def test_a_menu_is_registered_and_a_price_table_is_not(added, application, value
         ("A.java", "params.model(ChatModel.GPT_4O_MINI);", ["openai/gpt-4o-mini"]),
         ("a.go", "m := anthropic.ModelClaudeSonnet5_5", ["anthropic/claude-sonnet-5-5"]),
         ("a.go", "m := openai.SmallEmbedding3", ["openai/text-embedding-3-small"]),
+        (".cursorrules", 'ask(model="gpt-4o")', []),
+        ("pricing.ts", 'if (dated) return "gpt-4o";', []),
+        ("stack.template", "Parameters:\n  Model:\n    Default: gpt-4o", ["openai/gpt-4o"]),
         ("a.go", "// openai.GPT4o\nif m == openai.GPT4Turbo {}", []),
         ("A.kt", 'enum class Model { GPT_4O("gpt-4o-mini") }\nval m = Model.GPT_4O', ["openai/gpt-4o-mini"]),
     ],
 )
-def test_an_sdks_constants_are_found(added, name, code, keys):
+def test_only_what_may_be_called_is_registered(added, name, code, keys):
     assert added({name: code})["added"] == keys
 
 
@@ -98,3 +101,8 @@ def test_a_profile_and_a_permission_are_no_references(application):
 def test_all_of_compiled_is_ignored_where_only_sqlite_was(application):
     application.adopt({".gitignore": "*.sqlite\n"})
     assert Path(".gitignore").read_text() == "*.sqlite\ncompiled/\n"
+
+
+@pytest.mark.parametrize(("sign", "keys"), [("DEEPGRAM_API_KEY", ["deepgram/nova-3"]), ("", [])])
+def test_a_small_provider_needs_a_sign_too(added, sign, keys):
+    assert added({"a.py": f'{sign}\nlisten(model="nova-3")'})["added"] == keys

@@ -35,6 +35,7 @@ CATALOG = {
     "gemini-3-flash": priced("vertex_ai-language-models", 1),
     "gemini-2.0-flash": priced("vertex_ai-language-models", 1),
     "together_ai/google/gemma-4-31B-it": priced("together_ai", 1),
+    "deepgram/nova-3": priced("deepgram", 1),
     "groq/openai/gpt-oss-120b": priced("groq", 1),
     "openrouter/openai/gpt-4o": priced("openrouter", 2),
 }

@@ -4,6 +4,7 @@ Sources: each provider's SDKs and quick start, and the provider packages of Lang
 """
 
 import re
+from collections.abc import Iterable
 
 from .providers import PROVIDERS, provider_facts, synonyms
 
@@ -55,6 +56,7 @@ def _pattern(provider: str) -> str:
     return "|".join(filter(None, [_OWN_SIGNS.get(provider), *usual])) or "(?!)"
 
 
-def sign_patterns() -> dict[str, str]:
-    """A regular expression for each provider's signs, in the order in which to try them."""
-    return {provider: _pattern(provider) for provider in (*_OWN_SIGNS, *(facts.id for facts in PROVIDERS))}
+def sign_patterns(others: Iterable[str]) -> dict[str, str]:
+    """A regular expression for the signs of each well-known provider and of the `others`, in the order to try them."""
+    providers = (*_OWN_SIGNS, *(facts.id for facts in PROVIDERS), *(provider_facts(other).id for other in others))
+    return {provider: _pattern(provider) for provider in providers}

@@ -14,7 +14,7 @@ _FOLDERS = frozenset(
     ".mypy_cache .pytest_cache .ruff_cache node_modules bower_components site-packages vendor dist cassettes "
     "registry.d".split()
 )
-_PROSE = "md mdx markdown rst txt text adoc asciidoc org tex rtf po pot man patch diff eml srt vtt"
+_PROSE = "md mdx mdc markdown rst txt text adoc asciidoc org tex rtf po pot man patch diff eml srt vtt"
 _DATA = "csv tsv jsonl ndjson log har snap golden map svg lock lockb sum pem crt key"
 _BINARY = (
     "png jpg jpeg gif webp ico bmp pdf mp3 mp4 wav ogg webm mov woff woff2 ttf otf eot zip gz tgz bz2 xz zst tar whl "
@@ -23,6 +23,7 @@ _BINARY = (
 _SUFFIXES = frozenset(f"{_PROSE} {_DATA} {_BINARY} css".split())
 _NAMES = re.compile(
     r"(readme|changelog|changes|history|news|licen[cs]e|copying|notice|authors|todo)|"
+    r"\.\w+(rules|hints)|"  # Instructions for coding assistants.
     r".*[.-](lock\.(json|ya?ml|hcl)|(min|bundle|chunk)\.[cm]?js)|npm-shrinkwrap\.json"
 )
 _REQUIREMENTS = re.compile(r"requirements[\w.-]*\.txt")

@@ -74,7 +74,8 @@ def candidates_for(text: str, stated: str | None, hosts: Hosts) -> Candidates:
         ]
         if hosts.are_inferred:  # A catalog drops a retired model at its maker first. That shows no other host.
             serving = serving[:1]
-        to_ask = [one for one in providers if one in serving or not _is_in_the_tables(one)]
+        others = [] if hosts.are_inferred else [one for one in providers if not _is_in_the_tables(one)]
+        to_ask = [one for one in providers if one in serving or one in others]
         return Candidates(to_ask, serving[0] if serving else None)
     direct = [one for one in providers if not provider_facts(one).is_router]
     return Candidates(direct, None, [one for one in direct if provider_facts(one).has_open_weights])

@@ -47,7 +47,7 @@ class Inference(NamedTuple):
 
 def _providers_by_word(words: set[str], patterns: Mapping[str, str]) -> dict[str, str]:
     """The words that are signs, each with its provider."""
-    hints = {re.split("[_-]", provider)[0] for provider in patterns}
+    hints = {re.escape(re.split("[_-]", provider)[0]) for provider in patterns}
     hinted = re.compile("|".join((*hints, "google", "generative", "gateway", "aiplatform", "11434", r"x\.ai")))
     found = {}
     for word in words:
@@ -130,13 +130,16 @@ def _in_one_file(path: str, providers: list[str], evidence: Mapping[str, Sequenc
 
 def infer_providers(code: Code, catalog: Registry) -> Inference:
     """Infer the providers, and make `code` use them from now on."""
-    evidence = _evidence_in(code, sign_patterns())
+    evidence = _evidence_in(code, sign_patterns(provider.id for provider in catalog.providers()))
     for maker, signs in _evidence_in(code, SHARED_SDKS).items():
         if not any(_takes_the_sdk(provider, maker) for provider in evidence):
             evidence.setdefault(maker, signs)
     providers = _ranked(evidence)
     code.use_providers({"*": providers}, are_inferred=True)
     called = [reference for reference in code.references(catalog) if reference.is_called]
+    # Catalogs also list search engines and clouds. Their keys show a provider of models only if one is named.
+    serve = {reference.provider for reference in called if reference.is_listed}
+    providers = [one for one in providers if provider_facts(one) in PROVIDERS or one in serve]
     _add_named_makers(called, providers, evidence)
 
     vocabulary = vocabulary_of(catalog)

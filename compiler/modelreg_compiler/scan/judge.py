@@ -1,6 +1,5 @@
 """What is wrong with the references: one finding for each model, wherever and however often it is named."""
 
-import re
 import shlex
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,7 +17,6 @@ from ..text import first_few, plural, redact
 from .arguments import API, refusals
 from .calls import calls_in
 from .code import Code
-from .purposes import TOKENIZING
 from .reference import Reference
 from .vocabulary import Meaning, vocabulary_of
 
@@ -166,7 +164,7 @@ class Judge:
 def _is_doubtful(reference: Reference, meaning: Meaning) -> bool:
     """Whether a whole catalog, which was not made for this code, has too little reason to judge a reference."""
     name = reference.identifier
-    if not reference.is_called or re.search(TOKENIZING, " ".join(reference.file.lower().split("/")[-2:])):
+    if not reference.is_called:
         return True
     if meaning.identity and reference.is_listed:
         return meaning.identity.model.name.islower() and not name.partition(":")[0].islower()  # A title, as `GPT-5`.

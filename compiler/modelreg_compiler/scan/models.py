@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .context import Context, context_of, may_be_set_as_model
 from .hosts import Hosts
-from .purposes import has_only_numbers, is_for_another_purpose
+from .purposes import has_only_numbers, is_about_models, is_for_another_purpose
 from .reference import Kind, Reference
 from .sieve import parts_of
 from .source import CodeFile
@@ -95,6 +95,8 @@ def _is_a_family(hit: _Hit, vocabulary: Vocabulary) -> bool:
 
 def _kind(hit: _Hit, listed: set[int], file: CodeFile) -> Kind:
     if hit.context.is_mention or is_for_another_purpose(file, hit.offset):
+        return "mention"
+    if is_about_models(file, hit.context.is_set_as_model):
         return "mention"
     if hit.model and hit.model.islower() and hit.text[0].isupper() and not hit.context.is_set_as_model:
         return "mention"  # A title, such as `GPT-5`.

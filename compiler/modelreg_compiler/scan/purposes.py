@@ -10,8 +10,9 @@ _LONGEST = 4000
 _ASSIGNED = r"""\w*["']?(?::[\w.\[\]| ]+=|\s*[:=])(?!=) *"""
 _EXAMPLE = re.compile(rf"example{_ASSIGNED}(?=[\[{{])")
 # The providers' own `messages.count_tokens` and `models.count_tokens` are calls.
-TOKENIZING = r"tokeniz|tiktoken|encoding_?for|token_?count|(?<!messages\.)(?<!models\.)(?:count|num|len)_?tokens"
-_TOKENIZER = re.compile(rf"(?:{TOKENIZING})(?:\w*(?=\()|{_ASSIGNED})")
+_TOKENIZING = r"tokeniz|tiktoken|encoding_?for|token_?count|(?<!messages\.)(?<!models\.)(?:count|num|len)_?tokens"
+_PRICING = re.compile(r"pric(?:e|ing)|(?<![a-z])costs?(?![a-z])|context[-_]?window")
+_TOKENIZER = re.compile(rf"(?:{_TOKENIZING})(?:\w*(?=\()|{_ASSIGNED})")
 _LABEL_WORDS = {"example": _EXAMPLE, "token": _TOKENIZER, "encoding": _TOKENIZER}
 _BEFORE_THE_WORD = len("count_")
 _PUNCTUATION = re.compile(r"[()\[\]{},;\n]")
@@ -75,6 +76,12 @@ def is_help(file: CodeFile, string_start: int) -> bool:
 def has_only_numbers(file: CodeFile, key_end: int) -> bool:
     """Whether a key's value is prices or limits. A record such as `{"temperature": 0}` configures a call."""
     return _NUMBERS.match(file.text, key_end) is not None
+
+
+def is_about_models(file: CodeFile, is_set_as_model: bool) -> bool:
+    """Whether a file's name says that it counts tokens or prices calls, as `pricing.ts` does, and so makes none."""
+    name = file.path.lower().rpartition("/")[2]
+    return bool(re.search(_TOKENIZING, name) or (_PRICING.search(name) and not is_set_as_model))
 
 
 def is_for_another_purpose(file: CodeFile, offset: int) -> bool:

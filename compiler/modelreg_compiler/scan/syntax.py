@@ -74,7 +74,7 @@ def syntax_of(name: str, text: str = "") -> Syntax:
         for interpreter, word in _INTERPRETERS.items():
             if interpreter in first_line:
                 return _BY_WORD[word]
-    return _OTHER
+    return _SETTINGS if name.lower().endswith((".template", ".sample", ".example")) else _OTHER
 
 
 class Span(NamedTuple):

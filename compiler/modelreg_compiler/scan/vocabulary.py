@@ -149,6 +149,8 @@ class Vocabulary:
                 stated = plain.host if plain and plain.host == identity.model.provider else None
                 return Meaning(identity, identity.model.provider, self._likeness(text, identity, stated), stated)
         likeness = plain.likeness if plain else Likeness.POSSIBLE
+        if is_open and text.count("/") == 1 and (candidates.presumed or len(candidates.open_hosts) == 1):
+            likeness = Likeness.SURE if re.search(r"\d[bB]\b|(?i:instruct)", text) else Likeness.LIKELY
         if candidates.presumed:
             return Meaning(None, self.provider_id(candidates.presumed), likeness, None)
         if plain and plain.provider == plain.host:
@@ -167,11 +169,9 @@ class Vocabulary:
 
         A team's registry has only what the team chose. In a whole catalog some host lists nearly every name.
         """
-        if plain.identity and not hosts.are_inferred:
-            return True
-        is_open = re.search(OPEN_WEIGHTS, text.lower()) is not None
-        is_own = not (is_open or "/" in text or provider_facts(plain.provider).resells)
-        return is_makers_name(text) or (is_own and not (plain.identity and plain.identity.unpriced))
+        if not hosts.are_inferred:
+            return plain.identity is not None or not re.search(OPEN_WEIGHTS, text.lower()) or is_makers_name(text)
+        return is_makers_name(text) or (plain.identity is not None and text.lower().startswith(plain.provider))
 
     def _look_up(self, text: str) -> Meaning | None:
         if len(text) > MAX_IDENTIFIER_LENGTH or _PERMISSION.fullmatch(text):

@@ -66,6 +66,18 @@ def _moves(swaps: CodeSwaps) -> Iterator[Change]:
                 yield _at(change, named) if is_added else change
 
 
+def _lookups(swaps: CodeSwaps) -> Iterator[Change]:
+    """Report the names that the code starts to compare or look up. No call follows from one, so it harms nothing."""
+    before, after, changed, _ = swaps.change
+    known = {one.identifier for one in before.references(swaps.pair.after)}
+    known.update(swap.new.identifier for swap in swaps.edits.swaps)
+    for one in after.references(swaps.pair.after):
+        if one.file in changed and one.names_a_model and not (one.is_called or one.is_test or one.identifier in known):
+            known.add(one.identifier)
+            remarks = (Remark("it is only looked up or mentioned"),)
+            yield _at(Change("code-changed", one.file, None, one.identifier, remarks=remarks), [one])
+
+
 def _problems(judge: Judge, references: Sequence[Reference]) -> Iterator[tuple[Problem, Reference]]:
     for reference in references:
         if reference.is_called or not (reference.names_a_model or reference.is_test):
@@ -101,4 +113,5 @@ def _faults(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
 
 def changes(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
     yield from _moves(swaps)
+    yield from _lookups(swaps)
     yield from _faults(swaps, policy)
