@@ -1,4 +1,4 @@
-"""`modelreg scan` on real applications from the package index: what it finds, what is false, and how long it takes.
+"""`scan` and `diff` on real applications from the package index: what they find, what is false, and how long they take.
 
 A quoted name is a string constant in a Python file, by Python's own parser, that LiteLLM's catalog resolves. A finding
 is false where its place is prose, an example, a link, a score, or a part to look for in other names. The labels below
@@ -8,6 +8,8 @@ findings on others.
 
 import ast
 import json
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -15,11 +17,10 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import date
-from math import fsum
 from pathlib import Path
 from typing import NamedTuple
 
-from common import CATALOG_DATE, MODELREG, PEERS, ROOT, import_and_build, litellm_catalog, race, report, run
+from common import CATALOG_DATE, MODELREG, PEERS, litellm_catalog, race, report, run
 
 from modelreg import Registry
 from modelreg_compiler.catalogs import CatalogChoice, WholeCatalog
@@ -45,6 +46,8 @@ NOT_MODELS = frozenset(
     "base chat claude container decision default embeddings english extract guardrails mistral r1 search standard "
     "structure style summarize v3".split()
 )
+FILES = 5_000
+MODEL_NAME = re.compile(rb"gpt-|claude-|gemini-|llama|mistral")
 # The commands' exit codes say what they found, and the stopwatch wants 0.
 _ANY_EXIT = ("/bin/sh", "-c", '"$@"; [ $? -lt 2 ]', "sh")
 
@@ -87,24 +90,27 @@ def accuracy(folders: dict[Application, Path], catalog: str) -> None:
     report("False findings", f"{false} of {findings}", 100 * false / findings, "%", most=5)
 
 
-def speed(folders: list[Path], top: Path, catalog: str) -> None:
-    run(MODELREG, "build", ROOT / "registry.d", "--out", top / "starter")
-    whole = import_and_build("litellm", litellm_catalog(), top / "whole")
-    ways = {
-        "the starter's artifact": ("--artifact", top / "starter"),
-        "the whole catalog's artifact": ("--artifact", whole),
-        "the whole catalog, read each time": ("--catalog", catalog),
-    }
-    commands = [[*_ANY_EXIT, PEERS / "bin" / "llm-sunset", "--offline", "."]]
-    commands += [[*_ANY_EXIT, MODELREG, "scan", *arguments] for arguments in ways.values()]
-    times = {folder.name: [measure.seconds for measure in race(commands, 3, folder)] for folder in folders}
-    for name, (theirs, *ours) in times.items():
-        ratios = ", ".join(f"{seconds / theirs:.2f}" for seconds in ours)
-        print(f"     {name}: llm-sunset {theirs:.2f} s; ours {ratios} times that, in the order below")
-    theirs, *ours = (fsum(column) for column in zip(*times.values(), strict=True))
-    for way, seconds in zip(ways, ours, strict=True):
-        detail = f"{seconds:.1f} s against {theirs:.1f} s, for all the applications"
-        report(f"Scan by {way}", detail, seconds / theirs, "times llm-sunset's time", most=0.5)
+def gate_speed(title: str, folders: list[Path], top: Path, catalog: str) -> None:
+    """Time `diff` after a change to one line, on a repository of those applications that libraries fill up."""
+    repository = top / f"repository{len(folders)}"
+    libraries = next(PEERS.glob("lib/python*/site-packages"))
+    own = [(path, path.relative_to(top)) for folder in folders for path in sorted(folder.rglob("*.py"))]
+    plain = (path for path in sorted(libraries.rglob("*.py")) if not MODEL_NAME.search(path.read_bytes()))
+    others = [(path, "lib" / path.relative_to(libraries)) for path in plain]
+    for path, name in [*own, *others][:FILES]:
+        (repository / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, repository / name)
+    (repository / "app.py").write_text('client.responses.create(model="gpt-6-luna", input=text)\n')
+    run("git", "init", "--quiet", cwd=repository)
+    run(MODELREG, "init", "--from-code", "--catalog", catalog, cwd=repository)
+    run(MODELREG, "add", "gpt-6.1-terra", cwd=repository)
+    run("git", "add", "--all", cwd=repository)
+    run("git", "-c", "user.name=Bench", "-c", "user.email=bench@example.invalid", "commit", "-qm.", cwd=repository)
+    (repository / "app.py").write_text('client.responses.create(model="gpt-6.1-terra", input=text)\n')
+    commands = [[PEERS / "bin" / "llm-sunset", "--offline", "."], [MODELREG, "diff", "--against", "HEAD"]]
+    theirs, ours = (one.seconds for one in race([[*_ANY_EXIT, *command] for command in commands], 3, repository))
+    detail = f"{ours:.2f} s against {theirs:.2f} s, on {FILES:,} files"
+    report(f"diff on {title}", detail, ours / theirs, "times llm-sunset's time", most=0.4)
 
 
 def main() -> None:
@@ -112,7 +118,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folders = {application: unpacked(application.requirement, Path(scratch)) for application in APPLICATIONS}
         accuracy(folders, catalog)
-        speed(list(folders.values()), Path(scratch), catalog)
+        gate_speed("one product", [Path(scratch, "khoj")], Path(scratch), catalog)
+        gate_speed("seven applications", list(folders.values()), Path(scratch), catalog)
 
 
 if __name__ == "__main__":

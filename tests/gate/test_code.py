@@ -40,6 +40,7 @@ def edited(application):
         (".env.example", "PORT=1\r\nLLM={}\r\n"),
         ("a.yaml", "llm:\n  model: {}\n"),
         ("a.json", '{{"fallbacks": ["gpt-4.1-nano", "{}"]}}'),
+        ("b.yaml", "deployments:\n  - name: {}\n    model:\n      name: gpt-4o-mini\n"),
         ("Dockerfile", "ENV MODEL={}\n"),
         ("a.ipynb", '{{"cells": [{{"cell_type": "code", "source": ["x = 1\\n", "ask(model=\\"{}\\")"]}}]}}'),
     ],

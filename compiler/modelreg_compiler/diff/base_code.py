@@ -1,15 +1,19 @@
 """The base's version of the application's code. Only the files that differ are read."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from modelreg import Registry
 
 from ..git import commit_id, git, read_blobs, work_tree
 from ..scan import Code, CodeFile, code_of, is_scanned, read_code, root_of
 from .base import is_artifact
 
 _FILE_MODES = ("100644", "100755")
+_NAME_OR_CONSTANT = re.compile(r"[A-Za-z].*[-/\d]|^[A-Z][A-Z_]+$|[mM]odel")
 _SUBMODULE = "160000"
 
 
@@ -21,6 +25,16 @@ class CodeChange(NamedTuple):
     changed: frozenset[str]
     """The paths that differ, on either side."""
     warnings: tuple[str, ...] = ()
+
+    def narrowed(self, registries: Sequence[Registry]) -> "CodeChange":
+        """Leave out the unchanged files that have none of the registries' names and no word that the change touches."""
+        old, new = (
+            set().union(*(file.words for path, file in code.files.items() if path in self.changed))
+            for code in (self.before, self.after)
+        )
+        touched = {word.rpartition(".")[2] if word.replace(".", "_").isidentifier() else word for word in old ^ new}
+        may_name_a_model = filter(_NAME_OR_CONSTANT.search, touched)
+        return self._replace(after=self.after.narrowed(registries, self.changed, may_name_a_model))
 
 
 Contents = Mapping[str, bytes | None]

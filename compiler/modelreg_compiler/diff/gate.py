@@ -7,7 +7,15 @@ from typing import Any, NamedTuple
 from modelreg import Registry
 
 from ..findings import Finding
-from ..pipeline import Compilation, catalog_of, in_environment, unsound_errors, with_severities
+from ..pipeline import (
+    Compilation,
+    catalog_of,
+    collector_paused,
+    every_environment,
+    in_environment,
+    unsound_errors,
+    with_severities,
+)
 from ..scan import Code, code_findings, code_under_policy, root_of
 from ..usage import Calls, Source
 from .base import environment_of_artifact, load_base
@@ -59,6 +67,11 @@ def _with_code_under_base(
     return Code((earlier.files | code.files).values(), code.root, code.providers)
 
 
+def _registries(side: Registry | Compilation) -> list[Registry]:
+    return [side] if isinstance(side, Registry) else [one.registry for one in every_environment(side).values()]
+
+
+@collector_paused()
 def judge(
     head: Compilation,
     sources: Sequence[str],
@@ -81,6 +94,9 @@ def judge(
     watched = _with_code_under_base(code, base_policy, policy, sources)
     policies = [one["code"] for one in (base_policy, policy) if "code" in one]
     change = code_change(against, sources, watched, policies) if watched else None
+    if change:
+        change = change.narrowed([*_registries(base), *_registries(head)])
+        watched = change.after
     compared = in_environment(head, environment_of_artifact(against))
     report = compare(base, compared, today, calls, [watched] if watched else [], change)
     if watched and change is None:

@@ -2,13 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from modelreg import Registry
 
+from ..facts import sdks
 from ..read.files import PathLike
 from .configurations import configurations_asked_for, in_our_calls
 from .constants import constants_in, is_constant_looked_up, name_of
@@ -20,6 +21,7 @@ from .reference import Reference
 from .source import CodeFile, read_source, source_of
 from .vocabulary import Vocabulary, vocabulary_of
 
+_MOST_SEARCHES = 80
 _IGNORE = re.compile(r"modelreg:\s*ignore(-file|-next-line)?(?![\w-])")
 
 
@@ -56,6 +58,26 @@ class Code:
     def hosts_of(self, path: str) -> Hosts:
         providers = providers_for(self.relative(path), self.providers) if self.providers else ()
         return Hosts(providers, self.are_providers_inferred)
+
+    def narrowed(self, registries: Iterable[Registry], paths: Container[str], words: Iterable[str]) -> "Code":
+        """The same code with only those `paths`, and the files that may have one of the `words` or a registry's names.
+
+        A comparison needs no other files, and a search for a few texts is far quicker than a scan.
+        """
+        wanted = {word.lower().replace(".", "-") for word in words}
+        for vocabulary in map(vocabulary_of, registries):
+            wanted |= vocabulary.sieve.beginnings()
+            wanted |= {name.lower().replace(".", "-") for name in (*vocabulary.configurations, *vocabulary.unusual)}
+        if len(wanted) > _MOST_SEARCHES:
+            return self
+        texts = [text for text in wanted if not any(other != text and other in text for other in wanted)]
+
+        def is_needed(file: CodeFile) -> bool:
+            if file.path in paths or file.path.endswith(sdks.CONSTANT_SUFFIXES):
+                return True
+            return any(map(file.text.lower().replace(".", "-").__contains__, texts))
+
+        return Code(filter(is_needed, self.files.values()), self.root, self.providers)
 
     def references(self, registry: Registry) -> list[Reference]:
         """What the code names, in order of file and place. The answer does not depend on the date."""

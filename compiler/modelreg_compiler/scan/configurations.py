@@ -23,6 +23,7 @@ _OUR_CALLS = {
 _OUR_COMMAND = (
     r"""(?:/resolve\?(?:[^\s"']*&)?{0}=|modelreg resolve\b[^\n]*--{0}[ =]["']?)(?P<id>[\w.-]+)(?=[&"'`\s]|$)"""
 )
+_SIGNS_OF_OURS = ("modelreg", "egistry", "outer", "REGISTRY", "ROUTER", "/resolve?")
 _IS_OURS = re.compile(r"\bmodelreg\b|\bmodel_registry\b")
 _OUR_OBJECT = re.compile(r"(?i)(?:registry|router)(?:\(\))?\Z")
 _SETTING = re.compile(r"""(?i)config(?:uration)?[_-]?(?:id|name)?["']?\s*[:=]\s*["']?\Z""")
@@ -37,6 +38,8 @@ def in_our_calls(file: CodeFile, noun: str) -> Iterator[tuple[int, str]]:
     Only there can a misspelt id be told from any other string.
     """
     text = file.text
+    if not any(word in text for word in _SIGNS_OF_OURS):
+        return
     for mark, pattern in _OUR_CALLS[noun].items():
         for found in re.finditer(pattern, text) if mark in text else ():
             is_ours = _OUR_OBJECT.search(text, max(0, found.start() - 12), found.start()) or _IS_OURS.search(text)

@@ -106,6 +106,15 @@ class _Pairing:
         if old.target != new.target:
             self.swaps.append(Swap(old, new))
 
+    def unchanged_place(self, side: _Side, reference: Reference) -> Hashable:
+        """A key that is equal for a reference on a line that did not change, and its twin."""
+        row = side.row(reference)
+        for tag, old_start, old_end, new_start, new_end in self._opcodes(reference.file):
+            start, end = (old_start, old_end) if side is self._before else (new_start, new_end)
+            if tag == "equal" and start <= row < end:
+                return reference.file, old_start + row - start, side.lead(reference)
+        return id(reference)
+
     def _rows_in_place_of(self, old: Reference) -> range:
         row = self._before.row(old)
         blocks = (range(j1, j2) for tag, i1, i2, j1, j2 in self._opcodes(old.file) if i1 <= row < i2 and tag != "equal")
@@ -164,10 +173,11 @@ def edits_between(
     """Pair the references of the files that differ. `registry` is the one after the change."""
     old, new = _Side(*before), _Side(*after)
     pairing = _Pairing(old, new, registry)
-    # From the surest evidence to the least: the same call, the same site, a site that moved, the same model.
+    # From the surest evidence to the least: the same call, the same site, a site that moved, the same line.
     pairing.pair_by(lambda side, one: (side.site(one), one.constant if one.is_indirect else one.target))
     pairing.pair_by(lambda side, one: (one.file, side.site(one), one.kind == "use" or id(one)))
     pairing.pair_by(lambda side, one: side.site(one) if len(side.site(one)) > 2 and one.kind == "use" else id(one))
+    pairing.pair_by(pairing.unchanged_place)
     pairing.pair_by(lambda side, one: (one.file, one.target, one.is_indirect))
     pairing.pair_by_line()
     pairing.pair_by(lambda side, one: one.target)

@@ -87,7 +87,7 @@ def _models_in(hits: list[_Hit]) -> int:
 
 def _is_a_family(hit: _Hit, vocabulary: Vocabulary) -> bool:
     """An unknown name such as `claude-3`, where the code does not call it."""
-    if hit.model:
+    if hit.model or hit.meaning.is_listed_elsewhere:
         return False
     is_tested = hit.context.is_compared or hit.context.is_entry
     return hit.context.is_mention or (is_tested and vocabulary.sieve.begins_names(hit.text))

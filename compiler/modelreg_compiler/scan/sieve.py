@@ -13,6 +13,7 @@ from .source import WORD_CHARACTERS
 # A name up to its date, version or tag. Every form of the name has this at the start of a segment.
 _STEM = r"[a-z0-9]++(?:[-_.]++(?!v\d|latest|20\d\d|ft-|1:0(?![\w.]))[a-z0-9]++)*+"
 _STEMS = re.compile(rf"(?:^|[:.])\W*+(?=({_STEM}))")
+_BEGINNING = re.compile(r"[a-z0-9]{1,2}[-_]+[a-z0-9]+|[a-z0-9]+[-_]?")
 _COMPOUND = re.compile(r"[-/@0-9]|:.")
 _IN_A_URL = re.compile(
     r"/(?:models?|deployments|engines)/([^/]+?)(?=:(?:generate|stream|embed|batch|count|raw|predict)|/|$)"
@@ -73,6 +74,10 @@ class Sieve:
             return True
         host, slash, _ = word.replace(":", "/").partition("/")
         return bool(slash and (host in self._providers or other_names(host)))
+
+    def beginnings(self) -> set[str]:
+        """Short texts of which every spelling of a listed name has one, in lower case and with dashes for dots."""
+        return {found[0] for stem in self._stems if (found := _BEGINNING.match(stem))}
 
     def may_be_claimed(self, name: str) -> bool:
         return self._claimed_segment.search(name) is not None

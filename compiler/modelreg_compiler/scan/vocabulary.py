@@ -70,6 +70,8 @@ class Meaning(NamedTuple):
     """The provider that the identifier itself names."""
     is_foreign: bool = False
     """The registry knows neither the provider nor the name, so `check` cannot tell whether it is wrong."""
+    is_listed_elsewhere: bool = False
+    """There is no identity at the provider that is called, but another has a model of that name."""
 
 
 def _without_proxy(identifier: str) -> str:
@@ -103,7 +105,7 @@ class Vocabulary:
         store = store_of(registry)
         names = store.keys("identifiers")
         self.configurations = frozenset(store.keys("configurations"))
-        self._unusual = [name for name in (*names, *self.configurations) if not WORD_CHARACTERS.issuperset(name)]
+        self.unusual = [name for name in (*names, *self.configurations) if not WORD_CHARACTERS.issuperset(name)]
         self.names = names
         providers, listed = registry.providers(), set(names)
         self._claims = {
@@ -120,10 +122,10 @@ class Vocabulary:
 
     def unusual_among(self, words: set[str]) -> list[str]:
         """The names that are not one word, such as those with a space or an accent, whose words are all there."""
-        if not self._unusual:
+        if not self.unusual:
             return []
         text = " ".join(words).lower()
-        return [name for name in self._unusual if all(word in text for word in words_in(name.lower()))]
+        return [name for name in self.unusual if all(word in text for word in words_in(name.lower()))]
 
     def meaning(self, text: str, hosts: Hosts = NO_HOSTS) -> Meaning | None:
         """What a word means in a file whose models those hosts serve. None if it is no model's name."""
@@ -143,7 +145,7 @@ class Vocabulary:
         if plain is None and not (is_open and _OPEN_NAME.fullmatch(text)):
             return None
         candidates = candidates_for(text, plain and plain.host, hosts)
-        for host in candidates.to_ask:
+        for host in candidates.to_ask if self.sieve.may_be_listed(text.lower()) else ():
             identity = self._registry.identify(text, host)
             if identity and (not identity.unpriced or identity.match == "base"):
                 stated = plain.host if plain and plain.host == identity.model.provider else None
@@ -151,18 +153,19 @@ class Vocabulary:
         likeness = plain.likeness if plain else Likeness.POSSIBLE
         if is_open and text.count("/") == 1 and (candidates.presumed or len(candidates.open_hosts) == 1):
             likeness = Likeness.SURE if re.search(r"\d[bB]\b|(?i:instruct)", text) else Likeness.LIKELY
+        missing = Meaning(None, "", likeness, None, True, is_listed_elsewhere=bool(plain and plain.identity))
         if candidates.presumed:
-            return Meaning(None, self.provider_id(candidates.presumed), likeness, None)
+            return missing._replace(provider=self.provider_id(candidates.presumed), is_foreign=False)
         if plain and plain.provider == plain.host:
             return plain
         if plain and self._is_vouched_for(text, plain, hosts):
             # With no sign of its maker, an unknown `claude-v3-haiku` may be the application's own name.
             has_a_sign = not hosts.providers or plain.provider in map(self.provider_id, hosts.providers)
             return plain if plain.identity or has_a_sign else plain._replace(is_foreign=True)
-        if is_open and (open_hosts := candidates.open_hosts):
-            is_sure = len(open_hosts) == 1 and not provider_facts(open_hosts[0]).has_private_names
-            return Meaning(None, self.provider_id(open_hosts[0]) if is_sure else "", likeness, None, not is_sure)
-        return plain and Meaning(None, "", likeness, None, is_foreign=True)
+        open_hosts = candidates.open_hosts if is_open else ()
+        if len(open_hosts) == 1 and not provider_facts(open_hosts[0]).has_private_names:
+            return missing._replace(provider=self.provider_id(open_hosts[0]), is_foreign=False)
+        return missing if plain or open_hosts else None
 
     def _is_vouched_for(self, text: str, plain: Meaning, hosts: Hosts) -> bool:
         """Whether a name's provider holds although the code shows no sign of it.
