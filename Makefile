@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PEERS := .venv-peers
 
-.PHONY: demo quick test lint accuracy bench peers
+.PHONY: demo docs quick test lint accuracy bench peers
 
 demo: $(VENV)/.base
 	$(BIN)/modelreg build
@@ -11,6 +11,9 @@ demo: $(VENV)/.base
 	@echo
 	$(BIN)/modelreg resolve planner --tenant example
 	$(BIN)/python examples/from_code.py
+
+docs: $(VENV)/.base
+	$(BIN)/python docs/generate.py
 
 quick: $(VENV)/.dev
 	$(BIN)/pytest -q -n auto -m "not slow"

@@ -3,13 +3,14 @@
 The registry's own answers and `Chooser` both come from here, so an application gets one model whichever it asks.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
 from ._artifact import Store
 from ._capabilities import BUILT_IN_CAPABILITIES, TASKS
-from ._records import Configuration, Model, Tenant
+from ._records import Configuration, Model, Role, Tenant
+from ._regions import are_within, described, region_in, regions_of
 
 
 class Choice(NamedTuple):
@@ -28,11 +29,30 @@ class Choice(NamedTuple):
 class Demand(NamedTuple):
     """What a model must meet to be chosen."""
 
+    store: Store
     requires: frozenset[str]
     today: date
     tenant: Tenant | None = None
+    configuration: Configuration | None = None
+    role: Role | None = None
 
-    def refusal(self, model: Model) -> str | None:
+    def region_lists(self) -> dict[str, Collection[str]]:
+        """Each `allowed_regions` that applies, by whose it is."""
+        entries = {"configuration": self.configuration, "role": self.role, "tenant": self.tenant}
+        lists = {f"{noun} {entry.id}": entry.allowed_regions for noun, entry in entries.items() if entry}
+        lists["the policy"] = self.store.record("lookups", "allowed_regions")
+        return {owner: allowed for owner, allowed in lists.items() if allowed is not None}
+
+    def _region_refusal(self, model: Model, upstream: str | None) -> str | None:
+        for owner, allowed in self.region_lists().items():
+            provider = self.store.linked("providers", model.provider)
+            regions = regions_of(provider, model, region_in(upstream or model.upstream), self.tenant)
+            if not are_within(regions, allowed):
+                return f"it is served in {described(regions)}, which {owner} does not allow"
+        return None
+
+    def refusal(self, model: Model, upstream: str | None = None) -> str | None:
+        """Why the model may not be chosen, if it may not. `upstream` is the name to send, if not the model's own."""
         tenant = self.tenant
         if tenant and tenant.allowed_providers is not None and model.provider not in tenant.allowed_providers:
             return f"tenant {tenant.id} is not allowed provider {model.provider}"
@@ -45,7 +65,7 @@ class Demand(NamedTuple):
             return f"it retired on {model.retires}"
         if lacking := self.requires - model.capabilities:
             return f"it lacks {', '.join(sorted(lacking))}"
-        return None
+        return self._region_refusal(model, upstream)
 
     def judge(self, model: Model, why: str) -> Choice:
         return Choice(model.key, why, model, self.refusal(model))

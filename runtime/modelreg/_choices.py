@@ -54,14 +54,16 @@ class Chooser:
         requires = required(store_of(registry), self.configuration, request.capability)
         if self.role:
             requires = requires.union(self.role.requires)
-        self._demand = Demand(requires, today or registry.today, self.tenant)
+        self.demand = Demand(
+            store_of(registry), requires, today or registry.today, self.tenant, self.configuration, self.role
+        )
 
     def choices(self) -> list[Choice]:
         """List each candidate once, best first, with a refusal if the YAML rules it out."""
         found: dict[str, Choice] = {}
         candidates = self._for_role(self.role) if self.role and not self._request.configuration else self._named()
         for choice in candidates:
-            refusal = choice.refusal or (choice.model and self.refusal(choice.model))
+            refusal = choice.refusal or (choice.model and self.refusal(choice.model, choice.upstream))
             found.setdefault(choice.subject, choice._replace(refusal=refusal))
         return list(found.values())
 
@@ -73,8 +75,8 @@ class Chooser:
         """The configuration whose models, prompt and parameters apply."""
         return self.configuration if self.configuration and self.configuration.enabled else None
 
-    def refusal(self, model: Model) -> str | None:
-        return self._demand.refusal(model)
+    def refusal(self, model: Model, upstream: str | None = None) -> str | None:
+        return self.demand.refusal(model, upstream)
 
     def _choice(self, key: str, why: str) -> Choice:
         return Choice(key, why, self.registry.model(key))
@@ -128,16 +130,16 @@ class Chooser:
         entry, preferred, store = self.configuration, self._preferred(), store_of(self.registry)
         capability = self._request.capability
         if entry:
-            own = list(configured(store, entry, self._demand, preferred))
+            own = list(configured(store, entry, self.demand, preferred))
             yield from own
-            has_active = any(choice.model and choice.model.is_active(self._demand.today) for choice in own)
+            has_active = any(choice.model and choice.model.is_active(self.demand.today) for choice in own)
             if capability is None and not has_active:
                 capability = task_of(store, entry)
         elif self._request.configuration:
             yield Choice(self._request.configuration, "the configuration", refusal="it is unknown")
         if capability is not None:
             wanted = filter(None, (preferred, self.tenant and self.tenant.default_provider))
-            yield from defaults(store, capability, self._demand, (*wanted, None))
+            yield from defaults(store, capability, self.demand, (*wanted, None))
 
 
 def explained(choices: list[Choice], taken: Choice | None) -> tuple[str, ...]:

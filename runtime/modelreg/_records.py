@@ -116,6 +116,10 @@ class Model(NamedTuple):
     default_effort: str | None = None
     reasoning_field: str | None = None
     """Where a compatible server wants its reasoning back during a tool loop."""
+    region: str | None = None
+    """Where it is served, if the YAML says so and its name does not."""
+    min_cache_tokens: int | None = None
+    """The shortest prompt that it caches."""
 
     def is_active(self, today: date) -> bool:
         """Whether the model may be chosen on that day."""
@@ -152,6 +156,7 @@ class Configuration(NamedTuple):
     full_prompt: str
     """Its own text, then its snippets."""
     parameters: Mapping[str, Any]
+    allowed_regions: frozenset[str] | None = None
 
     @property
     def models(self) -> tuple[str, ...]:
@@ -172,6 +177,7 @@ class Role(NamedTuple):
     requires: tuple[str, ...]
     models: tuple[str, ...]
     monthly_budget: Budget | None
+    allowed_regions: frozenset[str] | None = None
 
 
 class TenantProvider(NamedTuple):
@@ -197,3 +203,4 @@ class Tenant(NamedTuple):
     roles: Mapping[str, TenantRole]
     overrides: Mapping[str, Terms]
     monthly_budget: Budget | None
+    allowed_regions: frozenset[str] | None = None

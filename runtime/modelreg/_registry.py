@@ -7,7 +7,7 @@ from ._artifact import Store
 from ._candidates import Demand, configured, defaults, first_model, listed, required
 from ._containers import FrozenDict, remember
 from ._errors import warn
-from ._identity import HOSTED_APIS, MAX_IDENTIFIER_LENGTH, Identifier, headers_of, limits_of, region_names
+from ._identity import MAX_IDENTIFIER_LENGTH, Identifier, headers_of, limits_of, region_names
 from ._pricing import UNKNOWN_MODEL, Cost, Layer, Pricer, Usage, layers_of
 from ._records import Configuration, Identity, Limits, Model, Provider, Role, Tenant
 
@@ -128,7 +128,7 @@ class Registry:
         provider_id = None if provider is None else self._identifier.provider_id(provider)
         if provider is not None and provider_id is None:
             return None
-        demand = Demand(frozenset([capability]), self.today)
+        demand = Demand(self._store, frozenset([capability]), self.today)
         return first_model(defaults(self._store, capability, demand, [provider_id]))
 
     def model_for(self, configuration: str, capability: str | None = None) -> Model | None:
@@ -137,7 +137,7 @@ class Registry:
         Whichever it is has all that the configuration `requires`. With no capability there is no default.
         """
         entry = self.configuration(configuration)
-        demand = Demand(required(self._store, entry, capability), self.today)
+        demand = Demand(self._store, required(self._store, entry, capability), self.today, configuration=entry)
         model = first_model(configured(self._store, entry, demand)) if entry else None
         if model is None and capability is not None:
             return first_model(defaults(self._store, capability, demand, [None]))
@@ -225,13 +225,13 @@ def terms_of(
 
 
 def _regions(registry: Registry, identity: Identity, region: str | None) -> Sequence[str]:
-    """The one that is given, else the identifier's, else the one that a cloud provider is set up for."""
+    """The one that is given, else the identifier's, else the one that the provider is set up for."""
     if region:
         return region_names(region.strip().lower())
     if identity.regions:
         return identity.regions
     provider: Provider = store_of(registry).linked("providers", identity.model.provider)
-    if provider.api in HOSTED_APIS and provider.region:
+    if provider.region:
         return region_names(provider.region.strip().lower())
     return ()
 

@@ -189,6 +189,9 @@ MISTAKES = [
         "extra",
         "providers:\n  extra: {api: other} # <-\n  idle: {api: other}\nmodels: {extra/x: {}}\npolicy: {allowed_providers: [anthropic, openai, google, azure, bedrock, vertex, local]}",
     ),
+    ("forbidden-region", "an unknown region", "roles:\n  eu: {allowed_regions: [eu], models: [openai/gpt-main]} # <-"),
+    ("unknown-region", "europe", "tenants:\n  eu: {allowed_regions: [europe]} # <-"),
+    ("unknown-environment", "prod", "policy:\n  gate: {usage_from: [prod]} # <-"),
     (
         "price-ceiling",
         "ceiling of 90",
@@ -228,7 +231,13 @@ def test_one_mistake_gives_one_finding(rule, says, text):
 
 
 def test_every_rule_has_a_case():
-    in_code = {"retired-model", "unlisted-model", "unknown-configuration", "model-list"}  # See tests/scan.
+    in_code = {
+        "retired-model",
+        "unlisted-model",
+        "unknown-configuration",
+        "unknown-role",
+        "model-list",
+    }  # See tests/scan.
     assert {rule for rule, _, _ in MISTAKES} | {"guessed-encoding"} | in_code == set(RULES)
 
 

@@ -3,6 +3,7 @@
 import os
 import shutil
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 
@@ -230,12 +231,14 @@ def test_each_kind_is_reported(diff, expected, before, after, edit):
     ]
     assert any(all(want in (..., got) for want, got in zip(expected, change, strict=True)) for change in found), found
     assert result.code == (KINDS[expected[0]].level == "breaking")
-    assert expected[0] in diff("--format", "text").out and expected[0] in diff("--format", "markdown").out
+    assert expected[0] in diff("--format", "text").out
+    assert (" moves from " if expected[0].endswith("-rerouted") else expected[0]) in diff("--format", "markdown").out
 
 
 def test_every_kind_has_a_case():
-    """Those of the code have theirs in `test_code.py`."""
-    assert {item.values[0][0] for item in CASES} == {kind for kind in KINDS if KINDS[kind].section != "code"}
+    """Some have theirs in the tests of code, regions and risks."""
+    apart = "".join(Path(__file__).with_name(f"test_{name}.py").read_text() for name in ("code", "regions", "risks"))
+    assert {item.values[0][0] for item in CASES} | {kind for kind in KINDS if f'"{kind}"' in apart} == set(KINDS)
 
 
 @pytest.mark.parametrize(
@@ -244,9 +247,8 @@ def test_every_kind_has_a_case():
 @pytest.mark.slow
 def test_the_yaml_that_the_report_offers_accepts_one_change(diff, expected, before, after, edit):
     arrange(expected, before, after, edit)
-    offers = [
-        line.partition("to accept: ")[2] for line in diff("--format", "text").out.splitlines() if "to accept: " in line
-    ]
+    notes = diff("--format", "github").out.splitlines()
+    offers = [unquote(line.partition("To accept it: ")[2]) for line in notes if "To accept it: " in line]
     for number, offer in enumerate(offers, 1):
         Path(f"registry.d/accept{number}.yaml").write_text(offer)
         assert sum(change["breaking"] for change in diff().json["changes"]) == len(offers) - number

@@ -28,7 +28,7 @@ def test_a_large_import_leads_with_what_is_in_use_and_folds_the_rest(scope):
     )
     text = seen(as_markdown(report))
     assert len(text) < 4000
-    assert "configuration:artwork: openai/painter → google/gemini-fast" in text[:200]
+    assert "Configuration artwork moves from openai/painter to google/gemini-fast" in text[:200]
     assert "300 price-changed" in text
     assert len(report.breaking) == {"all": 302, "used": 2}[scope]
 

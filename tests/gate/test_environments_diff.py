@@ -78,7 +78,7 @@ def test_the_bill_under_an_environments_patches(diff):
         "0.02",
         "0.2",
     )
-    assert "**In environment** `staging`: Bill" in diff("--usage", "calls.csv", "--format", "markdown").out
+    assert "**In environment `staging`: Bill" in diff("--usage", "calls.csv", "--format", "markdown").out
 
 
 def test_an_environments_artifact_is_compared_with_that_environment(diff):

@@ -146,7 +146,7 @@ def test_what_is_coming_names_what_will_serve():
     price, retirement = (event.text() for event in report_on("", "", both=scheduled).coming)
     assert price == "2026-08-01: openai/gpt-main changes price; input_mtok 2 → 3"
     assert retirement.startswith("2026-08-10: anthropic/claude-large retires; used by configuration support, role")
-    assert "then openai/gpt-main serves configuration support, role planner" in retirement
+    assert "per Mtok) serves configuration support, role planner" in retirement
     assert len(report_on("", "", both=f"{scheduled}policy: {{retirement_notice_days: 200}}").coming) == 3
     ahead = outlook(compile_text(scheduled), TODAY, 20)
     assert ([event.model for event in ahead.coming], ahead.users["openai/painter"]) == (
@@ -157,7 +157,7 @@ def test_what_is_coming_names_what_will_serve():
 
 def test_what_is_coming_says_when_nobody_named_the_next_model():
     (event,) = report_on("", "", both=override("openai/painter", "retires: 2026-08-01")).coming
-    assert event.text().endswith("then google/gemini-fast, which nobody named, serves configuration artwork")
+    assert event.text().endswith("($0.5 / $2 per Mtok), which nobody named, serves configuration artwork")
 
 
 def random_side(rng):

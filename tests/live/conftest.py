@@ -7,9 +7,9 @@ from prometheus_client import CollectorRegistry
 
 from modelreg.live import Router
 from modelreg_compiler import build
-from support.format_1_release import Format1Release
 from support.ledgers import working
 from support.loopback import serving
+from support.old_runtimes import OldRuntime
 from support.postgres import Postgres
 from support.providers import Providers
 from support.registries import NOW
@@ -79,7 +79,7 @@ def router(make_router):
 
 @pytest.fixture(scope="session")
 def format_1_release(tmp_path_factory):
-    return Format1Release(tmp_path_factory.mktemp("first-release"))
+    return OldRuntime(tmp_path_factory.mktemp("first-release"))
 
 
 @pytest.fixture

@@ -16,8 +16,8 @@ from modelreg._artifact import APPLICATION_ID
 from modelreg.live import BudgetExceeded, Ledger, LedgerUnavailable
 from modelreg.live._ledger import database, database_of, select
 from modelreg.live._ledger.connections import MOST_CONNECTIONS, Connection, Pool
-from support.format_1_release import lacking
 from support.ledgers import assert_each_counts_once, file_held, holding, run, until, within
+from support.old_runtimes import lacking
 from support.postgres import PGBOUNCER
 
 pytestmark = pytest.mark.slow

@@ -20,11 +20,9 @@ from ruamel.yaml import YAML
 from modelreg._artifact import TABLES
 from modelreg._pricing import RATES
 from modelreg_compiler import build
-from modelreg_compiler.diff.change import KINDS
-from modelreg_compiler.findings import RULES
 from support.loopback import serving
 from support.providers import Providers
-from support.registries import ROOT, commit_all, git
+from support.registries import ROOT, commit_all, git, import_file
 
 pytestmark = pytest.mark.slow
 
@@ -87,17 +85,14 @@ def test_the_examples_run(page, checkout):
                 assert database.execute(block).fetchall()
 
 
+def test_the_generated_references_are_current():
+    pages = import_file(ROOT / "docs/generate.py").pages()
+    assert [page.name for page, text in pages.items() if page.read_text("utf-8") != text] == [], "run `make docs`"
+
+
 @pytest.mark.parametrize(
     ("page", "rows"),
     [
-        (
-            "policy.md",
-            [
-                f"| `{rule.name}` | {rule.severity}{'' if rule.adjustable else ', fixed'} | {rule.summary} |"
-                for rule in RULES.values()
-            ],
-        ),
-        ("gate.md", [f"| `{name}` | {kind.meaning} |" for name, kind in KINDS.items() if kind.level != "other"]),
         ("pricing.md", [f"| `{rate.name}` | `{rate.field}` |" for rate in RATES]),
         ("artifact.md", [f"`{table}`" for table in TABLES]),
     ],

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from modelreg_compiler.atomic import locked
 
-from .format_1_release import lacking
+from .old_runtimes import lacking
 
 _FILES = ("package.json", "package-lock.json")
 

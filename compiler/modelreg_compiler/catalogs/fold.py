@@ -13,7 +13,7 @@ from .rows import Json, Row, Source
 
 _FIELD_ORDER = (
     "title maker upstream aliases enabled named_only capabilities limits reasoning default_effort reasoning_field "
-    "endpoints refuses refuses_while_reasoning released legacy retires successor prices"
+    "endpoints refuses refuses_while_reasoning min_cache_tokens released legacy retires successor prices"
 ).split()
 
 

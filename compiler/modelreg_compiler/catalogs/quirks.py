@@ -28,6 +28,7 @@ class _Draft:
         self.mode = family.mode
         self.default_effort = family.default_effort
         self.reasoning_field: str | None = None
+        self.min_cache_tokens: int | None = None
 
     def fields(self) -> Json:
         return present(
@@ -35,6 +36,7 @@ class _Draft:
                 "reasoning": self._row.fields.get("reasoning", {}) | present({"mode": self.mode}),
                 "default_effort": self.default_effort,
                 "reasoning_field": self.reasoning_field,
+                "min_cache_tokens": self.min_cache_tokens,
                 "endpoints": self.endpoints,
                 "refuses": sorted(self.refuses),
                 "refuses_while_reasoning": sorted(self.refuses_while_reasoning - self.refuses),
@@ -64,6 +66,8 @@ def from_litellm(row: Row, entry: Json, api: str) -> Json:
         return _of_other_task(row, api)
     quirks = _Draft(row, api)
     quirks.endpoints = _litellm_endpoints(row, entry) or quirks.endpoints
+    if type(shortest := entry.get("prompt_cache_min_tokens")) is int and shortest > 0:
+        quirks.min_cache_tokens = shortest
     # Gemini's rows have this flag too, but Gemini accepts the parameters and ignores them.
     if entry.get("supports_sampling_params") is False and "gemini" not in row.name:
         quirks.refuses |= set(SAMPLING)

@@ -5,7 +5,7 @@ from datetime import date
 
 from ..findings import Findings
 from ..link.catalog import Catalog
-from . import applications, identifiers, keys, models, policy, prices, references
+from . import applications, identifiers, keys, models, policy, prices, references, regions
 
 # References come first: they mark the entries that the others should not judge.
 CHECKS: tuple[Callable[[Catalog, Findings], None], ...] = (
@@ -22,7 +22,10 @@ CHECKS: tuple[Callable[[Catalog, Findings], None], ...] = (
     applications.check_configurations,
     applications.check_roles,
     applications.check_tenants,
+    regions.check_regions,
+    regions.check_region_names,
     policy.check_kinds,
+    policy.check_usage_from,
     policy.check_allowed_providers,
     policy.check_price_ceiling,
 )

@@ -20,7 +20,14 @@ from .pins import Scope, bill_mark, is_pinned_to, output_cap, pin_of
 
 _DEFINED = ("models", "providers", "configurations", "roles", "tenants", "environments")
 _MOVES = ("embeddings-changed", "moved-to-other-kind", "moved-to-retired", "moved-to-unpriced", "fell-to-unnamed")
-_GUARDS = ("allow-list-widened", "requirement-dropped", "budget-removed", "budget-zeroed", "budget-raised")
+_GUARDS = (
+    "allow-list-widened",
+    "requirement-dropped",
+    "budget-removed",
+    "budget-zeroed",
+    "budget-raised",
+    "budget-below-spend",
+)
 
 
 class Head(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from posixpath import normpath
 from typing import Any, NamedTuple
 
-from modelreg import Budget, Registry, Tenant
+from modelreg import Budget, Configuration, Registry, Role, Tenant
 
 from ..findings import RULES
 from ..findings.kinds import KINDS, level_under
@@ -52,6 +52,8 @@ def policy_guards(policy: Mapping[str, Any]) -> Guards:
     gate, severities = policy.get("gate", {}), policy.get("rules", {})
     guards: Guards = {
         Guard("policy.allowed_providers"): _listed(policy.get("allowed_providers")),
+        Guard("policy.allowed_regions"): _listed(policy.get("allowed_regions")),
+        Guard("policy.gate.usage_from"): _listed(gate.get("usage_from")) or "all",
         Guard("policy.max_verified_age_days"): policy.get("max_verified_age_days"),
         Guard("policy.retirement_notice_days"): notice_days(policy),
         Guard("policy.gate.scope"): gate.get("scope", "all"),
@@ -83,19 +85,25 @@ def _tenant_guards(tenant: Tenant) -> Guards:
     guards = _caps(subject, "", tenant.monthly_budget)
     guards[Guard(subject, "allowed_providers")] = _listed(tenant.allowed_providers)
     guards[Guard(subject, "allowed_capabilities")] = _listed(tenant.allowed_capabilities)
+    guards[Guard(subject, "allowed_regions")] = _listed(tenant.allowed_regions)
     for role, own in tenant.roles.items():
         guards |= _caps(subject, f"roles.{role}.", own.monthly_budget)
     return guards
+
+
+def _requirements(subject: str, entry: Configuration | Role) -> Guards:
+    regions = _listed(entry.allowed_regions)
+    return {Guard(subject, "requires"): sorted(entry.requires), Guard(subject, "allowed_regions"): regions}
 
 
 def entry_guards(registry: Registry) -> Iterator[tuple[str, Guards]]:
     """Yield each configuration, role and tenant, with its requirements, allow-lists and budgets."""
     for configuration in registry.configurations():
         subject = f"configuration:{configuration.id}"
-        yield subject, {Guard(subject, "requires"): sorted(configuration.requires)}
+        yield subject, _requirements(subject, configuration)
     for role in registry.roles():
         subject = f"role:{role.id}"
-        yield subject, {Guard(subject, "requires"): sorted(role.requires)} | _caps(subject, "", role.monthly_budget)
+        yield subject, _requirements(subject, role) | _caps(subject, "", role.monthly_budget)
     for tenant in registry.tenants():
         yield f"tenant:{tenant.id}", _tenant_guards(tenant)
 

@@ -24,6 +24,14 @@ def check_kinds(catalog: Catalog, findings: Findings) -> None:
             findings.add("unknown-kind", place, f"there is no kind of change {quoted(name)}", did_you_mean(name, KINDS))
 
 
+def check_usage_from(catalog: Catalog, findings: Findings) -> None:
+    environments = catalog.written["environments"]
+    for name, place in named(catalog.policy.get("gate") or Map(), "usage_from"):
+        if name not in environments:
+            message = f"policy.gate.usage_from names {quoted(name)}, which is no environment"
+            findings.add("unknown-environment", place, message, did_you_mean(name, environments))
+
+
 def check_allowed_providers(catalog: Catalog, findings: Findings) -> None:
     allowed = catalog.policy.get("allowed_providers")
     if allowed is None or ("policy", "allowed_providers") in catalog.damaged or set(allowed) - catalog.providers.keys():

@@ -95,7 +95,7 @@ def print_added(report: AddReport, is_brief: bool = False) -> None:
     print_list("Already here:", [[key] for key in sorted(set(report.keys.values()).difference(added))])
     print_list("Called and priced in one geography:", [(key, f"as {name}") for key, name in report.upstreams.items()])
     print_list(
-        "Not moved to that geography; change its `upstream` in `overrides`:",
+        "Not moved to that geography; change its `upstream` or `region` in `overrides`:",
         [(key, f"still called as {name}") for key, name in report.kept_upstreams.items()],
     )
     print_list("Still unpriced:", list(report.unpriced.items()))

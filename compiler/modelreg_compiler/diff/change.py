@@ -9,7 +9,7 @@ from ..findings.kinds import KINDS, LEVELS, Entry, Level, entry_of
 from ..text import first_few
 from ..usage import percent_change
 
-__all__ = ["KINDS", "LEVELS", "Change", "CodeLine", "Level", "Quote", "Remark", "Renames", "field_changes"]
+__all__ = ["KINDS", "LEVELS", "Change", "CodeLine", "Level", "Quote", "Remark", "Renames", "field_changes", "is_a_rise"]
 
 Renames = Mapping[str, str]
 """Old key to new, for models that kept their id and still answer to the old key."""
@@ -18,6 +18,12 @@ Quote = Callable[[str], str]
 """Makes users' text safe where it is shown."""
 
 _MOST_NAMED = 3
+_NEGLIGIBLE_RISE = Decimal("0.01")
+
+
+def is_a_rise(before: Decimal, after: Decimal) -> bool:
+    """Whether an amount rises by enough to warn of: 1%."""
+    return after > before and after >= before * (1 + _NEGLIGIBLE_RISE)
 
 
 class Remark(NamedTuple):

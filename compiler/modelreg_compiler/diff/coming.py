@@ -9,7 +9,7 @@ from modelreg._choices import Chooser
 from modelreg._pricing import layers_of
 from modelreg._registry import store_of
 
-from ..display import jsonable, midnight, price_facts
+from ..display import called_price, jsonable, midnight, price_facts
 from ..pipeline import Compilation
 from ..scan import Code
 from ..text import plain_number
@@ -32,9 +32,10 @@ def after_retirement(registry: Registry, model: Model, day: date) -> list[Remark
         if replacement is None:
             outcome = Remark("then no model serves")
         elif is_named_for(then, request, replacement):
-            outcome = Remark("then {} serves", (replacement.key,))
+            outcome = Remark(f"then {{}} ({called_price(then, replacement)}) serves", (replacement.key,))
         else:
-            outcome = Remark("then {}, which nobody named, serves", (replacement.key,))
+            price = called_price(then, replacement)
+            outcome = Remark(f"then {{}} ({price}), which nobody named, serves", (replacement.key,))
         outcomes.setdefault(outcome, []).append(user)
     remarks = []
     for outcome, users in outcomes.items():

@@ -14,9 +14,9 @@ from .base_code import CodeChange
 from .change import Change
 from .classify import classify, deduplicate
 from .coming import coming
-from .finders import applications, bill, fit, guards, identifiers, lifecycle, models, routes, stale_calls
+from .finders import applications, bill, fit, guards, identifiers, lifecycle, models, reserves, routes, stale_calls
 from .finders import code as code_finder
-from .pairs import Pair, environment_changes, pairs_of, with_possible_successors
+from .pairs import Pair, environment_changes, pairs_of, with_calls_from, with_possible_successors
 from .report import Report
 from .swaps import CodeSwaps
 from .use import Use, models_named
@@ -50,7 +50,7 @@ def _call_changes(pair: Pair, impact: Impact, use: Use, limit: Mapping[str, Deci
     if bill.rises_later(bills):
         impact.notes[RISES_LATER] = 0
     over_the_limit = bill.changes(pair, impact, bills, limit) if limit else ()
-    return [*fit.changes(pair, impact), *over_the_limit]
+    return [*fit.changes(pair, impact), *reserves.changes(pair, impact), *over_the_limit]
 
 
 def _named_before(base: Registry | Compilation, today: date) -> set[str]:
@@ -96,7 +96,7 @@ def compare(
     base_catalog = catalog_of(base) if isinstance(base, Compilation) else None
     policy = (base_catalog or head_catalog).policy
     limit = policy.get("gate", {}).get("max_bill_increase")
-    pairs = pairs_of(base, head, today)
+    pairs = with_calls_from(pairs_of(base, head, today), policy.get("gate", {}).get("usage_from", ()))
     recorded = None
     if calls is not None:
         recorded = record_for([registry for pair in pairs for registry in (pair.before, pair.continued)], calls)
@@ -113,7 +113,7 @@ def compare(
             changes = found[pair.environment] = list(_registry_changes(pair, use))
             if swaps:
                 changes += code_finder.changes(swaps[pair.environment], policy)
-            if recorded:
+            if recorded and pair.has_the_calls:
                 impact = impacts[pair.environment] = bill.impact_of(pair, recorded)
                 if swaps:
                     stale_calls.add_notes(impact, swaps[pair.environment], named_before)
@@ -124,9 +124,10 @@ def compare(
         found[None] = list(with_possible_successors(found[None], head_catalog))
         classified = classify(deduplicate(found), pairs, policy, use, Acceptances(head_catalog, base_catalog))
 
-    own = {name: impact for name, impact in impacts.items() if name and _differs_from(impact, impacts[None])}
+    first = next(iter(impacts.values()), None)
+    own = {name: impact for name, impact in impacts.items() if name and first and _differs_from(impact, first)}
     events = coming(pairs, use, notice_days(policy))
-    report = Report(classified, impacts.get(None), own, tuple(events), _blind_spots(base, head))
+    report = Report(classified, first, own, tuple(events), _blind_spots(base, head))
     if code_change:
         report = report._replace(warnings=(*report.warnings, *code_change.warnings))
     if limit and calls is None and report.may_cost_more:

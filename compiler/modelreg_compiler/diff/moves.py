@@ -1,17 +1,20 @@
 """Compares the model that one request gets before a change with the one that it gets after."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 from modelreg import Model, Registry, Usage
 from modelreg._candidates import task_of
 from modelreg._capabilities import TASKS
-from modelreg._choices import Chooser, Request, first_open
+from modelreg._choices import Choice, Chooser, Request, first_open
+from modelreg._regions import region_in, regions_of
 from modelreg._registry import store_of
 
-from ..display import base_rates, midnight, periods_in_force, price_summary
+from ..display import called_price, called_rates, midnight, periods_in_force
 from ..retirement import successor_of
-from .change import Change, Remark
+from ..scan import Reference
+from .change import Change, Remark, is_a_rise
 from .pairs import Pair
 
 # Other tasks are billed in too many units for one call to tell.
@@ -27,8 +30,21 @@ class Outcome(NamedTuple):
     task: str | None = None
     enabled: bool = True
     dimensions: object = None
-    region: str | None = None
-    """The geography that the code's own spelling of the model pins."""
+    parameters: Mapping[str, Any] = MappingProxyType({})
+    usable: int = 0
+    """How many models could serve it."""
+    has_region_list: bool = False
+    reference: Reference | None = None
+    """For a use in the code, which sends its own spelling of the model."""
+
+    def regions(self, registry: Registry, model: Model, tenant: str | None) -> tuple[str, ...]:
+        pinned = self.reference.region if self.reference else region_in(model.upstream)
+        provider = registry.provider(model.provider)
+        return regions_of(provider, model, pinned, registry.tenant(tenant) if tenant else None) if provider else ()
+
+    @property
+    def pinned_region(self) -> str | None:
+        return self.reference.region if self.reference else None
 
 
 def first_task(capabilities: frozenset[str] | tuple[str, ...]) -> str | None:
@@ -37,7 +53,15 @@ def first_task(capabilities: frozenset[str] | tuple[str, ...]) -> str | None:
 
 def _outcome(registry: Registry, request: Request) -> Outcome:
     chooser = Chooser(registry, request)
-    choices = chooser.choices()
+    choices, entry = chooser.choices(), chooser.enabled_configuration
+    return _models_for(registry, request, chooser, choices)._replace(
+        parameters=entry.parameters if entry else {},
+        usable=sum(not choice.refusal for choice in choices),
+        has_region_list=bool(chooser.demand.region_lists()),
+    )
+
+
+def _models_for(registry: Registry, request: Request, chooser: Chooser, choices: list[Choice]) -> Outcome:
     taken = first_open(choices)
     model = taken.model if taken else None
     if entry := chooser.configuration:
@@ -58,7 +82,7 @@ def successor_advice(registry: Registry, model: Model | None) -> tuple[Remark, .
     key = successor.key
     if successor.model is None:
         return (Remark("the catalog's successor is {}, which {} brings", (key, f"modelreg add {key}")),)
-    price = price_summary(successor.model, midnight(registry.today))
+    price = called_price(registry, successor.model)
     return (Remark(f"the catalog's successor is {{}} ({price})", (key,)),)
 
 
@@ -100,7 +124,7 @@ class Move:
             return ()
         return successor_advice(after, model or self.was.model)
 
-    def _harm(self, kind: str, model: Model, *remarks: Remark) -> Change:
+    def harm(self, kind: str, model: Model, *remarks: Remark) -> Change:
         subject = f"{self.noun}:{self.name}"
         return Change(kind, subject, self.old, model.key, tenant=self.tenant, remarks=remarks)
 
@@ -110,12 +134,16 @@ class Move:
             change = Change("tenant-rerouted", self.tenant, self.old, self.new, f"{self.noun} {self.name}")
         else:
             change = Change(f"{self.noun}-rerouted", self.name, self.old, self.new)
-        old, new, moment = self.was.model, self.now.model, midnight(self.pair.after.today)
+        old, new = self.was.model, self.now.model
+        if old and self.was.named and old not in self.was.named and new in self.now.named:
+            old = self.was.named[0]  # It has retired. A proxy still calls it, and no person chose the stand-in.
+            change = change._replace(before=self._key(old))
         if not (old and new):
             return change
-        was, now = base_rates(old, moment), base_rates(new, moment)
-        dearer = bool(now and not was) or any(now[rate] > was[rate] for rate in was.keys() & now.keys())
-        first, second = price_summary(old, moment), price_summary(new, moment)
+        sides = [(self.pair.before, old, self.was.pinned_region), (self.pair.after, new, self.now.pinned_region)]
+        was, now = (called_rates(*side) for side in sides)
+        dearer = bool(now and not was) or any(is_a_rise(was[rate], now[rate]) for rate in was.keys() & now.keys())
+        first, second = (called_price(*side) for side in sides)
         prices = Remark(f"{first.removesuffix(' per Mtok') if second.endswith(' per Mtok') else first} → {second}")
         windows = [model.limits.get("context") or model.limits.get("input") or 0 for model in (old, new)]
         smaller = [Remark("the window shrinks from {:,} to {:,}".format(*windows))] * (0 < windows[1] < windows[0])
@@ -126,7 +154,7 @@ class Move:
             return self.plain()._replace(kind="tenant-unserved", remarks=self._advice())
         return Change(f"{self.noun}-unserved", self.name, self.old, None, remarks=self._advice())
 
-    def _newcomers(self) -> list[Model]:
+    def newcomers(self) -> list[Model]:
         """Return the models that the change adds to the request's list, moves to its front, or lets serve."""
         earlier = [self._key(model) for model in self.was.named]
         found = {
@@ -146,13 +174,13 @@ class Move:
                 return None
             instead = [Remark("{} serves in its place", (self.new,))] if self.new and self.new != self.old else []
             retired = Remark(f"it retired on {model.retires}")
-            return self._harm("moved-to-retired", model, retired, *instead, *successor_advice(after, model))
+            return self.harm("moved-to-retired", model, retired, *instead, *successor_advice(after, model))
         role = () if serves else (Remark("as a fallback"),)
         other = first_task(model.capabilities)
         if task in TASKS and other and task not in model.capabilities:
-            return self._harm("moved-to-other-kind", model, *role, Remark(f"it is for {other}, not {task}"))
+            return self.harm("moved-to-other-kind", model, *role, Remark(f"it is for {other}, not {task}"))
         if task == "embeddings" and self.was.model and not _same_vectors(self.was.model, model):
-            return self._harm("embeddings-changed", model, *role, *self._advice())
+            return self.harm("embeddings-changed", model, *role, *self._advice())
         return None
 
     def _is_unnamed(self, model: Model) -> bool:
@@ -176,7 +204,7 @@ class Move:
                 instead = Remark("{} serves in its place", (self.new,)) if self.new else Remark("no model serves it")
                 yield Change("configuration-disabled", self.name, True, False, "enabled", remarks=(instead,))
             return
-        unsuitable = list(filter(None, map(self._unsuitable, self._newcomers())))
+        unsuitable = list(filter(None, map(self._unsuitable, self.newcomers())))
         yield from unsuitable
         if was.task == "embeddings" and was.dimensions != now.dimensions and not self.tenant:
             subject = f"{self.noun}:{self.name}"
@@ -190,6 +218,6 @@ class Move:
             return
         explained = any(change.kind == "moved-to-retired" for change in unsuitable)
         if self._is_unnamed(now.model) and not explained:
-            yield self._harm("fell-to-unnamed", now.model, *self._advice())
+            yield self.harm("fell-to-unnamed", now.model, *self._advice())
         elif not explained and not self._is_priced(now.model):
-            yield self._harm("moved-to-unpriced", now.model)
+            yield self.harm("moved-to-unpriced", now.model)

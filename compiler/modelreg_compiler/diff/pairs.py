@@ -1,7 +1,7 @@
 """Pairs each side's registry with the other's: one pair without patches, and one for each environment."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from types import MappingProxyType
 from typing import NamedTuple
@@ -31,6 +31,8 @@ class Pair(NamedTuple):
     """Whether the base lacks the environment, so that `before` is the registry without patches."""
     swaps: Swaps = MappingProxyType({})
     """Where the calls may go that the code made to each model that it swaps."""
+    has_the_calls: bool = True
+    """Whether the recorded calls may have been made in this environment."""
 
     def as_of(self, day: date) -> "Pair":
         before, after, continued = (side.as_of(day) for side in (self.before, self.after, self.continued))
@@ -99,6 +101,13 @@ def pairs_of(base: Registry | Compilation, head: Compilation, today: date) -> li
         pair = _pair(name, bases.get(earlier_name, base).registry, compilation, today)
         pairs.append(pair._replace(is_new=earlier_name not in bases))
     return pairs
+
+
+def with_calls_from(pairs: list[Pair], environments: Collection[str]) -> list[Pair]:
+    """Mark the pairs that `policy.gate.usage_from` leaves out. If it names none of them, all may have the calls."""
+    if not any(pair.environment in environments for pair in pairs):
+        return pairs
+    return [pair._replace(has_the_calls=pair.environment in environments) for pair in pairs]
 
 
 def with_possible_successors(changes: list[Change], catalog: Catalog) -> Iterator[Change]:

@@ -5,7 +5,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ..usage import RISES_LATER, Impact, hides_a_change
-from .change import Change
+from .change import Change, is_a_rise
 from .coming import Coming
 from .waivers import PLACEHOLDER, acceptances
 
@@ -31,14 +31,21 @@ class Report(NamedTuple):
 
     @property
     def may_cost_more(self) -> bool:
-        """Whether the bill rises or might. A higher list price counts too, unless the recorded calls show a saving."""
+        """Whether the bill rises by 1% or might. A higher list price counts too, unless the calls show its effect."""
         for impact in filter(None, (self.impact, *self.environment_impacts.values())):
-            may_rise = impact.total.high_end.change > 0 or impact.total.unknown
+            may_rise = is_a_rise(impact.total.before, impact.total.high_end.after) or impact.total.unknown
             if may_rise or hides_a_change(impact) or RISES_LATER in impact.notes:
                 return True
-        saves = bool(self.impact and self.impact.total.change < 0)
+        is_measured = bool(self.impact and self.impact.total.change)
         dearer = [change for change in self.changes if change.dearer and change.in_use]
-        return any(not saves or change.kind == "price-scheduled" for change in dearer)
+        dearer = [change for change in dearer if change.percent is None or is_a_rise(change.before, change.after)]
+        return any(not is_measured or change.kind == "price-scheduled" for change in dearer)
+
+    @property
+    def impacts(self) -> list[tuple[str | None, Impact]]:
+        """Each bill with its environment, the largest change first."""
+        found = [*([(None, self.impact)] if self.impact else []), *self.environment_impacts.items()]
+        return sorted(found, key=lambda one: -max(abs(one[1].total.change), abs(one[1].total.high_end.change)))
 
     @property
     def needs_a_look(self) -> bool:

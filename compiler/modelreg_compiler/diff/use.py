@@ -39,7 +39,8 @@ def _uses(registry: Registry, policy: Mapping[str, Any]) -> Iterator[tuple[str, 
             yield from ((user, key) for key in store_of(registry).linked("lookups", f"default:{request.capability}"))
     for tenant in registry.tenants():
         keys = [*(choice.model for choice in tenant.roles.values()), *tenant.overrides]
-        if tenant.default_provider or tenant.allowed_providers is not None:  # It may get another default.
+        # It may get another default.
+        if tenant.default_provider or tenant.allowed_providers is not None or tenant.allowed_regions is not None:
             for configuration in registry.configurations():
                 model = Chooser(registry, Request(tenant.id, configuration=configuration.id)).first()
                 keys.append(model.key if model and model.key not in configuration.models else None)
@@ -71,7 +72,7 @@ class Use:
             for user, key in _uses(pair.after, pair.catalog.policy):
                 if key:
                     self._users[key][user] = None
-            if recorded:
+            if recorded and pair.has_the_calls:
                 self._add_calls(pair, recorded)
             for source in code:
                 self._add_code(pair, source)

@@ -111,7 +111,9 @@ def acceptances(changes: Iterable[Change], reason: str = PLACEHOLDER) -> dict[st
             }
             continue
         waiver = {"kind": change.kind, "subject": change.subject, "field": _field(change), "after": _pin(change)}
-        waivers.append({name: value for name, value in waiver.items() if value} | {"reason": reason})
+        written = {name: value for name, value in waiver.items() if value} | {"reason": reason}
+        if written not in waivers:
+            waivers.append(written)
     sections = {"removed": removed, "policy": {"waivers": waivers} if waivers else None}
     return {name: section for name, section in sections.items() if section}
 

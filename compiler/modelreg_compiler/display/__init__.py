@@ -4,6 +4,8 @@ from .as_json import jsonable
 from .costs import CostPart, cost_notes, cost_parts
 from .describe import (
     base_rates,
+    called_price,
+    called_rates,
     dollars,
     effect_text,
     midnight,
@@ -23,6 +25,8 @@ from .provenance import lineage, price_origin, where
 __all__ = [
     "CostPart",
     "base_rates",
+    "called_price",
+    "called_rates",
     "cost_notes",
     "cost_parts",
     "dollars",

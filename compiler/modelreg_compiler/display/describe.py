@@ -5,9 +5,10 @@ from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from typing import Any
 
-from modelreg import Model, PricePeriod, PriceVariant, Terms
+from modelreg import Model, PricePeriod, PriceVariant, Registry, Terms, Usage
 from modelreg._choices import Choice, Chooser, explained, first_open
 from modelreg._pricing import EXACT, layers_of, period_at
+from modelreg._registry import terms_of
 
 from ..text import plain_number
 
@@ -101,9 +102,26 @@ def source_text(period: PricePeriod) -> str:
     return f"{period.source}, verified {period.verified}" + (f" via {period.via}" if period.via else "")
 
 
-def price_summary(model: Model, moment: datetime) -> str:
-    """The headline price."""
+def called_rates(registry: Registry, model: Model, region: str | None = None) -> dict[str, Decimal]:
+    """Today's base rates, with the token rates of the region that is called. `region` is one that the name pins."""
+    moment = midnight(registry.today)
     rates = base_rates(model, moment)
+    identity = registry.identify(model.key)
+    if identity and terms_of(registry, identity, None, region)[1]:
+        for name, usage in (("input_mtok", Usage(1)), ("output_mtok", Usage(0, 1))):
+            if name in rates and (cost := registry.cost(model.key, usage, at=moment, region=region)).priced:
+                rates[name] = next((line.price for line in cost.lines if line.rate == name), rates[name])
+    return rates
+
+
+def called_price(registry: Registry, model: Model, region: str | None = None) -> str:
+    """Today's headline price in the region that is called."""
+    return price_summary(model, midnight(registry.today), called_rates(registry, model, region))
+
+
+def price_summary(model: Model, moment: datetime, rates: Mapping[str, Decimal] | None = None) -> str:
+    """The headline price, of the base rates unless others are given."""
+    rates = rates or base_rates(model, moment)
     if tokens := [plain_number(rates[name]) for name in _HEADLINE_ORDER if name in rates]:
         return f"${' / $'.join(tokens)} per Mtok"
     if rates:

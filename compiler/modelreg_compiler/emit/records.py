@@ -19,11 +19,11 @@ Json = dict[str, Any]
 
 _DEFAULTS = {"enabled": True, "provider_enabled": True, "legacy": False, "named_only": False, "priority": 0}
 _SETS = frozenset(
-    "aliases capabilities default_for claims requires allowed_providers allowed_capabilities unpriced "
-    "endpoints refuses refuses_while_reasoning".split()
+    "aliases capabilities default_for claims requires allowed_providers allowed_capabilities allowed_regions "
+    "unpriced endpoints refuses refuses_while_reasoning".split()
 )
 # An empty allow-list allows nothing, which is not the same as having none.
-_KEPT_WHEN_EMPTY = frozenset({"allowed_providers", "allowed_capabilities"})
+_KEPT_WHEN_EMPTY = frozenset({"allowed_providers", "allowed_capabilities", "allowed_regions"})
 
 
 def _tidy(entry: Mapping[str, Any]) -> Json:

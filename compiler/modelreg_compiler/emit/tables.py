@@ -74,6 +74,8 @@ def _lookups(catalog: Catalog) -> dict[str, Any]:
         for key, provider in providers.items()
         if provider.get("claims") and provider.get("default_limits")
     }
+    if (regions := catalog.policy.get("allowed_regions")) is not None:
+        lists["allowed_regions"] = sorted(regions)
     return lists
 
 

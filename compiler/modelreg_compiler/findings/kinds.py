@@ -75,6 +75,21 @@ KINDS = {
         pinned=True,
     ),
     "budget-zeroed": _guard(ANY, "A budget is set to 0.", "A cap of 0 allows nothing."),
+    "budget-below-spend": _guard(
+        ANY, "A budget is set below the pace of the recorded calls.", "Calls would be refused before the month is over."
+    ),
+    "region-left": _breaking(
+        ANY,
+        "A use that was served in one geography may be served outside it.",
+        "Its data would go there. With `allowed_regions`, that list decides instead.",
+        pinned=True,
+    ),
+    "no-room-to-reason": _breaking(
+        ANY,
+        "A use starts to reason, and its `max_tokens` leaves no room for that.",
+        "Reasoning counts towards the cap, so the reply comes back empty, and is billed.",
+        pinned=True,
+    ),
     "embeddings-changed": _breaking(
         ANY,
         "Embeddings come from another model, so stored vectors no longer match.",
@@ -127,8 +142,8 @@ KINDS = {
     ),
     "allow-list-widened": _guard(
         ANY,
-        "A tenant's allow-list is removed or allows more.",
-        "The tenant's prompts may go where they could not.",
+        "An allow-list of providers, capabilities or regions is removed or allows more.",
+        "Prompts may go where they could not.",
     ),
     "requirement-dropped": _guard(
         ANY,
@@ -186,6 +201,14 @@ KINDS = {
     # Called out
     "base-url-changed": Kind("notice", "providers", "Keys and prompts go to a new address."),
     "key-reference-changed": Kind("notice", "providers", "Another key is sent."),
+    "endpoint-changed": Kind("notice", ANY, "A use moves to another provider entry, with another address or key."),
+    "moved-to-unstable": Kind("notice", ANY, "A use moves to a preview model, or to a floating `-latest` name."),
+    "fallback-too-small": Kind("notice", ANY, "Recorded calls would not fit a new fallback."),
+    "fallback-expensive": Kind(
+        "notice", ANY, "A new fallback would cost at least three times as much, or has no price."
+    ),
+    "fallback-lost": Kind("notice", ANY, "A tenant loses its last usable fallback."),
+    "snippet-dropped": Kind("notice", "configurations", "A configuration's prompt loses a snippet."),
     "code-doubtful": Kind("notice", "code", "The change may bring a fault into the code; only running it would tell."),
     "upstream-changed": Kind("notice", "models", "The provider is asked for another name than before."),
     "capability-granted": Kind(

@@ -196,6 +196,27 @@ _RULES = (
     ),
     # Policy
     Rule(
+        "forbidden-region",
+        "A configuration, a role, a tenant or the code names a model outside the `allowed_regions` that apply.",
+        "The resolver never chooses such a model, and code that names it would send data there.",
+        "name a model in an allowed region",
+        adjustable=True,
+    ),
+    Rule(
+        "unknown-region",
+        "An entry of `allowed_regions` is no geography, no cloud's region, and nobody's `region`.",
+        "It allows nothing, and is most likely a slip.",
+        "write a geography such as eu or us, or a cloud's region",
+        "warning",
+        adjustable=True,
+    ),
+    Rule(
+        "unknown-environment",
+        "`policy.gate.usage_from` names an environment that does not exist.",
+        "The recorded calls would be replayed in the wrong place.",
+        "correct the name",
+    ),
+    Rule(
         "forbidden-provider",
         "A provider that is not in the policy's `allowed_providers` has enabled models, or code names one.",
         "Applications could choose them.",

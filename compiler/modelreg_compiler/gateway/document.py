@@ -1,18 +1,20 @@
 """A proxy's file, read so that it can be written back with its comments, and changed without reaching further."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from decimal import Decimal
 from io import StringIO
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
-from ruamel.yaml.comments import CommentedMap
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.constructor import DuplicateKeyError
-from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.error import CommentMark, MarkedYAMLError, YAMLError
 from ruamel.yaml.representer import RoundTripRepresenter
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
+from ruamel.yaml.tokens import CommentToken
 
 from ..edit import scalar
 from ..errors import ToolError
@@ -52,6 +54,35 @@ def _is_shared(node: Any) -> bool:
 def own_copy(node: Tree) -> Tree:
     """Copy a mapping so that it can be changed alone: an anchor or a merge key would carry the change to others."""
     return CommentedMap(node.items()) if _is_shared(node) else node
+
+
+def _last_comment(node: Any) -> tuple[list[Any], int]:
+    """Where ruamel.yaml keeps the comments that follow a block: a list, and the index in it."""
+    key = list(node)[-1] if isinstance(node, dict) else len(node) - 1
+    last = node[key]
+    if isinstance(last, CommentedMap | CommentedSeq) and last and not last.fa.flow_style():
+        return _last_comment(last)
+    return node.ca.items.setdefault(key, [None] * 4), 2 if isinstance(node, dict) else 0
+
+
+@contextmanager
+def keeping_comments_after(entry: Tree) -> Iterator[None]:
+    """Keep the comment lines after an entry, which introduce the next one, at its end while its keys change."""
+    slots: list[Any]
+    slots, index = _last_comment(entry) if isinstance(entry, CommentedMap) else ([None], 0)
+    own, _, following = slots[index].value.partition("\n") if slots[index] else ("", "", "")
+    if following:
+        if own:
+            slots[index].value = f"{own}\n"
+        else:
+            slots[index] = None
+    yield
+    if following:
+        slots, index = _last_comment(entry)
+        if slots[index]:
+            slots[index].value += following
+        else:
+            slots[index] = CommentToken(f"\n{following}", CommentMark(0))
 
 
 def mapping(value: Any) -> Tree:

@@ -8,7 +8,7 @@ from modelreg import Configuration, Model, Provider, Registry
 
 from ..errors import ToolError
 from .deployment import ENVIRONMENT, Deployment, variable_in
-from .document import Tree, own_copy, written
+from .document import Tree, keeping_comments_after, own_copy, written
 from .entries import bring_up_to_date, calls, new_entry, provider_of
 from .fallbacks import Route, repair_fallbacks
 from .providers import differences, is_providers
@@ -108,7 +108,18 @@ class _Export:
         entries = deployment.document.tree["model_list"]
         index = next(index for index, entry in enumerate(entries) if entry is deployment.entry)
         entry = entries[index] = deployment.entry = own_copy(deployment.entry)
-        bring_up_to_date(entry, deployment, self._registry, model, parameters)
+        with keeping_comments_after(entry):
+            bring_up_to_date(entry, deployment, self._registry, model, parameters)
+        return entry
+
+    def _move(self, deployment: Deployment, model: Model, parameters: Mapping[str, Any]) -> Tree:
+        """Give an entry a model at another provider. It keeps its place and description, and none of its connection."""
+        entries, like = deployment.document.tree["model_list"], self._like(model)
+        index = next(index for index, entry in enumerate(entries) if entry is deployment.entry)
+        entry = entries[index] = deployment.entry = own_copy(deployment.entry)
+        with keeping_comments_after(entry):
+            entry["litellm_params"] = new_entry(deployment.group, like)["litellm_params"]
+            bring_up_to_date(entry, like, self._registry, model, parameters)
         return entry
 
     def _remove(self, deployment: Deployment) -> None:
@@ -135,7 +146,10 @@ class _Export:
             heirs = [one for one in spare if self._keys.get(one) not in route.pool]
             own = own or [one for one in heirs if self._reaches(one, provider.id)][:1]
             entries += [self._write(one, model, route.parameters) for one in own]
-            if not own:
+            if not own and heirs and len(route.pool) == 1 and not heirs[0].document.is_included:
+                own = heirs[:1]
+                entries.append(self._move(own[0], model, route.parameters))
+            elif not own:
                 entries.append(self._add(name, model, route.parameters))
             spare = [one for one in spare if one not in own]
         for deployment in spare:

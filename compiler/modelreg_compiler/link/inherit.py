@@ -8,7 +8,7 @@ from .catalog import Catalog
 
 INHERITED = frozenset(
     "capabilities limits betas reasoning tokenizer options title description tier generation "
-    "endpoints refuses refuses_while_reasoning default_effort reasoning_field".split()
+    "endpoints refuses refuses_while_reasoning default_effort reasoning_field min_cache_tokens".split()
 )
 _NOT_PATCHED = frozenset({"prices", "discount", "drop"})
 _WHOLE = frozenset({"api_key"})  # A mapping with one of several keys, which merging would give two.

@@ -1,5 +1,7 @@
 """The models and configurations that an application's code names, and what is wrong with them."""
 
+from .arguments import API, Refusal, parameters_of, refusals
+from .calls import Call, calls_in
 from .code import Code, code_of, read_code
 from .edits import Edits, Swap, edits_between
 from .files import is_scanned
@@ -12,6 +14,8 @@ from .source import CodeFile
 from .vocabulary import host_of
 
 __all__ = [
+    "API",
+    "Call",
     "Code",
     "CodeFile",
     "Edits",
@@ -19,7 +23,9 @@ __all__ = [
     "Judge",
     "Problem",
     "Reference",
+    "Refusal",
     "Swap",
+    "calls_in",
     "code_findings",
     "code_of",
     "code_under_policy",
@@ -29,8 +35,10 @@ __all__ = [
     "host_of",
     "infer_providers",
     "is_scanned",
+    "parameters_of",
     "policy_in",
     "read_code",
+    "refusals",
     "root_of",
     "uses_of",
 ]

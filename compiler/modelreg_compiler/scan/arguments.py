@@ -33,7 +33,7 @@ class Refusal(NamedTuple):
     """The largest value that the model takes."""
 
 
-def _parameters(call: Call) -> dict[str, Any]:
+def parameters_of(call: Call) -> dict[str, Any]:
     """The call's arguments in the registry's words. Each API has its own way to ask for reasoning."""
     found = {name: argument.value for name, argument in call.arguments.items()}
     for name in ("reasoning", "output_config"):
@@ -93,7 +93,7 @@ def _of_openai(call: Call, model: Model, parameters: dict[str, Any], is_effort_k
 
 def refusals(call: Call, model: Model) -> list[Refusal]:
     """What the model would refuse. A refusal is sure only if a provider's SDK sends a value that the file states."""
-    parameters = {name: value for name, value in _parameters(call).items() if value is not None}
+    parameters = {name: value for name, value in parameters_of(call).items() if value is not None}
     effort = parameters.get("reasoning_effort")
     is_effort_known = effort is not UNKNOWN and parameters.get("thinking") is not UNKNOWN
     is_effort_known &= effort is not None or not call.is_open

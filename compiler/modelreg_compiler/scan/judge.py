@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from modelreg import Identity, Model, Registry
 from modelreg._identity import normalize
+from modelreg._regions import are_within, described, regions_of
 
-from ..display import midnight, price_summary
+from ..display import called_price
 from ..facts import provider_facts
 from ..findings import RULES, Finding, Findings, closest, did_you_mean, quoted
 from ..retirement import notice_days, successor_of
@@ -26,6 +27,7 @@ _IN_A_LIST = {
     "retiring-model": "retiring",
     "disabled-model": "switched off",
     "forbidden-provider": "at a forbidden provider",
+    "forbidden-region": "in a forbidden region",
     "unlisted-model": "unknown",
 }
 
@@ -95,6 +97,7 @@ class Judge:
             yield Problem("forbidden-provider", subject, message, "name a model at an allowed provider")
         if identity:
             yield from self._of_state(identity, is_forbidden)
+            yield from self._of_region(reference, identity.model)
             yield from self._of_arguments(reference, identity.model)
         elif not is_forbidden and reference.identifier not in self._vocabulary.configurations:
             yield self._unlisted(reference, meaning)
@@ -108,6 +111,14 @@ class Judge:
             return Problem("unlisted-model", name, message, "check the name; it may have been withdrawn", is_sure)
         advice = f"correct the name, or run `modelreg add {shlex.quote(reference.qualified)}`"
         return Problem("unlisted-model", name, message, advice, is_sure)
+
+    def _of_region(self, reference: Reference, model: Model) -> Iterator[Problem]:
+        allowed, provider = self._policy.get("allowed_regions"), self._registry.provider(model.provider)
+        if allowed is not None and provider and reference.is_called:
+            regions = regions_of(provider, model, reference.region)
+            if not are_within(regions, allowed):
+                where = f"{model.key} in {described(regions)}"
+                yield Problem("forbidden-region", where, f"the code names {where}, outside policy.allowed_regions")
 
     def _of_arguments(self, reference: Reference, model: Model) -> Iterator[Problem]:
         file = self._code.files[reference.file]
@@ -157,7 +168,7 @@ class Judge:
         key = successor.key
         if successor.model is None:
             return f"move to its successor, {key}; `modelreg add {key}` brings it and its price"
-        new, old = (price_summary(one, midnight(self._today)) for one in (successor.model, model))
+        new, old = (called_price(self._registry, one) for one in (successor.model, model))
         return f"move to its successor, {key}: {new}" + ("" if old == "unpriced" else f", against {old}")
 
 

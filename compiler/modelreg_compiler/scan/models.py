@@ -5,6 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from modelreg import Identity
+from modelreg._regions import region_in
+
 from .context import Context, context_of, may_be_set_as_model
 from .hosts import Hosts
 from .purposes import has_only_numbers, is_about_models, is_for_another_purpose
@@ -133,6 +136,12 @@ def _in_lists(hits: list[_Hit], file: CodeFile) -> set[int]:
     return {start for start in offsets if not _CHOSEN.search(file.text, file.line_around(start, _REACH)[0], start)}
 
 
+def _region_in(identifier: str, identity: Identity | None) -> str | None:
+    """The region that the identifier itself spells. Code sends its own name, whatever the model's `upstream` is."""
+    is_spelt = identity and identity.region and identity.region in re.split("[./:]", identifier.lower())
+    return identity.region if identity and is_spelt else region_in(identifier)
+
+
 def reference_to(file: CodeFile, offset: int, identifier: str, meaning: Meaning | None) -> Reference:
     identity = meaning and meaning.identity
     return Reference(
@@ -142,7 +151,7 @@ def reference_to(file: CodeFile, offset: int, identifier: str, meaning: Meaning 
         *file.place(offset),
         provider=(meaning and meaning.provider) or None,
         offset=offset,
-        region=identity.region if identity else None,
+        region=_region_in(identifier, identity),
         states_its_host=bool(meaning and meaning.host),
     )
 

@@ -119,6 +119,8 @@ def model(key: str, data: Json) -> Model:
         refuses_while_reasoning=tuple(data.get("refuses_while_reasoning", ())),
         default_effort=data.get("default_effort"),
         reasoning_field=data.get("reasoning_field"),
+        region=data.get("region"),
+        min_cache_tokens=data.get("min_cache_tokens"),
     )
 
 
@@ -154,6 +156,7 @@ def configuration(key: str, data: Json) -> Configuration:
         system_prompt=data.get("system_prompt", ""),
         snippets=tuple(data.get("snippets", ())),
         full_prompt=data.get("full_prompt", ""),
+        allowed_regions=_maybe(frozenset, data.get("allowed_regions")),
         parameters=freeze(data.get("parameters", {})),
     )
 
@@ -163,6 +166,7 @@ def role(key: str, data: Json) -> Role:
         id=key,
         description=data.get("description"),
         requires=tuple(data.get("requires", ())),
+        allowed_regions=_maybe(frozenset, data.get("allowed_regions")),
         models=tuple(data.get("models", ())),
         monthly_budget=_maybe(_budget, data.get("monthly_budget")),
     )
@@ -184,6 +188,7 @@ def tenant(key: str, data: Json) -> Tenant:
         default_provider=data.get("default_provider"),
         allowed_providers=_maybe(frozenset, data.get("allowed_providers")),
         allowed_capabilities=_maybe(frozenset, data.get("allowed_capabilities")),
+        allowed_regions=_maybe(frozenset, data.get("allowed_regions")),
         providers=_each(_tenant_provider, data, "providers"),
         roles=_each(_tenant_role, data, "roles"),
         overrides=_each(_terms, data, "overrides"),

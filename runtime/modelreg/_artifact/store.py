@@ -13,7 +13,7 @@ from .._containers import remember
 from .._errors import ArtifactError
 from .decode import DECODERS
 
-FORMAT_VERSION = 2  # The newest that this runtime reads. It adds fields to format 1, and changes none.
+FORMAT_VERSION = 3  # The newest that this runtime reads. Each format adds fields to the last, and changes none.
 APPLICATION_ID = 0x4D524547  # "MREG", in the SQLite header
 TABLES = tuple(sorted(DECODERS))
 _RECORDS_KEPT = 16_384

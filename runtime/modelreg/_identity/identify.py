@@ -139,6 +139,8 @@ class Identifier:
         unprefixed = layers[1] if layers[1:] and layers[1].provider else layers[0]
         if not place.regions and unprefixed.name in map(fold, (model.name, *model.aliases)):
             place = readings(model.upstream, {})[-1]  # What is sent in the name's place may pin a region.
+        if not place.regions and model.region:
+            place = place._replace(location=model.region)
         return Identity(model, found.match, place.geography or place.location, place.regions, found.unpriced)
 
     def _candidates(self, name: str | None, provider: str | None) -> list[Candidate]:

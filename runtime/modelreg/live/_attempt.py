@@ -8,7 +8,7 @@ from typing import Any
 from .._choices import Chooser
 from .._pricing import Cost, Usage
 from .._records import Identity, Limits, Model
-from ._adapters import CLOUDS, Adapter, Exchange, Target
+from ._adapters import Adapter, Exchange, Target
 from ._ceilings import ceilings, text_bytes
 from ._errors import LiveError, ProviderError
 from ._recording import priced
@@ -42,9 +42,9 @@ class Attempt:
         return self.chooser.registry.identify(name, self.route.provider)
 
     def _region(self) -> str | None:
-        """The identifier's, or else the one that a cloud is called in."""
+        """The identifier's, or else the one that the provider is set up for."""
         identity = self._identify(self.route.upstream)
-        return (identity and identity.region) or (self.endpoint.region if self.endpoint.api in CLOUDS else None)
+        return (identity and identity.region) or self.endpoint.region
 
     def _substitute(self) -> Model | None:
         """The model that the reply names, if the registry knows it as another than the one that was asked for."""

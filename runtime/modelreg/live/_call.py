@@ -135,7 +135,7 @@ class Call:
         registry, model = chooser.registry, chooser.registry.model(route.model.key)
         if model is None or model.id != route.model.id:
             raise InvalidCall(f"{route.model.key} is no longer in the registry; resolve again")
-        if refusal := chooser.refusal(model):
+        if refusal := chooser.refusal(model, route.upstream):
             raise InvalidCall(f"{model.key} may not be called: {refusal}")
         endpoint, caps = Endpoint.of(chooser, model), Caps.of(chooser.tenant, chooser.role)
         api = api_of(registry, endpoint, model)

@@ -1,6 +1,6 @@
 """Each module finds one family of changes between two registries. `comparison.py` calls them in order."""
 
-from . import applications, bill, code, fit, guards, identifiers, lifecycle, models, routes, stale_calls
+from . import applications, bill, code, fit, guards, identifiers, lifecycle, models, reserves, routes, stale_calls
 
 __all__ = [
     "applications",
@@ -11,6 +11,7 @@ __all__ = [
     "identifiers",
     "lifecycle",
     "models",
+    "reserves",
     "routes",
     "stale_calls",
 ]

@@ -74,6 +74,9 @@ def _entries(before: Registry, after: Registry) -> Iterator[Change]:
                 yield from (change for change in found if not str(change.field).endswith(".base_url"))
             else:
                 yield Change(f"{noun}-added", name, None, name)
+            if noun == "configuration" and name in old:
+                for snippet in sorted(set(old[name].snippets) - set(entry.snippets)):
+                    yield Change("snippet-dropped", name, field=snippet)
             # Against an empty base everything is new. Otherwise a new provider can send an existing key elsewhere.
             if noun == "provider" and before.digest:
                 yield from _access(name, old.get(name, _NO_ACCESS), entry)

@@ -4,12 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from modelreg._registry import store_of
+
 from ...findings import RULES
-from ...scan import Judge, Problem, Reference, Swap
+from ...scan import Judge, Problem, Reference, Swap, calls_in, parameters_of
 from ...text import redact
 from ..change import Change, CodeLine, Remark
 from ..moves import Move, Outcome, first_task
 from ..swaps import CodeSwaps, model_of
+from . import risks
 
 # A move to such a model is `moved-to-retired`, or is listed among what is coming.
 _OF_MOVES = ("retired-model", "retiring-model")
@@ -29,7 +32,22 @@ def _outcome(reference: Reference | None, swaps: CodeSwaps, is_head: bool) -> Ou
     model = reference and model_of(reference, *((pair.after,) if is_head else (pair.before, pair.after)))
     if reference is None or model is None:
         return Outcome()
-    return Outcome(model, (model,), first_task(model.capabilities), region=reference.region)
+    code = swaps.change.after if is_head or reference.file not in swaps.change.changed else swaps.change.before
+    calls = [] if reference.is_indirect else calls_in(code.files[reference.file])
+    own = next((parameters_of(call) for call in calls if call.has_model_at(reference.offset)), {})
+    has_list = store_of(pair.after).record("lookups", "allowed_regions") is not None
+    task = first_task(model.capabilities)
+    return Outcome(model, (model,), task, parameters=own, has_region_list=has_list, reference=reference)
+
+
+def _in_other_regions(swaps: CodeSwaps) -> Iterator[Change]:
+    """Report the code's models that the registry now serves elsewhere, though the code is the same."""
+    pair, stayed = swaps.pair, {one.target for one in (*swaps.earlier, *swaps.unchanged)}
+    for target, reference in {one.target: one for one in reversed(swaps.called) if one.is_listed}.items():
+        was, now = (Outcome(model_of(reference, side), reference=reference) for side in (pair.before, pair.after))
+        if target in stayed and store_of(swaps.pair.after).record("lookups", "allowed_regions") is None:
+            move = Move(swaps.pair, "code", reference.file, was, now)
+            yield from (_at(change, [reference]) for change in risks.changes(move))
 
 
 def _of_swaps(alike: Sequence[Swap], swaps: CodeSwaps) -> Iterator[Change]:
@@ -38,10 +56,16 @@ def _of_swaps(alike: Sequence[Swap], swaps: CodeSwaps) -> Iterator[Change]:
     name = min(swap.new.file for swap in alike)
     move = Move(swaps.pair, "code", name, _outcome(old, swaps, False), _outcome(new, swaps, True))
     plain = move.plain()._replace(before=move.old or old.identifier, after=move.new or new.identifier)
-    found = [plain, *(move.harms() if move.new else ())]
+    found = [plain, *(move.harms() if move.new else ()), *risks.changes(move)]
+    if old.region != new.region and move.old == move.new:
+        found[0] = plain._replace(before=old.identifier, after=new.identifier)
     if move.was.model is None and "embed" in old.identifier.lower() and old.identifier != new.identifier:
         found.append(Change("embeddings-changed", f"code:{name}", old.identifier, plain.after))
     doubt = () if is_sure else (Remark("or another of the new models takes its place"),)
+    # Each call has its own arguments.
+    for swap in alike[1:]:
+        other = Move(swaps.pair, "code", name, _outcome(swap.old, swaps, False), _outcome(swap.new, swaps, True))
+        found += [change for change in risks.changes(other) if change.kind not in (one.kind for one in found)]
     for change in found:
         yield _at(change._replace(remarks=(*change.remarks, *doubt)), [swap.new for swap in alike])
 
@@ -114,4 +138,5 @@ def _faults(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
 def changes(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
     yield from _moves(swaps)
     yield from _lookups(swaps)
+    yield from _in_other_regions(swaps)
     yield from _faults(swaps, policy)

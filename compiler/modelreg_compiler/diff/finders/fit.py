@@ -9,7 +9,7 @@ from modelreg._registry import store_of
 
 from ...check.pins import output_cap
 from ...text import plural
-from ...usage import OWNERS, Calls, Excess, Impact, Measure, ReplayRoute, Sizes
+from ...usage import OWNERS, Calls, Excess, Impact, Measure, Names, Recorded, ReplayRoute, Sizes
 from ..change import Change, Remark
 from ..moves import first_task, successor_advice
 from ..pairs import Pair
@@ -96,15 +96,14 @@ def _how_many(excess: Excess) -> str:
     return most if excess.at_least >= excess.at_most else f"{excess.at_least:,} to {most}"
 
 
-def _too_large(pair: Pair, impact: Impact) -> Iterator[Change]:
-    recorded = impact.recorded
+def not_fitting(pair: Pair, recorded: Recorded, routes: Mapping[Names, ReplayRoute]) -> Iterator[Change]:
+    """Report the limits that the calls with those names would pass on those routes."""
     sums: dict[object, list[Calls]] = {}
     for calls in recorded.groups():
         if calls.number and calls.size.basis == "mean":
             sums.setdefault(calls.names, []).append(calls)
     found: dict[tuple[_TighterLimit, bool], list[Excess]] = {}
-    for names in recorded.calls_by_names():
-        route = impact.routes.of(names)
+    for names, route in routes.items():
         for one_way in route.each_way():
             for limit, excess in _tighter_limits(pair, one_way, recorded.sizes.get(names), sums.get(names, [])):
                 found.setdefault((limit, bool(route.others)), []).append(excess)
@@ -151,6 +150,7 @@ def _orphaned(pair: Pair, impact: Impact) -> Iterator[Change]:
 
 
 def changes(pair: Pair, impact: Impact) -> Iterator[Change]:
-    yield from _too_large(pair, impact)
+    routes = {names: impact.routes.of(names) for names in impact.recorded.calls_by_names()}
+    yield from not_fitting(pair, impact.recorded, routes)
     yield from _unserved(pair, impact)
     yield from _orphaned(pair, impact)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import PurePosixPath
 from typing import Any
 
+from modelreg._regions import are_within
+
 from ...check.guards import Guard, entry_guards, in_force, policy_guards
 from ..change import LEVELS, Change, Remark, Renames
 from ..pairs import Pair
@@ -18,6 +20,11 @@ def _rises(old: Any, new: Any) -> bool:
 
 def _gains(old: list[str], new: list[str]) -> bool:
     return not set(new) <= set(old)
+
+
+def _gains_a_region(old: list[str], new: list[str]) -> bool:
+    """Whether a list of regions allows more. From `eu` to `eu-central-1` it allows less."""
+    return not all(are_within([region], old) for region in new)
 
 
 def _covers_less(old: list[str], new: list[str]) -> bool:
@@ -37,6 +44,8 @@ def _allows_a_larger_rise(old: Mapping[str, Any], new: Mapping[str, Any]) -> boo
 _IS_LOOSER: dict[str, Callable[[Any, Any], bool]] = {
     "policy.rules": lambda old, new: _SEVERITIES.index(new) > _SEVERITIES.index(old),
     "policy.allowed_providers": _gains,
+    "policy.allowed_regions": _gains_a_region,
+    "policy.gate.usage_from": lambda old, new: new != "all" and (old == "all" or _gains(new, old)),
     "policy.price_ceiling": _rises,
     "policy.max_verified_age_days": _rises,
     "policy.retirement_notice_days": lambda old, new: bool(new < old),
@@ -70,6 +79,8 @@ def _kind(guard: Guard, old: Any, new: Any) -> str | None:
         return "requirement-dropped" if _gains(new, old) else None
     if guard.field in ("allowed_providers", "allowed_capabilities"):
         return "allow-list-widened" if old is not None and (new is None or _gains(old, new)) else None
+    if guard.field == "allowed_regions":
+        return "allow-list-widened" if old is not None and (new is None or _gains_a_region(old, new)) else None
     if new == 0:
         return "budget-zeroed"
     if old is None:

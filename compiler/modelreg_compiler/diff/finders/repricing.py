@@ -144,6 +144,22 @@ def _model_notes(old: Model, new: Model, entry: Configuration | None) -> Iterato
         yield _unknown("reasoning", "cannot tell what the default effort of {} does to their size", new.key)
 
 
+def _cached_as_it_would_be(calls: Calls, old: Model, new: Model) -> tuple[Calls, list[Note]]:
+    """Take the cache away from calls that are shorter than the shortest prompt that the new model caches."""
+    shortest, counts = new.min_cache_tokens or 0, calls.usage.as_dict()
+    cached = calls.usage.cache_read_tokens + calls.usage.cache_write_tokens
+    if shortest <= (old.min_cache_tokens or 0) or not cached or calls.size.basis == "sum":
+        return calls, []
+    if calls.size.typical < shortest:
+        uncached = calls.usage.replace(**{name: 0 for name in counts if "cache" in name and name.endswith("_tokens")})
+        wording = f"repriced without the cache, as {{}} caches no prompt under {shortest:,} tokens"
+        return calls._replace(usage=uncached), [Note("too-short-to-cache", wording, (new.key,))]
+    if (calls.size.basis == "calls" and calls.size.least < shortest) or cached < shortest * calls.number:
+        wording = f"cannot tell how many stay cached, as {{}} caches no prompt under {shortest:,} tokens"
+        return calls, [_unknown("too-short-to-cache", wording, new.key)]
+    return calls, []
+
+
 class Repricing:
     """Adjusts recorded calls for what the change does to their configuration, and notes what it cannot work out."""
 
@@ -163,6 +179,8 @@ class Repricing:
         was, now = model_of(self._before, route.before), model_of(self._after, route.after)
         if was and now and (calls.usage.input_tokens or calls.usage.output_tokens):
             notes += _model_notes(was, now, new)
+            after, about_the_cache = _cached_as_it_would_be(adjusted.after, was, now)
+            adjusted, notes = adjusted._replace(after=after), [*notes, *about_the_cache]
         if old and not new:
             notes.append(_unknown("cannot-tell", "cannot tell what takes the place of configuration {}", old.id))
         is_placed = old or route.names.direct or self._before.role(route.names.role or "")

@@ -8,6 +8,7 @@ from modelreg._registry import store_of
 from ..change import Change
 from ..moves import Move
 from ..pairs import Pair
+from . import risks
 
 
 def _for_tenant(move: Move, general: Move, reported: set[tuple[str, object]]) -> Iterator[Change]:
@@ -15,14 +16,16 @@ def _for_tenant(move: Move, general: Move, reported: set[tuple[str, object]]) ->
     as_all = (move.old, move.new) == (general.old, general.new)
     if move.old != move.new and (not as_all or move.noun == "role"):
         yield move.plain()._replace(repeats=as_all)
-    for harm in move.harms():
+    if move.now.model and move.now.usable == 1 and min(move.was.usable, general.now.usable) > 1:
+        yield move.harm("fallback-lost", move.now.model)._replace(before=None, after=None)
+    for harm in (*move.harms(), *risks.changes(move)):
         if (harm.kind, harm.after) not in reported and not (as_all and harm.kind == "tenant-unserved"):
             yield harm
 
 
 def _for_all(pair: Pair, request: Request, tenants: list[str]) -> Iterator[Change]:
     general = Move.of(pair, request)
-    harms = list(general.harms())
+    harms = [*general.harms(), *risks.changes(general)]
     yield from harms
     if general.old != general.new and not (request.role and general.new is None):
         yield general.plain()

@@ -1,4 +1,4 @@
-"""A report as Markdown for a pull request comment or a job summary. It leads with what is in use."""
+"""A report as Markdown for a pull request comment or a job summary. It leads with what moves, and its cost."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -18,7 +18,16 @@ COMMENT_LIMIT = 55_000
 SUMMARY_LIMIT = 1_000_000
 VISIBLE_LIMIT = 3_800
 _FOR_REMARKS = 900
+_FOR_MOVES = 1_000
 _FEW = 5
+_FEW_TO_LEAD = 3
+_MOVERS = {
+    "configuration": "Configuration ",
+    "role": "Role ",
+    "tenant": "Tenant ",
+    "default": "The default for ",
+    "code": "",
+}
 _MOST_ROWS = 6
 _MOST_RATES = 3
 
@@ -43,8 +52,8 @@ def _titled(title: str, items: Sequence[str]) -> Iterator[Section]:
         yield Section(["", f"### {title} ({len(items):,})"], items)
 
 
-def _bill(impact: Impact) -> Section:
-    head = ["", f"**{money(impact)}**"]
+def _bill(name: str | None, impact: Impact) -> Section:
+    head = ["", f"**{render.in_environment(name, code)}{money(impact)}**"]
     if rows := bill_rows(impact)[:_MOST_ROWS]:
         head += ["", "| | Calls | Before | After | Change |", "|---|--:|--:|--:|--:|"]
     for group, name, bill in rows:
@@ -56,13 +65,16 @@ def _bill(impact: Impact) -> Section:
 
 
 def _bills(report: Report) -> Iterator[Section]:
-    if report.impact:
-        yield _bill(report.impact)
-    items = []
-    for name, impact in report.environment_impacts.items():
-        shared = set(remarks(report.impact, code)) if report.impact else set()
-        own = [f"  - {line}" for line in remarks(impact, code) if line not in shared]
-        items.append("\n".join([f"- **In environment** {code(name)}: {money(impact)}", *own]))
+    """Yield the bill that changes most in full, and a line for each other one that changes."""
+    if not report.impacts:
+        return
+    largest, *others = report.impacts
+    yield _bill(*largest)
+    shared, items = set(remarks(largest[1], code)), []
+    for name, impact in others:
+        if impact.total.change or impact.total.unknown or name:
+            own = [f"  - {line}" for line in remarks(impact, code) if line not in shared]
+            items.append("\n".join([f"- {render.in_environment(name, code) or 'Elsewhere: '}{money(impact)}", *own]))
     if items:
         yield Section([], items, most=_FOR_REMARKS)
 
@@ -147,13 +159,52 @@ def _to_accept(report: Report) -> Section:
     return Section(head, list(map(printable, acceptance_block(report.changes))), fence="yaml")
 
 
-def _changes(report: Report) -> Iterator[Section]:
+def _move_item(alike: Sequence[Change]) -> str:
+    """Say what moves from which model to which, as in "Configuration `chat` moves from `a` to `b`"."""
+    change, *others = alike
+    noun = change.kind.partition("-")[0]
+    who = f"{_MOVERS[noun]}{code(change.subject)}" + (f" for {code(change.field)}" if change.field else "")
+    if change.code:
+        who = render.broken_lines(change, code)
+    old, new = (code(side) if side else "no model" for side in (change.before, change.after))
+    parts = [f"{who}{render.audience(change, code)} moves from **{old}** to **{new}**"]
+    parts += [remark.text(code) for remark in change.remarks]
+    if others:
+        parts.append(Remark.listing("likewise", [other.subject for other in others]).text(code))
+    return f"- {'; '.join(parts)}"
+
+
+def _moves(report: Report) -> list[str]:
+    groups: dict[object, list[Change]] = {}
+    for change in report.changes:
+        is_new_to_tell = not (change.repeats and change.kind == "tenant-rerouted")
+        if change.kind.endswith("-rerouted") and change.in_use and is_new_to_tell:
+            subject = None if change.kind in ("default-rerouted", "tenant-rerouted") else change.subject
+            key = change.kind, subject, change.field, change.before, change.after, change.environments
+            groups.setdefault(key, []).append(change)
+    return list(map(_move_item, groups.values()))
+
+
+def _body(report: Report, errors: Sequence[str], warnings: Sequence[str]) -> Iterator[Section]:
+    """Yield what changes, then the bill, then the details. With no move, a short first list stands for the moves."""
     by_title = render.sections(report)
+    routing = render.TITLES["routing"]
+    by_title[routing] = [change for change in by_title.get(routing, ()) if not change.kind.endswith("-rerouted")]
+    by_title = {title: changes for title, changes in by_title.items() if changes}
+    if moves := _moves(report):
+        yield Section([], moves, most=_FOR_MOVES)
+    elif by_title and not errors and len(_items(next(iter(by_title.values())))) <= _FEW_TO_LEAD:
+        first = next(iter(by_title))
+        yield from _listing(first, by_title.pop(first))
+    yield from _bills(report)
+    yield from (Section(["", f"> {warning}"]) for warning in warnings)
+    yield from _titled("Errors", errors)
     last = {title: by_title.pop(title, []) for title in (render.TITLES["other"], render.UNUSED)}
+    yield from _listing(render.TITLES["breaking"], by_title.pop(render.TITLES["breaking"], []))
+    if report.breaking:
+        yield _to_accept(report)
     for title, changes in by_title.items():
         yield from _listing(title, changes)
-        if title == render.TITLES["breaking"]:
-            yield _to_accept(report)
     yield from _titled(render.COMING, [f"- {event.text(code)}" for event in render.coming_events(report)])
     for title, changes in last.items():
         yield from _listing(title, changes)
@@ -165,14 +216,10 @@ def as_markdown(
     """Render the report in at most `limit` bytes, of which about `VISIBLE_LIMIT` characters are not folded away."""
     errors = _finding_items(findings, "error")
     headline = tally(findings) if errors or report is None else render.verdict(report)
-    head = [f"## {_mark(report, findings, note)} modelreg: {headline}"]
-    for warning in [*([code(note)] if note else []), *(report.warnings if report else ())]:
-        head += ["", f"> {warning}"]
+    warnings = [*([code(note)] if note else []), *(report.warnings if report else ())]
     sections = [
-        Section(head),
-        *(_bills(report) if report else ()),
-        *_titled("Errors", errors),
-        *(_changes(report) if report else ()),
+        Section([f"## {_mark(report, findings, note)} modelreg: {headline}"]),
+        *_body(report or Report([], None), errors, warnings),
         *_titled("Warnings", _finding_items(findings, "warning")),
     ]
     return "\n".join(laid_out(sections, VISIBLE_LIMIT, limit)) + "\n"

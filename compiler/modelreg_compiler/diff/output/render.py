@@ -70,6 +70,8 @@ def values(change: Change) -> list[str]:
     def text(value: object) -> str:
         if isinstance(value, int) and not isinstance(value, bool):
             return f"{value:,}"
+        if value is None and "effort" in (change.field or ""):
+            return "unset"  # `none` is an effort.
         if value is None or KINDS[change.kind].once:
             return pin_of(value)
         plain = jsonable(value)
@@ -102,6 +104,10 @@ def audience(change: Change, quote: Quote = str) -> str:
     return tenant + where
 
 
+def in_environment(name: str | None, quote: Quote = str) -> str:
+    return f"In environment {quote(name)}: " if name else ""
+
+
 def describe(change: Change, quote: Quote = str) -> str:
     """One change in a line. Everything that a user wrote passes through `quote`."""
     text = " ".join(quote(part) for part in (change.subject, change.field) if part) + audience(change, quote)
@@ -124,18 +130,14 @@ def _change_lines(change: Change) -> Iterator[str]:
         yield f"    {KINDS[change.kind].meaning}"
     if change.code and [line[:2] for line in change.code] != [(change.file, change.line)]:
         yield f"    in the code: {broken_lines(change, most=None)}"
-    if change.breaking:
-        yield f"    to accept: {how_to_accept(change)}"
 
 
 def as_text(report: Report) -> Iterator[str]:
     yield verdict(report)
     yield from (f"warning: {warning}" for warning in report.warnings)
-    if report.impact:
-        yield from bill_as_text(report.impact)
-    for name, impact in report.environment_impacts.items():
+    for name, impact in report.impacts:
         first, *rest = bill_as_text(impact)
-        yield from (f"In environment {name}: {first}", *rest)
+        yield from (in_environment(name) + first, *rest)
     for title, changes in sections(report).items():
         yield from ("", title)
         for change in changes:
@@ -175,6 +177,6 @@ def as_annotations(report: Report) -> Iterator[str]:
     shown = sections(report)
     lifted = [change for change in shown.get(ACCEPTED, ()) if KINDS[change.kind].once]
     yield from map(_annotation, [*lifted, *shown.get(TITLES["notice"], ())])
-    bill = f". {money(report.impact)}" if report.impact else ""
+    bill = "".join(f". {in_environment(name)}{money(impact)}" for name, impact in report.impacts[:1])
     yield annotation("notice", verdict(report) + bill, title="modelreg")
     yield from (annotation("notice", event.text(), title=COMING) for event in coming_events(report))

@@ -17,7 +17,7 @@ from ...findings import quoted
 from ...read.files import is_generated
 from ...scan import host_of
 from ..write import ImportReport, ImportRequest, Plan, Retirement, plan_import, refuse_unmade_corrections
-from .copies import copies_in, refresh
+from .copies import add_copy, copies_in, original_of, refresh
 from .opinions import Disagreement, disagreements
 from .project import Project
 
@@ -81,6 +81,15 @@ def _geographic_names(catalog: WholeCatalog, found: Iterable[Identity], plan: Pl
     return upstreams
 
 
+def _data_zones(catalog: WholeCatalog, found: Iterable[Identity], plan: Plan) -> dict[str, str]:
+    """The data zone of each Azure model that is asked for in just one, as by `azure/eu/gpt-5`, by the model's key."""
+    zones = defaultdict(set)
+    for identity in found:
+        if catalog.source.providers[identity.model.provider]["api"] == "azure" and identity.model.key in plan.keys:
+            zones[plan.keys[identity.model.key]].add(identity.region)
+    return {key: zone for key, (zone, *others) in zones.items() if zone and zone != "global" and not others}
+
+
 def as_the_code_means(project: Project, catalog: WholeCatalog, identifier: str) -> str:
     """Put the host before a name that `policy.code.providers` gives to one, as `gpt-5` may be Azure's."""
     providers = project.catalog.policy.get("code", {}).get("providers", {}).get("*")
@@ -94,6 +103,8 @@ def add_models(project: Project, catalog: WholeCatalog, wanted: Sequence[str]) -
     entry = project.imports.get(kind, {})
     if entry.get("compare_only"):
         raise ToolError(f"{kind} is `compare_only` in `imports`; pass another --catalog, or take that line out")
+    copies = {text: base for text in wanted if (base := original_of(project, catalog, text))}
+    wanted = [copies.get(text, text) for text in wanted]
     selection = list(dict.fromkeys(line for text in wanted for line in lines_for(catalog, text)))
     project.remember(catalog.choice)
     project.set(("imports", kind, "models"), list(dict.fromkeys([*entry.get("models", ()), *map(str, selection)])))
@@ -107,6 +118,16 @@ def add_models(project: Project, catalog: WholeCatalog, wanted: Sequence[str]) -
             upstreams[key] = name
         elif sent != name:
             kept_upstreams[key] = sent
+    for key, zone in _data_zones(catalog, found.values(), plan).items():
+        stated = project.catalog.overrides.get(key, {}).get("region")
+        if stated is None:
+            project.set(("overrides", key, "region"), zone)
+        if stated != zone:
+            (kept_upstreams if stated else upstreams)[key] = key.replace("/", f"/{stated or zone}/", 1)
+    for key, text in copies.items():
+        if key not in project.catalog.models:
+            add_copy(project, key, plan.keys.get(found[text].model.key, found[text].model.key))
+            plan.report.added.append(key)
     return AddReport(
         kind,
         plan.report,

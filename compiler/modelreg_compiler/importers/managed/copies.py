@@ -1,9 +1,11 @@
 """A model at a second connection is a copy of an imported one, which it follows for as long as nobody edits it."""
 
+import os
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ...catalogs import Json, present
+from ...catalogs import Json, WholeCatalog, is_pattern, present
 from ...edit import plain
 from ...read.files import is_generated
 from ..write import ImportReport
@@ -84,3 +86,26 @@ def refresh(project: Project, copies: list[Copy], report: ImportReport) -> None:
             file = written.key_place(copy.key).file.path
             if file not in report.files:
                 report.files.append(file)
+
+
+def original_of(project: Project, catalog: WholeCatalog, text: str) -> str | None:
+    """The catalog's name for a model at a second connection: `azure/gpt-5` for `azure-2/gpt-5`. None for any other."""
+    provider, _, name = text.partition("/")
+    entry = project.catalog.providers.get(provider)
+    if entry is None or not name or is_pattern(text):
+        return None
+    if any(map(catalog.registry.provider, (provider, *entry.get("aliases", ())))):
+        return None
+    own = [model for key, model in project.catalog.models.items() if key.startswith(f"{provider}/")]
+    hosts = [model["extends"].partition("/")[0] for model in own if "extends" in model]
+    hosts.append(re.sub(r"-\d+$", "", provider))
+    if entry["api"] != "openai":  # That one is spoken by many, at their own prices.
+        hosts.append(entry["api"])
+    return next((f"{host}/{name}" for host in hosts if catalog.registry.provider(host)), None)
+
+
+def add_copy(project: Project, key: str, base: str) -> None:
+    """Write a copy of `base` beside its provider's entry."""
+    entry = present({"extends": base, "named_only": True} | copied_fields(project, base, None))
+    beside = project.catalog.written["providers"].key_place(key.partition("/")[0]).file
+    project.set(("models", key), entry, os.path.relpath(beside.path, project.folder))

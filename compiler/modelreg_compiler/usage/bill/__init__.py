@@ -17,6 +17,7 @@ from .render import (
 from .replay import Adjust, Adjusted, record_for, replay
 from .routes import NAMING_ADVICE, ReplayRoute, ReplayRoutes, Swaps, Target, has_terms
 from .spend import FileSpend, Gap, grid_for_spending, spending
+from .tariffs import Tariffs
 
 __all__ = [
     "ESTIMATE",
@@ -32,6 +33,7 @@ __all__ = [
     "ReplayRoutes",
     "Swaps",
     "Target",
+    "Tariffs",
     "bill_as_text",
     "bill_rows",
     "difference",

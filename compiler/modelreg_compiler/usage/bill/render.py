@@ -73,8 +73,9 @@ def period_text(period: Period) -> str:
 
 
 def bill_rows(impact: Impact) -> list[tuple[str, str, Bill]]:
-    """The bills of the configurations, roles and tenants, with the largest change first."""
+    """The bills of the configurations, roles and tenants that change, with the largest change first."""
     rows = [(group, name, bill) for group, bills in impact.groups.items() for name, bill in bills.items()]
+    rows = [row for row in rows if row[2].change or row[2].spread or row[2].unknown]
     return sorted(rows, key=lambda row: (-abs(row[2].change), -row[2].after, row[:2]))[:_MOST_BILL_ROWS]
 
 

@@ -54,6 +54,7 @@ def has_terms(tenant: Tenant | None) -> bool:
     if tenant is None:
         return False
     is_limited = tenant.allowed_providers is not None or tenant.allowed_capabilities is not None
+    is_limited |= tenant.allowed_regions is not None
     has_models = tenant.default_provider or any(role.model for role in tenant.roles.values())
     return bool(is_limited or has_models or tenant.overrides)
 
@@ -117,12 +118,36 @@ class ReplayRoutes:
         return any(has_terms(new) and not has_terms(self._before.tenant(new.id)) for new in self._after.tenants())
 
     def _find_users(self, model: str, tenant: str | None) -> list[Request]:
-        """The configurations and roles that may send the tenant's calls to the model."""
+        """The configurations and roles that send the tenant's calls to the model.
+
+        A configuration's fallback is rarely called, so the calls that were made to it are taken to be direct ones.
+        """
         requests = (request._replace(tenant=tenant) for request in self._requests)
-        return [request for request in requests if model in self._candidates(self._before, request)]
+        lists = ((request, self._candidates(self._before, request)) for request in requests)
+        return [
+            request
+            for request, keys in lists
+            if model in (keys if request.role else keys[:1]) or self._is_stranded(model, request)
+        ]
 
     def _move(self, recorded: str | None, request: Request) -> _Move:
-        return _followed(recorded, self._candidates(self._before, request), self._candidates(self._after, request))
+        move = _followed(recorded, self._candidates(self._before, request), self._candidates(self._after, request))
+        return move._replace(before=None) if recorded and self._is_stranded(recorded, request) else move
+
+    def _is_stranded(self, model: str, request: Request) -> bool:
+        """Whether the model is a configuration's first, and all of its models have retired.
+
+        The calls did go there, as a proxy keeps such a model. So they are not priced as the default that would serve.
+        """
+        entry = self._before.configuration(request.configuration) if request.configuration else None
+        serving = self._candidates(self._before, request)
+        return bool(entry and entry.model == model and set(entry.models).isdisjoint(serving))
+
+    def new_fallbacks(self, names: Names) -> list[str]:
+        """The models that the change adds behind the first, for calls through a configuration or role."""
+        request = Request(names.tenant, names.role, names.configuration)
+        old, new = (self._candidates(side, request) for side in (self._before, self._after))
+        return [key for key in new[1:] if key not in old]
 
     def _route(self, names: Names) -> ReplayRoute:
         sides = self._before, self._after

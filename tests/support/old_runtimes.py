@@ -1,4 +1,4 @@
-"""The released runtime of format 1, from this repository's history."""
+"""The released runtimes of earlier formats, from this repository's history."""
 
 import io
 import os
@@ -10,7 +10,7 @@ import pytest
 
 from .registries import ROOT
 
-COMMIT = "287e098"
+FORMAT_1, FORMAT_2 = "287e098", "a898277"
 
 
 def lacking(what):
@@ -20,11 +20,11 @@ def lacking(what):
     pytest.skip(what)
 
 
-class Format1Release:
-    def __init__(self, folder):
-        archive = subprocess.run(["git", "archive", COMMIT, "runtime"], cwd=ROOT, capture_output=True)
+class OldRuntime:
+    def __init__(self, folder, commit=FORMAT_1):
+        archive = subprocess.run(["git", "archive", commit, "runtime"], cwd=ROOT, capture_output=True)
         if archive.returncode:
-            lacking(f"this clone does not have commit {COMMIT}; run `git fetch --unshallow`")
+            lacking(f"this clone does not have commit {commit}; run `git fetch --unshallow`")
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
         self.path = str(folder / "runtime")
