@@ -17,28 +17,58 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v6
+        with:
+          fetch-depth: 0
       - uses: ./
         with:
           gate: "false"
       - name: Update
-        run: modelreg update > "$RUNNER_TEMP/update.txt"
-      # A pull request opened with this token starts no workflow, so its description carries the gate's report.
-      - name: Open or update the pull request
+        run: modelreg update --skip-minor > "$RUNNER_TEMP/update.txt"
+      # A pull request opened with this token runs no workflow by itself, so its description carries the gate's report.
+      - name: Open or update the pull requests
         env:
           GH_TOKEN: ${{ github.token }}
-          BRANCH: modelreg/import
+          SUFFIX: ""
+          BOT: 41898282+github-actions[bot]@users.noreply.github.com
         run: |
+          body="$RUNNER_TEMP/body.md"
+          start=$(git rev-parse HEAD)
+          usage=()
+          if [ -f usage-profile.json ]; then usage=(--usage usage-profile.json); fi
+
+          # Commits what has changed to the branch $1, and opens or updates its pull request with the title $2.
+          propose() {
+            git add --update . && git add registry.d
+            if git diff --cached --quiet; then return; fi
+            modelreg diff --against "$start" "${usage[@]}" --format markdown >> "$body" || [ $? -eq 1 ]
+            git -c user.name="github-actions[bot]" -c user.email="$BOT" commit --quiet -m "$2"
+            theirs=$(git rev-parse --quiet --verify "refs/remotes/origin/$1" || true)
+            if [ -n "$theirs" ] && git log --format=%ae "$start..$theirs" | grep -qvxF "$BOT"; then
+              echo "$1 has a person's commit, and is left as it is." >> "$GITHUB_STEP_SUMMARY"
+              return
+            fi
+            git push --force-with-lease="$1:$theirs" origin "HEAD:refs/heads/$1"
+            if [ -n "$(gh pr list --head "$1" --json number --jq '.[].number')" ]; then
+              gh pr edit "$1" --body-file "$body"
+            else
+              gh pr create --head "$1" --title "$2" --body-file "$body"
+            fi
+          }
+
+          git switch --quiet --detach
           sed 's/^/    /' "$RUNNER_TEMP/update.txt" >> "$GITHUB_STEP_SUMMARY"
-          git add registry.d
-          git diff --cached --quiet && exit 0
-          modelreg diff --against HEAD --format markdown > "$RUNNER_TEMP/report.md" || [ $? -eq 1 ]
-          { echo; head -n 60 "$RUNNER_TEMP/update.txt" | sed 's/^/    /'; } >> "$RUNNER_TEMP/report.md"
-          git switch -C "$BRANCH"
-          git -c user.name="github-actions[bot]" -c user.email="41898282+github-actions[bot]@users.noreply.github.com" \
-            commit -m "Update the imported models"
-          git push --force origin "$BRANCH"
-          if [ -n "$(gh pr list --head "$BRANCH" --json number --jq '.[].number')" ]; then
-            gh pr edit "$BRANCH" --body-file "$RUNNER_TEMP/report.md"
-          else
-            gh pr create --head "$BRANCH" --title "Update the imported models" --body-file "$RUNNER_TEMP/report.md"
-          fi
+          { head -n 60 "$RUNNER_TEMP/update.txt" | sed 's/^/    /'; echo; } > "$body"
+          propose "modelreg/import$SUFFIX" "Update the imported models"
+          updated=$(git rev-parse HEAD)
+
+          # One pull request for each model in use that is about to retire.
+          modelreg migrate --dry-run --format json > "$RUNNER_TEMP/plan.json" || [ $? -eq 1 ]
+          for model in $(jq -r '.migrations[].old.model' "$RUNNER_TEMP/plan.json"); do
+            branch="modelreg/migrate$SUFFIX/$(printf %s "$model" | tr -c 'A-Za-z0-9_' -)"
+            closed=$(gh pr list --head "$branch" --state closed --json number --jq '.[].number')
+            git reset --quiet --hard "$updated"
+            modelreg migrate "$model" "${usage[@]}" --format markdown > "$body" || [ $? -eq 1 ]
+            cat "$body" >> "$GITHUB_STEP_SUMMARY"
+            if [ -z "$closed" ]; then propose "$branch" "Move off $model, which is retiring"; fi
+            git clean --quiet --force registry.d
+          done

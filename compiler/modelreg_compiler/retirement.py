@@ -1,12 +1,37 @@
-"""How long before its retirement a model is reported, and which model takes its place."""
+"""How long before its retirement a model is reported, and which models could take its place."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
+from datetime import timedelta
+from math import inf, log
 from typing import Any, NamedTuple
 
 from modelreg import Model, Registry
+from modelreg._capabilities import TASKS
+from modelreg._identity import fold, normalize, without_snapshot
 from modelreg._registry import store_of
 
+from .display import base_rates, midnight
+from .facts import is_special, is_unstable, maker_named
+from .link.catalog import Catalog
+
 DEFAULT_NOTICE_DAYS = 30
+LASTING = timedelta(days=180)
+"""How long a model must have left to be worth moving to."""
+DROPPED = "  # No longer in the source; kept so that old calls are still priced."
+"""The comment above an imported model that has left its catalog."""
+
+
+def is_dropped(catalog: Catalog, key: str) -> bool:
+    """Whether an imported model has left its catalog."""
+    place = catalog.written["models"].key_place(key) if key in catalog.written["models"] else None
+    return place is not None and place.line > 1 and place.file.line(place.line - 1).startswith(DROPPED)
+
+
+def awaits_a_decision(catalog: Catalog, key: str) -> bool:
+    """Whether a model has left its catalog, with no retirement date and no override that says to keep it."""
+    is_decided = "named_only" in catalog.overrides.get(key, ()) or catalog.models.get(key, {}).get("retires")
+    return is_dropped(catalog, key) and not is_decided
 
 
 def notice_days(policy: Mapping[str, Any]) -> int:
@@ -20,13 +45,66 @@ class Successor(NamedTuple):
     """None if the registry lacks it."""
 
 
-def successor_of(registry: Registry, model: Model) -> Successor | None:
-    """Follow `successor` from model to model, up to the first that is active today or that the registry lacks."""
+def _task(model: Model) -> str | None:
+    return next((task for task in TASKS if task in model.capabilities), None)
+
+
+def will_last(registry: Registry, model: Model) -> bool:
+    return model.is_active(registry.today) and (model.retires is None or model.retires - registry.today > LASTING)
+
+
+def _chain(registry: Registry, model: Model) -> Iterator[Successor]:
+    """Follow `successor` from model to model, up to a cycle or one that the registry lacks."""
     key, seen = model.successor, {model.key}
     while key and key not in seen:
         seen.add(key)
         successor: Model | None = store_of(registry).record("models", key)
-        if successor is None or successor.is_active(registry.today):
-            return Successor(key, successor)
-        key = successor.successor
+        yield Successor(key, successor)
+        key = successor and successor.successor
+
+
+def successor_of(registry: Registry, model: Model, suits: Callable[[Model], bool] = bool) -> Successor | None:
+    """The first of a model's successors that will last, does the same task and `suits`, or that the registry lacks."""
+    for key, later in _chain(registry, model):
+        if later is None or (will_last(registry, later) and _task(model) in (None, _task(later)) and suits(later)):
+            return Successor(key, later)
     return None
+
+
+def _family(model: Model) -> str:
+    """Its maker, or else the first word of its name."""
+    maker = maker_named(normalize(model.name))
+    return maker.ids[0] if maker else re.split(r"[^a-z]", normalize(model.name).rpartition("/")[2])[0]
+
+
+def candidates_for(registry: Registry, old: Model, suits: Callable[[Model], bool] = bool) -> list[Model]:
+    """The models that could take the place of `old` at its provider, the likeliest first.
+
+    That is its successor, and then the priced and stable models of its family that will last: those that lose fewest
+    capabilities, and among them the nearest in price.
+    """
+    moment = midnight(registry.today)
+
+    def price(model: Model | None) -> float:
+        rates = base_rates(model, moment) if model else {}
+        return float(sum(rates.get(name, 0) for name in ("input_mtok", "output_mtok")) or sum(rates.values()))
+
+    successor = successor_of(registry, old, suits)
+    first = successor.model if successor else None
+    usual, models = price(old) or price(first), registry.models(old.provider)
+    names = {model.name for model in models}
+
+    def distance(model: Model) -> tuple[int, float, str]:
+        return len(old.capabilities - model.capabilities), abs(log(price(model) / usual)) if usual else inf, model.key
+
+    others = [
+        model
+        for model in models
+        if model.key not in (old.key, first and first.key)
+        and (_task(model), _family(model)) == (_task(old), _family(old))
+        and will_last(registry, model)
+        and price(model)
+        and not (is_unstable(model.name) or is_special(model.name) or without_snapshot(fold(model.name)) in names)
+        and suits(model)
+    ]
+    return [*filter(None, [first]), *sorted(others, key=distance)]

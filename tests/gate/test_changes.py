@@ -236,8 +236,9 @@ def test_each_kind_is_reported(diff, expected, before, after, edit):
 
 
 def test_every_kind_has_a_case():
-    """Some have theirs in the tests of code, regions and risks."""
-    apart = "".join(Path(__file__).with_name(f"test_{name}.py").read_text() for name in ("code", "regions", "risks"))
+    """Some have theirs in the tests of code, regions, risks and the feed."""
+    files = ("gate/test_code.py", "gate/test_regions.py", "gate/test_risks.py", "migrate/test_feed.py")
+    apart = "".join((Path(__file__).parents[1] / name).read_text() for name in files)
     assert {item.values[0][0] for item in CASES} | {kind for kind in KINDS if f'"{kind}"' in apart} == set(KINDS)
 
 

@@ -123,7 +123,7 @@ def test_a_retirement_in_the_catalog_points_at_the_line_and_at_a_successor_to_ad
     assert cli("update").code == 0
     result = cli("diff", "--against", "HEAD", "--format", "markdown")
     assert (result.code, "In the code: `app.py:2`" in result.out) == (1, True)
-    assert "successor is `openai/gpt-8`, which `modelreg add openai/gpt-8` brings" in result.out
+    assert "successor is `openai/gpt-8`, to which `modelreg migrate` moves it" in result.out
 
 
 def test_one_move_of_many_tenants_takes_one_line():

@@ -216,5 +216,8 @@ def test_a_clouds_address_and_credentials_are_called_out(after, kind, field):
     provider = "providers: {{cloud: {{api: vertex, {}}}}}\nmodels: {{cloud/m: {{capabilities: [chat]}}}}\n"
     both = "configurations: {c: {model: cloud/m}}"
     report = report_on(provider.format("region: europe-west1, project: a"), provider.format(after), both=both)
-    assert ([(change.kind, change.field) for change in report.changes][-1], report.needs_a_look) == ((kind, field), True)
+    assert ([(change.kind, change.field) for change in report.changes][-1], report.needs_a_look) == (
+        (kind, field),
+        True,
+    )
     assert len(report.breaking) == (field == "region")  # It leaves the EU.

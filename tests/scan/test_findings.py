@@ -258,4 +258,4 @@ def test_from_code_to_a_retirement_whose_successor_was_never_imported(cli, write
         for one in cli("check", "--today", TODAY, "--format", "json").json["findings"]
         if one["file"] == "web/chat.ts"
     ]
-    assert finding["help"] == "move to its successor, openai/gpt-5; `modelreg add openai/gpt-5` brings it and its price"
+    assert finding["help"] == "move to its successor, openai/gpt-5; `modelreg migrate` adds it and rewrites the code"

@@ -3,6 +3,7 @@
 A new catalog is a module with a `read` function, and a row in `READERS`.
 """
 
+from .feed import FEED, Notice
 from .fetch import fetch, is_url
 from .fold import Imported, in_order
 from .litellm_fields import FLAGS, MODES, TIER_SUFFIXES, TOKEN_FIELDS, UNIT_FIELDS, family_of
@@ -12,10 +13,11 @@ from .readers import READERS
 from .regions import split_region
 from .rows import PRICE_LIKE, Json, Row, Source, present
 from .selection import Line, is_pattern, names_model, undated
-from .whole import DEFAULT_KIND, CatalogChoice, Progress, WholeCatalog, parse_catalog, read_models
+from .whole import DEFAULT_KIND, CatalogChoice, Catalogs, Progress, WholeCatalog, parse_catalog, read_models
 
 __all__ = [
     "DEFAULT_KIND",
+    "FEED",
     "FLAGS",
     "MODES",
     "PRICE_LIKE",
@@ -24,10 +26,12 @@ __all__ = [
     "TOKEN_FIELDS",
     "UNIT_FIELDS",
     "CatalogChoice",
+    "Catalogs",
     "Imported",
     "Json",
     "Line",
     "NoSuchModelError",
+    "Notice",
     "Progress",
     "Row",
     "Source",

@@ -4,7 +4,7 @@ import glob
 from collections import defaultdict
 from dataclasses import dataclass
 
-from modelreg._identity import fold
+from modelreg._identity import fold, normalize
 
 from ..facts import is_makers_name, maker_of, rules_for
 from ..validate.schema import accepts
@@ -25,6 +25,8 @@ class Imported:
     name: str
     entry: Json
     rows: list[Row]
+    is_deleted: bool = False
+    """The catalog no longer has it, and only the feed of retirements remembers it."""
 
     @property
     def key(self) -> str:
@@ -94,9 +96,12 @@ def _resolve_successors(source: Source, models: list[Imported]) -> None:
     names = {
         (model.provider, text): model.name for model in models for row in model.rows for text in (row.label, row.name)
     }
+    # Bedrock's are often written with no geography and no vendor.
+    bare = {(one.provider, normalize(one.name)): one.name for one in models if one.provider == "bedrock"}
     for model in models:
         if stated := model.entry.get("successor"):
-            model.entry["successor"] = names.get((model.provider, str(stated)))
+            exact = names.get((model.provider, str(stated)))
+            model.entry["successor"] = exact or bare.get((model.provider, normalize(str(stated))))
             if model.entry["successor"] in (None, model.name):
                 model.entry["successor"] = None
                 source.leave_out("successor that the provider does not list", model.rows[0])

@@ -1,6 +1,6 @@
 """A whole public catalog in memory, for the commands that take `--catalog`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from ..facts import claims_of, is_makers_name
 from ..findings import Findings, did_you_mean, quoted
 from ..link.catalog import Catalog
 from ..pipeline import Compilation, collector_paused
+from .feed import FEED, Difference, Notice, lay_over, read_feed
 from .fetch import fetch, is_url
 from .fold import Imported, fold_rows, in_order
 from .readers import READERS
@@ -22,6 +23,7 @@ _PUBLIC_ADDRESSES = {
     "litellm": "https://raw.githubusercontent.com/BerriAI/litellm/main/model_prices_and_context_window.json",
     "models-dev": "https://models.dev/api.json",
     "genai-prices": "https://genai-prices.pydantic.dev/v1/prices",
+    FEED: "https://deprecations.info/v1/deprecations.json",
 }
 
 Progress = Callable[[str], None]
@@ -40,12 +42,27 @@ class CatalogChoice(NamedTuple):
 def parse_catalog(text: str) -> CatalogChoice:
     """Read a `--catalog` value: `KIND`, or `KIND=FILE|URL`."""
     kind, equals, location = text.partition("=")
-    if kind not in READERS:
-        advice = did_you_mean(kind, READERS)
+    if kind not in _PUBLIC_ADDRESSES:
+        advice = did_you_mean(kind, _PUBLIC_ADDRESSES)
         raise ToolError(f"--catalog takes KIND or KIND=FILE|URL, and {quoted(kind)} is no kind; {advice}")
     if equals and not location:
         raise ToolError(f"--catalog {text} names no file or URL")
     return CatalogChoice(kind, location or None)
+
+
+class Catalogs(NamedTuple):
+    """What the `--catalog` options of one command ask for."""
+
+    prices: CatalogChoice | None = None
+    feed: CatalogChoice | None = None
+
+    @classmethod
+    def parse(cls, texts: Iterable[str]) -> "Catalogs":
+        choices = list(map(parse_catalog, texts))
+        prices = [choice for choice in choices if choice.kind != FEED]
+        if len(prices) > 1:
+            raise ToolError(f"--catalog takes one catalog of prices, and `{FEED}`; add the other's models apart")
+        return cls(next(iter(prices), None), next((choice for choice in choices if choice.kind == FEED), None))
 
 
 def read_models(source: Source, document: object, progress: Progress) -> list[Imported]:
@@ -83,6 +100,25 @@ class WholeCatalog:
         with collector_paused():
             self.models = {model.key: model for model in read_models(self.source, _fetch(choice), progress)}
         _give_names_to_makers(self.source)
+        self.differences: list[Difference] = []
+        self.feed: CatalogChoice | None = None
+        self.feed_fault: str | None = None
+
+    def add_feed(self, feed: CatalogChoice, last_known: Iterable[Notice] = ()) -> None:
+        """Lay the feed of retirements over the models. If it cannot be read, `last_known` stands in for it."""
+        self.feed = feed
+        try:
+            self.differences = lay_over(read_feed(_fetch(feed), feed.location), self.source, self.models)
+        except ToolError as error:
+            self.feed_fault = str(error)
+            lay_over(last_known, self.source, self.models)
+        _give_names_to_makers(self.source)
+        self.__dict__.pop("registry", None)
+
+    def offers(self, key: str, region: str | None) -> bool:
+        """Whether the catalog lists a model in a geography, as by `eu.` on Bedrock."""
+        names = (row.name for row in self.models[key].rows)
+        return region is None or any(name.startswith((f"{region}.", f"{region}/")) for name in names)
 
     @cached_property
     def registry(self) -> Registry:

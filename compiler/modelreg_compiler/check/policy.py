@@ -11,7 +11,7 @@ from ..findings import Findings, did_you_mean, quoted
 from ..findings.kinds import KINDS
 from ..link.catalog import Catalog
 from ..read.nodes import Map, named
-from ..retirement import notice_days
+from ..retirement import awaits_a_decision, notice_days
 from ..text import plain_number
 from ..validate.schema import parse_moment
 
@@ -115,7 +115,13 @@ def check_retirements(catalog: Catalog, findings: Findings, today: date) -> None
     notice = notice_days(catalog.policy)
     for owner, key, place in catalog.uses():
         model = catalog.models.get(key, {})
+        if awaits_a_decision(catalog, key):
+            findings.add("dropped-model", place, f"{owner} uses {key}, which has left its catalog", about=owner)
         if model.get("retires") and (days := (date.fromisoformat(model["retires"]) - today).days) <= notice:
             when = f"retired on {model['retires']}" if days <= 0 else f"retires on {model['retires']}, in {days} days"
-            help = f"move to its successor, {model['successor']}" if model.get("successor") else None
+            help = (
+                f"`modelreg migrate` moves it to its successor, {model['successor']}"
+                if model.get("successor")
+                else None
+            )
             findings.add("retiring-model", place, f"{owner} uses {key}, which {when}", help, about=owner)

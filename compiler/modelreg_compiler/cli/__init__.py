@@ -21,6 +21,7 @@ _COMMANDS = {
     "verify": ("compile", "Confirm that the artifact is whole and matches the YAML."),
     "diff": ("diff", "Say what a change breaks and what it will cost."),
     "scan": ("scan", "Find the models that code names, and say which are in trouble."),
+    "migrate": ("migrate", "Move the YAML and the code off a retiring model."),
     "fmt": ("fmt", "Tidy the YAML, keeping comments and meaning."),
     "list": ("catalog", "List the artifact's models."),
     "show": ("catalog", "Show the model that an identifier means."),

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import click
 
-from ..catalogs import CatalogChoice, parse_catalog
+from ..catalogs import FEED, CatalogChoice, Catalogs, parse_catalog
 from ..importers import AddReport, ImportReport, Retirement
-from ..text import plural
+from ..text import plural, redact
 from .options import F
 from .output import print_table, say
 
@@ -15,7 +15,10 @@ _EXAMPLES = 3
 
 
 def _catalog(ctx: click.Context, param: click.Parameter, text: str | None) -> CatalogChoice | None:
-    return None if text is None else parse_catalog(text)
+    choice = None if text is None else parse_catalog(text)
+    if choice and choice.kind == FEED:
+        raise click.BadParameter(f"{FEED} has no prices; give it to `add` or `update` afterwards")
+    return choice
 
 
 catalog_option = click.option(
@@ -24,6 +27,16 @@ catalog_option = click.option(
     metavar="KIND[=FILE|URL]",
     callback=_catalog,
     help="litellm, models-dev or genai-prices; remembered in `imports`. Default: the one there, or litellm.",
+)
+
+catalogs_option = click.option(
+    "--catalog",
+    "asked",
+    multiple=True,
+    metavar="KIND[=FILE|URL]",
+    callback=lambda context, option, texts: Catalogs.parse(texts),
+    help="litellm, models-dev or genai-prices; and once more for deprecations, the feed of retirement dates. "
+    "Default: those in `imports`, or else litellm and the feed.",
 )
 
 
@@ -66,6 +79,12 @@ def _retirement(item: Retirement) -> str:
     return f"retirement {item.retires}{successor}{price}"
 
 
+def _print_feed(report: ImportReport) -> None:
+    print_list("The feed has another retirement date; the catalog's is kept:", list(report.feed_dates.items()))
+    if report.feed_fault:
+        say(f"Went on without the feed of retirements: {redact(report.feed_fault)}")
+
+
 def print_import(report: ImportReport, catalog: str = "") -> None:
     say(
         f"Imported {plural(report.models, 'model')}{catalog and f' from {catalog}'}: {len(report.added):,} added, "
@@ -77,13 +96,14 @@ def print_import(report: ImportReport, catalog: str = "") -> None:
     print_list("No longer priced by the source, and kept:", [[key] for key in report.lost_prices])
     print_list("Corrected, for past calls too:", [[key] for key in report.corrected])
     print_list(
-        "Off by a power of ten. If the old figure was the catalog's mistake, run this again with:",
+        "Off by a power of ten, or back at a recent price. If the old figure was a mistake, run this again with:",
         [[f"--correct {shlex.quote(key)}"] for key in report.likely_corrections],
     )
     print_list(
         "Now the defaults, only because their keys come first; choose yours with `default_for` in `overrides`:",
         list(report.defaults.items()),
     )
+    _print_feed(report)
     _print_left_out(report)
 
 
@@ -99,6 +119,7 @@ def print_added(report: AddReport, is_brief: bool = False) -> None:
         [(key, f"still called as {name}") for key, name in report.kept_upstreams.items()],
     )
     print_list("Still unpriced:", list(report.unpriced.items()))
+    _print_feed(report.imported)
     if not is_brief:
         _print_left_out(report.imported)
     elif left_out := report.imported.left_out:

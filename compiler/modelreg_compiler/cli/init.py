@@ -7,13 +7,13 @@ from pathlib import Path
 
 import click
 
-from ..catalogs import CatalogChoice
+from ..catalogs import Catalogs
 from ..scaffold import UNKNOWN_ACTION, has_registry, installed_action, scaffold
 from ..scaffold.from_catalog import Start, start_registry
 from ..scan import Inference
 from ..text import first_few
 from . import options
-from .importing import catalog_option, print_added, print_list
+from .importing import catalogs_option, print_added, print_list
 from .output import print_json, progress, say
 
 _MOST_SKIPPED = 10
@@ -65,7 +65,7 @@ def _as_json(files: dict[str, bool], start: Start | None) -> dict[str, object]:
     metavar="ID",
     help="With --from-code: who serves the models that the code names, in place of the inference. Repeatable.",
 )
-@catalog_option
+@catalogs_option
 @options.today
 @options.formats()
 def init_command(
@@ -73,7 +73,7 @@ def init_command(
     action: str | None,
     from_code: bool,
     providers: tuple[str, ...],
-    asked: CatalogChoice | None,
+    asked: Catalogs,
     today: date,
     output: str,
 ) -> None:
@@ -85,7 +85,7 @@ def init_command(
         raise click.UsageError("--provider goes with --from-code")
     has_samples = not (from_code or has_registry(folder))
     start = None
-    if from_code or asked:
+    if from_code or any(asked):
         start = start_registry(folder, asked, today, progress, from_code=from_code, providers=providers)
     files = scaffold(folder, action)
     if start:

@@ -6,16 +6,16 @@ from typing import Any
 
 import click
 
-from ..catalogs import CatalogChoice, WholeCatalog, parse_catalog
+from ..catalogs import Catalogs, parse_catalog
 from ..display import jsonable
-from ..importers import Project, UpdateReport, add_models, as_the_code_means, update_models
+from ..importers import Project, UpdateReport, add_models, as_the_code_means, is_minor, update_models
 from ..pipeline import DEFAULT_SOURCES, collector_paused
 from ..text import plural, redact
 from . import options
-from .importing import catalog_option, history_options, print_added, print_import, some
+from .importing import catalogs_option, history_options, print_added, print_import, some
 from .output import print_json, print_table, progress, say
 
-_source = click.option(
+source_option = click.option(
     "--source",
     "sources",
     multiple=True,
@@ -27,12 +27,12 @@ _source = click.option(
 
 @click.command("add")
 @click.argument("identifiers", metavar="IDENTIFIER...", nargs=-1, required=True)
-@catalog_option
-@_source
+@catalogs_option
+@source_option
 @options.today
 @options.formats()
 def add_command(
-    identifiers: tuple[str, ...], asked: CatalogChoice | None, sources: tuple[str, ...], today: date, output: str
+    identifiers: tuple[str, ...], asked: Catalogs, sources: tuple[str, ...], today: date, output: str
 ) -> None:
     """Import these models with their dated snapshots, and remember them in `imports`.
 
@@ -41,7 +41,7 @@ def add_command(
     """
     with collector_paused():
         project = Project(sources)
-        catalog = WholeCatalog(project.choice(asked), today, progress)
+        catalog = project.open_catalog(asked, today, progress)
         with project.changing():
             report = add_models(project, catalog, [as_the_code_means(project, catalog, one) for one in identifiers])
     if output == "json":
@@ -66,6 +66,8 @@ def _print_update(report: UpdateReport, has_imports: bool) -> None:
             print_table([("MODEL", "FIELD", "OURS", "THEIRS", "CATALOG"), *rows], right=(2, 3), indent="  ")
     for reason in report.not_compared:
         say(f"Not compared: {redact(reason)}")
+    if report.is_skipped:
+        say("Wrote nothing: no change matters to a model in use")
     if not has_imports:
         say("Nothing to update: the registry has no `imports`. `modelreg add MODEL` starts them.")
     elif not (report.catalogs or report.disagreements or report.not_compared):
@@ -76,18 +78,25 @@ def _print_update(report: UpdateReport, has_imports: bool) -> None:
 @click.option(
     "--catalog", "catalogs", multiple=True, metavar="KIND=FILE|URL", help="Where a catalog is from now on. Repeatable."
 )
-@_source
+@source_option
+@click.option("--skip-minor", is_flag=True, help="Write nothing unless a change matters to a model in use.")
 @history_options
 @options.today
 @options.formats()
 def update_command(
-    catalogs: tuple[str, ...], sources: tuple[str, ...], today: date, output: str, **history: Any
+    catalogs: tuple[str, ...], sources: tuple[str, ...], skip_minor: bool, today: date, output: str, **history: Any
 ) -> None:
     """Import again what `imports` names, and say where a `compare_only` catalog or a hand-written model differs."""
     with collector_paused():
         project = Project(sources)
         with project.changing():
+            before = project.compilation
             report = update_models(project, today, list(map(parse_catalog, catalogs)), progress, **history)
+            if skip_minor and project.writes and is_minor(project, before, today):
+                report.is_skipped = True
+                project.writes.clear()
+                for imported in report.catalogs.values():
+                    imported.files.clear()
     if output == "json":
         print_json(asdict(report))
     else:

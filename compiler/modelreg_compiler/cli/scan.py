@@ -15,7 +15,7 @@ import modelreg
 from ..findings import tally
 from ..pipeline import DEFAULT_SOURCES, catalog_of, collector_paused, compile_sources
 from ..scan import Code, Reference, code_under_policy, findings_in, infer_providers, policy_in, read_code
-from ..text import plural
+from ..text import plural, redact
 from . import options
 from .output import print_findings, print_table, progress, say
 
@@ -29,21 +29,26 @@ class _Basis(NamedTuple):
     own_files: tuple[str, ...] = ()
 
 
-def _basis(artifact: str, is_given: bool, catalog: str | None, today: date) -> _Basis:
+def _basis(artifact: str, is_given: bool, catalog: tuple[str, ...], today: date) -> _Basis:
     has_yaml = os.path.isdir(DEFAULT_SOURCES[0])
-    if has_yaml and not is_given and catalog is None:  # An artifact may be older than the YAML.
+    if has_yaml and not is_given and not catalog:  # An artifact may be older than the YAML.
         compilation = compile_sources()
         return _Basis(compilation.registry, catalog_of(compilation).policy)
     policy = policy_in(DEFAULT_SOURCES) if has_yaml else {}
-    if catalog is None and (is_given or os.path.exists(artifact)):
+    if not catalog and (is_given or os.path.exists(artifact)):
         return _Basis(modelreg.load(artifact), policy)
 
-    from ..catalogs import CatalogChoice, WholeCatalog, parse_catalog
+    from ..catalogs import FEED, CatalogChoice, Catalogs, WholeCatalog
 
-    choice = CatalogChoice() if catalog is None else parse_catalog(catalog)
+    prices, feed = Catalogs.parse(catalog or [FEED])
+    whole = WholeCatalog(prices or CatalogChoice(), today, progress)
+    if feed:
+        whole.add_feed(feed)
+    if whole.feed_fault:
+        click.echo(f"warning: went on without the feed of retirements: {redact(whole.feed_fault)}", err=True)
     # The policy knows providers by the registry's ids, which need not be the catalog's.
     policy = {name: value for name, value in policy.items() if name != "allowed_providers"}
-    return _Basis(WholeCatalog(choice, today, progress).registry, policy, "catalog", (choice.location,))
+    return _Basis(whole.registry, policy, "catalog", tuple(one.location for one in (whole.choice, feed) if one))
 
 
 def _code(paths: tuple[str, ...], basis: _Basis) -> Code:
@@ -95,13 +100,15 @@ def _summary(references: list[Reference]) -> str:
     metavar="PATH",
     help="Ask this artifact.",
 )
-@click.option("--catalog", metavar="KIND[=FILE|URL]", help="Ask a whole public catalog.")
+@click.option(
+    "--catalog", multiple=True, metavar="KIND[=FILE|URL]", help="Ask a whole public catalog; again for deprecations."
+)
 @options.today
 @options.formats("github", "sarif")
 @click.pass_context
 @collector_paused()
 def scan_command(
-    context: click.Context, paths: tuple[str, ...], artifact: str, catalog: str | None, today: date, output: str
+    context: click.Context, paths: tuple[str, ...], artifact: str, catalog: tuple[str, ...], today: date, output: str
 ) -> int:
     """Find the models and configurations that the code in PATH names, and say which are in trouble.
 
@@ -109,7 +116,7 @@ def scan_command(
     compiled/, else by LiteLLM's catalog, which is then fetched. Only errors exit with 1.
     """
     origin = context.get_parameter_source("artifact")
-    if origin is ParameterSource.COMMANDLINE and catalog is not None:
+    if origin is ParameterSource.COMMANDLINE and catalog:
         raise click.UsageError("give --artifact or --catalog, not both")
     basis = _basis(artifact, origin is not ParameterSource.DEFAULT, catalog, today)
     code = _code(paths, basis)

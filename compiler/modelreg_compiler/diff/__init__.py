@@ -8,7 +8,9 @@ from .base import BrokenBaseError, revision_files
 from .change import KINDS, Change
 from .coming import Coming, Outlook, outlook
 from .comparison import compare
+from .finders import NO_ROOM, cached_as_it_would_be
 from .gate import Judgement, judge
+from .moves import first_task
 from .output import COMMENT_LIMIT, SUMMARY_LIMIT, as_markdown, code, render
 from .report import Report
 from .use import models_named
@@ -16,6 +18,7 @@ from .use import models_named
 __all__ = [
     "COMMENT_LIMIT",
     "KINDS",
+    "NO_ROOM",
     "SUMMARY_LIMIT",
     "BrokenBaseError",
     "Change",
@@ -24,8 +27,10 @@ __all__ = [
     "Outlook",
     "Report",
     "as_markdown",
+    "cached_as_it_would_be",
     "code",
     "compare",
+    "first_task",
     "judge",
     "models_named",
     "outlook",

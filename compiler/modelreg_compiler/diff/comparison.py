@@ -120,6 +120,7 @@ def compare(
                 changes += _call_changes(pair, impact, use, limit)
         if isinstance(base, Compilation):
             found[None] += environment_changes(base, head)
+            found[None] = lifecycle.with_dropped_models(found[None], catalog_of(base), head_catalog, use)
             found[None] += guards.policy_changes(policy, head_catalog.policy, pairs[0].renamed)
         found[None] = list(with_possible_successors(found[None], head_catalog))
         classified = classify(deduplicate(found), pairs, policy, use, Acceptances(head_catalog, base_catalog))

@@ -81,7 +81,7 @@ def successor_advice(registry: Registry, model: Model | None) -> tuple[Remark, .
         return ()
     key = successor.key
     if successor.model is None:
-        return (Remark("the catalog's successor is {}, which {} brings", (key, f"modelreg add {key}")),)
+        return (Remark("the catalog's successor is {}, to which {} moves it", (key, "modelreg migrate")),)
     price = called_price(registry, successor.model)
     return (Remark(f"the catalog's successor is {{}} ({price})", (key,)),)
 

@@ -106,3 +106,20 @@ def transcriber_refuses(provider: str, api: str, name: str) -> tuple[str, ...]:
 def refuses_tools_on_chat_completions(name: str) -> bool:
     """Whether an OpenAI model takes function tools, while it reasons, only on the Responses API."""
     return _is_gpt_from((5, 4), name)
+
+
+def is_unstable(name: str) -> str | None:
+    """The word that makes a name a preview's or a floating one, if it has one."""
+    found = re.search(r"[-@](preview|exp|experimental|beta|latest)(?![a-z])", name.lower())
+    return found[1] if found else None
+
+
+def is_special(name: str) -> bool:
+    """Whether a name is a fine-tune's, or that of a model for one purpose, and so no general replacement."""
+    return (
+        re.search(
+            r"^ft:|codex|search|audio|realtime|transcribe|tts|cyber|computer|guard|-oss|:batch|:free|-law|health|mantle/",
+            name,
+        )
+        is not None
+    )

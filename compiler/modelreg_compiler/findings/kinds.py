@@ -201,6 +201,9 @@ KINDS = {
     # Called out
     "base-url-changed": Kind("notice", "providers", "Keys and prompts go to a new address."),
     "key-reference-changed": Kind("notice", "providers", "Another key is sent."),
+    "model-left-catalog": Kind(
+        "notice", "models", "An imported model is no longer in its catalog, and may have retired."
+    ),
     "endpoint-changed": Kind("notice", ANY, "A use moves to another provider entry, with another address or key."),
     "moved-to-unstable": Kind("notice", ANY, "A use moves to a preview model, or to a floating `-latest` name."),
     "fallback-too-small": Kind("notice", ANY, "Recorded calls would not fit a new fallback."),

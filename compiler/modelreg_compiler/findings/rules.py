@@ -276,6 +276,14 @@ _RULES = (
         adjustable=True,
     ),
     Rule(
+        "dropped-model",
+        "A model in use has left the catalog that it was imported from.",
+        "Catalogs delete models that have retired, and nothing updates its price or dates any more.",
+        "name another model; or to keep it, give it `named_only: true` in `overrides`",
+        "warning",
+        adjustable=True,
+    ),
+    Rule(
         "unlisted-model",
         "Code names a model that the registry lacks at its provider.",
         "Its calls are unpriced, and nothing warns of its retirement. It may be misspelt, or withdrawn.",

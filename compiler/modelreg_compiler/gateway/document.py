@@ -68,8 +68,7 @@ def _last_comment(node: Any) -> tuple[list[Any], int]:
 @contextmanager
 def keeping_comments_after(entry: Tree) -> Iterator[None]:
     """Keep the comment lines after an entry, which introduce the next one, at its end while its keys change."""
-    slots: list[Any]
-    slots, index = _last_comment(entry) if isinstance(entry, CommentedMap) else ([None], 0)
+    slots, index = _last_comment(entry) if isinstance(entry, CommentedMap) else (list[Any]([None]), 0)
     own, _, following = slots[index].value.partition("\n") if slots[index] else ("", "", "")
     if following:
         if own:

@@ -8,6 +8,7 @@ from .managed import (
     add_models,
     as_the_code_means,
     copied_fields,
+    is_minor,
     update_models,
 )
 from .write import (
@@ -36,6 +37,7 @@ __all__ = [
     "copied_fields",
     "import_catalog",
     "is_generated",
+    "is_minor",
     "registry_around",
     "update_models",
 ]

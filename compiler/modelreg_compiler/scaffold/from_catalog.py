@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from ..catalogs import CatalogChoice, NoSuchModelError, Progress, WholeCatalog, identify, is_url
+from ..catalogs import Catalogs, NoSuchModelError, Progress, WholeCatalog, identify, is_url
 from ..errors import ToolError
 from ..findings import did_you_mean, quoted
 from ..importers import IMPORTS_FILE, AddReport, Project, add_models
@@ -60,9 +60,9 @@ def _given_providers(catalog: WholeCatalog, names: Sequence[str]) -> Inference:
 
 
 def _from_code(project: Project, catalog: WholeCatalog, providers: Sequence[str]) -> Start:
-    location = catalog.choice.location
+    files = [Path(one.location) for one in (catalog.choice, catalog.feed) if one and not is_url(one.location)]
     settings = project.catalog.policy.get("code", {})
-    skip = [project.folder] if is_url(location) else [project.folder, Path(location)]
+    skip = [project.folder, *files]
     code = read_code(settings.get("paths", ["."]), settings.get("exclude", ()), root=project.root, skip=skip)
     inference = None
     if providers:
@@ -92,7 +92,7 @@ def _with_samples(project: Project, catalog: WholeCatalog) -> Start:
 
 def start_registry(
     folder: Path,
-    asked: CatalogChoice | None,
+    asked: Catalogs,
     today: date,
     progress: Progress,
     *,
@@ -103,7 +103,7 @@ def start_registry(
     project = Project([str(folder / "registry.d")])
     project.has_schema = True  # `init` is about to write it.
     with collector_paused():
-        catalog = WholeCatalog(project.choice(asked), today, progress)
+        catalog = project.open_catalog(asked, today, progress)
         with project.changing():
             start = _from_code(project, catalog, providers) if from_code else _with_samples(project, catalog)
     return start._replace(files=[Path(os.path.relpath(path, folder)).as_posix() for path in project.writes])

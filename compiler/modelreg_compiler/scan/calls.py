@@ -28,6 +28,7 @@ class Argument(NamedTuple):
 
 
 class Call(NamedTuple):
+    start: int
     api: str | None
     """The provider's API. None for a framework or the application's own function, which may drop an argument."""
     models: tuple[range, ...]
@@ -97,7 +98,9 @@ def _call_at(node: "SgNode", bindings: Bindings) -> Call | None:
         api = None
     literals = bindings.literals_of(arguments.model)
     is_reassigned = bindings.is_reassigned(arguments.model)
-    return Call(api, tuple(map(extent_of, literals)), arguments.found, arguments.is_open, is_reassigned)
+    return Call(
+        extent_of(node).start, api, tuple(map(extent_of, literals)), arguments.found, arguments.is_open, is_reassigned
+    )
 
 
 def _calls(text: str, language: str) -> Iterator[Call]:
@@ -107,17 +110,13 @@ def _calls(text: str, language: str) -> Iterator[Call]:
     bindings = Bindings(root, language == "python")
     for kind in _CALLS.get(language, _CALLS["typescript"]):
         for node in root.find_all(kind=kind):
-            if (call := _call_at(node, bindings)) and call.models:
+            if call := _call_at(node, bindings):
                 yield call
-
-
-def can_parse(file: CodeFile) -> bool:
-    return any(file.path.lower().rpartition(".")[2] in suffixes.split() for suffixes in _LANGUAGES.values())
 
 
 @lru_cache(maxsize=256)
 def calls_in(file: CodeFile) -> list[Call]:
-    """The file's calls whose model is written in the file. Ask only for files that have a reference."""
+    """The file's calls that set a model. Parsing is slow, so ask only for files that are known to matter."""
     suffix = file.path.lower().rpartition(".")[2]
     language = next((name for name, suffixes in _LANGUAGES.items() if suffix in suffixes.split()), None)
     return list(_calls(file.text.encode(errors="replace").decode(), language)) if language else []

@@ -2,7 +2,7 @@
 
 import shlex
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -25,6 +25,7 @@ _PLACES_SHOWN = 5
 _IN_A_LIST = {
     "retired-model": "retired",
     "retiring-model": "retiring",
+    "dropped-model": "no longer in the catalog",
     "disabled-model": "switched off",
     "forbidden-provider": "at a forbidden provider",
     "forbidden-region": "in a forbidden region",
@@ -46,8 +47,16 @@ class Judge:
     """Says what is wrong with each of some code's references. `source` is `registry`, or `catalog` for a whole one."""
 
     def __init__(
-        self, code: Code, registry: Registry, policy: Mapping[str, Any], today: date, source: str = "registry"
+        self,
+        code: Code,
+        registry: Registry,
+        policy: Mapping[str, Any],
+        today: date,
+        source: str = "registry",
+        dropped: Container[str] = (),
     ) -> None:
+        """`dropped` is the keys of the models that have left their catalog."""
+        self._dropped = dropped
         self._code = code
         self._registry = registry.as_of(today)
         self._policy = policy
@@ -135,6 +144,8 @@ class Judge:
         retirement = self._retirement(model, "a variant of " if identity.match == "base" else "")
         if retirement:
             yield retirement
+        if model.key in self._dropped:
+            yield Problem("dropped-model", model.key, f"the code names {model.key}, which has left its catalog")
         is_retired = retirement is not None and retirement.rule == "retired-model"
         if not (model.enabled and model.provider_enabled) and not is_forbidden and not is_retired:
             which = "whose provider" if model.enabled else "which"
@@ -164,10 +175,10 @@ class Judge:
         """The first successor that can still be called, and what it costs."""
         successor = successor_of(self._registry, model)
         if successor is None:
-            return None
+            return "name another model; `modelreg migrate --dry-run` shows the candidates"
         key = successor.key
         if successor.model is None:
-            return f"move to its successor, {key}; `modelreg add {key}` brings it and its price"
+            return f"move to its successor, {key}; `modelreg migrate` adds it and rewrites the code"
         new, old = (called_price(self._registry, one) for one in (successor.model, model))
         return f"move to its successor, {key}: {new}" + ("" if old == "unpriced" else f", against {old}")
 
@@ -205,13 +216,14 @@ def findings_in(
     today: date,
     policy: Mapping[str, Any],
     source: str = "registry",
+    dropped: Container[str] = (),
 ) -> list[Finding]:
     """What is wrong with the references, at the policy's severities.
 
     `source` is `catalog` where the registry is only a catalog's models. A finding points at production code first.
     What only tests have fails nothing: an error there is a warning, and a warning is left out.
     """
-    judge = Judge(code, registry, policy, today, source)
+    judge = Judge(code, registry, policy, today, source, dropped)
     places: dict[tuple[str, str], list[tuple[Problem, Reference]]] = defaultdict(list)
     lists: dict[str, list[Reference]] = defaultdict(list)
     listed = {reference.model for reference in references if reference.kind == "list" and reference.is_called} - {None}

@@ -11,6 +11,7 @@ from ..findings import Finding, Findings, quoted
 from ..pipeline import Compilation, catalog_of, environments_of, unsound_errors
 from ..read.files import PathLike, find_files
 from ..read.nodes import Map
+from ..retirement import awaits_a_decision
 from .code import Code, read_code
 from .judge import findings_in
 
@@ -65,7 +66,9 @@ def code_findings(compilation: Compilation, code: Code, today: date) -> list[Fin
     policy = catalog_of(compilation).policy
 
     def judged(one: Compilation) -> list[Finding]:
-        return findings_in(code, code.references(one.registry), one.registry, today, policy)
+        references = code.references(one.registry)
+        dropped = {use.model for use in references if use.model and awaits_a_decision(catalog_of(one), use.model)}
+        return findings_in(code, references, one.registry, today, policy, dropped=dropped)
 
     shared = judged(compilation)
     only_in: dict[Finding, list[str]] = {}

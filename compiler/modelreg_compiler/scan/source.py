@@ -135,7 +135,7 @@ def _is_a_price_list(name: str, text: str) -> bool:
     """A registry's YAML under another name, or a copy of a catalog."""
     if name.rpartition(".")[0].endswith("prices"):
         return True
-    return '"litellm_provider"' in text or "input_mtok" in text
+    return '"litellm_provider"' in text or "input_mtok" in text or '"replacement_models"' in text
 
 
 def _is_generated(name: str, text: str) -> bool:

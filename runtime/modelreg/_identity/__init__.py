@@ -11,6 +11,7 @@ from .forms import (
     normalize,
     readings,
     region_names,
+    without_snapshot,
 )
 from .identify import Candidate, Identifier
 from .limits import headers_of, limits_of
@@ -33,4 +34,5 @@ __all__ = [
     "provider_called",
     "readings",
     "region_names",
+    "without_snapshot",
 ]

@@ -6,6 +6,8 @@ from modelreg import Model, Registry
 from modelreg._capabilities import BUILT_IN_CAPABILITIES
 from modelreg._registry import store_of
 
+from ...link.catalog import Catalog
+from ...retirement import is_dropped
 from ..change import Change, Remark
 from ..coming import after_retirement
 from ..moves import first_task, successor_advice
@@ -45,3 +47,16 @@ def changes(pair: Pair, use: Use) -> Iterator[Change]:
         new = store_of(pair.after).record("models", key)
         if old and new:
             yield from _model_changes(old, new, use.users(key), pair.after)
+
+
+def with_dropped_models(changes: list[Change], base: Catalog, head: Catalog, use: Use) -> list[Change]:
+    """Report the models in use that have left their catalog, in place of the `named_only` that marks them.
+
+    That mark also ends their being a default by rank. If a use depends on that, its own move is reported.
+    """
+    dropped = [key for key in use.still_used if is_dropped(head, key) and not is_dropped(base, key)]
+    others = [change for change in changes if change.field != "named_only" or change.subject not in dropped]
+    others = [change for change in others if change.kind != "default-rerouted" or change.before not in dropped]
+    return others + [
+        Change("model-left-catalog", key, remarks=(Remark.listing("used by", use.users(key)),)) for key in dropped
+    ]

@@ -144,7 +144,7 @@ def _model_notes(old: Model, new: Model, entry: Configuration | None) -> Iterato
         yield _unknown("reasoning", "cannot tell what the default effort of {} does to their size", new.key)
 
 
-def _cached_as_it_would_be(calls: Calls, old: Model, new: Model) -> tuple[Calls, list[Note]]:
+def cached_as_it_would_be(calls: Calls, old: Model, new: Model) -> tuple[Calls, list[Note]]:
     """Take the cache away from calls that are shorter than the shortest prompt that the new model caches."""
     shortest, counts = new.min_cache_tokens or 0, calls.usage.as_dict()
     cached = calls.usage.cache_read_tokens + calls.usage.cache_write_tokens
@@ -179,7 +179,7 @@ class Repricing:
         was, now = model_of(self._before, route.before), model_of(self._after, route.after)
         if was and now and (calls.usage.input_tokens or calls.usage.output_tokens):
             notes += _model_notes(was, now, new)
-            after, about_the_cache = _cached_as_it_would_be(adjusted.after, was, now)
+            after, about_the_cache = cached_as_it_would_be(adjusted.after, was, now)
             adjusted, notes = adjusted._replace(after=after), [*notes, *about_the_cache]
         if old and not new:
             notes.append(_unknown("cannot-tell", "cannot tell what takes the place of configuration {}", old.id))

@@ -1,18 +1,17 @@
 """What else a move risks: leaving a geography, an answer with no room, an unstable model, another endpoint."""
 
-import re
 from collections.abc import Iterator
 
 from modelreg import Model, Provider
 from modelreg._parameters import OUTPUT_PARAMETERS, is_reasoning
 from modelreg._regions import are_within, described, geography_of
 
+from ...facts import is_unstable
 from ..change import Change, Remark
 from ..moves import Move, Outcome
 
 # Reasoning counts towards `max_tokens`. Below the first figure the reply is mostly empty; below the second it may be.
-_NO_ROOM, _LITTLE_ROOM = 256, 1024
-_UNSTABLE = re.compile(r"[-@](preview|exp|experimental|beta|latest)(?![a-z])")
+NO_ROOM, _LITTLE_ROOM = 256, 1024
 
 
 def _home(regions: tuple[str, ...]) -> set[str]:
@@ -45,12 +44,11 @@ def _no_room(move: Move) -> Iterator[Change]:
     caps = [cap for name in OUTPUT_PARAMETERS if isinstance(cap := move.now.parameters.get(name), int)]
     if move.now.model and caps and min(caps) < _LITTLE_ROOM and _reasons(move.now) and not _reasons(move.was):
         remark = Remark(f"max_tokens is {min(caps):,}; raise it, or set reasoning_effort to none")
-        yield move.harm("no-room-to-reason", move.now.model, remark)._replace(is_uncertain=min(caps) >= _NO_ROOM)
+        yield move.harm("no-room-to-reason", move.now.model, remark)._replace(is_uncertain=min(caps) >= NO_ROOM)
 
 
 def _instability(outcome: Outcome, model: Model) -> str | None:
-    found = _UNSTABLE.search((outcome.reference.identifier if outcome.reference else model.upstream).lower())
-    return found[1] if found else None
+    return is_unstable(outcome.reference.identifier if outcome.reference else model.upstream)
 
 
 def _access(provider: Provider) -> str:
@@ -64,14 +62,14 @@ def _of_new_model(move: Move, old: Model, new: Model) -> Iterator[Change]:
         why = (
             "the name floats, so the model can change unseen" if word == "latest" else "previews retire at short notice"
         )
-        yield move.harm("moved-to-unstable", new, Remark(why))
+        yield move.harm("moved-to-unstable", new, Remark(why))._replace(field=new.key, before=None, after=None)
     was, now = move.pair.before.provider(old.provider), move.pair.after.provider(new.provider)
     is_known = new.provider in (model.provider for model in (old, *move.was.named))
     if was and now and not is_known and new in move.now.named and _access(was) != _access(now):
         remarks = [Remark("from {} to {}", (_access(was), _access(now)))]
         if move.noun == "code":
             remarks.append(Remark("the call needs that provider's client"))
-        yield move.harm("endpoint-changed", new, *remarks)
+        yield move.harm("endpoint-changed", new, *remarks)._replace(before=None, after=None)
 
 
 def changes(move: Move) -> Iterator[Change]:

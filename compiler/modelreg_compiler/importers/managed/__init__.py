@@ -2,6 +2,7 @@
 
 from .commands import AddReport, UpdateReport, add_models, as_the_code_means, update_models
 from .copies import copied_fields
+from .minor import is_minor
 from .project import IMPORTS_FILE, Project
 
 __all__ = [
@@ -12,5 +13,6 @@ __all__ = [
     "add_models",
     "as_the_code_means",
     "copied_fields",
+    "is_minor",
     "update_models",
 ]

@@ -2,19 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
 from modelreg import Identity
 from modelreg._identity import GEOGRAPHIES
 
-from ...catalogs import CatalogChoice, Line, NoSuchModelError, Progress, WholeCatalog, identify, is_pattern, lines_for
+from ...catalogs import (
+    FEED,
+    CatalogChoice,
+    Catalogs,
+    Imported,
+    Line,
+    NoSuchModelError,
+    Progress,
+    WholeCatalog,
+    identify,
+    is_pattern,
+    lines_for,
+)
 from ...display import midnight, price_summary
 from ...errors import ToolError
 from ...facts import provider_facts
 from ...findings import quoted
 from ...read.files import is_generated
+from ...retirement import successor_of
 from ...scan import host_of
 from ..write import ImportReport, ImportRequest, Plan, Retirement, plan_import, refuse_unmade_corrections
 from .copies import add_copy, copies_in, original_of, refresh
@@ -44,6 +57,8 @@ class UpdateReport:
     disagreements: list[Disagreement] = field(default_factory=list)
     not_compared: list[str] = field(default_factory=list)
     """Why a second opinion is missing."""
+    is_skipped: bool = False
+    """Nothing was written, since no change matters to a model in use."""
 
 
 def _with_price(catalog: WholeCatalog, retirement: Retirement) -> Retirement:
@@ -54,11 +69,20 @@ def _with_price(catalog: WholeCatalog, retirement: Retirement) -> Retirement:
     return retirement._replace(successor_price=price_summary(successor, midnight(catalog.source.today)))
 
 
+def _with_lasting_successor(catalog: WholeCatalog, model: Imported) -> Imported:
+    """Record the successor that `migrate` would choose, so that `check` can give the same advice with no catalog."""
+    record = catalog.registry.model(model.key) if model.entry.get("successor") else None
+    successor = record and successor_of(catalog.registry, record)
+    return replace(model, entry=model.entry | {"successor": successor and successor.key.partition("/")[2]})
+
+
 def _import(project: Project, catalog: WholeCatalog, lines: list[Line], **options: Any) -> Plan:
     kind, source = catalog.choice.kind, catalog.source
     request = ImportRequest(kind, source.location, project.imported_folder(kind), source.today, lines=lines, **options)
     models = [model for model in catalog.models.values() if request.selects([model.provider], [model.name])]
-    plan = plan_import(request, source, models, project.files)
+    plan = plan_import(request, source, [_with_lasting_successor(catalog, model) for model in models], project.files)
+    plan.report.feed_fault = catalog.feed_fault
+    plan.report.feed_dates = {plan.keys[one.model]: one.feed for one in catalog.differences if one.model in plan.keys}
     copies = list(copies_in(project))
     project.put(plan.writes)
     plan.report.retiring = [_with_price(catalog, retirement) for retirement in plan.report.retiring]
@@ -106,7 +130,8 @@ def add_models(project: Project, catalog: WholeCatalog, wanted: Sequence[str]) -
     copies = {text: base for text in wanted if (base := original_of(project, catalog, text))}
     wanted = [copies.get(text, text) for text in wanted]
     selection = list(dict.fromkeys(line for text in wanted for line in lines_for(catalog, text)))
-    project.remember(catalog.choice)
+    for choice in filter(None, (catalog.choice, catalog.feed)):
+        project.remember(choice)
     project.set(("imports", kind, "models"), list(dict.fromkeys([*entry.get("models", ()), *map(str, selection)])))
     plan = _import(project, catalog, selection)
     found = {text: identify(catalog, text) for text in wanted if not is_pattern(text)}
@@ -180,15 +205,20 @@ def update_models(
     if not project.files:
         raise ToolError(f"there is no registry in {project.folder}; `modelreg init` or `modelreg add MODEL` starts one")
     for choice in asked:
-        if choice.kind not in project.imports:
+        if choice.kind not in (*project.imports, FEED):
             raise ToolError(
                 f"`imports` has no {quoted(choice.kind)}; `modelreg add MODEL --catalog {choice.kind}` adds it"
             )
         project.remember(choice)
     report, catalogs, refreshed = UpdateReport(), {}, []
     for kind, entry in project.imports.items():
+        if kind == FEED:
+            continue
         try:
-            catalog = WholeCatalog(project.choice(CatalogChoice(kind)), today, progress)
+            if entry.get("compare_only"):
+                catalog = WholeCatalog(project.choice(CatalogChoice(kind)), today, progress)
+            else:
+                catalog = project.open_catalog(Catalogs(CatalogChoice(kind)), today, progress)
         except ToolError as error:
             if not entry.get("compare_only"):
                 raise

@@ -3,19 +3,21 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from modelreg import Model
 
 from ...atomic import locked, write_files
-from ...catalogs import DEFAULT_KIND, CatalogChoice, is_url
+from ...catalogs import DEFAULT_KIND, FEED, CatalogChoice, Catalogs, Notice, Progress, WholeCatalog, is_url
 from ...edit import Editor, plain
 from ...errors import ToolError
 from ...link.catalog import Catalog
 from ...pipeline import Compilation, catalog_of, compile_files, unsound_errors
 from ...read.files import find_files, is_generated
 from ...read.nodes import SourceFile
+from ...retirement import is_dropped
 from ...text import redact
 
 IMPORTS_FILE = "imports.yaml"
@@ -90,6 +92,10 @@ class Project:
         self.writes |= writes
         self._compilation = None
 
+    def restore(self, writes: dict[Path, bytes | None], files: list[SourceFile]) -> None:
+        """Go back to earlier copies of `writes` and `files`."""
+        self.writes, self.files, self._compilation = writes, files, None
+
     def set(self, path: Sequence[str], value: Any, file_name: str = IMPORTS_FILE) -> None:
         """Set a value in the file that has its entry, or else in the one that is named. None takes it out."""
         section, key = path[:2]
@@ -118,14 +124,31 @@ class Project:
         if asked and asked.given:
             return asked
         imports = self.imports
-        written = (kind for kind, entry in imports.items() if not entry.get("compare_only"))
+        written = (kind for kind, entry in imports.items() if not entry.get("compare_only") and kind != FEED)
         kind = asked.kind if asked else next(written, DEFAULT_KIND)
         given = imports.get(kind, {}).get("from")
         if given and not is_url(given):
             given = os.path.normpath(self.root / given)
         return CatalogChoice(kind, given)
 
+    def open_catalog(self, asked: Catalogs, today: date, progress: Progress) -> WholeCatalog:
+        """Read the catalog of prices, with the feed if that is asked for or in `imports`, or nothing is chosen yet."""
+        choice = self.choice(asked.prices)
+        catalog = WholeCatalog(choice, today, progress)
+        if asked.feed or FEED in self.imports or not (asked.prices or choice.given or self.imports):
+            catalog.add_feed(self.choice(asked.feed or CatalogChoice(FEED)), self._imported_retirements())
+        return catalog
+
+    def _imported_retirements(self) -> Iterator[Notice]:
+        models = self.catalog.written["models"]
+        for key, model in models.items():
+            if model.get("retires") and is_generated(models.key_place(key).file) and not is_dropped(self.catalog, key):
+                provider, _, name = key.partition("/")
+                yield Notice(provider, name, model["retires"], model.get("successor", "").partition("/")[2] or None)
+
     def remember(self, choice: CatalogChoice) -> None:
+        if choice.kind == FEED and not choice.given and FEED not in self.imports:
+            self.set(("imports", FEED, "from"), choice.location)
         if not choice.given or choice == self.choice(CatalogChoice(choice.kind)):
             return
         location = choice.given

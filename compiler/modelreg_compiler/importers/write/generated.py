@@ -10,10 +10,10 @@ from ...findings import Findings
 from ...read.files import is_generated as is_generated
 from ...read.nodes import SourceFile
 from ...read.parse import parse
+from ...retirement import DROPPED
 from ...validate import validate
 
-_GONE = "  # No longer in the source; kept so that old calls are still priced."
-_GONE_NAMED_ONLY = f"{_GONE} It was already named_only."
+_GONE_NAMED_ONLY = f"{DROPPED} It was already named_only."
 
 
 @dataclass
@@ -48,9 +48,9 @@ def read_generated(file: SourceFile) -> ProviderFile:
             result.models |= models
             for key, model in models.items():
                 comment = file.line(models.key_place(key).line - 1)
-                if comment in (_GONE, _GONE_NAMED_ONLY):
+                if comment in (DROPPED, _GONE_NAMED_ONLY):
                     result.gone.add(key)
-                if comment == _GONE:
+                if comment == DROPPED:
                     model.pop("named_only", None)
     if errors := [finding for finding in findings.sorted({}) if finding.severity == "error"]:
         error = errors[0]
@@ -68,7 +68,7 @@ def render_generated(kind: str, content: ProviderFile) -> bytes:
     for key in sorted(content.models):
         model = content.models[key]
         if key in content.gone:
-            lines.append(_GONE_NAMED_ONLY if model.get("named_only") is True else _GONE)
+            lines.append(_GONE_NAMED_ONLY if model.get("named_only") is True else DROPPED)
             model = in_order(model | {"named_only": True})
         lines += [*entry(key, model, 2), ""]
     return "\n".join(lines).encode()

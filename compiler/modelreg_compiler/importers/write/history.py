@@ -1,10 +1,12 @@
 """A changed price becomes a new period, so that calls made before the import keep their cost."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from ...catalogs import Json, present
 from ...emit.records import price_meaning
 from ...errors import ToolError
+
+_FEW_WEEKS = timedelta(weeks=6)
 
 
 def _start(period: Json) -> str:
@@ -59,10 +61,13 @@ def corrected(periods: list[Json], today: date) -> list[Json] | None:
 
 
 def looks_like_a_correction(periods: list[Json], today: date) -> bool:
-    """Whether the last change moved a rate by a power of ten, as mending a slip of the unit does."""
+    """Whether the last change moved a rate by a power of ten, or went back to the price of a few weeks ago."""
     position = _last_change(periods, today)
     if position is None:
         return False
+    is_recent = _start(periods[position - 1]) >= (today - _FEW_WEEKS).isoformat()
+    if position > 1 and is_recent and price_meaning(periods[position - 2]) == price_meaning(periods[position]):
+        return True
     old, new = (period.get("rates", {}) for period in periods[position - 1 : position + 1])
     ratios = (new[name] / old[name] for name in old.keys() & new.keys() if old[name] and new[name])
     return any(ratio != 1 and ratio.normalize().as_tuple().digits == (1,) for ratio in ratios)

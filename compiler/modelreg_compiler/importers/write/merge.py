@@ -112,6 +112,13 @@ class Merger:
             self.source.leave_out("model that another file already defines", model.rows[0])
             return
         old = self.last.get(name)
+        if model.is_deleted and old and old.get("prices") and key in file.models:  # It keeps all that it had.
+            successor = model.entry.get("successor")
+            news = present({"retires": model.entry["retires"], "successor": successor and f"{provider}/{successor}"})
+            file.models[key] = in_order(news | old)
+            if not old.get("retires"):
+                self.report.retiring.append(Retirement(key, news["retires"], model.successor_key))
+            return
         old_prices = [dict(period) for period in (old or {}).get("prices", ())]
         aliases = [alias for alias in model.entry["aliases"] if (provider, fold(alias)) not in self.taken]
         if aliases != model.entry["aliases"]:

@@ -26,5 +26,8 @@ class ImportReport:
     likely_corrections: list[str] = field(default_factory=list)
     defaults: dict[str, str] = field(default_factory=dict)
     """By task, the model that a plain import made its first default, by nothing but the order of keys."""
+    feed_dates: dict[str, str] = field(default_factory=dict)
+    """By model, the feed's retirement date where it is not the catalog's."""
+    feed_fault: str | None = None
     files: list[str] = field(default_factory=list)
     left_out: dict[str, list[str]] = field(default_factory=dict)

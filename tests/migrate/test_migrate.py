@@ -1,0 +1,164 @@
+"""`migrate` rewrites the YAML and the code, or says what it leaves and why."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support.applications import priced
+from support.loopback import serving
+from support.node import link_packages, run
+from support.providers import TEXT, Providers
+from support.registries import ROOT, git
+
+CHAT = "client.chat.completions.create"
+
+
+def is_clean():
+    return not subprocess.run(["git", "status", "--porcelain"], capture_output=True).stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "before", "after"),
+    [
+        ("a.py", "Agent('openai:gpt-4o-mini')  # cheap", "Agent('openai:gpt-6-sol')  # cheap"),
+        ("a.py", f'{CHAT}(model="gpt-4o-mini", temperature=0, top_p=.5)', f'{CHAT}(model="gpt-6-sol")'),
+        ("a.py", f'{CHAT}(temperature=t, model="gpt-4o-mini", n=1)', f'{CHAT}(model="gpt-6-sol", n=1)'),
+        (
+            "a.py",
+            f'M = "gpt-4o-mini"\r\n{CHAT}(\r\n    model=M,\r\n    temperature=0,\r\n    max_tokens=900,  # é\r\n)\r\n',
+            f'M = "gpt-6-sol"\r\n{CHAT}(\r\n    model=M,\r\n    max_completion_tokens=900,  # é\r\n)\r\n',
+        ),
+        (
+            "a.ts",
+            f"{CHAT}({{ model: 'gpt-4o-mini', max_tokens, temperature: 0 }})",
+            f"{CHAT}({{ model: 'gpt-6-sol', max_completion_tokens: max_tokens }})",
+        ),
+        ("a.yaml", "# gpt-4o-mini é\nmodel: gpt-4o-mini\n", "# gpt-4o-mini é\nmodel: gpt-6-sol\n"),
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_name_keeps_its_form_and_a_file_its_bytes(application, name, before, after, encoding):
+    application.adopt({name: before.encode(encoding)})
+    assert application.run("migrate").code == 0
+    assert Path(name).read_bytes() == after.encode(encoding)
+    assert (application.run("check").code, application.diff().code) == (0, 0)
+    git("add", "--all")
+    git("commit", "-qm.")
+    assert "Nothing to migrate" in application.run("migrate").out and is_clean()
+
+
+@pytest.mark.parametrize(
+    ("code", "reason"),
+    [
+        ('embed(model="text-embedding-3-small")', "stored vectors"),
+        ('AzureOpenAI().ask(model="gpt-4o")', "deployment"),
+        ('ask(model="gpt-4o-mini")\nask(model="ft:gpt-4o-mini:team::1")', "fine-tune"),
+        (f'{CHAT}(model="gpt-4o-mini", **more)', "**kwargs"),
+        (f'{CHAT}(model="gpt-4o-mini", tools=tools)', "responses API"),
+        (f'{CHAT}(model="gpt-4o-mini", max_tokens=5)', "no room to reason"),
+        (f'{CHAT}(model="gpt-4o-mini" if a else "gpt-4.1-nano", temperature=0)', "also serves another model"),
+        ('client.messages.create(model="claude-haiku-4-5", tool_choice={"type": "any"})', "forces a tool"),
+    ],
+)
+def test_what_is_left_for_a_person(application, code, reason):
+    sonnet = priced("anthropic", 3, supports_forced_tool_use=False)
+    application.use_catalog(application.rows | {"claude-sonnet-5-5": sonnet})
+    application.adopt({"a.py": code})
+    result = application.run("migrate")
+    assert (result.code, reason in result.out, "a.py:" in result.out.partition("Left for you")[2]) == (1, True, True)
+    assert code.splitlines()[-1] in Path("a.py").read_text()
+
+
+def test_prose_prices_and_tests_stay_and_a_call_in_another_file_is_pointed_at(application):
+    others = {
+        "README.md": "gpt-4o-mini",
+        "table.py": 'PRICES = {"gpt-4o-mini": 1}',
+        "tests/test_a.py": 'ask(model="gpt-4o-mini")',
+        "call.py": f"\n{CHAT}(model=settings.MODEL, temperature=0)",
+    }
+    application.adopt(others | {"settings.py": 'MODEL = "gpt-4o-mini"'})
+    [migration] = application.run("migrate", "--format", "json").json["migrations"]
+    assert [(step["file"], step["line"]) for step in migration["left"]] == [("call.py", 2)]
+    assert {name: Path(name).read_text() for name in others} == others
+
+
+def test_the_yaml_moves_in_every_environment_and_the_old_model_stays_listed(application):
+    uses = """\
+configurations:
+  a: {model: "openai/gpt-4o-mini", parameters: {temperature: 0, max_tokens: 2000}} # keep
+roles:
+  r:
+    models: [openai/gpt-4.1-nano, openai/gpt-4o-mini]
+environments:
+  staging: {configurations: {a: {model: openai/gpt-4o-mini}}}
+"""
+    application.adopt({"a.py": ""}, also=["gpt-4o-mini", "gpt-4.1-nano"])
+    application.write(
+        {"registry.d/uses.yaml": uses, "registry.d/d.yaml": "overrides:\n  openai/gpt-4o-mini: {default_for: [chat]}\n"}
+    )
+    assert application.run("migrate").code == 0
+    assert Path("registry.d/uses.yaml").read_text() == uses.replace("gpt-4o-mini", "gpt-6-sol").replace(
+        "temperature: 0, ", ""
+    )
+    assert "0 errors, 0 warnings" in application.run("check").out
+    assert "openai/gpt-4o-mini" in Path("registry.d/imports.yaml").read_text()
+
+
+def test_a_dry_run_shows_the_patch_the_bill_and_the_others(application):
+    application.adopt({"a.py": 'KEY = "hunter2"\nask(model="gpt-4o-mini")\n'})
+    application.record(**{"gpt-4o-mini": 10_000})
+    out = application.run("migrate", "--dry-run", "--usage", "usage-profile.json").out
+    assert '+ask(model="gpt-6-sol")' in out and "$1.00 → $10.00" in out and "Test the new model" in out
+    assert "gpt-4.1-nano" not in out and "hunter2" not in out and is_clean()  # The calls would not fit that one.
+    assert "Or openai/gpt-4.1-nano: $0.5 / $2 per Mtok" in application.run("migrate", "--dry-run").out
+
+
+def test_check_gives_the_same_successor_with_no_catalog(application):
+    application.adopt({"a.py": 'ask(model="gpt-4o-mini")'})
+    assert "its successor, openai/gpt-6-sol" in application.run("check").out
+
+
+@pytest.mark.parametrize(
+    ("new", "says"), [("gpt-4-turbo", "not active"), ("text-embedding-3-large", "lacks chat"), ("gtp", "nothing for")]
+)
+def test_a_new_model_that_does_not_suit_changes_nothing(application, new, says):
+    application.adopt({"a.py": 'ask(model="gpt-4o-mini")'})
+    result = application.run("migrate", "gpt-4o-mini", new)
+    assert (result.code, says in result.err, is_clean()) == (2, True, True)
+
+
+PYTHON = """import sys
+from openai import OpenAI
+
+reply = OpenAI(base_url=sys.argv[1], api_key="k").chat.completions.create(
+    model="gpt-4o-mini", messages=[{"role": "user", "content": "Hi"}], temperature=0.2, max_tokens=2000
+)
+print(reply.choices[0].message.content)
+"""
+TYPESCRIPT = """import OpenAI from "openai";
+
+const reply = await new OpenAI({ baseURL: process.argv[2], apiKey: "k" }).chat.completions.create({
+  model: "gpt-4o-mini",
+  messages: [{ role: "user", content: "Hi" }],
+  temperature: 0.2,
+  max_tokens: 2000,
+});
+console.log(reply.choices[0].message.content);
+"""
+
+
+@pytest.mark.slow
+def test_migrated_code_runs_on_the_real_sdks_where_a_swap_of_the_name_fails(application):
+    application.adopt({"app.py": PYTHON, "app.mts": TYPESCRIPT, ".gitignore": "node_modules\n"})
+    assert application.run("migrate").code == 0
+    application.write({"swapped.py": PYTHON.replace("gpt-4o-mini", "gpt-6-sol")})
+    link_packages(ROOT / "examples/typescript", ".")
+    run("node_modules/.bin/tsc", "--module", "nodenext", "--target", "es2022", "--skipLibCheck", "app.mts")
+    with serving(Providers()) as (url, seen):
+        programs = [(sys.executable, "app.py"), ("node", "app.mjs"), (sys.executable, "swapped.py")]
+        done = [subprocess.run([*one, f"{url}/openai/v1"], capture_output=True, text=True) for one in programs]
+    assert [(one.returncode, one.stdout.strip()) for one in done] == [(0, "".join(TEXT))] * 2 + [(1, "")]
+    assert {json.loads(request.body)["model"] for request in seen} == {"gpt-6-sol"}
