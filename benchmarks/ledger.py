@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from importlib import import_module
 from multiprocessing import get_context
@@ -78,6 +79,20 @@ def call(router: Router) -> None:
     route = router.resolve("t", "r")
     assert route is not None
     router.client(route).chat(MESSAGES, max_tokens=50)
+
+
+def attached(router: Router, url: str) -> Callable[[], Times]:
+    """The team's own SDK, with and without the router's HTTP client."""
+    client, route = router.http_client(tenant="t", role="r"), router.resolve("t", "r")
+    assert route is not None
+    sdks = [openai.OpenAI(base_url=url, api_key="none", max_retries=0, http_client=one) for one in (None, client)]
+
+    def ask(sdk: openai.OpenAI) -> None:
+        sdk.chat.completions.create(
+            model=route.upstream, messages=[], extra_body={"messages": MESSAGES, "max_tokens": 50}
+        )
+
+    return lambda: Times(*([seconds(partial(ask, sdk)) for _ in range(CALLS)] for sdk in sdks))
 
 
 def ours(router: Router, url: str) -> Callable[[], Times]:
@@ -206,8 +221,11 @@ def compare(folder: Path, address: str, unsynced: str, synced: str) -> None:
         call(routers["SQLite, a million rows"])
         pile_up(folder / "full.db")
         sides = {name: ours(router, address) for name, router in routers.items()}
+        sides["attached"] = attached(routers["SQLite"], address)
         results = by_turns(sides | {"LiteLLM": stack.enter_context(litellm(address))})
-    peer = results.pop("LiteLLM")
+    peer, own_sdk = results.pop("LiteLLM"), results.pop("attached")
+    detail = f"{own_sdk.added:.2f} ms added against {results['SQLite'].added:.2f} ms"
+    report("http_client, SQLite", detail, own_sdk.added / results["SQLite"].added, "of what our client adds", most=1)
     for name, times in results.items():
         detail = (
             f"{times.added:.2f} ms added against {peer.added:.2f} ms; the SDK takes {median(times.bare) * 1000:.2f}"

@@ -97,7 +97,7 @@ def required(store: Store, entry: Configuration | None, capability: str | None) 
     requires = set(entry.requires if entry else ())
     if entry and capability in TASKS and capability not in requires and task_of(store, entry) not in (None, capability):
         requires -= BUILT_IN_CAPABILITIES.keys()
-    return frozenset(requires if capability is None else {*requires, capability})
+    return frozenset(requires if not capability else {*requires, capability})
 
 
 def configured(store: Store, entry: Configuration, demand: Demand, preferred: str | None = None) -> Iterator[Choice]:

@@ -9,6 +9,7 @@ from modelreg import Cost, Model, Usage
 from modelreg._capabilities import TASKS
 from modelreg._pricing import BY_NAME, SERVED_FIELDS, period_at
 from modelreg_compiler.display import periods_in_force
+from modelreg_compiler.migrate import Candidate, candidates_in, imported_catalog
 from modelreg_compiler.usage import number
 
 from ..service import Current, Service
@@ -16,6 +17,14 @@ from . import charts, words
 from .rendering import page
 
 router = APIRouter()
+
+
+def _candidates(service: Service, model: Model) -> list[Candidate]:
+    """What `migrate` would offer for a model that has a retirement date."""
+    if model.retires is None:
+        return []
+    registry = service.registry
+    return candidates_in(registry, imported_catalog(service.snapshot.catalog, registry.today), model)
 
 
 def _calculator_fields(service: Service, model: Model) -> tuple[list[str], dict[str, list[str]]]:
@@ -72,6 +81,7 @@ def model_page(request: Request, service: Current, model_id: str) -> Response:
         chart=charts.price_history(model, service.now),
         period_at=period_at,
         others=others,
+        candidates=_candidates(service, model),
         uses=[(owner, str(place)) for owner, key, place in snapshot.catalog.uses() if key == model.key],
         fields=fields,
         choices=choices,

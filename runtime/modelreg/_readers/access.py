@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from enum import Enum
 from functools import lru_cache
 from numbers import Number
+from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
 Fields = dict[str, Any]
@@ -69,7 +70,9 @@ def _attribute(node: Any, name: str) -> Any:
     extra: Any = getattr(node, "__pydantic_extra__", False)
     if extra is False:
         value = getattr(node, name, None)
-        return None if callable(value) else value
+        if isinstance(value, MethodType):
+            return value() if name == "usage" else None  # An older pydantic-ai result has its usage as a method.
+        return None if isinstance(value, FunctionType | BuiltinFunctionType | type) else value
     # Most names that are asked for are absent, and pydantic is slow to say so.
     if name in node.__dict__ or not extra:
         return node.__dict__.get(name)

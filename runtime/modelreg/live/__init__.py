@@ -18,6 +18,7 @@ from ._errors import (
 )
 from ._ledger import Degraded, Ledger, LedgerRow, Spend
 from ._replies import CacheBreakpoint, Reply, ToolCall
+from ._reservation import Reservation
 from ._route import Route
 from ._router import Router
 
@@ -38,6 +39,7 @@ __all__ = [
     "LiveError",
     "ProviderError",
     "Reply",
+    "Reservation",
     "Route",
     "Router",
     "Spend",

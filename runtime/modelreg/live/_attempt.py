@@ -10,13 +10,14 @@ from .._pricing import Cost, Usage
 from .._records import Identity, Limits, Model
 from ._adapters import Adapter, Exchange, Target
 from ._ceilings import ceilings, text_bytes
-from ._errors import LiveError, ProviderError
-from ._recording import priced
+from ._errors import LiveError
+from ._recording import charged, priced
 from ._replies import Output
 from ._route import Endpoint, Route
 from ._tasks import Task
 
 _BYTES_PER_TOKEN = 4
+_ABANDONED_OUTPUT = 4096  # A call that outlasts its caller's patience is mostly a long one.
 _NO_USAGE = ("the provider reported no usage",)
 
 
@@ -24,7 +25,8 @@ _NO_USAGE = ("the provider reported no usage",)
 class Attempt:
     route: Route
     chooser: Chooser
-    adapter: Adapter
+    adapter: Adapter | None
+    """None for a request that the caller's own SDK makes."""
     target: Target
     key: str | None
     task: Task
@@ -33,6 +35,8 @@ class Attempt:
     ceiling_tokens: int = 0
     ceiling_usd: Decimal | None = None
     responses: int = 0
+    is_sent: bool = False
+    timed_out: bool = False
 
     @property
     def endpoint(self) -> Endpoint:
@@ -68,9 +72,9 @@ class Attempt:
         model = substitute or route.model
         is_unlisted = identity and identity.match == "base" and not substitute
         return {
-            "model": route.upstream if is_unlisted else model.key,
-            "provider": route.provider,
-            "model_id": model.id,
+            "model": route.upstream if is_unlisted or not model.id else model.key,
+            "provider": route.provider or None,
+            "model_id": model.id or None,
             "served_model": self.exchange.model,
             "region": self._region() or (usage.region if usage else None),
         }
@@ -99,24 +103,22 @@ class Attempt:
         """The row's usage and cost. Budgets are charged an estimate for whatever was served and is not known."""
         usage = self.exchange.usage
         if usage is not None and (output is not None or self.exchange.billed):
-            cost = self._cost(usage)
-            return priced(usage, cost) | (
-                {} if cost.priced else {"charged_usd": self._unpriced_charge(usage, cost)}
-            ), cost
+            return charged(usage, self._cost, self.ceiling_usd or Decimal(0)), self._cost(usage)
         if usage is None and output is None and not self.exchange.answered:
-            # A refusal or a failure is free. Of a call that its caller gave up on, nobody knows.
-            gave_up = error is None or (isinstance(error, ProviderError) and not (error.status or error.transient))
-            cost = Cost(Decimal(0), _NO_USAGE if gave_up else (), self.route.model, None, Usage(requests=0))
-            return priced(Usage(requests=0), cost), cost
+            # A refusal or a failure is free. A provider goes on with a call that nobody waits for, and bills it.
+            is_abandoned = self.is_sent and (error is None or self.timed_out)
+            cost = Cost(Decimal(0), _NO_USAGE if is_abandoned else (), self.route.model, None, Usage(requests=0))
+            tokens, usd = self.abandoned_charge() if is_abandoned else (0, Decimal(0))
+            return priced(Usage(requests=0), cost) | {"charged_tokens": tokens, "charged_usd": usd}, cost
         usage = usage or Usage()
         cost = Cost(Decimal(0), _NO_USAGE, self.route.model, None, usage)
         tokens, usd = self._estimate(usage, max(streamed, len(output.content) if output else 0))
         return priced(usage, cost) | {"charged_tokens": tokens, "charged_usd": usd}, cost
 
-    def _unpriced_charge(self, usage: Usage, cost: Cost) -> Decimal:
-        """What to charge for known usage with no price: the standard rates, or failing that what was reserved."""
-        standard = self._cost(usage.replace(service_tier=None, region=None))
-        return standard.total if standard.priced else max(cost.total, self.ceiling_usd or Decimal(0))
+    def abandoned_charge(self) -> tuple[int, Decimal]:
+        """Estimate the tokens and USD of a request that was sent, and timed out or was cancelled before any reply."""
+        written = min(self.task.options.get("max_tokens", _ABANDONED_OUTPUT), _ABANDONED_OUTPUT)
+        return self._estimate(Usage(output_tokens=written), 0)
 
     def _estimate(self, usage: Usage, characters: int) -> tuple[int, Decimal]:
         """Estimate unknown usage: from the length of a chat's text, and for other calls as what was reserved."""

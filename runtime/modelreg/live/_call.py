@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import fields, replace
 from datetime import UTC, datetime
+from decimal import Decimal
 from threading import Lock
 from typing import Any, NamedTuple
 
@@ -37,6 +38,7 @@ from ._suitability import check
 from ._tasks import Task, with_defaults
 
 DEFAULT_TIMEOUT_SECONDS = 600
+_BEDROCK_OUTPUT = 16_384  # Bedrock takes all of `max_tokens` from the quota while a call runs.
 
 
 class Services(NamedTuple):
@@ -50,9 +52,10 @@ class Services(NamedTuple):
     ignore: tuple[str, ...]
 
 
-def _default_output(task: Task, limits: Limits) -> int:
+def _default_output(task: Task, limits: Limits, endpoint: Endpoint) -> int:
     """The model's limit, leaving room for the prompt where the two share a small window."""
-    return min(limits.output, max(limits.context - text_bytes(task), limits.context // 4, 1))
+    most = min(limits.output, _BEDROCK_OUTPUT) if endpoint.api == "bedrock" else limits.output
+    return min(most, max(limits.context - text_bytes(task), limits.context // 4, 1))
 
 
 def _exchange(adapter: Adapter, target: Target, task: Task) -> Exchange:
@@ -75,6 +78,7 @@ class Call:
         self._failover = failover
         self._task = task
         self._started = services.clock()
+        self._at = datetime.fromtimestamp(self._started, UTC)
         self._stopwatch = time.perf_counter()
         self._id = new_call_id(self._started)
         self._tried: set[tuple[str, str]] = set()
@@ -83,9 +87,11 @@ class Call:
         self._again: Route | None = None
         self._attempt: Attempt | None = None
         self._attempts = 0
+        self._abandoned: list[tuple[int, Decimal]] = []
+        """The estimated tokens and USD of earlier attempts that timed out, which the provider bills all the same."""
         self._error: LiveError | None = None
         self._lock = Lock()  # A cancelled task may close the call while a worker thread still begins it.
-        self._closed = False
+        self.is_closed = False
         self.output: Output | None = None
         self.streamed = 0
         """Characters already handed to the caller. After the first, another route cannot take over."""
@@ -100,21 +106,28 @@ class Call:
         routes = self._services.routing.routes(request_of(self._first), self._first.project)
         if self._task.operation == "embed":  # Another model's vectors would not match those already stored.
             routes = [route for route in routes if route.model.name == self._first.model.name]
+        routes = list(filter(self._is_usable, routes))
         routes.sort(key=lambda route: route.model.key != self._first.model.key)
         return next((route for route in routes if (route.provider, route.upstream) not in self._tried), None)
+
+    def _is_usable(self, route: Route) -> bool:
+        """Whether the call could fail over to a route. Our client can write a request for any."""
+        return True
 
     def begin(self) -> Attempt:
         """The next attempt, with its reservation made. Raises the last error when no route is left."""
         with self._lock:
-            while not self._closed and (route := self._next_route()):
+            while not self.is_closed and (route := self._next_route()):
                 self._tried.add((route.provider, route.upstream))
                 try:
-                    self._attempt = self._prepare(route)
+                    earlier, self._attempt = self._attempt, self._prepare(route)
                 except (BudgetExceeded, InvalidCall, KeyUnavailable, UnsupportedProvider) as error:
                     if self._error:
                         self._error.add_note(f"Then {route.model.key} was passed over: {error}")
                     self._error = self._error or error
                     continue
+                if earlier and earlier.timed_out:
+                    self._abandoned.append(earlier.abandoned_charge())
                 self._attempts += 1
                 self._error = None
                 return self._attempt
@@ -146,7 +159,7 @@ class Call:
         limits = registry.limits(model.key, betas=betas)
         check(task, model, limits, chooser.tenant.allowed_capabilities if chooser.tenant else None)
         if task.is_chat and (caps.exist or api == "anthropic"):
-            options.setdefault("max_tokens", _default_output(task, limits))
+            options.setdefault("max_tokens", _default_output(task, limits, endpoint))
         task = replace(task, options=options)
         request_fixes = self._services.sdks.request_fixes(endpoint, route.upstream) | self._request_fixes.get(
             model.key, frozenset()
@@ -158,11 +171,14 @@ class Call:
         key = endpoint.key and read_key(endpoint.key)
         if endpoint.api in CLOUDS:  # Their credentials can be unusable, which must show before anything is reserved.
             self._services.sdks.sync(adapter, endpoint, key)
-        at = datetime.fromtimestamp(self._started, UTC)
-        attempt = Attempt(route, chooser, adapter, target, key, task, exchange, at)
+        return self._reserved(Attempt(route, chooser, adapter, target, key, task, exchange, self._at), limits)
+
+    def _reserved(self, attempt: Attempt, limits: Limits) -> Attempt:
+        """Hold the most that the attempt can use, or raise `BudgetExceeded`."""
         attempt.set_ceiling(limits)
+        caps = Caps.of(attempt.chooser.tenant, attempt.chooser.role)
         self._services.accounts.reserve(
-            self._id, caps, self._started, attempt.ceiling_tokens, attempt.ceiling_usd, model.key
+            self._id, caps, self._started, attempt.ceiling_tokens, attempt.ceiling_usd, attempt.route.model.key
         )
         return attempt
 
@@ -200,7 +216,7 @@ class Call:
             route, exchange = attempt.route, attempt.exchange
             own_timeout = "timeout" in self._task.options or "timeout" in route.parameters
             fault = fault_of(error, route.provider, attempt.key, own_timeout)
-            self._error = fault.error
+            self._error, attempt.timed_out = fault.error, fault.timed_out
             if self._retry_with_fix(attempt, fault.error):
                 return
             if fault.cooldown:
@@ -219,11 +235,14 @@ class Call:
     def close(self) -> None:
         """Write the call's one row, however it ended. A call that was never sent has none."""
         with self._lock:
-            attempt, was_closed, self._closed = self._attempt, self._closed, True
+            attempt, was_closed, self.is_closed = self._attempt, self.is_closed, True
             if was_closed or attempt is None:
                 return
             route, registry = attempt.route, attempt.chooser.registry
             values, cost = attempt.charge(self.output, self.streamed, self._error)
+            for tokens, usd in self._abandoned:
+                values["charged_tokens"] += tokens
+                values["charged_usd"] += usd
             if self.output is not None:
                 output = {field.name: getattr(self.output, field.name) for field in fields(Output)}
                 self.reply = Reply(

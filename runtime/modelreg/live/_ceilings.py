@@ -49,8 +49,12 @@ def audio_seconds(audio: bytes) -> float | None:
 def _chat_ceilings(task: Task, limits: Limits, size: int) -> Iterator[Usage]:
     media = task.media()
     tokens = size + _TOKENS_FOR_TOOL_SUPPORT * bool(task.tools)
-    if media:  # Audio and documents have no bound short of the window.
-        extra = _TOKENS_FOR_IMAGE_INPUT * len(media) if set(media) == {"image_url"} else limits.input
+    if media or task.has_hidden_input:  # Audio and documents have no bound short of the window.
+        extra = (
+            _TOKENS_FOR_IMAGE_INPUT * len(media)
+            if set(media) == {"image_url"} and not task.has_hidden_input
+            else limits.input
+        )
         tokens = max(tokens, min(tokens + extra, limits.input))
     output = task.options.get("max_tokens", limits.output) * task.options.get("n", 1)
     dearer = [{"cache_write_tokens": tokens, "reasoning_tokens": output}]

@@ -165,8 +165,10 @@ class Client(_Operations[Reply, Stream]):
         try:
             while call.output is None:
                 attempt = call.begin()
+                assert attempt.adapter is not None
                 try:
                     sdk = self._services.sdks.sync(attempt.adapter, attempt.endpoint, attempt.key)
+                    attempt.is_sent = True
                     for send in attempt.exchange.sends:
                         response = send(sdk)
                         if attempt.task.operation == "stream":
@@ -190,7 +192,7 @@ class Client(_Operations[Reply, Stream]):
         return Stream(call, self._pieces(call))
 
 
-def _off_the_loop(function: Callable[..., T], *arguments: object) -> Awaitable[T]:
+def off_the_loop(function: Callable[..., T], *arguments: object) -> Awaitable[T]:
     """Run blocking ledger work in a thread. It finishes even if the task is cancelled."""
     return asyncio.shield(asyncio.get_running_loop().run_in_executor(None, function, *arguments))
 
@@ -201,9 +203,11 @@ class AsyncClient(_Operations[Coroutine[Any, Any, Reply], AsyncStream]):
     async def _pieces(self, call: Call) -> AsyncGenerator[str, None]:
         try:
             while call.output is None:
-                attempt = await _off_the_loop(call.begin)
+                attempt = await off_the_loop(call.begin)
+                assert attempt.adapter is not None
                 try:
                     sdk = self._services.sdks.asynchronous(attempt.adapter, attempt.endpoint, attempt.key)
+                    attempt.is_sent = True
                     for send in attempt.exchange.sends:
                         response = await send(sdk)
                         if attempt.task.operation == "stream":
@@ -217,9 +221,9 @@ class AsyncClient(_Operations[Coroutine[Any, Any, Reply], AsyncStream]):
                                 await (getattr(response, "aclose", None) or response.close)()
                         call.finish(response)
                 except Exception as error:
-                    await _off_the_loop(call.failed, error)
+                    await off_the_loop(call.failed, error)
         finally:
-            await _off_the_loop(call.close)
+            await off_the_loop(call.close)
 
     async def _run(self, task: Task) -> Reply:
         call = self._call(task)

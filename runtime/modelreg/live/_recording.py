@@ -1,7 +1,10 @@
 """A ledger row from what a call used."""
 
 import json
+import logging
+from collections.abc import Callable
 from datetime import UTC, datetime
+from decimal import Decimal
 from hashlib import sha256
 from typing import Any
 from uuid import uuid4
@@ -12,6 +15,7 @@ from .._registry import Registry
 from ._ledger import LedgerRow
 
 _TOKEN_FIELDS = [field for field in Usage.FIELDS if field.endswith("_tokens")]
+_log = logging.getLogger("modelreg.live")
 
 
 def new_call_id(started: float) -> str:
@@ -31,6 +35,17 @@ def priced(usage: Usage, cost: Cost) -> dict[str, Any]:
         "unpriced": cost.unpriced,
         "charged_tokens": count_with_steps(usage, "input_tokens") + count_with_steps(usage, "output_tokens"),
         "charged_usd": cost.total,
+    }
+
+
+def charged(usage: Usage, price: Callable[[Usage], Cost], reserved: Decimal = Decimal(0)) -> dict[str, Any]:
+    """A row's usage and cost. With no price, budgets are charged the standard rates, or else what was `reserved`."""
+    cost = price(usage)
+    if cost.priced:
+        return priced(usage, cost)
+    standard = price(usage.replace(service_tier=None, region=None))
+    return priced(usage, cost) | {
+        "charged_usd": standard.total if standard.priced else max(cost.total, standard.total, reserved)
     }
 
 
@@ -59,18 +74,22 @@ def recorded_row(
     *,
     provider: str | None,
     project: str | None,
-    region: str | None,
     started: float,
-    idempotency_key: str | None,
-    part_of: str | None,
+    region: str | None = None,
+    idempotency_key: str | None = None,
+    part_of: str | None = None,
 ) -> LedgerRow:
     """The row for a call that was made elsewhere."""
     identity = registry.identify(identifier or "", provider)
     if part_of:  # These belong to the job's parts, as its tokens do.
         usage = usage.replace(steps=(), reported_cost=None)
-    cost = registry.cost(
-        identifier or "", usage, provider, datetime.fromtimestamp(started, UTC), request.tenant, region
-    )
+    at = datetime.fromtimestamp(started, UTC)
+
+    def price(usage: Usage) -> Cost:
+        return registry.cost(identifier or "", usage, provider, at, request.tenant, region)
+
+    if request.tenant is not None and registry.tenant(request.tenant) is None:
+        _log.warning("the registry has no tenant %r, so this call counts against no budget", request.tenant)
     model = identity.model if identity and not identity.unpriced else None
     keyed = idempotency_key is not None and sha256(json.dumps([request.tenant, idempotency_key]).encode()).hexdigest()
     return LedgerRow(
@@ -83,5 +102,5 @@ def recorded_row(
         region=region or (identity.region if identity else None),
         part_of=part_of,
         **attribution(registry, request, project, started),
-        **(_own_units(usage, cost, identifier is not None) if part_of else priced(usage, cost)),
+        **(_own_units(usage, price(usage), identifier is not None) if part_of else charged(usage, price)),
     )

@@ -3,11 +3,13 @@
 import asyncio
 import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from datetime import datetime
 from hashlib import sha256
 from pathlib import Path
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from prometheus_client import CollectorRegistry
 
@@ -24,10 +26,17 @@ from ._errors import LedgerError, LedgerUnavailable
 from ._health import Health
 from ._ledger import Degraded, Ledger, LedgerRow, spend_store_of
 from ._recording import recorded_row
+from ._reservation import Reservation, reserved
 from ._route import Route
 from ._routing import Routing
+from ._scope import Scope
 from ._telemetry import telemetry_for
 from ._upkeep import Upkeep
+
+if TYPE_CHECKING:
+    import httpx2
+
+_NO_SCOPE = Scope()
 
 
 def _state_folder() -> Path:
@@ -63,6 +72,7 @@ class Router:
         ignored = names("ignore", ignore)
         state = Path(state_dir).absolute() if state_dir else _state_folder()
         self._clock = clock
+        self._scope = ContextVar("modelreg_scope", default=_NO_SCOPE)
         self._artifact = Artifact(artifact, artifact_token, state / "artifacts", clock)
         self.ledger = Ledger(ledger)
         spool = state / "spool" / sha256(str(spend_store_of(self.ledger).url).encode()).hexdigest()[:24]
@@ -205,6 +215,69 @@ class Router:
 
     def async_client(self, route: Route, *, failover: bool = False) -> AsyncClient:
         return AsyncClient(self._services, route, failover)
+
+    @contextmanager
+    def scope(
+        self,
+        *,
+        tenant: str | None = None,
+        role: str | None = None,
+        configuration: str | None = None,
+        project: str | None = None,
+    ) -> Iterator[None]:
+        """Say whom the calls in the block are for, through `http_client` and `reserve`. Scopes nest.
+
+        Async tasks inherit the scope. A thread pool does not: fix the fields in `http_client` there.
+        """
+        token = self._scope.set(self._checked(Scope(tenant, role, configuration, project).over(self._scope.get())))
+        try:
+            yield
+        finally:
+            self._scope.reset(token)
+
+    def _checked(self, scope: Scope) -> Scope:
+        """Raise `ValueError` for a name that the registry lacks: a slip must not escape a budget."""
+        self._routing.chooser(scope.request(""))
+        return scope
+
+    def _attached(self, options: dict[str, Any]) -> tuple[Services, Callable[[], Scope], dict[str, Any]]:
+        fixed = self._checked(Scope._make(options.pop(name, None) for name in Scope._fields))
+        return self._services, lambda: fixed.over(self._scope.get()), options
+
+    def http_client(self, **options: Any) -> "httpx2.Client":
+        """A client to hand to an SDK as its `http_client`. Each billed request gets a reservation and a row.
+
+        `tenant`, `role`, `configuration` and `project` fix those fields of the scope. Other options, such as `verify`
+        and `proxy`, are httpx2's.
+        """
+        from ._attached import http_client
+
+        return http_client(*self._attached(options))
+
+    def async_http_client(self, **options: Any) -> "httpx2.AsyncClient":
+        """`http_client` for an async SDK."""
+        from ._attached import async_http_client
+
+        return async_http_client(*self._attached(options))
+
+    def reserve(
+        self,
+        model: str,
+        usage_at_most: Usage,
+        *,
+        provider: str | None = None,
+        tenant: str | None = None,
+        role: str | None = None,
+        configuration: str | None = None,
+        project: str | None = None,
+    ) -> AbstractContextManager[Reservation]:
+        """Hold a budget around a call that any SDK makes. Raises `BudgetExceeded` if `usage_at_most` would not fit.
+
+        Give the response to the reservation's `record`. Without one, all that was reserved is charged, unless the
+        block raised the provider's HTTP error.
+        """
+        scope = Scope(tenant, role, configuration, project).over(self._scope.get())
+        return reserved(self._services, model, usage_at_most, scope, provider)
 
     def record(
         self,

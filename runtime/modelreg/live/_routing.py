@@ -29,20 +29,21 @@ class Routing:
     def routes(self, request: Request, project: str | None, most: int | None = None) -> list[Route]:
         chooser = self.chooser(request)
         choices = self.choices(chooser)
+        taken = [choice for choice in choices if choice.model and not choice.refusal][:most]
+        return [self.route(chooser, choices, choice, request, project) for choice in taken]
+
+    @staticmethod
+    def route(chooser: Chooser, choices: list[Choice], choice: Choice, request: Request, project: str | None) -> Route:
+        assert choice.model is not None
         entry = chooser.enabled_configuration
-        taken = [choice for choice in choices if not choice.refusal][:most]
-        return [
-            Route(
-                model=choice.model,
-                upstream=choice.upstream or choice.model.upstream,
-                base_url=Endpoint.of(chooser, choice.model).base_url,
-                reasons=explained(choices, choice),
-                system_prompt=entry.full_prompt if entry else "",
-                parameters=entry.parameters if entry else FrozenDict(),
-                project=project,
-                digest=chooser.registry.digest,
-                _request=request,
-            )
-            for choice in taken
-            if choice.model
-        ]
+        return Route(
+            model=choice.model,
+            upstream=choice.upstream or choice.model.upstream,
+            base_url=Endpoint.of(chooser, choice.model).base_url,
+            reasons=explained(choices, choice),
+            system_prompt=entry.full_prompt if entry else "",
+            parameters=entry.parameters if entry else FrozenDict(),
+            project=project,
+            digest=chooser.registry.digest,
+            _request=request,
+        )

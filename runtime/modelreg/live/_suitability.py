@@ -45,16 +45,21 @@ def _check_options(task: Task, model: Model, limits: Limits) -> None:
         raise InvalidCall(f"{name} is {task.options[name]!r}, which {model.key} refuses{when}")
 
 
-def check(task: Task, model: Model, limits: Limits, allowed: frozenset[str] | None) -> None:
-    """Raise `InvalidCall` for what the model or the tenant's allow-list rules out."""
+def check_allowed(task: Task, allowed: frozenset[str] | None) -> None:
+    """Raise `InvalidCall` if the task uses a capability that the tenant is not allowed."""
     needed = task.capabilities()
     used = needed | {"web_search"} if _searches(task) else needed
     if allowed is not None and (barred := used - allowed):
         raise InvalidCall(f"the tenant is not allowed {', '.join(sorted(barred))}")
+
+
+def check(task: Task, model: Model, limits: Limits, allowed: frozenset[str] | None) -> None:
+    """Raise `InvalidCall` for what the model or the tenant's allow-list rules out."""
+    check_allowed(task, allowed)
     for name, instead in _NOT_OPTIONS.items():
         if name in task.options:
             raise InvalidCall(f"{name} is not an option: {instead}")
-    if lacking := needed - model.capabilities:
+    if lacking := task.capabilities() - model.capabilities:
         raise InvalidCall(f"{model.key} lacks {', '.join(sorted(lacking))}")
     if task.operation == "translate" and "translation" in model.refuses:
         raise InvalidCall(f"{model.key} transcribes, but does not translate")

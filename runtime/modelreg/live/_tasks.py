@@ -33,6 +33,12 @@ class Task:
     texts: Sequence[str] = ()
     audio: bytes = field(default=b"", repr=False)
     filename: str = ""
+    has_hidden_input: bool = False
+    """Whether the provider adds input that we cannot see, such as an earlier response or search results."""
+
+    @property
+    def capability(self) -> str:
+        return _TASKS[self.operation]
 
     @property
     def is_chat(self) -> bool:

@@ -90,6 +90,8 @@ def _output(body, server, text):
 
 
 def responses(body, server):
+    if isinstance(body.get("input"), str):
+        body = body | {"input": [{"role": "user", "content": [{"type": "input_text", "text": body["input"]}]}]}
     _check(body, server)
     text = pieces(bound_schema(body.get("text", {}).get("format", {})))
     started = {"id": new_id("resp_"), "object": "response", "created_at": 1, "model": body["model"], "error": None}

@@ -11,7 +11,18 @@ from ..._registry import Registry
 from .._errors import UnsupportedProvider
 from .._keys import read_key
 from .._route import Endpoint
-from .base import NO_KEY, Adapter, Exchange, Target, raise_error_in, readable, unstreamed
+from .base import (
+    NO_KEY,
+    Adapter,
+    Exchange,
+    Json,
+    ReplyError,
+    Target,
+    UnusableReplyError,
+    raise_error_in,
+    readable,
+    unstreamed,
+)
 from .clouds import BY_HAND, CLOUDS
 from .faults import fault_of
 from .request_fixes import RequestFix, fix_for, lasting_fixes
@@ -20,9 +31,12 @@ __all__ = [
     "CLOUDS",
     "Adapter",
     "Exchange",
+    "Json",
+    "ReplyError",
     "RequestFix",
     "SdkPool",
     "Target",
+    "UnusableReplyError",
     "adapter_for",
     "api_of",
     "fault_of",
@@ -55,6 +69,8 @@ def _makers_apis(registry: Registry, model: Model) -> Iterator[str]:
 
 def api_of(registry: Registry, endpoint: Endpoint, model: Model) -> str:
     """The API that the model speaks. On a cloud its `endpoints` tell, or else its maker or the model it extends."""
+    if endpoint.api == "azure" and ("messages" in model.endpoints or model.maker == "anthropic"):
+        return "anthropic"
     if endpoint.api not in _SERVED:
         return endpoint.api
     served = _SERVED[endpoint.api]

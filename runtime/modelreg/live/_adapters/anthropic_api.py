@@ -1,6 +1,7 @@
 """Claude, on Anthropic's own API, Bedrock and Vertex."""
 
 import json
+import os
 from importlib.util import find_spec
 from typing import Any
 
@@ -30,7 +31,7 @@ _DELTA_FIELDS = {
 }
 # The version that the SDK asks for has no sampling parameters, and Bedrock has it for the newest models only.
 _SAMPLING = ("temperature", "top_p", "top_k")
-_SAMPLING_VERSION = "2023-06-01"
+SAMPLING_VERSION = "2023-06-01"
 _CLOUD_VERSIONS = {"bedrock": "bedrock-2023-05-31", "vertex": "vertex-2023-10-16"}
 _CLOUD_PACKAGES = {"bedrock": "botocore", "vertex": "google.auth"}
 
@@ -47,7 +48,30 @@ def _bedrock(endpoint: Endpoint, key: str, asynchronous: bool) -> Any:
     return sdk
 
 
+def _is_mantle(endpoint: Endpoint) -> bool:
+    """Whether it is Bedrock's other host, which speaks Anthropic's own protocol."""
+    return endpoint.api == "bedrock" and "mantle" in f"{endpoint.provider} {endpoint.base_url}"
+
+
+def _mantle(endpoint: Endpoint, key: str, asynchronous: bool) -> Any:
+    client = anthropic.AsyncAnthropicBedrockMantle if asynchronous else anthropic.AnthropicBedrockMantle
+    url = endpoint.base_url or f"https://bedrock-mantle.{endpoint.region}.api.aws/anthropic"
+    keys = {} if key == NO_KEY else aws_keys(endpoint, key)
+    return client(aws_region=endpoint.region, base_url=url, max_retries=0, **keys)
+
+
 def connect(endpoint: Endpoint, key: str, asynchronous: bool) -> Any:
+    sdk = _connect(endpoint, key, asynchronous)
+    # The SDK took these from the environment. They may hold the key of our own gateway, which is for no other host.
+    if endpoint.provider != "anthropic" or endpoint.own_address:
+        for line in os.environ.get("ANTHROPIC_CUSTOM_HEADERS", "").splitlines():
+            sdk._custom_headers.pop(line.partition(":")[0].strip(), None)  # noqa: SLF001 - there is no public way
+    return sdk
+
+
+def _connect(endpoint: Endpoint, key: str, asynchronous: bool) -> Any:
+    if _is_mantle(endpoint):
+        return _mantle(endpoint, key, asynchronous)
     if endpoint.api == "bedrock":
         return _bedrock(endpoint, key, asynchronous)
     if endpoint.api == "vertex":
@@ -59,7 +83,12 @@ def connect(endpoint: Endpoint, key: str, asynchronous: bool) -> Any:
             max_retries=0,
         )
     client = anthropic.AsyncAnthropic if asynchronous else anthropic.Anthropic
-    return client(api_key=key, base_url=endpoint.base_url or DEFAULT_URL, max_retries=0)
+    url = endpoint.base_url or DEFAULT_URL
+    if endpoint.api == "azure":  # Foundry serves Claude beside `/openai`, and takes its key as `x-api-key`.
+        url = f"{url.rstrip('/').removesuffix('/anthropic')}/anthropic"
+        headers: Any = {"X-Api-Key": key, "Authorization": anthropic.Omit()}
+        return client(api_key=key, base_url=url, max_retries=0, default_headers=headers)
+    return client(api_key=key, base_url=url, max_retries=0)
 
 
 def probe(sdk: Any, timeout: float) -> object:
@@ -134,13 +163,17 @@ def _require_cloud(endpoint: Endpoint) -> None:
 def exchange(target: Target, task: Task) -> Exchange:
     if not task.is_chat:
         raise UnsupportedProvider(f"Anthropic's API cannot {task.operation.replace('_', ' ')}")
+    if target.endpoint.api == "azure" and not target.endpoint.base_url:
+        raise UnsupportedProvider(f"provider {target.endpoint.provider} needs base_url")
     if target.endpoint.api in _CLOUD_VERSIONS:
         _require_cloud(target.endpoint)
     body, headers, streaming = body_of(target, task), target.headers, task.operation == "stream"
-    if target.endpoint.api in _CLOUD_VERSIONS:
+    if target.endpoint.api == "bedrock" and (tier := body.pop("service_tier", None)) not in (None, "auto"):
+        headers = {"X-Amzn-Bedrock-Service-Tier": tier.replace("standard_only", "default")} | headers
+    if target.endpoint.api in _CLOUD_VERSIONS and not _is_mantle(target.endpoint):
         body = {"anthropic_version": _CLOUD_VERSIONS[target.endpoint.api]} | body
     elif any(name in body for name in _SAMPLING):
-        headers = {"anthropic-version": _SAMPLING_VERSION} | headers
+        headers = {"anthropic-version": SAMPLING_VERSION} | headers
 
     def send(sdk: Any) -> Any:
         # The SDK has no argument for some of the body, and without a timeout it refuses a large max_tokens.

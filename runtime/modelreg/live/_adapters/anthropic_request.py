@@ -26,6 +26,7 @@ _CALL_ID = re.compile(r"[a-zA-Z0-9_-]{1,64}")
 _LACKING = """n seed presence_penalty frequency_penalty logit_bias logprobs top_logprobs verbosity audio modalities
     prediction web_search_options previous_response_id truncation safety_settings thinking_config""".split()
 _TIERS = {"auto": "auto"} | dict.fromkeys(("standard_only", "standard", "default"), "standard_only")
+_BEDROCK_TIERS = _TIERS | {name: name for name in ("priority", "flex", "reserved")}
 _MODES = {"auto": "auto", "none": "none", "required": "any"}
 
 
@@ -195,7 +196,9 @@ def body_of(target: Target, task: Task) -> Json:
         tools=[_tool(target, function) for function in tools.functions] + tools.hosted or None,
         tool_choice=_tool_choice(tools),
         stop_sequences=take_stop(options),
-        service_tier=None if compatible else take_tier(target, options, _TIERS),
+        service_tier=None
+        if compatible
+        else take_tier(target, options, _BEDROCK_TIERS if target.endpoint.api == "bedrock" else _TIERS),
         thinking=thinking,
         output_config={**given(effort=effort, format=shape), **options.pop("output_config", {})} or None,
         metadata=user and {"user_id": user},

@@ -13,7 +13,7 @@ from .._route import Endpoint
 from .base import NO_KEY, Json
 
 CLOUDS = HOSTED_APIS
-BY_HAND = "call it with its own SDK and add the usage with Router.record"
+BY_HAND = "call it with its own SDK, inside Router.reserve or before Router.record"
 _GOOGLE_SCOPES = ["https://www.googleapis.com/auth/cloud-platform"]
 
 

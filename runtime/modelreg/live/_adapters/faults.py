@@ -40,6 +40,8 @@ class Fault(NamedTuple):
     error: LiveError
     cooldown: Cooldown | None = None
     fails_over: bool = False
+    timed_out: bool = False
+    """The request was sent, and the wait for its reply ran out."""
 
 
 def _class_names(error: BaseException | None) -> Iterator[str]:
@@ -107,7 +109,9 @@ def _refusal(reply: ErrorReply, provider: str, message: str, own_timeout: bool) 
     status = reply.status
     # Gemini is told the call's timeout, and reports it as an error of its own.
     if own_timeout and ("deadline_exceeded" in reply.words or status == 499):
-        return Fault(ProviderError(f"{provider} did not answer within the call's timeout", provider, status))
+        return Fault(
+            ProviderError(f"{provider} did not answer within the call's timeout", provider, status), timed_out=True
+        )
     cooldown = _cooldown(reply)
     transient = cooldown is not None and (status == 429 or status >= 500)
     error = ProviderError(f"{provider} answered {status}: {message}", provider, status, reply.retry_after, transient)
@@ -126,9 +130,12 @@ def fault_of(error: Exception, provider: str, key: str | None, own_timeout: bool
         return _refusal(reply, provider, message, own_timeout)
     if names & _CREDENTIALS or "could not resolve credentials" in message.lower():
         return Fault(KeyUnavailable(f"the credentials for {provider} gave no token: {message}"), fails_over=True)
+    timed_out = bool(names & _WAITING) and not names & {"ConnectTimeout", "PoolTimeout"}
     if own_timeout and names & _WAITING and "ConnectTimeout" not in names:
-        return Fault(ProviderError(f"{provider} did not answer within the call's timeout", provider))
+        return Fault(
+            ProviderError(f"{provider} did not answer within the call's timeout", provider), timed_out=timed_out
+        )
     if names & (_NETWORK | _WAITING):
         unreached = ProviderError(f"{provider} could not be reached: {message}", provider, transient=True)
-        return Fault(unreached, Cooldown("provider", "network error"), fails_over=True)
+        return Fault(unreached, Cooldown("provider", "network error"), fails_over=True, timed_out=timed_out)
     return Fault(InvalidCall(f"the SDK for {provider} refused the call: {message}"))

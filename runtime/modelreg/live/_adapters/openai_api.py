@@ -1,6 +1,7 @@
 """OpenAI, Azure OpenAI, and compatible servers such as Ollama and vLLM."""
 
 import base64
+import re
 from array import array
 from collections.abc import Sequence
 from typing import Any
@@ -23,15 +24,16 @@ _MOST_TOKENS = 300_000
 
 
 def connect(endpoint: Endpoint, key: str, asynchronous: bool) -> Any:
-    if endpoint.api == "azure":
+    url = endpoint.base_url or DEFAULT_URL
+    if endpoint.api == "azure" and endpoint.api_version == "v1":  # That is a path, with OpenAI's own protocol.
+        url = re.sub(r"(/openai(/v1)?)?/*$", "/openai/v1", url, count=1)
+    if endpoint.api == "azure" and endpoint.api_version != "v1":
         azure = openai.AsyncAzureOpenAI if asynchronous else openai.AzureOpenAI
         sdk: Any = azure(
             azure_endpoint=str(endpoint.base_url), api_version=endpoint.api_version, api_key=key, max_retries=0
         )
     else:
-        sdk = (openai.AsyncOpenAI if asynchronous else openai.OpenAI)(
-            base_url=endpoint.base_url or DEFAULT_URL, api_key=key, max_retries=0
-        )
+        sdk = (openai.AsyncOpenAI if asynchronous else openai.OpenAI)(base_url=url, api_key=key, max_retries=0)
     # The SDK took these from the environment, where they belong to our own account at OpenAI.
     sdk.admin_api_key = None
     if endpoint.own_key or not is_openai_itself(endpoint):

@@ -113,7 +113,7 @@ def _take_text_settings(target: Target, options: Json) -> Json:
     return {**options.pop("text", {}), **given(format=shape, verbosity=options.pop("verbosity", None))}
 
 
-def _body(target: Target, task: Task) -> Json:
+def body_of(target: Target, task: Task) -> Json:
     options = shared_options(target, task)
     refuse(target, options, _CHAT_ONLY, "the Responses API")
     if options.get("background"):
@@ -156,7 +156,7 @@ class Responses(Exchange):
         # Azure's stable versions have chat completions only.
         outdated = target.endpoint.api == "azure" and str(target.endpoint.api_version) < _FIRST_AZURE_VERSION
         query = {"api-version": _AZURE_VERSION} if outdated else None
-        send = sender("responses.create", target, _body(target, task), stream=self._streaming, extra_query=query)
+        send = sender("responses.create", target, body_of(target, task), stream=self._streaming, extra_query=query)
         super().__init__(send, self._read_whole)
         self._provider, self._task = target.endpoint.provider, task
         self._done: list[Json] = []
