@@ -2,8 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PEERS := .venv-peers
+LOWEST := .venv-lowest
+EXTRAS := anthropic,bedrock,dashboard,gemini,openai,postgres,vertex
+TEST_TOOLS := pytest pytest-xdist markdown-it-py psutil
 
-.PHONY: demo docs quick test lint accuracy bench peers
+.PHONY: demo docs quick lowest test lint accuracy bench peers
 
 demo: $(VENV)/.base
 	$(BIN)/modelreg build
@@ -17,6 +20,14 @@ docs: $(VENV)/.base
 
 quick: $(VENV)/.dev
 	$(BIN)/pytest -q -n auto -m "not slow"
+
+# The quick tests and those of the SDKs, on the lowest versions that pyproject.toml allows.
+lowest: $(VENV)/.dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable '.[$(EXTRAS)]'
+	$(BIN)/uv pip install --quiet --python $(LOWEST) $(TEST_TOOLS)
+	$(LOWEST)/bin/pytest -q -n auto -m "not slow" --ignore tests/dashboard --ignore tests/clients
+	$(LOWEST)/bin/pytest -q -n auto tests/clients
 
 test: $(VENV)/.dev peers
 	$(BIN)/pytest -n auto

@@ -18,6 +18,9 @@ inputs:
   ignored-columns:
     description: What `--ignore-column` takes for the usage files, one to a line.
     default: ""
+  exports:
+    description: Committed exports that must be up to date, one to a line, such as `typescript src/models.ts`.
+    default: ""
   today:
     description: The UTC date for prices and for the rules that read the clock. The default is today.
     default: ""
@@ -51,7 +54,7 @@ runs:
       shell: bash
       env:
         PYTHON: ${{ steps.python.outputs.python-path }}
-        EXTRAS: ${{ contains(inputs.usage, '://') && '[postgres]' || '' }}
+        EXTRAS: ${{ contains(inputs.usage, '://') && '[postgres]' || inputs.gate != 'true' && '[live]' || '' }}
       run: |
         "$PYTHON" -m venv "$RUNNER_TEMP/modelreg"
         "$RUNNER_TEMP/modelreg/bin/python" -m pip install --quiet "$GITHUB_ACTION_PATH$EXTRAS"
@@ -74,3 +77,14 @@ runs:
       # -I keeps the pull request's own files off the import path.
       run: |
         "$RUNNER_TEMP/modelreg/bin/python" -I -X utf8 -m modelreg_compiler.github
+    - name: Check the exports
+      if: ${{ !cancelled() && inputs.exports != '' }}
+      shell: bash
+      env:
+        SOURCES: ${{ inputs.sources }}
+        EXPORTS: ${{ inputs.exports }}
+      run: |
+        xargs modelreg build --out "$RUNNER_TEMP/compiled" --format github <<< "$SOURCES"
+        while read -r kind file; do
+          [ -z "$kind" ] || modelreg export "$kind" --check --output "$file" --artifact "$RUNNER_TEMP/compiled"
+        done <<< "$EXPORTS"

@@ -22,15 +22,18 @@ def needs_extra(extra: str) -> Iterator[None]:
 
 @contextmanager
 def open_ledger(url: str) -> Iterator["Ledger"]:
-    """Open a ledger to read. A misspelt file name is an error, not a new and empty ledger."""
+    """Open a ledger to read. A wrong URL is an error, not a new and empty ledger."""
     with needs_extra("live"):
         from modelreg.live import Ledger, LedgerError
-        from modelreg.live._ledger import spend_store_of
+        from modelreg.live._ledger import database_of
     try:
         with Ledger(url) as ledger:
-            location = spend_store_of(ledger).url
+            database = database_of(ledger)
+            location = database.url
             if location.get_backend_name() == "sqlite" and not os.path.exists(location.database or ""):
                 raise ToolError(f"there is no ledger at {location.database}")
+            if not database.has_a_ledger():
+                raise ToolError(f"there is no ledger in {database.name}: it has none of modelreg's tables")
             yield ledger
     except LedgerError as error:
         raise ToolError(str(error)) from None

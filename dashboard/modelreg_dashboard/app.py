@@ -52,6 +52,7 @@ def app_for(workspace: Workspace, access: Access, ledger: str | None) -> FastAPI
     app.state.ledger = Ledger(ledger) if ledger else None
     app.state.spending = Spending(app.state.ledger) if ledger else None
     app.state.access = access
+    app.state.signer = None
     app.state.last_report = LastReport()
     proposes = isinstance(workspace, Upstream)
     # Routes are tried in order, so the busiest come first.

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi import Request as HttpRequest
 
 from modelreg import Usage
 from modelreg._choices import Request as Wanted
@@ -113,11 +114,12 @@ def resolve(
     response_class=Response,
     responses={200: {"content": {"application/vnd.sqlite3": {}}}, 304: {}, **problems()},
 )
-def artifact(service: Current, if_none_match: Annotated[str, Header()] = "") -> Response:
+def artifact(request: HttpRequest, service: Current, if_none_match: Annotated[str, Header()] = "") -> Response:
     """Download `registry.sqlite`. Send the last ETag as `If-None-Match` to get a 304 while it is unchanged."""
     snapshot = service.snapshot
-    headers = {"ETag": snapshot.etag, "X-Modelreg-Digest": snapshot.registry.digest}
-    if {snapshot.etag, "*"} & {tag.strip().removeprefix("W/") for tag in if_none_match.split(",")}:
+    content, etag = snapshot.download(request.app.state.signer, int(service.now.timestamp()))
+    headers = {"ETag": etag, "X-Modelreg-Digest": snapshot.registry.digest}
+    if {etag, "*"} & {tag.strip().removeprefix("W/") for tag in if_none_match.split(",")}:
         return Response(status_code=304, headers=headers)
     headers["Content-Disposition"] = f'attachment; filename="{SQLITE_FILE}"'
-    return Response(snapshot.artifact_files[SQLITE_FILE], media_type="application/vnd.sqlite3", headers=headers)
+    return Response(content, media_type="application/vnd.sqlite3", headers=headers)

@@ -7,12 +7,14 @@ import socket
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
+from pathlib import Path
 
 import click
 import uvicorn
 
 from modelreg.live import LedgerError
 from modelreg_compiler import ToolError
+from modelreg_compiler.emit.signing import Signer
 
 from .app import app_for
 from .checkout import Checkout
@@ -52,6 +54,7 @@ def serve(
     env: str | None = None,
     propose: bool = False,
     author_header: str | None = None,
+    signing_key: str | None = None,
 ) -> None:
     admin, reader = (os.environ.get(f"MODELREG_{role}_TOKEN", "").strip() or None for role in ("ADMIN", "READ"))
     if admin and admin == reader:
@@ -64,6 +67,7 @@ def serve(
         app = app_for(workspace, Access(admin or generated, reader, read_only, author_header), ledger)
     except LedgerError as error:
         raise ToolError(str(error)) from None
+    app.state.signer = Signer([Path(signing_key)]) if signing_key else None
     with _listen(host, port) as listener, suppress(KeyboardInterrupt), ExitStack() as background:
         click.echo(f"Serving on http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}")
         if generated:

@@ -8,6 +8,7 @@ from modelreg._identity import normalize
 from modelreg._registry import store_of
 from modelreg_compiler import Compilation
 from modelreg_compiler.emit import SQLITE_FILE
+from modelreg_compiler.emit.signing import Signer
 from modelreg_compiler.pipeline import artifact_of, catalog_of, in_environment
 
 from .errors import NotFound
@@ -43,10 +44,17 @@ class Snapshot:
     def artifact_files(self) -> dict[str, bytes]:
         return artifact_of(self.compilation)
 
-    @cached_property
-    def etag(self) -> str:
-        """A hash of the artifact's bytes. The digest would not do, since the file also holds line numbers."""
-        return f'"{sha256(self.artifact_files[SQLITE_FILE]).hexdigest()}"'
+    def download(self, signer: Signer | None, now: int) -> tuple[bytes, str]:
+        """The SQLite artifact and its ETag. A signature's serial is the time of the first download.
+
+        The ETag is a hash of the bytes. The digest would not do, since the file also holds line numbers.
+        """
+        if "_download" not in self.__dict__:
+            content = self.artifact_files[SQLITE_FILE]
+            content = signer.signed(content, self.catalog.environment, now) if signer else content
+            self.__dict__["_download"] = content, f'"{sha256(content).hexdigest()}"'
+        made: tuple[bytes, str] = self.__dict__["_download"]
+        return made
 
     def place(self, section: str, key: str) -> str | None:
         """Where an entry is defined, before any patch."""

@@ -16,7 +16,7 @@ from support.registries import ROOT, commit_all, git, replace_in
 pytestmark = pytest.mark.slow
 
 ACTION = YAML(typ="safe").load(ROOT / "action.yml")
-STEP = ACTION["runs"]["steps"][-1]
+STEP, EXPORTS_STEP = ACTION["runs"]["steps"][-2:]
 
 
 class GitHub:
@@ -178,3 +178,18 @@ def test_the_workflows_pass_actionlint(repository, cli):
     workflows = [*Path(".github/workflows").iterdir(), *Path("ours/workflows").iterdir()]
     done = subprocess.run([Path(sys.executable).with_name("actionlint"), *workflows], capture_output=True, text=True)
     assert (len(workflows), done.returncode, done.stdout + done.stderr) == (7, 0, "")
+
+
+def test_a_committed_export_that_is_out_of_date_fails(project, cli, tmp_path):
+    def check():
+        variables = {"SOURCES": "registry.d", "EXPORTS": "env models.env\n\ntypescript our models.ts"}
+        variables |= {"RUNNER_TEMP": str(tmp_path), "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+        command = ["bash", "-eo", "pipefail", "-c", EXPORTS_STEP["run"]]
+        return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
+
+    cli("build")
+    cli("export", "env", "--output", "models.env")
+    cli("export", "typescript", "--output", "our models.ts")
+    assert check().returncode == 0
+    Path("our models.ts").write_text("// old")
+    assert (check().returncode, "our models.ts is out of date" in check().stdout) == (1, True)

@@ -12,10 +12,9 @@ import psycopg
 import pytest
 
 from modelreg import Usage
-from modelreg._artifact import FORMAT_VERSION
 from modelreg.live import BudgetExceeded, Ledger, LedgerError, LedgerUnavailable
 from modelreg.live._cooldown import Cooldown
-from modelreg.live._ledger import Backlog, database, database_of, prune
+from modelreg.live._ledger import Backlog, database_of, prune
 from modelreg.live._route import Endpoint
 from modelreg_compiler import build
 from support.calls import HELLO
@@ -132,18 +131,17 @@ except modelreg.live.LedgerUnavailable:
 
 
 @pytest.mark.parametrize(
-    ("statement", "was_sent"),
+    "statement",
     [
-        ("pg_advisory_xact_lock", False),
-        ("INSERT INTO modelreg_calls", True),
-        ("INSERT INTO modelreg_spend", True),
-        ("DELETE FROM modelreg_reservations WHERE id", True),
+        "pg_advisory_xact_lock",
+        "INSERT INTO modelreg_calls",
+        "INSERT INTO modelreg_spend",
+        "DELETE FROM modelreg_reservations WHERE id",
     ],
 )
-def test_a_stalled_format_1_release_worker_holds_up_its_tenant_only_briefly(
-    old, make_router, postgres, monkeypatch, statement, was_sent
+def test_a_stalled_format_1_release_worker_is_an_outage_for_its_tenant_and_is_never_ended(
+    old, make_router, postgres, statement
 ):
-    monkeypatch.setattr(database, "_STALLED_SECONDS", 1.0)
     url = postgres.new_database()
     router, calls = make_router(ledger=url), []
 
@@ -162,11 +160,11 @@ def test_a_stalled_format_1_release_worker_holds_up_its_tenant_only_briefly(
         try:
             until(Path("stalled").exists)
             assert not is_free()
-            until(is_free)
         finally:
             Path("wake").touch()
-        person.rollback()  # Only a router's transaction is ended.
-    assert len(worker.result().split()) == was_sent
+        person.rollback()
+    assert len(worker.result().split()) == 1
+    until(is_free)
     router.maintain()
     assert_each_counts_once(router.ledger, calls + worker.result().split())
 
@@ -318,4 +316,23 @@ def test_the_format_1_release_refuses_a_format_2_artifact(format_1_release, proj
     Path("registry.d/extra.yaml").write_text("models: {openai/new: {capabilities: [chat], named_only: true}}")
     assert build().errors == []
     refusals = json.loads(format_1_release.run(READ))
-    assert [f"format {FORMAT_VERSION}" in refusal.replace("version ", "") for refusal in refusals] == [True, True]
+    assert ["format 2" in refusal.replace("version ", "") for refusal in refusals] == [True, True]
+
+
+def test_an_upgrade_widens_no_right(old, make_router, postgres):
+    url = postgres.new_database()
+    old(url, RECORD)
+    run(
+        url,
+        "CREATE ROLE watcher",
+        "GRANT SELECT ON modelreg_health TO watcher",
+        "GRANT DELETE ON modelreg_spend TO watcher",
+    )
+    make_router(ledger=url)
+    with psycopg.connect(url) as connection:
+        rights = "SELECT table_name, privilege_type FROM information_schema.table_privileges WHERE grantee = 'watcher'"
+        assert set(connection.execute(rights)) == {
+            ("modelreg_health", "SELECT"),
+            ("modelreg_key_health", "SELECT"),
+            ("modelreg_spend", "DELETE"),
+        }

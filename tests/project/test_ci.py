@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from ruamel.yaml import YAML
 
+from modelreg.live import Router
 from modelreg_compiler.git import default_branch
 from modelreg_compiler.scaffold import workflows
 from support.registries import ROOT, commit_all, git, replace_in
@@ -24,7 +25,8 @@ verb=$2 release=$RELEASES/$3; shift 3
 files=(); for argument; do [ -f "$argument" ] && files+=("$argument"); done
 case $verb in
   view) [ -d "$release" ];;
-  create) mkdir "$release" && cp "${files[@]}" "$release";;
+  delete) rm -r "$release";;
+  create) git ls-remote --exit-code origin "refs/tags/${release##*/}" >/dev/null && mkdir "$release" && cp "${files[@]}" "$release";;
   upload) [ -z "$IMMUTABLE" ] || { echo "HTTP 422: Cannot upload assets to an immutable release" >&2; exit 1; }
     cp "${files[@]}" "$release";;
 esac
@@ -80,18 +82,36 @@ def test_the_default_branch_without_a_remote(tmp_path):
 
 
 @pytest.mark.parametrize(("immutable", "newest"), [("", "registry"), ("yes", "registry.2.1")])
-def test_publishing_twice_works_whether_or_not_releases_are_immutable(project, tmp_path, immutable, newest):
+def test_publishing_is_signed_leaves_git_describe_alone_and_never_goes_back(
+    repository, cli, tmp_path, immutable, newest
+):
     (tmp_path / "gh").write_text(GH)
     (tmp_path / "gh").chmod(0o755)
     (releases := tmp_path / "releases").mkdir()
+    git("init", "-q", "--bare", tmp_path / "origin")
+    git("remote", "add", "origin", (tmp_path / "origin").as_uri())
+    public = cli("secret", "keygen", "--signing", tmp_path / "key").out.strip()
     steps = load(workflows("./")[".github/workflows/modelreg-publish.yml"])["jobs"]["publish"]["steps"]
+
+    def publish(run):
+        variables = {"RELEASES": str(releases), "IMMUTABLE": immutable, "GITHUB_RUN_ID": run, "GITHUB_RUN_ATTEMPT": "1"}
+        variables |= {"GITHUB_REF": "refs/heads/main", "KEY": (tmp_path / "key").read_text()}
+        for step in (step for step in steps if "run" in step):
+            done = bash(f"PATH={tmp_path}:$PATH\n{step['run']}", **step.get("env", {}) | variables)
+            assert done.returncode == 0, done.stderr
+
+    commits = []
     for run in "12":
         Path("registry.d/more.yaml").write_text(f"roles: {{role{run}: {{models: [openai/gpt-main]}}}}")
-        variables = {"RELEASES": str(releases), "IMMUTABLE": immutable, "GITHUB_RUN_ID": run, "GITHUB_RUN_ATTEMPT": "1"}
-        for step in (step for step in steps if "run" in step):
-            done = bash(f"PATH={tmp_path}:$PATH\n{step['run']}", **variables, **step.get("env", {}))
-            assert done.returncode == 0, done.stderr
-    assert (releases / newest / "registry.sqlite").read_bytes() == Path("compiled/registry.sqlite").read_bytes()
+        commits.append(commit_all())
+        git("push", "-q", "origin", "main")
+        publish(run)
+    git("switch", "-q", "--detach", commits[0])
+    publish("3")  # The first job, run again.
+    assert max(path.name for path in releases.iterdir()) == newest
+    with Router(releases / newest, state_dir=tmp_path, trust=[public], background=False) as router:
+        assert router.registry.role("role2")
+    assert bash("git describe --tags main", tmp_path / "origin").returncode != 0
 
 
 def test_sarif_has_what_github_needs(repository, cli, monkeypatch):

@@ -4,10 +4,12 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
+from support.loopback import Answer, serving
 from support.registries import ROOT, commit_all, git
 
 pytestmark = pytest.mark.slow
@@ -49,6 +51,48 @@ def test_init_and_build_work_outside_the_checkout(origin, source, tmp_path, monk
     for command, extra in (("serve", "dashboard"), ("usage", "live")):
         refused = run("env/bin/modelreg", command, check=False)
         assert (refused.returncode, f"`{extra}` extra" in refused.stderr) == (2, True)
+
+
+FOLLOWER = """
+import importlib.util, pathlib, shutil, sys
+from modelreg.live import Router
+
+assert not any(map(importlib.util.find_spec, ("modelreg_compiler", "duckdb", "click")))
+with Router(sys.argv[1], trust=[sys.argv[2]], state_dir="state", background=False) as router:
+    router.http_client().close()
+    for name in ("newer", "forged"):
+        shutil.copy(f"{name}/registry.sqlite", "served.sqlite")
+        print(router.reload(), router.last_error is None)
+"""
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_the_runtime_alone_follows_a_signed_release_and_refuses_a_forged_one(origin, source, project, cli):
+    requirement = f"git+file://localhost{origin}#subdirectory=runtime"
+    if source == "wheel":
+        run(sys.executable, "-m", "build", "--outdir", "dist", origin / "runtime")
+        requirement = next(Path("dist").glob("*.whl")).resolve().as_uri()
+    run(sys.executable, "-m", "venv", "--without-pip", "env")
+    pip = (sys.executable, "-m", "pip", "--python", "env/bin/python")
+    run(*pip, "install", "--quiet", "--no-compile", f"modelreg-runtime @ {requirement}")
+    assert [line.partition(" ")[0] for line in run(*pip, "freeze").stdout.splitlines()] == ["modelreg-runtime"]
+    run(*pip, "install", "--quiet", "--no-compile", f"modelreg-runtime[openai] @ {requirement}")
+
+    ours, _ = (cli("secret", "keygen", "--signing", name).out.strip() for name in ("ours", "theirs"))
+    for serial, (name, key) in enumerate([("first", "ours"), ("newer", "ours"), ("forged", "theirs")]):
+        Path("registry.d/more.yaml").write_text(f"roles: {{{name}: {{models: [openai/gpt-main]}}}}")
+        assert (
+            cli("build", "--out", name).code == cli("sign", "--key", key, "--serial", serial, "--out", name).code == 0
+        )
+    shutil.copy("first/registry.sqlite", "served.sqlite")
+    with serving(lambda _: Answer(Path("served.sqlite").read_bytes())) as (url, _):
+        assert run("env/bin/python", "-c", FOLLOWER, url, ours).stdout == "True True\nFalse False\n"
+
+
+def test_both_distributions_have_the_same_live_extras():
+    whole, light = (tomllib.loads((ROOT / name / "pyproject.toml").read_text())["project"] for name in (".", "runtime"))
+    for extra, needs in light["optional-dependencies"].items():
+        assert [need.replace("-runtime", "") for need in needs] == whole["optional-dependencies"][extra]
 
 
 def test_the_pre_commit_hooks(origin, repository, tmp_path):

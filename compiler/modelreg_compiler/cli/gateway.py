@@ -5,14 +5,9 @@ from dataclasses import asdict
 from datetime import date
 from pathlib import Path
 
-import click
-
-from modelreg import Registry
-
-from ..atomic import write_files
 from ..catalogs import CatalogChoice
-from ..gateway import GatewayReport, export_config, import_config
-from ..text import plural, printable, redact
+from ..gateway import GatewayReport, import_config
+from ..text import plural
 from .importing import print_list, some
 from .output import print_json, print_table, progress, say
 
@@ -43,15 +38,3 @@ def run_import(
     else:
         _print_report(report)
     return 0
-
-
-def run_export(registry: Registry, existing: Path | None, file: Path | None) -> None:
-    if existing is None and file and file.is_file():
-        existing = file
-    exported = export_config(registry, existing)
-    if file:
-        write_files({file.resolve(): exported.text.encode()})
-    else:
-        click.echo(exported.text, nl=False)
-    for note in exported.notes:
-        click.echo(f"note: {printable(redact(note))}", err=True)

@@ -11,7 +11,7 @@ from ..pipeline import DEFAULT_SOURCES
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class Moment(click.ParamType[datetime]):
+class Moment(click.ParamType):  # type: ignore[type-arg]  # It is generic only from click 8.4.
     name = "date[Ttime]"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> datetime:

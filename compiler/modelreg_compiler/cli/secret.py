@@ -13,21 +13,23 @@ from .output import print_json
 
 @click.group("secret")
 def secret_command() -> None:
-    """Seal API keys with age, so that authors need only the public half."""
+    """Make keys, and seal API keys with age, so that authors need only the public half."""
 
 
 @secret_command.command("keygen")
 @click.argument("file", type=click.Path(dir_okay=False))
+@click.option("--signing", is_flag=True, help="Make a key for `modelreg sign`, not an age key for sealing.")
 @options.formats()
-def keygen(file: str, output: str) -> None:
+def keygen(file: str, signing: bool, output: str) -> None:
     """Write a new private key to FILE, which belongs outside git, and print its public half."""
     with needs_extra("live"):
+        from modelreg.live._artifact.signatures import generate_signing_key
         from modelreg.live._keys import generate_identity
-    private, public = generate_identity()
+    private, public = generate_signing_key() if signing else generate_identity()
     try:
         descriptor = os.open(file, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
     except FileExistsError:
-        raise ToolError(f"{file} exists; replacing it would lock away every key sealed for it") from None
+        raise ToolError(f"{file} exists; replacing it would lose the key that it holds") from None
     with open(descriptor, "w", encoding="ascii") as stream:
         stream.write(f"# public key: {public}\n{private}\n")
     print_json({"public_key": public, "file": file}) if output == "json" else click.echo(public)

@@ -19,6 +19,9 @@ from . import options
 @click.option("--port", default=8000, type=click.IntRange(0, 65535), show_default=True, help="0 picks a free one.")
 @click.option("--ledger", envvar="MODELREG_LEDGER", metavar="URL", help="The ledger for spend, budgets and health.")
 @click.option("--read-only", is_flag=True, help="Refuse every change, and write no artifact.")
+@click.option(
+    "--signing-key", metavar="FILE", envvar="MODELREG_SIGNING_KEY_FILE", help="Sign the artifact that is served."
+)
 def serve_command(**settings: Any) -> None:
     """Serve the dashboard and the admin API for the YAML in SRC (default: registry.d).
 

@@ -47,6 +47,7 @@ def workflows(action: str, layout: Layout | None = None) -> dict[str, str]:
         "action": action,
         "suffix": suffix,
         "branch": scalar(branch, flow=True),
+        "quoted_branch": "'" + branch.replace("'", "''") + "'",
         "folder": None if folder == "." else scalar(folder),
         "sources": scalar(shlex.quote(sources)),
         "changed": scalar(re.sub(r"[*?+!\[\]]", r"\\\g<0>", sources) + "/**", flow=True),

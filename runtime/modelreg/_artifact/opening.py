@@ -6,8 +6,8 @@ if TYPE_CHECKING:
     from .sqlite import SqliteStore
 
 
-def open_sqlite(path: str) -> "SqliteStore":
+def open_sqlite(path: str, content: bytes | None = None) -> "SqliteStore":
     """Open a SQLite artifact. Raises `ArtifactError` if the file is missing, damaged or too new."""
     from .sqlite import SqliteStore  # The generated module and `check` do without it.
 
-    return SqliteStore(path)
+    return SqliteStore(path, content)

@@ -27,11 +27,14 @@ class SqliteStore(Store):
     _descriptor: int | None = None
     _connection: sqlite3.Connection | None = None
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, content: bytes | None = None) -> None:
+        """With `content` no file is read, and `path` is only the artifact's name."""
         super().__init__(path, "")
         try:
             with _LOCK:
-                while not self._open(path):
+                if content is not None:
+                    self._open_in_memory(content)
+                while content is None and not self._open(path):
                     self._close()
         except FileNotFoundError:
             raise ArtifactError(f"{path} does not exist; run `modelreg build` to make it") from None
@@ -49,6 +52,12 @@ class SqliteStore(Store):
         self._connection = sqlite3.connect(f"{_uri(path)}?mode=ro&immutable=1", uri=True, check_same_thread=False)
         self.digest = self._stated_digest(self._connection)
         return os.path.samestat(status, os.stat(path))
+
+    def _open_in_memory(self, content: bytes) -> None:
+        self._check_header(content[:100], len(content))
+        self._connection = sqlite3.connect(":memory:", check_same_thread=False)
+        self._connection.deserialize(content)
+        self.digest = self._stated_digest(self._connection)
 
     def _check_header(self, header: bytes, size: int) -> None:
         def number(start: int, length: int = 4) -> int:
@@ -69,12 +78,12 @@ class SqliteStore(Store):
         return str(rows[0][0])
 
     def query(self, sql: str, *parameters: str) -> list[Any]:
-        assert self._connection is not None and self._descriptor is not None
+        assert self._connection is not None
         with _LOCK:
             try:
                 rows = self._connection.execute(sql, parameters).fetchall()
-                status = os.fstat(self._descriptor)
-                if (stamp := (status.st_size, status.st_mtime_ns)) != self._stamp:
+                status = None if self._descriptor is None else os.fstat(self._descriptor)
+                if status and (stamp := (status.st_size, status.st_mtime_ns)) != self._stamp:
                     self._require_same_content(self._connection)
                     self._stamp = stamp
             except (sqlite3.Error, UnicodeDecodeError, MemoryError) as error:

@@ -147,10 +147,6 @@ class Accounts:
                 self.spend_store.release(call_id)
             self._unconfirmed.discard(call_id)
 
-    def end_stalled(self) -> None:
-        """End the idle transactions of stalled routers of ledger format 1, which lock their tenant's rows."""
-        self._database.end_stalled()
-
     def deliver(self) -> None:
         """Write the spooled rows to the ledger, including those of other processes."""
         self.spool.deliver(self.spend_store.write)

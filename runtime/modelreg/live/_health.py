@@ -16,6 +16,7 @@ COOLDOWN_SECONDS = 60
 LONGEST_COOLDOWN_SECONDS = 24 * 3600
 
 _log = logging.getLogger("modelreg.live")
+_IDLE_SECONDS = 300
 
 
 def _applies(mark: Degraded, endpoint: Endpoint, tenant: str | None) -> bool:
@@ -39,6 +40,8 @@ class Health:
         self._shared = accounts.spend_store.marks
         self._telemetry = telemetry
         self._clock = clock
+        self._last_used = clock()
+        self._has_own_marks = False
         self._last_read: list[Degraded] = []
         self._unshared: dict[tuple[str, str, bool], Degraded] = {}
 
@@ -55,6 +58,7 @@ class Health:
 
     def marks_and_spend(self, caps: Caps) -> MarksAndSpend:
         """The marks, and what the tenant has spent this month."""
+        self._last_used = self._clock()
         try:
             self._last_read, used = self._accounts.marks_and_spend(caps)
         except LedgerUnavailable as error:
@@ -80,6 +84,7 @@ class Health:
             self._mark_account_if_two_models(mark)
 
     def _mark(self, mark: Degraded) -> None:
+        self._has_own_marks, self._last_used = True, self._clock()
         kind = "model" if mark.model else "provider"
         whose = f" for tenant {mark.tenant!r}" if mark.tenant else ""
         seconds = round(mark.until - self._clock(), 1)
@@ -108,13 +113,19 @@ class Health:
             until = min(mark.until, max(others))
             self._mark(replace(mark, model=None, until=until, reason="two of its models are limited"))
 
+    def may_have_work(self) -> bool:
+        """Whether a mark may need a probe. An idle router says no, so that a serverless database can go to sleep."""
+        return bool(self._last_read or self._has_own_marks) and self._clock() - self._last_used < _IDLE_SECONDS
+
     def probe_due(self, answers: Callable[[Degraded], bool]) -> None:
         """Probe each provider whose time has run out: restore it, or avoid it for another minute.
 
         A probe lists models, which works even while calls are limited. So it never cuts a `Retry-After` short, and a
         model's mark just lapses.
         """
-        for mark in self._shared.all():
+        self._has_own_marks = False
+        self._last_read = self._shared.all()
+        for mark in self._last_read:
             now = self._clock()
             if mark.until > now:
                 continue

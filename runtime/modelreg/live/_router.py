@@ -18,7 +18,7 @@ from .._pricing import Usage, names
 from .._registry import Registry, timestamp_of
 from ._accounts import Accounts
 from ._adapters import SdkPool
-from ._artifact import Artifact
+from ._artifact import Artifact, Settings
 from ._budgets import BudgetStatus, budget_statuses
 from ._call import Services
 from ._client import AsyncClient, Client
@@ -47,10 +47,12 @@ class Router:
     """Resolves roles and configurations to routes, and makes clients for them. Safe across threads and `fork`.
 
     `artifact` is a path, an http(s) URL (with `artifact_token` as its bearer token) or a `Registry`.
-    `on_outage` says whether calls are refused or allowed while the ledger is down; rows are never lost either way.
-    `state_dir` holds those rows and the cached artifact. A dead process's reservation lasts `reservation_seconds`.
+    `on_outage` says whether calls are refused or allowed while the ledger is down. Their rows wait in `state_dir`,
+    beside the cached artifact; if that is full they wait in memory, and are lost with the process. A dead
+    process's reservation lasts `reservation_seconds`.
     With `background=False` no thread is started, and you call `maintain()` yourself.
-    `ignore` names fields of responses that cost nothing, as in `Usage.from_response`.
+    With `trust`, a list of public keys, only artifacts that one of them signed for `environment` are taken, and never
+    an older one. `ignore` names fields of responses that cost nothing, as in `Usage.from_response`.
     """
 
     def __init__(
@@ -66,14 +68,18 @@ class Router:
         background: bool = True,
         clock: Callable[[], float] = time.time,
         ignore: Iterable[str] = (),
+        trust: Iterable[str] | None = None,
+        environment: str | None = None,
     ) -> None:
+        if environment is not None and trust is None:
+            raise ValueError("environment goes with trust: only a signature tells an artifact's environment")
         if on_outage not in ("refuse", "allow"):
             raise ValueError(f"on_outage is 'refuse' or 'allow', not {on_outage!r}")
         ignored = names("ignore", ignore)
         state = Path(state_dir).absolute() if state_dir else _state_folder()
         self._clock = clock
         self._scope = ContextVar("modelreg_scope", default=_NO_SCOPE)
-        self._artifact = Artifact(artifact, artifact_token, state / "artifacts", clock)
+        self._artifact = Artifact(artifact, Settings(artifact_token, state / "artifacts", trust, environment), clock)
         self.ledger = Ledger(ledger)
         spool = state / "spool" / sha256(str(spend_store_of(self.ledger).url).encode()).hexdigest()[:24]
         telemetry = telemetry_for(metrics)

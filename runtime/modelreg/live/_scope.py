@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .._artifact import decode
+from .._artifact import decode_model
 from .._choices import Chooser, Request
 from .._containers import FrozenDict
 from .._records import Model, Provider
@@ -44,7 +44,7 @@ def direct_route(chooser: Chooser, scope: Scope, provider: Provider | None, name
     A model that the registry lacks gets a record with no price. `provider` is None for an unknown address.
     """
     identity = chooser.registry.identify(name, provider.id) if provider else None
-    model = identity.model if identity else decode.model(f"{provider.id if provider else ''}/{name}", {"id": ""})
+    model = identity.model if identity else decode_model(f"{provider.id if provider else ''}/{name}", {"id": ""})
     if refusal := _refusal(chooser, model, identity is not None, provider, name):
         raise InvalidCall(f"{model.key.lstrip('/')} may not be called: {refusal}")
     url = Endpoint.at(provider, chooser.tenant).base_url if provider else None

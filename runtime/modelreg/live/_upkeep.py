@@ -73,10 +73,10 @@ class Upkeep:
     def keep_rows(self) -> None:
         self.accounts.deliver()
         self.accounts.upgrade()
-        self.accounts.end_stalled()
 
     def probe_providers(self) -> None:
-        self._health.probe_due(self._answers)
+        if self._pause is None or self._health.may_have_work():
+            self._health.probe_due(self._answers)
 
     def _answers(self, mark: Degraded) -> bool:
         registry = self.current_registry()

@@ -2,10 +2,10 @@
 
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from threading import Lock
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from ..._errors import ArtifactError
 from ..._registry import Registry
@@ -26,19 +26,26 @@ class _Source(Protocol):
         """What a process can start with when its first fetch fails."""
 
 
-def _source_of(
-    location: str | os.PathLike[str], token: str | None, folder: Path, clock: Callable[[], float]
-) -> _Source:
+class Settings(NamedTuple):
+    token: str | None
+    folder: Path
+    """For the cached copy."""
+    trust: Iterable[str] | None = None
+    environment: str | None = None
+
+
+def _source_of(location: str | os.PathLike[str], settings: Settings, clock: Callable[[], float]) -> _Source:
+    token, folder, trust, environment = settings
     if not (isinstance(location, str) and location.startswith(("http://", "https://"))):
-        return File(Path(location))
-    url = Url(location, token, Cache(folder, location))
+        return File(Path(location), Cache(folder, os.path.abspath(location), trust, environment))
+    url = Url(location, token, Cache(folder, location, trust, environment))
     asset = asset_at(location)
     return Release(asset, url, token, clock) if asset else url
 
 
 class Artifact:
     def __init__(
-        self, location: str | os.PathLike[str] | Registry, token: str | None, cache: Path, clock: Callable[[], float]
+        self, location: str | os.PathLike[str] | Registry, settings: Settings, clock: Callable[[], float]
     ) -> None:
         self.last_error: str | None = None
         self._lock = Lock()
@@ -46,9 +53,11 @@ class Artifact:
         self.checked = clock()
         self._source: _Source | None = None
         if isinstance(location, Registry):
+            if settings.trust is not None:
+                raise ValueError("trust needs the artifact's path or URL: a loaded registry has no signature")
             self.registry = location
             return
-        self._source = _source_of(location, token, cache, clock)
+        self._source = _source_of(location, settings, clock)
         try:
             first = self._source.fetch(force=True)
         except ArtifactError as error:

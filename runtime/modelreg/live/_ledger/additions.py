@@ -38,15 +38,20 @@ _START = "INSERT INTO modelreg_daily_state SELECT 1, coalesce(max(day), ''), 0, 
 _WAS_PRUNED = "EXISTS (SELECT 1 FROM modelreg_pruned_keys WHERE id = NEW.id)"
 _IS_KEYED = f"length(NEW.id) = {KEYED_ID_LENGTH}"
 _BESIDE_THE_CALLS = (
-    "SELECT set_config('search_path', CAST(CAST(relnamespace AS regnamespace) AS TEXT), true) "
+    "SELECT set_config('search_path', CAST(CAST(relnamespace AS regnamespace) AS TEXT) || ', pg_temp', true) "
     "FROM pg_class WHERE oid = CAST('modelreg_calls' AS regclass)"
 )
-# The triggers run as whoever writes a call, so each user gets the rights that it has on the first tables.
-_SAME_RIGHTS = f"""DO $$ DECLARE given record; BEGIN
+# The first table that holds what each new one holds.
+_LIKE = dict.fromkeys(TABLES, "modelreg_calls") | {"modelreg_key_health": "modelreg_health"}
+
+
+def _same_rights(table: str) -> str:
+    """Return SQL that gives each user the rights on a new table that it has on a like older one, and no others."""
+    return f"""DO $$ DECLARE given record; BEGIN
     FOR given IN SELECT DISTINCT privilege_type, grantee
         FROM pg_class, aclexplode(coalesce(relacl, acldefault('r', relowner)))
-        WHERE oid = ANY (CAST('{{modelreg_calls, modelreg_spend, modelreg_health}}' AS regclass[]))
-    LOOP EXECUTE format('GRANT %s ON {", ".join(TABLES)} TO %s', given.privilege_type,
+        WHERE oid = CAST('{_LIKE[table]}' AS regclass)
+    LOOP EXECUTE format('GRANT %s ON {table} TO %s', given.privilege_type,
         CASE given.grantee WHEN 0 THEN 'PUBLIC' ELSE CAST(CAST(given.grantee AS regrole) AS TEXT) END);
     END LOOP;
 END $$"""
@@ -73,7 +78,11 @@ def _triggers(is_sqlite: bool) -> list[str]:
             "CREATE TRIGGER modelreg_skip BEFORE INSERT ON modelreg_calls "
             f"WHEN {_IS_KEYED} AND {_WAS_PRUNED} BEGIN SELECT RAISE(IGNORE); END",
         ]
-    function = "CREATE OR REPLACE FUNCTION {}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {}; END $$"
+    # They run with their owner's rights, so that a user who may only add calls needs none on the totals.
+    function = (
+        "CREATE OR REPLACE FUNCTION {}() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER "
+        "SET search_path FROM CURRENT AS $$ BEGIN {}; END $$"
+    )
     # A call with this id may be pruned between the two triggers. The error spools the row, and the next try skips it.
     check = f"IF {_IS_KEYED} AND {_WAS_PRUNED} THEN RAISE serialization_failure; END IF"
     return [
@@ -82,6 +91,7 @@ def _triggers(is_sqlite: bool) -> list[str]:
         "CREATE TRIGGER modelreg_count AFTER INSERT ON modelreg_calls FOR EACH ROW EXECUTE FUNCTION modelreg_count()",
         "CREATE TRIGGER modelreg_skip BEFORE INSERT ON modelreg_calls "
         f"FOR EACH ROW WHEN ({_IS_KEYED}) EXECUTE FUNCTION modelreg_skip()",
+        "REVOKE EXECUTE ON FUNCTION modelreg_count, modelreg_skip FROM PUBLIC",
     ]
 
 
@@ -104,4 +114,4 @@ def scripts(layout: Layout, is_sqlite: bool) -> Iterator[list[str]]:
         tables = [f"CREATE TABLE {name} {definition}" for name, definition in _tables(is_sqlite).items()]
         # Making a trigger waits for the writers, so every call is either seen by `_START` or counted.
         script = [*tables, *_triggers(is_sqlite), _START]
-        yield script if is_sqlite else [_BESIDE_THE_CALLS, *script, _SAME_RIGHTS]
+        yield script if is_sqlite else [_BESIDE_THE_CALLS, *script, *map(_same_rights, TABLES)]

@@ -48,9 +48,6 @@ class Backend(Protocol):
     def is_locked(self) -> bool:
         """Whether a lock keeps every tenant from writing. It answers at once."""
 
-    def end_stalled(self, seconds: float) -> int:
-        """End the transactions that other routers have left idle for that long, and say how many."""
-
     def fault(self, error: BaseException) -> Fault: ...
 
     def begin_report(self, connection: Connection) -> None:

@@ -19,7 +19,6 @@ from .sqlite import IN_MEMORY, Sqlite
 from .with_psycopg2 import WithPsycopg2
 
 _WAIT_SECONDS = 3.0
-_STALLED_SECONDS = 10.0  # As long as a router of ledger format 1 waits for a lock.
 _LONGEST_BETWEEN_ADDITIONS = 600
 
 _log = logging.getLogger("modelreg.live")
@@ -76,17 +75,13 @@ class Database:
             self._prepare()
             self._guard.recover()
 
-    def end_stalled(self) -> None:
-        """If a lock has lately held us up, end the transactions that stalled workers have left open."""
-        met = self._guard.met_lock_at
-        if met is None or time.monotonic() - met > 2 * _STALLED_SECONDS:
-            return
-        self._guard.refuse_while_paused()
-        with self._guard.reported():
-            if ended := self._backend.end_stalled(_STALLED_SECONDS):
-                _log.warning("stalled routers held locks on %s; transactions ended: %d", self.name, ended)
-
     # The schema
+
+    def has_a_ledger(self) -> bool:
+        """Whether the database has a ledger's tables. Asking makes none."""
+        with self._guard.reported(), self._backend.connect() as connection:
+            self._backend.begin_report(connection)
+            return version_of(connection) > 0
 
     def _inspect(self, connection: Connection) -> additions.Layout:
         """Return the ledger's tables and columns, and note which additions it lacks."""

@@ -42,8 +42,6 @@ class OutageGuard:
         self._cause = ""
         self._impatient: set[tuple[str, str]] = set()
         """Each tenant that has met a lock, with the statement that met it."""
-        self.met_lock_at: float | None = None
-        """When a lock last held something up, by the monotonic clock."""
 
     def _unavailable(self, cause: object, tenant: str = "") -> str:
         whose = f" for tenant {tenant!r}" if tenant else ""
@@ -118,7 +116,6 @@ class OutageGuard:
             self._refuse_if_all_is_locked()
 
     def _refuse_if_all_is_locked(self) -> None:
-        self.met_lock_at = time.monotonic()
         self._is_locked = self._backend.is_locked()
         if self._is_locked:
             raise LedgerUnavailable(self._unavailable("another connection has locked it")) from None

@@ -36,14 +36,6 @@ _TRY_TABLES = """DO $$ DECLARE name regclass; BEGIN
         AND relname != 'modelreg_schema' AND pg_table_is_visible(oid) AND has_table_privilege(oid, 'UPDATE')
     LOOP EXECUTE 'LOCK TABLE ' || name || ' IN ROW EXCLUSIVE MODE NOWAIT'; END LOOP;
 END $$"""
-# A router of ledger format 1 holds locks between its messages. We know its sessions by our named locks or its writes.
-_END_STALLED = f"""
-SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-WHERE datname = current_database() AND pg_has_role(usesysid, 'USAGE') AND state = 'idle in transaction'
-    AND state_change < now() - make_interval(secs => :seconds) AND (
-        pid IN (SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND classid = {APPLICATION_ID} AND objsubid = 2)
-        OR query ~ '^(INSERT INTO modelreg_(calls|spend) |DELETE FROM modelreg_reservations WHERE id =).*[$]1'
-    )"""
 _COLUMNS = """
 SELECT relname, attname FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
 WHERE starts_with(relname, 'modelreg_') AND relkind IN ('r', 'p') AND attnum > 0 AND NOT attisdropped
@@ -116,11 +108,6 @@ class Postgres(ABC):
                 raise
             return True
         return False
-
-    def end_stalled(self, seconds: float) -> int:
-        with self.turn(""):
-            (ended,) = self.run([self.for_driver(_END_STALLED)], {"seconds": seconds}, lock=None, patient=True)
-        return len(ended.rows)
 
     def fault(self, error: BaseException) -> Fault:
         state = self._state_of(error)

@@ -118,6 +118,8 @@ class Spool:
         except OSError as error:
             _log.error("a row cannot be spooled (%s), and is kept in memory: %s", error.strerror, json.dumps(columns))
             self._in_memory.setdefault(columns["id"], columns)
+            with suppress(OSError):
+                draft.unlink()
         self._debts.add(columns)
 
     def deliver(self, write: Callable[[Columns], object]) -> None:

@@ -143,9 +143,6 @@ class Sqlite:
             return _is_busy(error)
         return False
 
-    def end_stalled(self, seconds: float) -> int:
-        return 0  # Nothing can take a file's lock from another process.
-
     def fault(self, error: BaseException) -> Fault:
         return "locked" if _is_busy(error) else "failed"
 
