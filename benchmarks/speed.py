@@ -11,7 +11,27 @@ BEDROCK = "us.anthropic.claude-sonnet-4-5-20250929-v1:0"
 COUNTS = "input_tokens=1000, cache_read_tokens=200, output_tokens=100"
 GENAI = "from genai_prices import Usage, calc_price", f"calc_price(Usage({COUNTS}), {MODEL!r}, provider_id='openai')"
 COST = f"registry.cost({MODEL!r}, Usage({COUNTS})).total"
-OURS = "from modelreg import Usage, load; registry = load()"
+RESPONSE = {
+    "id": "chatcmpl-1",
+    "object": "chat.completion",
+    "created": 1797000000,
+    "model": MODEL,
+    "service_tier": "default",
+    "choices": [{"index": 0, "finish_reason": "stop", "message": {"role": "assistant", "content": "Hello."}}],
+    "usage": {
+        "prompt_tokens": 1000,
+        "completion_tokens": 100,
+        "total_tokens": 1100,
+        "prompt_tokens_details": {"cached_tokens": 200, "audio_tokens": 0},
+        "completion_tokens_details": {"reasoning_tokens": 0, "audio_tokens": 0, "accepted_prediction_tokens": 0},
+    },
+}
+WHOLE = "registry.cost(response['model'], Usage.from_response(response)).total"
+GENAI_WHOLE = (
+    f"from genai_prices import extract_usage; response = {RESPONSE}",
+    "extract_usage(response, provider_id='openai', api_flavor='chat').calc_price().total_price",
+)
+OURS = f"response = {RESPONSE}; from modelreg import Usage, load; registry = load()"
 
 
 def start_up(folder: Path) -> None:
@@ -57,6 +77,7 @@ def fastest(python: object, setup: str, statement: str, folder: Path) -> float:
 
 def warm_calls(folder: Path) -> None:
     for measure, statement, rival, theirs, least in (
+        ("A whole response and its cost", WHOLE, "genai-prices", GENAI_WHOLE, 5),
         ("A Usage and its cost", COST, "genai-prices", GENAI, 25),
         (
             "Warm model()",

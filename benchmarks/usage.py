@@ -1,5 +1,6 @@
 """`diff --usage` on a million calls, against DuckDB grouping the same file; then ten million, and their profile."""
 
+import json
 import shutil
 import sys
 import tempfile
@@ -133,6 +134,43 @@ def whole_catalog(folder: Path) -> None:
     report("A million calls to LiteLLM's whole catalog", detail, with_calls.seconds - without.seconds, "s more")
 
 
+def write_spans(file: Path, count: int) -> None:
+    """OTLP as the collector's file exporter writes it. Of each three spans, one is an agent's and two are its calls."""
+
+    def span(n: int) -> dict[str, object]:
+        named = {"gen_ai.operation.name": "chat" if n % 3 else "invoke_agent", "gen_ai.provider.name": "openai"}
+        named |= {"gen_ai.request.model": ("gpt-6-luna", "gpt-5.5")[n % 2], "gen_ai.response.id": f"chatcmpl-{n}"}
+        counts = {
+            "input_tokens": 300 + n * 7919 % 9000,
+            "output_tokens": 1 + n % 1500,
+            "cache_read.input_tokens": n % 2 * 256,
+        }
+        attributes = [{"key": key, "value": {"stringValue": value}} for key, value in named.items()]
+        attributes += [
+            {"key": f"gen_ai.usage.{key}", "value": {"intValue": str(value)}} for key, value in counts.items()
+        ]
+        ids = {"traceId": f"{n // 3:032x}", "spanId": f"{n:016x}", "parentSpanId": f"{n - n % 3:016x}" if n % 3 else ""}
+        times = dict.fromkeys(("startTimeUnixNano", "endTimeUnixNano"), f"{1795132800 + n}000000000")
+        return ids | times | {"name": "chat", "kind": 3, "attributes": attributes, "status": {}}
+
+    with file.open("w") as out:
+        for first in range(0, count, 500):
+            batch = {"scopeSpans": [{"scope": {"name": "ours"}, "spans": list(map(span, range(first, first + 500)))}]}
+            print(json.dumps({"resourceSpans": [batch]}), file=out)
+
+
+def spans(folder: Path) -> None:
+    write_spans(folder / "spans.jsonl", MILLION // 5)
+    parse = [sys.executable, "-c", "import json\nfor line in open('spans.jsonl'): json.loads(line)"]
+    ours, theirs = race([[MODELREG, "usage", "spans.jsonl"], parse], 3, folder)
+    detail = f"{ours.seconds:.2f} s against {theirs.seconds:.2f} s"
+    report("200,000 spans", detail, ours.seconds / theirs.seconds, "times the time of json.loads", most=5)
+    write_spans(folder / "spans.jsonl", 2 * MILLION)
+    (ten,) = race([[MODELREG, "usage", "spans.jsonl"]], 1, folder, warm_up=False)
+    report("Two million spans", f"{ten.seconds:.0f} s", ten.mebibytes, "MiB", most=600)
+    (folder / "spans.jsonl").unlink()
+
+
 def starter(folder: Path) -> None:
     """The starter registry, with one configuration moved to another model since it was built."""
     shutil.copytree(ROOT / "registry.d", folder / "registry.d")
@@ -145,7 +183,10 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         here = Path(scratch)
         starter(here)
-        for name in sys.argv[1:] or (*OWN_FILES, *FOREIGN_FILES):
+        for name in sys.argv[1:] or ("spans", *OWN_FILES, *FOREIGN_FILES):
+            if name == "spans":
+                spans(here)
+                continue
             million = against_duckdb(here, name)
             if name in (*OWN_FILES, "litellm.csv") and not sys.argv[1:]:
                 tenfold(here, name, million)

@@ -14,6 +14,7 @@ from modelreg._readers import model_name
 from modelreg.live._route import Endpoint
 from modelreg_compiler.display import cost_notes, cost_parts, jsonable, resolution
 from modelreg_compiler.emit import SQLITE_FILE
+from modelreg_compiler.usage import host_in_response, provider_of
 
 from .admin_api import problems
 from .errors import NotFound, StoreError
@@ -76,10 +77,12 @@ async def cost(request: Request, question: CostQuestion) -> AsciiJSON:
         raise StoreError("give `identifier` and `usage`, or a `response` that names its model")
     if question.tenant is not None and service.registry.tenant(question.tenant) is None:
         raise NotFound(f"the registry has no tenant {question.tenant!r}")
+    marked = None if question.identifier else host_in_response(question.response)
+    provider = question.provider or provider_of(identifier, None, marked)
     try:
         usage = question.used()
         answer = service.registry.cost(
-            identifier, usage, question.provider, question.at or service.now, question.tenant, question.region
+            identifier, usage, provider, question.at or service.now, question.tenant, question.region
         )
     except (ValueError, ArithmeticError) as error:
         raise StoreError(str(error)) from None

@@ -1,25 +1,34 @@
-"""A month's spend by each name, from the ledger's daily totals."""
+"""The spend of some days by each name, from the ledger's daily totals."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from modelreg import Model
 from modelreg.live import Ledger, Spend
 from modelreg.live._ledger import database_of, select, totals, where_of
+from modelreg_compiler.usage import Days, Named
 
 from .snapshot import Snapshot
 
 _OTHER_NAMES = ("provider", "configuration", "role", "tenant", "project")
 NAMES = ("model", *_OTHER_NAMES)
 # Tenants are many, and would multiply the groups of all other names.
-_QUERIES = (("model_id", "model", "provider", "configuration", "role", "project", "day"), ("tenant",))
+_WITHOUT_TENANT = ("model", "provider", "configuration", "role", "project", "day")
 _SPANS_KEPT = 64
 
 Only = tuple[tuple[str, str | None], ...]
 """The ledger's columns, each with the value that it must have. None is having none."""
+
+
+Filters = Mapping[str, str | None]
+
+
+def query_for(name: str) -> tuple[str, ...]:
+    """The names to group by for the spend by `name` and by day. Most names share one query."""
+    return ("tenant", "day") if name == "tenant" else _WITHOUT_TENANT
 
 
 class Called(NamedTuple):
@@ -43,10 +52,8 @@ class Called(NamedTuple):
         return (("model_id", self.id),) if self.id else (("model_id", None), ("model", self.name))
 
 
-class _Span(NamedTuple):
-    models: dict[Called, Spend]
-    others: dict[str, dict[str | None, Spend]]
-    """By `day`, and by each of the other names."""
+def _called(names: Mapping[str, str | None]) -> Called:
+    return Called(names["model_id"], names["model"])
 
 
 class Row(NamedTuple):
@@ -57,10 +64,10 @@ class Row(NamedTuple):
 
 def _rows(parts: Iterable[tuple[str | None, Spend]], models: Mapping[str | None, Model]) -> list[Row]:
     """The dearest first."""
-    merged: dict[str | None, Spend] = {}
+    by_name: dict[str | None, list[Spend]] = defaultdict(list)
     for name, figures in parts:
-        merged[name] = Spend.total([merged[name], figures]) if name in merged else figures
-    rows = [Row(name, figures, models.get(name)) for name, figures in merged.items()]
+        by_name[name].append(figures)
+    rows = [Row(name, Spend.total(figures), models.get(name)) for name, figures in by_name.items()]
     return sorted(rows, key=lambda row: (-row.figures.cost, -row.figures.requests, row.name or ""))
 
 
@@ -73,54 +80,48 @@ class Spending:
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self._kept = lru_cache(_SPANS_KEPT)(lambda since, until, only, calls: self._summed(since, until, only))
+        self._kept = lru_cache(_SPANS_KEPT)(lambda by, since, until, only, calls: self._summed(by, since, until, only))
 
-    def _summed(self, since: date, until: date, only: Only) -> _Span:
-        models: dict[Called, list[Spend]] = defaultdict(list)
-        others: dict[str, dict[str | None, list[Spend]]] = defaultdict(lambda: defaultdict(list))
-        for by in _QUERIES:
-            for names, spend in totals(self._ledger, by, since, until, dict(only)):
-                if "model" in by:
-                    models[Called(names["model_id"], names["model"])].append(spend)
-                for name in names.keys() - {"model_id", "model"}:
-                    others[name][names[name]].append(spend)
-        return _Span(
-            {called: Spend.total(parts) for called, parts in models.items()},
-            {by: {name: Spend.total(parts) for name, parts in groups.items()} for by, groups in others.items()},
-        )
+    def _summed(self, by: tuple[str, ...], since: date, until: date, only: Only) -> list[Any]:
+        return totals(self._ledger, by, since, until, dict(only))
 
-    def _span(self, since: date, until: date, only: Only) -> _Span:
+    def _span(self, by: tuple[str, ...], since: date, until: date, only: Only) -> list[Any]:
         database = database_of(self._ledger)
         database.ready()
         if not database.has_additions:  # An older ledger that we may only read has no daily totals to count.
-            return self._summed(since, until, only)
+            return self._summed(by, since, until, only)
         where, parameters = where_of(since, until, None)
         (row,) = select(self._ledger, f"SELECT sum(calls) AS calls FROM modelreg_daily WHERE {where}", parameters)
-        return self._kept(since, until, only, row["calls"])
+        return self._kept(by, since, until, only, row["calls"])
 
-    def _spans(self, since: date, until: date, today: date, only: Only) -> list[_Span]:
-        parts = [(since, min(until, today - timedelta(days=1))), (max(since, today), until)]
-        return [self._span(first, last, only) for first, last in parts if first <= last]
+    def _spans(self, by: tuple[str, ...], days: Days, today: date, only: Only) -> list[Any]:
+        parts = [(days.first, min(days.last, today - timedelta(days=1))), (max(days.first, today), days.last)]
+        return [total for first, last in parts if first <= last for total in self._span(by, first, last, only)]
 
-    def groups(
-        self, snapshot: Snapshot, since: date, until: date, today: date, filters: Mapping[str, str | None]
-    ) -> dict[str, list[Row]]:
-        """The spend by each of `NAMES` and by `day`.
-
-        A model is one row under its present key, whatever it was called.
-        """
+    def named(self, snapshot: Snapshot, by: tuple[str, ...], days: Days, today: date, filters: Filters) -> list[Named]:
+        """The totals by the names in `by`. A model is named by its present key, whatever it was called."""
         only = tuple((name, value) for name, value in filters.items() if name != "model")
-        spans = self._spans(since, until, today, only)
+        columns = (*by, "model_id") if "model" in by else by
+        selections = [only]
         if "model" in filters:
-            known = {called for span in spans for called in span.models}
+            known = {_called(total.names) for total in self._spans(("model", "model_id"), days, today, only)}
             meant = {called.only for called in known if called.label(snapshot) == filters["model"]}
-            spans = [span for model in meant for span in self._spans(since, until, today, only + model)]
-        calls = [(called, figures) for span in spans for called, figures in span.models.items()]
-        records: dict[str | None, Model] = {
-            record.key: record for called, _ in calls if (record := called.record(snapshot))
-        }
-        groups = {"model": _rows(((called.label(snapshot), figures) for called, figures in calls), records)}
-        for by in (*_OTHER_NAMES, "day"):
-            groups[by] = _rows((part for span in spans for part in span.others.get(by, {}).items()), {})
+            selections = [only + model for model in meant]
+        found = [total for selection in selections for total in self._spans(columns, days, today, selection)]
+        if "model" not in by:
+            return found
+        labels = {called: called.label(snapshot) for called in {_called(total.names) for total in found}}
+        return [({**names, "model": labels[_called(names)]}, spend) for names, spend in found]
+
+    def groups(self, snapshot: Snapshot, days: Days, today: date, filters: Filters) -> dict[str, list[Row]]:
+        """The spend by each of `NAMES` and by `day`."""
+        groups = {}
+        for by in (*NAMES, "day"):
+            found = self.named(snapshot, query_for(by), days, today, filters)
+            called = {_called(names) for names, _ in found} if by == "model" else ()
+            records: dict[str | None, Model] = {
+                record.key: record for one in called if (record := one.record(snapshot))
+            }
+            groups[by] = _rows(((names[by], spend) for names, spend in found), records)
         groups["day"].sort(key=lambda row: row.name or "")
         return groups

@@ -118,7 +118,7 @@ MISTAKES = [
     ),
     ("unknown-capability", "did you mean chat", configuration("model: openai/gpt-main", "requires: [caht] # <-")),
     ("unknown-snippet", "did you mean tone", configuration("snippets: [tones] # <-")),
-    ("unknown-role", "dropped-model", "did you mean planner", "tenants:\n  t:\n    roles: {planer: {}} # <-"),
+    ("unknown-role", "did you mean planner", "tenants:\n  t:\n    roles: {planer: {}} # <-"),
     ("unknown-tier", "did you mean large", model("tier: larg # <-", name="anthropic/new")),
     ("unknown-rule", "did you mean stale-price", "policy:\n  rules: {stale-prices: off} # <-"),
     ("unknown-rule", "always an error", "policy:\n  rules: {unknown-model: warning} # <-"),
@@ -237,7 +237,8 @@ def test_every_rule_has_a_case():
         "unknown-configuration",
         "unknown-role",
         "model-list",
-    }  # See tests/scan.
+        "dropped-model",
+    }  # See tests/scan and tests/migrate.
     assert {rule for rule, _, _ in MISTAKES} | {"guessed-encoding"} | in_code == set(RULES)
 
 

@@ -340,7 +340,7 @@ def test_lines_of_responses_of_any_provider(spend):
 )
 def test_an_unknown_count_is_named_until_it_is_ignored(spend, column):
     path = write("calls.csv", [{"model": "gpt-mini", "input_tokens": M, column: count} for count in (0, 5)])
-    assert (figures(spend(path)), "--ignore-column" in notes(spend(path))) == (("0.2", 2, 1), True)
+    assert (figures(spend(path)), "--ignore-column" in notes(spend(path))) == (("0.2", 2, 1), "cache" not in column)
     assert figures(spend(path, "--ignore-column", column)) == ("0.4", 2, 0)
 
 

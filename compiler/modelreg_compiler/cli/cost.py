@@ -13,6 +13,7 @@ from modelreg._readers import model_name
 from ..display import CostPart, cost_notes, cost_parts, jsonable, price_origin, source_text
 from ..errors import ToolError
 from ..text import plain_number
+from ..usage import host_in_response, provider_of
 from . import options
 from .catalog import require_known, require_provider, unknown_model
 from .output import print_json, print_table, say
@@ -104,7 +105,9 @@ def cost_command(
         usage = modelreg.Usage.from_response(body, ignore=ignore, **given) if response else modelreg.Usage(**given)
     except ValueError as error:
         raise ToolError(f"{name}: {error}" if response else str(error)) from None
-    identifier = identifier or model_name(body)
+    if not identifier:
+        identifier = model_name(body)
+        provider = provider or provider_of(identifier, None, host_in_response(body))
     if identifier is None:
         raise click.UsageError("the response names no model; give IDENTIFIER" if response else "give IDENTIFIER")
     cost = registry.cost(identifier, usage, provider, at, tenant, region)

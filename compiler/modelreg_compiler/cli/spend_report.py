@@ -22,6 +22,7 @@ from ..usage import (
     notes_as_json,
     period_as_json,
     period_text,
+    signed_dollars,
     spending,
     spreadsheet_cell,
 )
@@ -75,8 +76,7 @@ def _print_gaps(gaps: list[Gap]) -> None:
     rows = [["LARGEST GAPS", "REQUESTS", "COST", "REPORTED COST", "GAP", ""]]
     for gap in gaps[:_MOST_GAPS_SHOWN]:
         remark = "" if gap.percent is None else f"{gap.percent:+}%"
-        signed = f"{'+' if gap.gap > 0 else '-'}{dollars(abs(gap.gap))}"
-        figures = f"{gap.calls:,}", dollars(gap.cost), dollars(gap.reported_cost), signed
+        figures = f"{gap.calls:,}", dollars(gap.cost), dollars(gap.reported_cost), signed_dollars(gap.gap)
         rows.append([gap.model, *figures, remark if gap.reported_cost else "reported as free"])
     say()
     print_table(rows, right=range(1, 5))

@@ -26,6 +26,7 @@ from ..usage import (
     saved,
 )
 from . import options
+from .comparison_report import report_comparison
 from .spend_report import print_report, report_calls
 
 _GROUPS = ("model", "provider", "role", "tenant", "project", "configuration", "day")
@@ -66,6 +67,10 @@ def _save(path: Path, recorded: Recorded, registry: modelreg.Registry, columns: 
 @click.option("--since", type=options.Moment(), metavar="DATE", help="The first UTC day.")
 @click.option("--until", type=options.Moment(), metavar="DATE", help="The last UTC day.")
 @click.option("--tenant", metavar="ID", help="Only this tenant's calls.")
+@click.option("--provider", metavar="ID", help="The provider of the calls in files that do not show theirs.")
+@click.option(
+    "--compare", is_flag=True, help="Say why the cost differs from the period before. Default: the last 7 days."
+)
 @click.option("--save", type=Path, metavar="PROFILE", help="Also write a small profile, for `diff --usage`.")
 @column_options
 @options.artifact
@@ -78,6 +83,8 @@ def usage_command(
     since: datetime | None,
     until: datetime | None,
     tenant: str | None,
+    provider: str | None,
+    compare: bool,
     save: Path | None,
     column: tuple[str, ...],
     ignore_column: tuple[str, ...],
@@ -90,19 +97,29 @@ def usage_command(
     Cost covers the priced calls; `unpriced` counts the others.
     """
     selection = Selection(since and since.date(), until and until.date(), tenant)
-    columns = Columns.parse(column, ignore_column)
+    columns = Columns.parse(column, ignore_column, provider)
     if files and click.get_current_context().get_parameter_source("ledger") is ParameterSource.COMMANDLINE:
         raise click.UsageError("give files or --ledger; to add a ledger to files, name its URL among them")
     if save and save.is_file() and save.stat().st_size and not is_profile(save):
         raise ToolError(f"{save} exists and is not a profile, so it is left alone; --save takes the file to write")
+    if provider and not files:
+        raise click.UsageError("--provider is for files; a ledger's calls have their provider")
+    if provider and _registry(artifact, today).provider(provider) is None:
+        raise ToolError(f"--provider {provider}: the registry has no such provider")
+    if compare:
+        if save:
+            raise click.UsageError("--compare reads two periods, so it cannot --save one")
+        source = Locations(files, columns) if files else ledger
+        report_comparison(_registry(artifact, today), source, selection, by, output)
+        return
     if not files:
-        with open_ledger(ledger) as source:
-            print_report(by, source.spend(by, *selection), output)
+        with open_ledger(ledger) as opened:
+            print_report(by, opened.spend(by, *selection), output)
             if save:
                 registry = _registry(artifact, today)
                 grid = grid_for_saving(grid_for_spending(registry, "model"), registry)
                 recorded = Recorded(grid, [registry], selection)
-                LedgerCalls(source).read_into(recorded)
+                LedgerCalls(opened).read_into(recorded)
                 _save(save, recorded, registry, columns)
         return
     registry = _registry(artifact, today)

@@ -4,15 +4,20 @@ A source (`Locations`, `LedgerCalls`) fills a `Recorded` with groups of `Calls`,
 """
 
 from .bill import (
+    CALLER,
+    CAUSES,
     ESTIMATE,
     NAMING_ADVICE,
     RISES_LATER,
     Adjust,
     Adjusted,
     Bill,
+    Comparison,
+    Days,
     FileSpend,
     Gap,
     Impact,
+    Named,
     ReplayRoute,
     ReplayRoutes,
     Swaps,
@@ -20,6 +25,7 @@ from .bill import (
     Tariffs,
     bill_as_text,
     bill_rows,
+    compare,
     difference,
     grid_for_spending,
     hides_a_change,
@@ -32,6 +38,7 @@ from .bill import (
     remarks,
     render,
     replay,
+    signed_dollars,
     spending,
 )
 from .groups import (
@@ -51,11 +58,13 @@ from .groups import (
 )
 from .ledger import LedgerCalls
 from .profile import is_profile
-from .read import Columns, number, read_calls, spreadsheet_cell
+from .read import Columns, host_in_response, number, provider_of, read_calls, spreadsheet_cell
 from .saving import grid_for_saving, saved
 from .sources import Locations, Source
 
 __all__ = [
+    "CALLER",
+    "CAUSES",
     "ESTIMATE",
     "NAMING_ADVICE",
     "OWNERS",
@@ -65,6 +74,8 @@ __all__ = [
     "Bill",
     "Calls",
     "Columns",
+    "Comparison",
+    "Days",
     "Excess",
     "FileSpend",
     "Gap",
@@ -72,6 +83,7 @@ __all__ = [
     "LedgerCalls",
     "Locations",
     "Measure",
+    "Named",
     "Names",
     "Note",
     "Period",
@@ -87,10 +99,12 @@ __all__ = [
     "Tariffs",
     "bill_as_text",
     "bill_rows",
+    "compare",
     "difference",
     "grid_for_saving",
     "grid_for_spending",
     "hides_a_change",
+    "host_in_response",
     "is_profile",
     "money",
     "newly_unpriced",
@@ -100,12 +114,14 @@ __all__ = [
     "percent_change",
     "period_as_json",
     "period_text",
+    "provider_of",
     "read_calls",
     "record_for",
     "remarks",
     "render",
     "replay",
     "saved",
+    "signed_dollars",
     "spending",
     "spreadsheet_cell",
 ]

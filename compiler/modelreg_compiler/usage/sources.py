@@ -9,6 +9,7 @@ from typing import Protocol, runtime_checkable
 from ..errors import ToolError
 from ..extras import open_ledger
 from ..findings import closest
+from ..text import plural
 from .groups import Calls, Note, Recorded
 from .ledger import LedgerCalls
 from .profile import read_profile
@@ -43,6 +44,15 @@ def _doubts(files: list[File], reading: Reading) -> Iterator[Note]:
     pages = [more for file in files for more in file.more_pages]
     if pages and all(pages):
         yield Note("pages-missing", "every page says that there are more, so later pages are missing")
+    for file in files:
+        if torn := sorted(file.torn_lines):
+            wording = (
+                f"{{}} has {plural(len(torn), 'torn line')}, skipped with any call in it; the first is line {torn[0]}"
+            )
+            yield Note("torn-lines", wording, (file.name,))
+    for column in sorted({column for file in files for column in file.empty_counts}):
+        yield Note("empty-count", "some calls have an empty {}, which is read as 0", (column,))
+    yield from reading.repeats.runs.notes()
     yield from reading.overlaps.notes()
     for declared, columns in reading.columns_met.items():
         if declared.caveat and (caveat := declared.caveat(columns)):
@@ -86,8 +96,7 @@ class Locations:
         files = [reading.open(name, cleanup) for name in self._names(recorded)]
         for file in left_by_duckdb(files, reading, recorded):
             self._read_rows(file, reading, recorded)
-        for calls in reading.repeats.held():
-            recorded.add_row(calls)
+        reading.repeats.add_held_to(recorded)
         self._read_profiles(files, recorded)
         if not any(file.has_calls for file in files) and not self._urls:
             raise ToolError(f"there are no calls in {', '.join(self._paths)}")

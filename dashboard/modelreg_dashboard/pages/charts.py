@@ -1,6 +1,6 @@
 """The geometry of the SVG charts. Templates draw them, so that labels are escaped like any other text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from .words import price, rate_name
 HEIGHT, TOP, BOTTOM = 190, 10, 26
 _LABEL_WIDTH = 24
 _MOST_SERIES = 4
+_MOST_DAYS_MARKED = 11
 
 
 class Mark(NamedTuple):
@@ -26,6 +27,7 @@ class Series(NamedTuple):
     path: str
     """SVG path data."""
     label: str = ""
+    color: int = 0
 
 
 class Chart(NamedTuple):
@@ -34,6 +36,7 @@ class Chart(NamedTuple):
     lines: Sequence[Series] = ()
     bars: Sequence[Series] = ()
     height: int = HEIGHT
+    legend: Sequence[str] = ()
 
 
 def _round_top(highest: Decimal) -> Decimal:
@@ -88,14 +91,27 @@ def price_history(model: Model, now: datetime) -> Chart | None:
     return Chart(marks, _y_marks(top), lines=lines)
 
 
-def by_day(days: Sequence[tuple[date, Decimal]]) -> Chart:
-    top = _round_top(max(amount for _, amount in days))
-    width = _x(1 / len(days))
+def by_day(days: Sequence[date], costs: Iterable[tuple[str, str | None, Decimal]], groups: list[str | None]) -> Chart:
+    """A bar for each day, stacked by group. Each cost has its day and group, and `groups` has the dearest first."""
+    shown = groups if len(groups) <= _MOST_SERIES else groups[: _MOST_SERIES - 1]
+    legend = [name or "(none)" for name in shown] + (["all others"] if len(shown) < len(groups) else [])
+    stacks = {day.isoformat(): [Decimal(0)] * max(len(legend), 1) for day in days}
+    for day_name, group, cost in costs:
+        stacks[day_name][shown.index(group) if group in shown else -1] += cost
+    top = _round_top(max(sum(stack, Decimal(0)) for stack in stacks.values()))
+    width = 100 / len(days)
     bars, marks = [], []
-    for n, (day, amount) in enumerate(days):
-        left = _x(n / len(days)) + width * 0.15
-        outline = f"M{left:.2f} {HEIGHT - BOTTOM} V{_y(amount, top)} h{width * 0.7:.2f} V{HEIGHT - BOTTOM} Z"
-        bars.append(Series(day.isoformat(), outline, dollars(amount)))
-        if n % 3 == 0:
-            marks.append(Mark(round(left + width * 0.35, 2), str(day.day)))
-    return Chart(marks, _y_marks(top), bars=bars)
+    for n, day in enumerate(days):
+        left, below = width * (n + 0.15), Decimal(0)
+        for color, amount in enumerate(stacks[day.isoformat()]):
+            outline = f"M{left:.2f} {_y(below, top)} V{_y(below + amount, top)} h{width * 0.7:.2f} V{_y(below, top)} Z"
+            if amount:
+                label = f"{dollars(amount)} for {legend[color]}" if legend else dollars(amount)
+                bars.append(Series(day.isoformat(), outline, label, color))
+            below += amount
+        if n % -(-len(days) // _MOST_DAYS_MARKED) == 0:
+            in_one_month = days[0].replace(day=1) == days[-1].replace(day=1)
+            marks.append(
+                Mark(round(left + width * 0.35, 2), str(day.day) if in_one_month else f"{day.month}/{day.day}")
+            )
+    return Chart(marks, _y_marks(top), bars=bars, legend=legend)

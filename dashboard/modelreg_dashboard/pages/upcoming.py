@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 from modelreg import Model, Usage
 from modelreg.live import LedgerError, Spend
 from modelreg_compiler.diff import outlook
-from modelreg_compiler.usage import Calls, Names, Size
+from modelreg_compiler.usage import Calls, Days, Names, Size
 
 from .. import review
 from ..service import Current, Service
@@ -37,7 +37,7 @@ def _recent(request: Request, service: Service, warnings: list[str]) -> list[Row
     today = service.now.date()
     try:
         since = today - timedelta(days=review.RECENT_DAYS)
-        rows: list[Row] = request.app.state.spending.groups(service.snapshot, since, today, today, {})["model"]
+        rows: list[Row] = request.app.state.spending.groups(service.snapshot, Days(since, today), today, {})["model"]
     except LedgerError:
         warnings.append(review.NO_LEDGER)
         return []

@@ -11,6 +11,7 @@ from modelreg._pricing import BY_NAME
 from modelreg.live import Spend
 from modelreg_compiler.display import base_rates, dollars, periods_in_force
 from modelreg_compiler.text import plain_number, plural
+from modelreg_compiler.usage import signed_dollars as signed_dollars
 
 # A rate that is not here is named after its key, so a new one needs no row.
 _NAMES = {
@@ -150,6 +151,10 @@ def count(number: int) -> str:
 def cost(figures: Spend) -> str:
     """A group's cost in dollars, or `unpriced`, so that calls with no price never look free."""
     return "unpriced" if figures.unpriced and not figures.cost else dollars(figures.cost)
+
+
+def cached_share(figures: Spend) -> str:
+    return f"{figures.cache_read_tokens / figures.input_tokens:.0%}" if figures.input_tokens else "\N{EN DASH}"
 
 
 def media(figures: Spend) -> list[str]:

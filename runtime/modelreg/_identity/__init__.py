@@ -2,6 +2,7 @@
 
 from .forms import (
     ANY_REGION,
+    BEDROCK_VENDORS,
     GEOGRAPHIES,
     HOSTED_APIS,
     MAX_IDENTIFIER_LENGTH,
@@ -19,6 +20,7 @@ from .provider_names import other_names, provider_called
 
 __all__ = [
     "ANY_REGION",
+    "BEDROCK_VENDORS",
     "GEOGRAPHIES",
     "HOSTED_APIS",
     "MAX_IDENTIFIER_LENGTH",

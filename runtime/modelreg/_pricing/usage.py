@@ -203,9 +203,10 @@ class Usage:
         `fields` add what a response does not say, such as a DALL-E image's size. Raises `ValueError` if the body
         has no usage.
         """
-        from .._readers import read_usage
+        from .._readers import read_response, read_usage
 
-        return Usage(**read_usage(body, names("ignore", ignore)) | fields)
+        read = read_response(body) if ignore == () else read_usage(body, names("ignore", ignore))
+        return Usage(**read | fields)
 
     def as_dict(self) -> dict[str, Any]:
         """The fields that differ from their defaults. Steps are dicts too, and the reported cost is text."""

@@ -5,6 +5,18 @@ in `providers.PROVIDERS`, or for a framework in `reading._FORMATS`.
 """
 
 from .access import model_name
+from .alike import read_response
+from .audit import LOWEST_THRESHOLD
+from .fees import always_searches
 from .reading import NoUsageError, read_usage
+from .spans import span_field
 
-__all__ = ["NoUsageError", "model_name", "read_usage"]
+__all__ = [
+    "LOWEST_THRESHOLD",
+    "NoUsageError",
+    "always_searches",
+    "model_name",
+    "read_response",
+    "read_usage",
+    "span_field",
+]

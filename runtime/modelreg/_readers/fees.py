@@ -25,6 +25,11 @@ _RESTATED = (
 )
 
 
+def always_searches(model: str | None) -> bool:
+    """Whether the model searches before every answer, at a fee for each call that its usage does not show."""
+    return model is not None and ("-search-preview" in model or "-search-api" in model)
+
+
 def usd(counts: Counts, *spellings: str) -> Decimal | None:
     return Decimal(str(counts.take(*spellings))) if counts.has(*spellings) else None
 

@@ -110,6 +110,7 @@ def read_gemini(body: Any, audit: Audit) -> Fields | None:
     if not has(usage, *_COUNTS.prompt, *_COUNTS.answer):
         return None
     counts, grounding = audit.counts(usage), grounding_of_candidates(body, items(body, "candidates"), audit)
+    counts.hand_over("billable_prompt_usage")  # Vertex repeats the prompt there, in characters.
     fields = _tokens(counts, _COUNTS, _LISTS, grounding, audit)
     if not (fields["output_image_tokens"] or grounding.other_tools):  # A chart from its code is no generated image.
         _find_image_tokens(fields, body, audit)

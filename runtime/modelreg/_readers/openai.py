@@ -6,7 +6,7 @@ from typing import Any
 from .._units import HIDDEN_THINKING, hides_thinking
 from .access import Fields, get, has, items, text, word
 from .audit import LOWEST_THRESHOLD, Audit, Counts, Dialect, sums_long_turns
-from .fees import perplexity_fees, reported_cost
+from .fees import always_searches, perplexity_fees, reported_cost
 from .images import image_steps
 from .iterations import with_iterations
 from .refusals import doubt_relayed_refusal
@@ -74,8 +74,6 @@ _SEARCHES = (
     *("server_side_tool_usage_details.web_search_calls", *_input("web_search_requests")),
 )
 _TOOL_TOTALS = ("num_server_side_tools_used", "server_tool_use_details.tool_calls_executed")
-# These search before every answer, at a fee for each call that their usage does not show.
-_SEARCH_MODELS = ("-search-preview", "-search-api")
 _ESTIMATE_MARGIN = 1.25  # Gateways estimate the reasoning, and may put it a little over the completion.
 _PERPLEXITY = ("search_context_size", "citation_tokens", "num_search_queries")
 
@@ -112,7 +110,7 @@ def _searched_in_chat(body: Any, audit: Audit) -> bool:
     if any(items(message, "executed_tools") for message in messages):  # Groq's compound systems.
         audit.doubt("executed_tools")
     cited = any(word(note, "type") == "url_citation" for message in messages for note in items(message, "annotations"))
-    return cited or any(mark in (text(body, "model") or "") for mark in _SEARCH_MODELS)
+    return cited or always_searches(text(body, "model"))
 
 
 def _searches(body: Any, counts: Counts, tools: Counts, audit: Audit) -> Any:

@@ -35,7 +35,7 @@ def _is_batch_line(body: Any) -> bool:
     return keyed or get(body, "status") == "" or type(body).__name__ == "InlinedResponse"
 
 
-def _is_from_a_cache(body: Any) -> bool:
+def is_from_a_cache(body: Any) -> bool:
     """LiteLLM and LangChain answer from their own caches with the first call's usage, and call no provider."""
     first = body[0] if is_list(body) and body else body
     if get(first, "usage_metadata", "total_cost") == 0:
@@ -62,7 +62,7 @@ def read_usage(body: Any, ignore: Collection[str] = ()) -> Fields:
         raise NoUsageError(
             f"the response has no usage: expected a dict, an SDK object or a list of events, not {type(body).__name__}"
         )
-    if _is_from_a_cache(body):
+    if is_from_a_cache(body):
         return {"requests": 0}
     audit = Audit(ignore)
     if is_list(body):

@@ -1,11 +1,11 @@
-"""The attributes of a span, as OpenTelemetry, OpenInference and Vercel name them. Their input includes the cache."""
+"""The attributes of a span, as OpenTelemetry, OpenInference and Vercel name them."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from .access import Fields, entries, get, items, word
+from .access import Fields, entries, get, items, model_name, word
 from .audit import Audit, Dialect
-from .fees import usd
+from .fees import always_searches, usd
 from .pydantic_ai import RESTATED_DETAILS, account_for_details
 
 
@@ -29,13 +29,14 @@ _SPAN = Dialect(
         "output_tokens": (*_OUTPUT, *_vercel("output_tokens", "completion_tokens")),
         "cache_read_tokens": (
             *_otel("cache_read.input_tokens", "cache_read_input_tokens", "input_tokens.cached", "cached_tokens"),
-            *_otel("details.cache_read_tokens"),
+            *_otel("cache_read_tokens", "details.cache_read_tokens"),
             *_inference("prompt_details.cache_read"),
             *_vercel("input_token_details.cache_read_tokens"),
         ),
         "cache_write_tokens": (
             *_otel("cache_write.input_tokens", "cache_creation.input_tokens", "cache_creation_input_tokens"),
             *_otel("cache_write_input_tokens", "input_tokens.cache_write", "details.cache_write_tokens"),
+            *_otel("cache_write_tokens", "cache_creation_tokens"),
             *_inference("prompt_details.cache_write"),
             *_vercel("input_token_details.cache_write_tokens"),
         ),
@@ -50,6 +51,7 @@ _SPAN = Dialect(
         "reasoning_tokens": (
             *_otel("reasoning.output_tokens", "reasoning_tokens", "output_tokens.reasoning"),
             *_inference("completion_details.reasoning"),
+            "llm.usage.reasoning_tokens",
             *_vercel("output_token_details.reasoning_tokens", "reasoning_tokens"),
         ),
         "output_audio_tokens": (
@@ -60,6 +62,7 @@ _SPAN = Dialect(
         "web_searches": _otel("details.web_search_requests"),
     },
     free=(
+        *_otel("input_cost", "output_cost"),  # The instrumentation's own estimates.
         *_otel(*(f"details.{name}" for name in RESTATED_DETAILS)),
         *_otel("text.input_tokens", "text.output_tokens", "text.cache_read.input_tokens"),
         *_vercel("input_token_details.no_cache_tokens", "output_token_details.text_tokens"),
@@ -81,6 +84,22 @@ def _attributes(body: Any) -> dict[str, Any]:
     return flat or entries(body)
 
 
+def span_field(attribute: str) -> str | None:
+    """Return the `Usage` field that an attribute counts, or `total_tokens`."""
+    return "total_tokens" if attribute in _TOTALS else _SPAN.field_at.get(attribute)
+
+
+def _add_what_is_outside(fields: Fields, total: int) -> None:
+    """Add the cache to the input, and reasoning to the output, where the total shows that they were left out."""
+    cached, reasoning = fields["cache_read_tokens"] + fields["cache_write_tokens"], fields["reasoning_tokens"]
+    surplus = total - fields["input_tokens"] - fields["output_tokens"] if total else 0
+    if surplus in (cached, cached + reasoning):
+        fields["input_tokens"] += cached
+        surplus -= cached
+    if surplus == reasoning:
+        fields["output_tokens"] += reasoning
+
+
 def read_span(body: Any, audit: Audit) -> Fields | None:
     attributes = _attributes(body)
     usage = {name: value for name, value in attributes.items() if name.startswith(_PREFIXES)}
@@ -92,6 +111,8 @@ def read_span(body: Any, audit: Audit) -> Fields | None:
     if counts.has(*_vercel("input_token_details.cache_read_tokens")):
         counts.free(*_vercel("cached_input_tokens"))
     fields["reported_cost"] = usd(counts, "gen_ai.usage.cost", "llm.cost.total")
+    _add_what_is_outside(fields, counts.take(*_TOTALS))
+    fields["web_searches"] = fields["web_searches"] or int(always_searches(model_name(attributes)))
     for total in _TOTALS:
         counts.check_total(total, fields["input_tokens"] + fields["output_tokens"])
     account_for_details(fields, counts, audit, "gen_ai.usage.")

@@ -119,11 +119,25 @@ def _require_one_response(carriers: Sequence[Any]) -> None:
         raise ValueError(_SEVERAL)
 
 
+def _steps(events: Sequence[Any]) -> list[Json]:
+    """The steps of a streamed Gemini interaction, whose last event leaves them out."""
+    steps: dict[Any, Json] = {}
+    for event in events:
+        if word(event, "event_type") in ("step.start", "step.delta"):
+            step = steps.setdefault(get(event, "index"), {})
+            part = entries(get(event, "step") or get(event, "delta"))
+            queries = [*items(step, "arguments", "queries"), *items(part, "arguments", "queries")]
+            step |= {"type": step.get("type") or part.get("type"), "arguments": {"queries": queries}}
+    return list(steps.values())
+
+
 def _latest(events: Sequence[Any], carriers: Sequence[Any]) -> Json:
     """Merge a stream's events. Each reports the call so far, and may leave out what an earlier one said."""
     facts = {name: value for event in events for name in _FACTS if (value := get(event, name))}
     lists = {name: [item for event in events for item in items(event, name)] for name in _LISTS}
     response = facts | entries(carriers[-1]) | {name: found for name, found in lists.items() if found}
+    if not items(response, "steps") and (steps := _steps(events)):
+        response["steps"] = steps
     for name in list(response):
         if snake(name) in _USAGES:
             response[name] = reduce(_overlaid, [get(part, name) for part in carriers])

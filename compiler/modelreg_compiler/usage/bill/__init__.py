@@ -1,6 +1,7 @@
 """Prices recorded calls: what they cost, and what they would cost after a change."""
 
 from . import render
+from .causes import CALLER, CAUSES, Comparison, Days, Named, compare
 from .impact import Bill, Impact, percent_change, period_as_json
 from .render import (
     ESTIMATE,
@@ -13,6 +14,7 @@ from .render import (
     newly_unpriced,
     period_text,
     remarks,
+    signed_dollars,
 )
 from .replay import Adjust, Adjusted, record_for, replay
 from .routes import NAMING_ADVICE, ReplayRoute, ReplayRoutes, Swaps, Target, has_terms
@@ -20,15 +22,20 @@ from .spend import FileSpend, Gap, grid_for_spending, spending
 from .tariffs import Tariffs
 
 __all__ = [
+    "CALLER",
+    "CAUSES",
     "ESTIMATE",
     "NAMING_ADVICE",
     "RISES_LATER",
     "Adjust",
     "Adjusted",
     "Bill",
+    "Comparison",
+    "Days",
     "FileSpend",
     "Gap",
     "Impact",
+    "Named",
     "ReplayRoute",
     "ReplayRoutes",
     "Swaps",
@@ -36,6 +43,7 @@ __all__ = [
     "Tariffs",
     "bill_as_text",
     "bill_rows",
+    "compare",
     "difference",
     "grid_for_spending",
     "has_terms",
@@ -49,5 +57,6 @@ __all__ = [
     "remarks",
     "render",
     "replay",
+    "signed_dollars",
     "spending",
 ]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 
 from ...display import dollars
 from ...text import first_few, plural
@@ -98,3 +99,7 @@ def bill_as_text(impact: Impact) -> Iterator[str]:
     for group, name, bill in bill_rows(impact):
         yield f"  {group} {name}: {_movement(bill)}"
     yield from (f"  {line}" for line in remarks(impact))
+
+
+def signed_dollars(amount: Decimal) -> str:
+    return f"{'+' if amount > 0 else '-' if amount else ''}{dollars(abs(amount))}"

@@ -12,6 +12,7 @@ from modelreg._spend import TOKENS, Spend
 
 from ...errors import ToolError
 from ..groups import Calls, Grid, Note, Notes, Recorded, assumptions, counts_of, cutting_periods, day_of, unpriced_note
+from .causes import CALLER, Named
 from .impact import percent_change
 from .routes import ReplayRoutes, Target
 from .tariffs import Tariff, Tariffs
@@ -84,6 +85,8 @@ class Spending:
     gaps: list[Gap] = field(default_factory=list)
     """The largest first."""
     notes: Notes = field(default_factory=Counter)
+    named: list[Named] = field(default_factory=list)
+    """Each group of calls, with its `model`, `day`, caller and `group`."""
 
 
 def grid_for_spending(registry: Registry, by: str) -> Grid:
@@ -112,6 +115,7 @@ def spending(registry: Registry, recorded: Recorded, by: str) -> Spending:
     parts: dict[str | None, list[FileSpend]] = defaultdict(list)
     gaps: dict[str, Gap] = {}
     notes = recorded.notes()
+    named: list[Named] = []
     with localcontext(EXACT):
         for calls in recorded.groups():
             if not (calls.number or calls.failed):
@@ -125,6 +129,8 @@ def spending(registry: Registry, recorded: Recorded, by: str) -> Spending:
             cost = tariff.cost(calls) if calls.number else None
             group = _group_of(calls._replace(names=route.names), by, tariff, registry)
             parts[group].append(FileSpend.of(calls, cost))
+            keys = {"model": tariff.model, "day": _group_of(calls, "day", tariff, registry), "group": group}
+            named.append((keys | {name: getattr(route.names, name) for name in CALLER}, parts[group][-1]))
             if cost is None:
                 continue
             inferred = [route.note] if route.note and by in ("configuration", "role") else []
@@ -140,4 +146,5 @@ def spending(registry: Registry, recorded: Recorded, by: str) -> Spending:
         sorted(lines, key=lambda line: (0 if by == "day" else -line.cost, line.group or "")),
         sorted(wide, key=lambda gap: (-abs(gap.gap), gap.model)),
         notes,
+        named,
     )

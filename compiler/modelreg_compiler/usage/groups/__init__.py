@@ -18,7 +18,7 @@ from .recorded import Period, Recorded
 from .selection import Selection
 from .sizes import MEASURES, Bin, Excess, Measure, Sizes
 from .spellings import OTHERS
-from .times import day_of, timestamp
+from .times import day_of, possible_orders, timestamp
 
 __all__ = [
     "DAY",
@@ -54,6 +54,7 @@ __all__ = [
     "note_lines",
     "notes_as_json",
     "periods_of",
+    "possible_orders",
     "sql",
     "tenants_periods",
     "timestamp",

@@ -55,13 +55,20 @@ def assumptions(calls: Calls, model: str, prices: Grid, coarser: Iterable[Grid])
             yield Note("time-estimated", wording, (model,))
 
 
+def _advice(columns: list[str]) -> str:
+    if any("cach" in name.lower() for name in columns):  # Ignored, its tokens would be billed in full or not at all.
+        return "; if that counts cached tokens, map it with --column cache_read_tokens=… or cache_write_tokens=…"
+    return "; --ignore-column passes a count that is free" if columns else ""
+
+
 def unpriced_note(model: str, reasons: tuple[str, ...], calls: Calls) -> Note:
     if not calls.names.model:
         reasons = calls.usage.unexplained or reasons
     if set(reasons) & set(calls.usage.unexplained):
         wording = "{} is unpriced, as this cannot be accounted for: {}"
-        advice = "; --ignore-column passes a count that is free" if any(" " not in name for name in reasons) else ""
-        return Note("unexplained", wording + advice, (model, ", ".join(reasons)))
+        return Note(
+            "unexplained", wording + _advice([name for name in reasons if " " not in name]), (model, ", ".join(reasons))
+        )
     if calls.names.provider and model == calls.names.model and "unknown model" in reasons:
         return Note("unpriced", "the registry has no {} at provider {}", (model, calls.names.provider))
     return Note("unpriced", "{} is unpriced: {}", (model, ", ".join(reasons)))

@@ -26,7 +26,7 @@ def _with_month_in_digits(text: str) -> str:
     return text
 
 
-def _local(text: str) -> datetime | None:
+def _local(text: str, day_first: bool | None) -> datetime | None:
     """Read a date as a locale writes it. Returns None unless the order of the day and the month is clear."""
     found = re.fullmatch(_LOCAL_TIME, _with_month_in_digits(text.lower()))
     if not found:
@@ -39,14 +39,20 @@ def _local(text: str) -> datetime | None:
         return datetime(first, middle, last, hour, minute)
     if len(found["last"]) != 4:
         return None
-    if middle > 12:
+    if middle > 12 or (day_first is False and first <= 12):
         return datetime(last, first, middle, hour, minute)
-    if first > 12 or first == middle or found["mark"] == ".":
+    if day_first or first > 12 or first == middle or found["mark"] == ".":
         return datetime(last, middle, first, hour, minute)
     return None
 
 
-def timestamp(value: object) -> float:
+def possible_orders(value: object) -> set[bool]:
+    """For a date such as `03/12/2026`, whether the day may stand first, second or either. Empty for other forms."""
+    found = re.match(r"\s*(\d\d?)[/-](\d\d?)[/-]\d{4}", value) if isinstance(value, str) else None
+    return {day_first for day_first in (True, False) if found and int(found[2 if day_first else 1]) <= 12}
+
+
+def timestamp(value: object, day_first: bool | None = None) -> float:
     """Read a time from ISO 8601, Unix time (seconds to nanoseconds) or a local date. With no zone it is UTC."""
     if isinstance(value, datetime):
         return (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
@@ -56,7 +62,7 @@ def timestamp(value: object) -> float:
     try:
         return timestamp(datetime.fromisoformat(text.removesuffix(" UTC")))
     except ValueError:
-        moment = _local(text)
+        moment = _local(text, day_first)
     if moment is None:
         raise ValueError(f"{text!r:.40} is not a time with one reading; write it as 2026-01-31T09:00:00Z")
     return timestamp(moment)

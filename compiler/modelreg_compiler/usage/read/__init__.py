@@ -3,6 +3,7 @@
 from .cells import number, spreadsheet_cell
 from .columns import Columns
 from .files import File
+from .hosts import host_in_response, provider_of
 from .progress import showing
 from .reading import Reading, read_calls
 from .rows import NO_UNITS
@@ -15,8 +16,10 @@ __all__ = [
     "File",
     "NotUsageError",
     "Reading",
+    "host_in_response",
     "left_by_duckdb",
     "number",
+    "provider_of",
     "read_calls",
     "showing",
     "spreadsheet_cell",

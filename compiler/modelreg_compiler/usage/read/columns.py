@@ -43,10 +43,12 @@ class Columns(NamedTuple):
     """Our fields, each with the column that holds it."""
     ignored: tuple[str, ...] = ()
     """As the user wrote them."""
+    provider: str | None = None
+    """The provider of the calls that show none."""
 
     @staticmethod
-    def parse(mappings: Iterable[str] = (), ignored: Iterable[str] = ()) -> "Columns":
-        """Read the options `--column FIELD=COLUMN` and `--ignore-column COLUMN`."""
+    def parse(mappings: Iterable[str] = (), ignored: Iterable[str] = (), provider: str | None = None) -> "Columns":
+        """Read the options `--column FIELD=COLUMN`, `--ignore-column COLUMN` and `--provider`."""
         mapped = {}
         for mapping in mappings:
             field, _, column = map(column_name, mapping.partition("="))
@@ -57,7 +59,7 @@ class Columns(NamedTuple):
                 advice = f"did you mean {meant}?" if meant else "our field comes first, as in tenant=team_id"
                 raise ToolError(f"--column {mapping}: there is no field {field!r}; {advice}")
             mapped[field] = column
-        return Columns(tuple(mapped.items()), tuple(ignored))
+        return Columns(tuple(mapped.items()), tuple(ignored), provider)
 
     def ignores(self, column: str) -> bool:
         """Whether the user asked to ignore a column. One inside an object may be named without the object."""

@@ -7,7 +7,7 @@ from typing import Any
 from modelreg import Usage
 from modelreg._readers import NoUsageError, read_usage
 
-from .cells import UnknownCountError, count
+from .cells import BLANKS, UnknownCountError, count
 from .formats import Row, column_name
 from .layout import Layout
 from .source_row import SourceRow
@@ -65,9 +65,19 @@ def declared_fields(row: SourceRow) -> Fields:
                     raise ValueError(f"{name} cannot be negative: {value}")
                 fields[field] = fields.get(field, 0) + value
     total = fields.pop("total_tokens", None)
+    cached = fields.get("cache_read_tokens", 0) + fields.get("cache_write_tokens", 0)
+    if cached and total == tokens_in(fields) + cached and len(layout.counts.get("input_tokens", ())) == 1:
+        fields["input_tokens"] = fields.get("input_tokens", 0) + cached  # The total shows that the input left it out.
     if total and not unexplained and total != tokens_in(fields):
         unexplained.append(f"{layout.counts['total_tokens'][0]} is not the input and the output together")
     return fields | {"unexplained": unexplained} if unexplained else fields
+
+
+def empty_counts(row: SourceRow) -> list[str]:
+    """The input or output column of a table, if this row has the other count and nothing in that one."""
+    columns = row.layout.main_counts
+    empty = [name for name in columns if row.cells[name] is None or str(row.cells[name]).strip().lower() in BLANKS]
+    return empty if len(empty) < len(columns) else []
 
 
 def tokens_in(fields: Fields) -> int:

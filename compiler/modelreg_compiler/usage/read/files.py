@@ -51,6 +51,9 @@ class File:
         self.profile: Row | None = None
         self.more_pages: list[bool] = []
         """What each page of an API's answer says of later ones."""
+        self.torn_lines: set[int] = set()
+        self.empty_counts: set[str] = set()
+        """The columns in which a call has no count."""
         self._is_header = is_header
         self._cleanup = cleanup
         self._raw: IO[bytes] | None = None
@@ -140,11 +143,13 @@ class File:
 
     def _lines(self, stream: io.TextIOWrapper) -> Iterator[str]:
         """A stream cannot be decoded twice, so each line that is not UTF-8 is read again as the legacy encoding."""
-        for line, text in enumerate(iter(lambda: stream.readline(MAX_LINE_CHARACTERS), ""), 1):
-            if len(text) == MAX_LINE_CHARACTERS:
-                if not text.startswith(("{", "[")):
-                    raise ToolError(f"{self.name}:{line}: the line has over {MAX_LINE_CHARACTERS:,} characters")
-                text += stream.readline()
+        line, is_begun = 0, False
+        for text in iter(lambda: stream.readline(MAX_LINE_CHARACTERS), ""):
+            line += not is_begun
+            is_long = len(text) == MAX_LINE_CHARACTERS and not text.endswith("\n")
+            if is_long and not (is_begun or text.startswith(("{", "["))):  # JSON may be read in pieces.
+                raise ToolError(f"{self.name}:{line}: the line has over {MAX_LINE_CHARACTERS:,} characters")
+            is_begun = is_long
             if not text.isascii() and re.search("[\udc80-\udcff]", text):
                 text = text.encode(errors="surrogateescape").decode(LEGACY_ENCODING)
                 if not self._warned:
@@ -154,13 +159,18 @@ class File:
 
     def _json_rows(self, lines: Iterator[str], shape: Shape) -> Iterator[tuple[int, Row]]:
         is_plain = shape.kind != "other"
+        shapes = {"lines": shape._replace(kind="lines"), "array": shape._replace(kind="array")}
+        shapes["other"] = shape._replace(kind="other")
         for line, value, kind in json_values(lines, self.name):
+            if kind == "torn":
+                self.torn_lines.add(line)
+                continue
             if (has_more := has_more_pages(value)) is not None:
                 self.more_pages.append(has_more)
             try:
                 for row in rows_in(value):
-                    is_plain = is_plain and row is value
-                    self.shape = shape._replace(kind=kind if is_plain else "other")
+                    is_plain = is_plain and row is value and not self.torn_lines
+                    self.shape = shapes[kind if is_plain else "other"]
                     yield line, row
             except (ValueError, RecursionError) as error:
                 raise ToolError(f"{self.name}:{line}: {error}") from None

@@ -17,7 +17,7 @@ from .formats import OWN, WHOLE_ROW, Format, Row, column_name
 Cells = dict[str, Any]
 """A row by `column_name`, with the objects that are needed opened."""
 
-PER_ROW = ("at", "end", "cost", "id", "parent", "trace")
+PER_ROW = ("at", "end", "cost", "id", "parent", "trace", "response_id")
 """The labels that differ from row to row. The others have few values, so rows can be grouped by them."""
 
 # These may as well hold a call's text, so they are suspected only where the count has no other column.
@@ -106,6 +106,8 @@ class Layout:
         self.labels = _among(plan.labels, present)
         self.counts = _among(plan.counts, present)
         self.count_columns = list(dict.fromkeys(name for names in self.counts.values() for name in names))
+        sides = [self.counts.get(field, []) for field in ("input_tokens", "output_tokens")]
+        self.main_counts = [names[0] for names in sides if names and "." not in names[0]]
         self.shared_labels = [label for label in self.labels if label not in PER_ROW]
         self.label_columns = [name for label in self.shared_labels for name in self.labels[label]]
         nested = self.format.nested

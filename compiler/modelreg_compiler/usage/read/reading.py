@@ -10,12 +10,13 @@ from functools import lru_cache
 from itertools import chain, islice
 
 from ...errors import ToolError
-from ..groups import Calls
+from ..groups import Calls, possible_orders
 from ..profile import MARK
+from .alike_spans import AlikeSpans
 from .columns import Columns
-from .counts import with_counts_read
+from .counts import empty_counts, with_counts_read
 from .files import File
-from .formats import OWN, Format, Row, column_name, recognised
+from .formats import OWN, SPANS, Format, Row, column_name, recognised, unread_kind
 from .layout import Layout, NoUsageColumnError, Plan
 from .overlaps import Overlaps
 from .repeats import Repeats
@@ -56,7 +57,7 @@ class Reading:
     def _is_header(self, cells: list[str]) -> bool:
         names = set(map(column_name, cells))
         has_model = dict(self.columns.mapped).get("model", "model") in names
-        return has_model or recognised(names) not in (None, OWN)
+        return has_model or recognised(names) not in (None, OWN) or bool(unread_kind(names))
 
     def _recognise(self, keys: tuple[str, ...]) -> Format | None:
         names = set(map(column_name, keys))
@@ -88,6 +89,23 @@ class Reading:
         cells = plan.cells(row)
         return SourceRow(self.layout_of(plan, tuple(cells)), cells, row, place, decimal_comma)
 
+    def _refuse_other_kinds(self, file: File, head: list[Row]) -> None:
+        for keys in dict.fromkeys(map(tuple, head)):
+            is_unknown = self.recognised(keys) in (None, OWN) and not self.columns.mapped
+            if is_unknown and (what := unread_kind(set(map(column_name, keys)))):
+                raise NotUsageError(f"{file.name} is {what}")
+
+    def _day_first(self, file: File, plan: Plan, head: list[Row]) -> bool | None:
+        """Whether the file's dates start with the day. If they look like `03/12/2026`, all of them are asked."""
+        columns = {key for row in head for key in row if column_name(key) in plan.labels.get("at", ())}
+        if not any(possible_orders(row.get(key)) for row in head for key in columns):
+            return None
+        orders = {True, False}
+        for _, row in file.rows():
+            for key in columns:
+                orders &= possible_orders(row.get(key)) or orders
+        return orders.pop() if len(orders) == 1 else None
+
     def calls(self, file: File) -> Iterator[Calls]:
         """Yield the file's calls that no later row can replace. The rest come from `repeats.held()`."""
         self.repeats.next_file()
@@ -97,19 +115,26 @@ class Reading:
             file.profile = opening
             return
         usual = self.format_of([row for _, row in head])
+        self._refuse_other_kinds(file, [row for _, row in head])
+        day_first = self._day_first(file, self.plan_of(usual), [row for _, row in head])
+        alike = AlikeSpans(self.plan_of(SPANS), self.repeats.traces) if usual is SPANS else None
         tokens = 0
         for number, (line, row) in enumerate(chain(head, rows)):
+            if alike and alike.took(row):
+                continue
             place = f"{file.name}:{line}"
             try:
                 plan = self.plan_for(tuple(row), usual)
                 if number == 0:
                     plan.check_unique(file.shape.header)
-                source = self.source_row(plan, row, place, file.decimal_comma)
+                source = self.source_row(plan, row, place, file.decimal_comma)._replace(day_first=day_first)
                 found = self.read(source, file, tokens)
             except NoUsageColumnError as error:
                 raise (ToolError if number else NotUsageError)(f"{place}: {error}") from None
             except (ValueError, RecursionError) as error:
                 raise ToolError(f"{place}: {error}") from None
+            if alike:
+                alike.learn(found)
             if isinstance(found, Calls):
                 tokens += found.usage.input_tokens + found.usage.output_tokens
                 file.has_calls = file.has_calls or bool(found.number or found.failed)
@@ -139,7 +164,10 @@ class Reading:
         if is_total(model) or (model is None and file.shape.delimiter and any(map(is_total, row.cells.values()))):
             return TOTALS
         try:
-            return read_row(row, extent)
+            found = read_row(row, extent)
+            if isinstance(found, Calls) and found.number and file.shape.delimiter:
+                file.empty_counts.update(empty_counts(row))
+            return found
         except NamelessError as error:
             has_time = error.calls is not None and error.calls.when.start is not None
             if tokens and error.tokens == tokens and file.shape.delimiter and not has_time:

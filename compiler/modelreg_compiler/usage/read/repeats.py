@@ -4,26 +4,16 @@ depths.
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from ..groups import Calls
+from ..groups import Calls, Recorded
+from .formats import CLAUDE_CODE
+from .runs import Key, Runs
 from .source_row import Skipped, SourceRow
-
-REPEATED = "repeats of another row"
-_ENCLOSING = "spans that enclose the span of their call"
-
-_Id = tuple[str, str]
+from .traces import REPEATED, Traces
 
 
 def _weight(calls: Calls) -> tuple[int, int]:
     return calls.usage.input_tokens + calls.usage.output_tokens, calls.number
-
-
-class _Below(NamedTuple):
-    """The output of the calls under a span."""
-
-    each: set[int]
-    total: int
 
 
 class Repeats:
@@ -32,8 +22,9 @@ class Repeats:
     def __init__(self, left_out: Counter[str]) -> None:
         self._left_out = left_out
         self._seen: set[int] = set()
-        self._held: dict[_Id, Calls] = {}
-        self._parents: dict[_Id, _Id] = {}
+        self._held: dict[Key, Calls] = {}
+        self.traces = Traces(left_out)
+        self.runs = Runs(self._held)
         self._earlier: Counter[int] = Counter()
         self._in_this_file: Counter[int] = Counter()
 
@@ -49,10 +40,20 @@ class Repeats:
         rule = row.layout.format.repeats
         identifier = row.first("id")
         key = str(row.first("trace") or row.layout.format.name), str(identifier)
-        if identifier and (parent := row.first("parent")):
-            self._parents[key] = key[0], str(parent)
+        if identifier and "parent" in row.layout.format.labels:
+            held = calls if isinstance(calls, Calls) else None
+            links = row.first("parent"), row.first("response_id")
+            self.traces.add_calls(key[0], identifier, *links, held, row.layout.format.estimates_wrappers)
+            return held is None
         if isinstance(calls, Skipped) or rule is None:
             return True
+        if row.layout.format is CLAUDE_CODE and row.first("type") == "result":
+            self.runs.add_result(str(row.cells.get("session_id")), calls)
+            return False
+        if (
+            row.layout.format is CLAUDE_CODE and identifier and "parent_tool_use_id" in row.cells
+        ):  # Only streams have it.
+            self.runs.add_line(str(row.cells.get("session_id")), key, calls)
         if rule == "across files":
             content = hash(repr(row.cells))
             self._in_this_file[content] += 1
@@ -69,34 +70,19 @@ class Repeats:
             self._left_out[REPEATED] += 1
         return is_new
 
-    def _hold(self, key: _Id, calls: Calls) -> None:
+    def _hold(self, key: Key, calls: Calls) -> None:
         if key in self._held:
             self._left_out[REPEATED] += 1
             calls = max(self._held[key], calls, key=_weight)
         self._held[key] = calls
 
-    def _ancestors(self, key: _Id) -> list[_Id]:
-        found: dict[_Id, None] = {key: None}
-        while (parent := self._parents.get(key)) and parent not in found:
-            found[key := parent] = None
-        return list(found)[1:]
-
     def held(self) -> Iterator[Calls]:
-        """Yield the rows that were held back, without the spans that only repeat what is inside them.
+        """Yield the rows that were held back."""
+        yield from self._held.values()
+        yield from self.traces.calls()
 
-        An outer span is a call of its own only if it is a model's span, and its output differs from that of the
-        spans within it.
-        """
-        below: dict[_Id, _Below] = {}
-        for key in sorted(self._held, key=lambda key: -len(self._ancestors(key))):
-            calls, inner = self._held[key], below.get(key)
-            output = calls.usage.output_tokens
-            if inner and (calls.size.basis != "calls" or output in (0, inner.total, *inner.each)):
-                self._left_out[_ENCLOSING] += 1
-                continue
-            yield calls
-            if calls.usage.input_tokens or output:
-                for ancestor in self._ancestors(key):
-                    each, total = below.get(ancestor) or _Below(set(), 0)
-                    each.add(output)
-                    below[ancestor] = _Below(each, total + output)
+    def add_held_to(self, recorded: Recorded) -> None:
+        """Add what `held` would yield."""
+        for calls in self._held.values():
+            recorded.add_row(calls)
+        self.traces.add_to(recorded)

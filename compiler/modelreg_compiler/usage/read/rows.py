@@ -7,18 +7,20 @@ from typing import NamedTuple
 
 from modelreg import Usage
 from modelreg._pricing import POSITION, SERVED_FIELDS
-from modelreg._readers import model_name
+from modelreg._readers import always_searches, model_name
 
 from ..groups import LABELLED, WHOLES, Calls, Names, Size, When, timestamp
 from .cells import BLANKS, money
 from .counts import Fields, declared_fields, nested_fields, refined, tokens_in
 from .formats import WHOLE_ROW, WORD, Labels
+from .hosts import host_in_id, host_in_response, provider_of
 from .layout import Cells, Layout, parsed
 from .source_row import BLANK, Skipped, SourceRow
 
 NO_UNITS = "no usage was recorded"
 _NO_MODEL = "no model is named; group the export by model, or add a `model` to each row"
 _TOO_MANY_PARTS = "the parts of a count are more than the count"
+_ONLY_A_FEE = "the model that Azure's router chose is not named, and the router's own price is only a fee"
 _LATEST = 253_402_000_000
 
 
@@ -79,10 +81,10 @@ def _when(row: SourceRow) -> When:
     if start is None:
         return When()
     try:
-        moment = timestamp(start) // 1
+        moment = timestamp(start, row.day_first) // 1
         if not 0 < moment < _LATEST:
             raise ValueError(f"{start!r:.40} is no time that a call was made at")
-        return When(moment, max(moment + 1, min(timestamp(end) // 1, _LATEST) if end else 0))
+        return When(moment, max(moment + 1, min(timestamp(end, row.day_first) // 1, _LATEST) if end else 0))
     except (ValueError, OverflowError) as error:
         return When(fault=f"{row.place}: {row.layout.labels['at'][0]}: {error}")
 
@@ -135,12 +137,17 @@ def read_row(row: SourceRow, extent: Extent | None = None) -> Calls | Skipped:
     if (left_out := labels.get("left_out")) is not None:
         return Skipped(left_out)
     names = Names._make([*map(labels.get, LABELLED), False])
-    fields = declared_fields(row)
+    fields, marked = declared_fields(row), host_in_id(row.first("response_id"))
     if layout.nested is not None:
         body = row.whole if layout.nested == WHOLE_ROW else parsed(cells[layout.nested])
         fields = refined(fields, nested_fields(layout, body))
         if not names.model and isinstance(body, dict):
             names = names._replace(model=model_name(body.get("events", body)))
+        if not layout.format.provider:
+            marked = marked or host_in_response(body)
+    given, is_span = layout.plan.columns.provider, layout.format.repeats == "innermost"
+    provider = provider_of(names.model, names.provider, marked, labels.get("address"), given, is_span)
+    names = names._replace(provider=provider)
     tokens = int(fields.get("input_tokens") or 0)
     extent = extent or Extent(1, tokens, tokens, _when(row))
     summed = layout.format.summed or bool(labels.get("summed"))
@@ -173,6 +180,10 @@ def _calls(
     if number is None and not summed:
         number = extent.rows
     fields["requests"] = fields.get("requests") or extent.rows
+    if always_searches(names.model) and not (fields.get("web_searches") or "web_searches" in layout.counts):
+        fields["web_searches"] = fields["requests"]
+    if (names.model or "").endswith("model-router"):
+        fields["unexplained"] = [*fields.get("unexplained", ()), _ONLY_A_FEE]
     for field in SERVED_FIELDS:
         if labels.get(field):
             fields[field] = labels[field]

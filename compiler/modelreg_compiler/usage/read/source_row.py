@@ -15,6 +15,8 @@ class SourceRow(NamedTuple):
     place: str = ""
     """The file and line, for messages. A sum of rows from DuckDB has none."""
     decimal_comma: bool = False
+    day_first: bool | None = None
+    """Whether the file writes 3 December as `03/12`. None unless one of its dates settles that."""
 
     def first(self, label: str) -> Any:
         """The first value that is not blank among the columns that may hold `label`, or None."""

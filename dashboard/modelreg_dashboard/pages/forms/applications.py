@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
-from modelreg import Budget, Configuration, Role, Tenant, TenantRole
+from modelreg import Budget, Configuration, Model, Role, Tenant, TenantRole
 from modelreg._choices import Request as Wanted
 from modelreg_compiler.display import jsonable
 
@@ -33,10 +33,10 @@ def _caps(budget: Budget | None) -> dict[str, str]:
 
 
 class _ApplicationForm(EditForm):
-    def _suggestions(self, wanted: Wanted) -> list[str]:
-        """The keys of the models that could serve."""
+    def _suggestions(self, wanted: Wanted) -> list[Model]:
+        """The models that could serve."""
         chooser, _ = self.service.choices(wanted)
-        return [model.key for model in self.service.snapshot.models.values() if chooser.refusal(model) is None]
+        return [model for model in self.service.snapshot.models.values() if chooser.refusal(model) is None]
 
     def _tenant(self) -> Tenant:
         return _found(self.service.registry.tenant(self.sent["id"]), "tenant", self.sent["id"])

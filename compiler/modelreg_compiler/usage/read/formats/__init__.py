@@ -3,12 +3,13 @@
 from collections.abc import Collection
 
 from .declaration import WHOLE_ROW, WORD, Format, Labels, Row, column_name
-from .envelopes import has_more_pages, is_stream, rows_in
+from .envelopes import LONG_LISTS, RUN_SUMS, has_more_pages, is_stream, rows_in
 from .gateways import LANGFUSE, LITELLM, LITELLM_DAILY, OPENROUTER
 from .own import OWN, OWN_WITH_CACHE_APART, OWN_WITH_CACHE_WITHIN
 from .providers import ANTHROPIC, BEDROCK, CLAUDE_CODE, OPENAI, QUIET
 from .responses import RESPONSES
-from .spans import SPANS
+from .spans import SCOPE, SPANS
+from .unread import unread_kind
 
 FORMATS = (
     *(QUIET, OPENAI, ANTHROPIC, BEDROCK, LITELLM_DAILY, LITELLM, OPENROUTER, LANGFUSE, SPANS, CLAUDE_CODE),
@@ -22,8 +23,13 @@ def recognised(columns: Collection[str]) -> Format | None:
 
 
 __all__ = [
+    "CLAUDE_CODE",
     "FORMATS",
+    "LONG_LISTS",
     "OWN",
+    "RUN_SUMS",
+    "SCOPE",
+    "SPANS",
     "WHOLE_ROW",
     "WORD",
     "Format",
@@ -34,4 +40,5 @@ __all__ = [
     "is_stream",
     "recognised",
     "rows_in",
+    "unread_kind",
 ]

@@ -58,6 +58,8 @@ class Format:
     """Whether a row sums calls even if it does not say how many."""
     repeats: Literal["first", "largest", "innermost", "across files"] | None = None
     """Which of the rows with one `id` is the call. Equal sums in two files are taken for overlapping exports."""
+    estimates_wrappers: bool = False
+    """Whether a call that directly wraps another call to its model is the same call, though its counts differ."""
     has_other_rows: bool = False
     """Whether its files also hold rows that are no calls, and need not have its marks."""
     is_handwritten: bool = False

@@ -5,13 +5,27 @@ from collections.abc import Iterator
 from typing import Any
 
 from .declaration import Row
-from .spans import attributes_of
+from .spans import SCOPE, attributes_of
 
 _BUCKET_TIMES = ("start_time", "end_time", "starting_at", "ending_at")
 _FIRST_EVENTS = ("message_start", "response.created", "chat.completion.chunk")
 _CALL_KEYS = frozenset({"model", "usage", "input_tokens", "prompt_tokens"})
+_LISTS = ("observations", "spans", "traces")
+"""Lists of rows that may stand in any object, which is itself no row."""
+_RESOURCES = ("resourceSpans", "resource_spans", "batches")
+_SCOPES = ("scopeSpans", "scope_spans", "instrumentationLibrarySpans")
+LONG_LISTS = frozenset({*_RESOURCES, *_SCOPES, *_LISTS})
+"""The lists that make a file of traces large. Any part of one can be read by itself."""
+RUN_SUMS = "modelUsage"
+_SUM_NAMES = {
+    "inputTokens": "input_tokens",
+    "outputTokens": "output_tokens",
+    "cacheReadInputTokens": "cache_read_input_tokens",
+    "cacheCreationInputTokens": "cache_creation_input_tokens",
+}
 _WRAPPING_KEYS = frozenset(
-    {"data", "results", "group", "breakdown", "resourceSpans", "resource_spans", "batches", "events", "logEvents"}
+    {"data", "results", "group", "breakdown", "events", "logEvents", "trace", "child_spans", RUN_SUMS}
+    | {*_RESOURCES, *_LISTS, "references"}
 )
 
 
@@ -51,11 +65,31 @@ def _daily_activity(day: Row) -> Iterator[Row]:
 
 
 def _spans(value: Row) -> Iterator[Row]:
-    for resource in _listed(value, "resourceSpans", "resource_spans", "batches"):
-        for scope in _listed(resource, "scopeSpans", "scope_spans", "instrumentationLibrarySpans"):
+    for resource in _listed(value, *_RESOURCES):
+        for scope in _listed(resource, *_SCOPES):
             shared = attributes_of(resource.get("resource"))
+            if isinstance(scope, dict) and isinstance(library := scope.get("scope"), dict):
+                shared = shared | {SCOPE: library.get("name")}
             for span in _listed(scope, "spans"):
-                yield _object(span) | {"attributes": shared | attributes_of(span)}
+                _object(span)["attributes"] = shared | attributes_of(span)
+                yield span
+
+
+def _jaeger_span(span: Row) -> Row:
+    parents = [link.get("spanID") for link in _listed(span, "references") if isinstance(link, dict)]
+    own = {name: span.get(name) for name in ("traceID", "spanID", "startTime")}
+    return own | {"parentSpanID": parents[0] if parents else None, "attributes": attributes_of(span)}
+
+
+def _sums_of_a_run(result: Row) -> Iterator[Row]:
+    """Yield the `result` line of `claude -p` as one row for each model, in the shape of its other lines."""
+    for model, sums in _object(result[RUN_SUMS]).items():
+        usage = {ours: _object(sums).get(theirs) or 0 for theirs, ours in _SUM_NAMES.items()}
+        usage["server_tool_use"] = {"web_search_requests": sums.get("webSearchRequests") or 0}
+        own = result.get("usage")
+        if isinstance(own, dict) and all(own.get(name, 0) == usage[name] for name in _SUM_NAMES.values()):
+            usage = own | usage  # It also has the tier, and how long the cache was written for.
+        yield {"type": "result", "session_id": result.get("session_id"), "message": {"model": model, "usage": usage}}
 
 
 def _object(value: Any) -> Row:
@@ -78,11 +112,24 @@ def rows_in(value: Any) -> Iterator[Row]:
         yield from _unwrapped(value)
 
 
+def _holds_rows(value: Any) -> bool:
+    return bool(_listed(value, *_LISTS, *_RESOURCES))
+
+
 def _unwrapped(value: Row) -> Iterator[Row]:
     times = {name: value[name] for name in _BUCKET_TIMES if name in value}
     events = _listed(value, "events", "logEvents")
     if isinstance(value.get("group"), dict) and isinstance(value.get("usage"), dict):  # Anthropic's analytics.
         yield times | value["group"] | value["usage"]
+    elif value.get("type") == "result" and value.get(RUN_SUMS):
+        yield from _sums_of_a_run(value)
+    elif "spanID" in value:
+        yield _jaeger_span(value)
+    elif "child_spans" in value:
+        yield {name: field for name, field in value.items() if name != "child_spans"}
+        yield from rows_in(_listed(value, "child_spans"))
+    elif (rows := _listed(value, *_LISTS)) and isinstance(rows[0], dict):
+        yield from rows_in(rows)
     elif not _CALL_KEYS.isdisjoint(value):  # Its `data` are its own, such as vectors or images.
         yield value
     elif value.get("type") == "progress" and isinstance(inner := _object(value.get("data")).get("message"), dict):
@@ -98,7 +145,9 @@ def _unwrapped(value: Row) -> Iterator[Row]:
     elif isinstance(value.get("data", value.get("results")), list):
         for item in _listed(value, "data", "results"):
             yield from rows_in(item)
-    elif _listed(value, "resourceSpans", "resource_spans", "batches"):
+    elif _listed(value, *_RESOURCES):
         yield from _spans(value)
+    elif wrapper := next(filter(_holds_rows, (value.get("trace"), value.get("data"))), None):
+        yield from rows_in(wrapper)
     else:
         yield value

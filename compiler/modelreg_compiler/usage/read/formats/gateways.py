@@ -41,6 +41,7 @@ LITELLM = Format(
     | {
         "at": "start_time starttime at timestamp",
         "region": "region",
+        "address": "api_base",
         "service_tier": "service_tier cost_breakdown.service_tier metadata.cost_breakdown.service_tier",
         "id": "request_id id",
         "cache_hit": "cache_hit",
@@ -149,6 +150,7 @@ LANGFUSE = Format(
         "model": "provided_model_name model",
         "at": "start_time",
         "id": "id",
+        "parent": "parent_observation_id",
         "type": "type",
         "level": "level",
         "service_tier": "model_parameters.service_tier",
@@ -168,5 +170,6 @@ LANGFUSE = Format(
     free="prompt_tokens completion_tokens total_tokens input_tokens output_tokens tool_calls",
     count_objects="usage_details",
     repeats="largest",
+    estimates_wrappers=True,
     refine=_langfuse,
 )

@@ -144,7 +144,9 @@ BEDROCK = Format(
 def _claude_code(labels: Labels) -> Labels:
     if not labels.get("model") and labels.get("type") != "assistant":
         return {"left_out": ""}
-    return {"left_out": "messages that Claude Code wrote itself"} if labels.get("model") == "<synthetic>" else {}
+    if labels.get("model") == "<synthetic>":
+        return {"left_out": "messages that Claude Code wrote itself"}
+    return {"summed": "yes"} if labels.get("type") == "result" else {}
 
 
 CLAUDE_CODE = Format(

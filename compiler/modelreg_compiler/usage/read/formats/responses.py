@@ -49,6 +49,7 @@ RESPONSES = Format(
     marks=(
         *("usage object", "usage type", "usage choices", "usage stop_reason", "usage output", "usage data"),
         *("usage_metadata", "custom_id", "response", "events", "choices", "meta", "eval_count", "error id"),
+        "record_id model_input",
         *_FLAT_USAGE,
     ),
     unless=" ".join(OWN_COUNTS.values()),

@@ -10,9 +10,9 @@ from ...groups import Bin, Calls, Grid, Measure, Names, Recorded, When, counts_o
 from ..formats import Row, rows_in
 from ..layout import Cells
 from ..reading import Reading
-from ..repeats import REPEATED
 from ..rows import Extent, labels_of
 from ..source_row import Skipped, SourceRow
+from ..traces import REPEATED
 from .nested import rebuilt
 from .scan import Scan, UnsureError
 

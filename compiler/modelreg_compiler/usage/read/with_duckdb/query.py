@@ -38,7 +38,7 @@ class Query:
         seconds = {name for field, names in layout.counts.items() if field.endswith("_seconds") for name in names}
         self.numbers = {name: self._sure(table.number(name, name not in seconds)) for name in layout.count_columns}
         self.start, self.end, self.cost = (self._per_row(label) for label in ("at", "end", "cost"))
-        self.id = self._id()
+        self.id, self.parent = self._id("id"), self._id("parent")
 
         self.leaf_numbers: dict[Path, str] = {}
         self.leaf_texts: dict[Path, str] = {}
@@ -87,10 +87,10 @@ class Query:
             return self.table.add(f"CASE WHEN {matches(text, WORD)} THEN {text} END")
         return text
 
-    def _id(self) -> str | None:
-        if "id" not in self._layout.labels:
+    def _id(self, label: str) -> str | None:
+        if label not in self._layout.labels:
             return None
-        text = self.table.first(self._layout.labels["id"])
+        text = self.table.first(self._layout.labels[label])
         within = [self.table.first(self._layout.labels["trace"])] if "trace" in self._layout.labels else []
         return self.table.add(f"CASE WHEN {text} IS NOT NULL THEN hash({', '.join([text, *within])}) END")
 
@@ -132,7 +132,9 @@ class Query:
         }
         tokens = add(" + ".join(declared.get(field, "0") for field in ("input_tokens", "output_tokens")))
         if total := declared.get("total_tokens"):
-            self._flags += [f"{total} > 0", f"{total} > {tokens}", f"{total} < {tokens}"]
+            self._flags += [f"{total} > 0", f"{total} < {tokens}"]
+            self._odd.append(f"{total} > {tokens}")  # It may show that the cache is outside the input.
+        self._flags += [f"{self.numbers[name]} IS NULL" for name in layout.main_counts]
         if requests := declared.get("requests"):
             stated = " OR ".join(f"{self.numbers[name]} IS NOT NULL" for name in layout.counts["requests"])
             self._flags += [stated, f"{requests} > 0", f"{requests} > 1"]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from .scan import Scan
+from .scan import Scan, UnsureError
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -19,11 +19,20 @@ def _ids(scans: list[Scan]) -> str:
     )
 
 
+def _require_no_wrappers(database: "DuckDBPyConnection", scans: list[Scan]) -> None:
+    """Give up if a call is another row's parent, since only Python tells a wrapper from a call of its own."""
+    parents = " UNION ALL ".join(f"SELECT unnest(parents) FROM {scan.table}" for scan in scans if scan.query.parent)
+    calls = " UNION ALL ".join(f"SELECT unnest(ids) FROM {scan.table} WHERE most_context > 0" for scan in scans)
+    if parents and database.execute(f"({calls}) INTERSECT ({parents}) LIMIT 1").fetchall():
+        raise UnsureError("a call wraps other rows")
+
+
 def remove_repeats(database: "DuckDBPyConnection", scans: list[Scan]) -> None:
     """Runs the scans again if any id is repeated among them."""
     scans = [scan for scan in scans if scan.query.id]
     if not scans:
         return
+    _require_no_wrappers(database, scans)
     database.execute(
         f"CREATE TEMP TABLE repeated AS SELECT id FROM ({_ids(scans)}) "
         "WHERE id IS NOT NULL GROUP BY id HAVING count(*) > 1"

@@ -7,6 +7,7 @@ met is still read, and at worst keeps responses apart.
 import json
 
 from ..engine import literal
+from ..hosts import MARKED_ID
 from ..layout import PER_ROW, Layout
 from .batches import Batch
 from .table import Table
@@ -27,7 +28,8 @@ def outline(response: str, batch: Batch, layout: Layout) -> str:
     depth = 2 if layout.nested else 1
     per_row = [batch.paths[name] for label in PER_ROW for name in layout.labels.get(label, ())]
     dropped = [*(path[-1] for path in per_row if len(path) == depth), "usage", *_ANSWERS, *_NEVER_BILLED]
-    return f"CAST(json_merge_patch({response}, {literal(json.dumps(dict.fromkeys(dropped)))}) AS VARCHAR)"
+    mark = f"json_object('id', regexp_extract({response} ->> 'id', {literal(MARKED_ID)}))"
+    return f"CAST(json_merge_patch({response}, {literal(json.dumps(dict.fromkeys(dropped)))}, {mark}) AS VARCHAR)"
 
 
 def is_more_than_an_answer(table: Table, response: str, outline: str) -> str:

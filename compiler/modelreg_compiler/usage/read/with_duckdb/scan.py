@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ...groups import Recorded
+from ..formats import RUN_SUMS
 from ..reading import Reading
 from .batches import Batch, leaves_of
 from .query import Query
@@ -46,6 +47,8 @@ class Scan:
         figures = [f"any_value({column}) AS {column}" for column in self._keys.values()]
         if query.id:
             figures.append(f"list({query.id}) AS ids")
+        if query.parent:
+            figures.append(f"list({query.parent}) AS parents")
         odd = query.odd_cells()
         self._group(query.table.query(), odd, hashes, figures)
 
@@ -95,6 +98,8 @@ class Scan:
         plan = self.batch.plan
         if not keys or reading.plan_for(keys, plan.format) is not plan or len(set(keys)) < len(keys):
             raise UnsureError("the rows are in several formats")
+        if plan.format.has_other_rows and RUN_SUMS in keys:
+            raise UnsureError("a run's sum completes the rows before it")
         if not (plan.format.has_other_rows or reading.recognised(keys)):
             raise UnsureError("a row is in no format")
         reading.layout_of(plan, tuple(plan.cells(dict.fromkeys(keys))))
