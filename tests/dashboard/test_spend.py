@@ -15,6 +15,7 @@ from modelreg import Usage
 from modelreg.live import Degraded, Ledger, Router
 from modelreg.live._ledger import database_of
 from modelreg.live._ledger.marks import Marks
+from modelreg_compiler.usage import Days
 from modelreg_dashboard.spending import NAMES, Spending
 from modelreg_dashboard.store import workspace_of
 from support.pages import words
@@ -120,7 +121,7 @@ def test_kept_sums_always_match_the_ledger(store, tmp_path, ledger_url):
                 chance.choice(["gpt-mini", "claude-small", "mystery"]), Usage(chance.randrange(9999)), at=at, **names
             )
             tenant = chance.choice(["north", None])
-            groups = spending.groups(snapshot, *month, date(2026, 7, 15), {"tenant": tenant} if tenant else {})
+            groups = spending.groups(snapshot, Days(*month), date(2026, 7, 15), {"tenant": tenant} if tenant else {})
             for by in (*NAMES, "day"):
                 expected = {spend.group: (spend.requests, spend.cost) for spend in ledger.spend(by, *month, tenant)}
                 assert {row.name: (row.figures.requests, row.figures.cost) for row in groups[by]} == expected
@@ -165,3 +166,30 @@ def test_upcoming_shows_what_happens_next_to_models_in_use(repository, serve, re
         "openai/gpt-main serves configuration support",
     ]
     assert sorted(facts, key=text.index) == facts and "listener" not in text
+
+
+def test_a_range_of_days_says_why_its_cost_moved(serve, record):
+    api = serve("--ledger", LEDGER)
+    record("claude-small", Usage(10**6), tenant="south", at=JULY - timedelta(days=2))
+    record("claude-small", Usage(3 * 10**6), tenant="south")
+    record("gpt-mini", Usage(10**6), project="<b>")
+    page = api.get("/spend", params={"since": "2026-07-03", "until": "2026-07-04", "by": "project"})
+    for shown in (
+        "$1.00 for 2026-07-01 to 2026-07-02",
+        "+$2.00 tenant south (+$2.00)",
+        "+$0.20 project <b>",
+        "$0.20 for <b>",
+    ):
+        assert shown in words(page)
+    assert "<b>" not in page.text
+    for wrong in ("2026-07-02", "2026-02-30", "2029-01-01"):
+        assert api.get("/spend", params={"since": "2026-07-03", "until": wrong}).status_code == 400
+
+
+def test_a_retiring_models_page_has_candidates_and_the_picker_has_prices(serve):
+    Path("registry.d/retiring.yaml").write_text("overrides: {openai/gpt-mini: {retires: 2020-01-01}}")
+    commit_all()
+    api = serve()
+    (record,) = [one for one in api.get("/api/dashboard/models").json() if one["logical_model"] == "gpt-mini"]
+    assert "Could move to openai/gpt-main" in words(api.get(f"/models/{record['id']}"))
+    assert "per million tokens" in api.get("/edit/configuration", params={"id": "support"}).text

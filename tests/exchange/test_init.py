@@ -81,8 +81,11 @@ def test_the_samples_can_come_from_a_catalog(managing, imported):
 
 
 def test_the_demo_tells_the_story():
-    done = subprocess.run([sys.executable, ROOT / "examples/from_code.py"], capture_output=True, text=True, check=True)
-    assert all(words in done.stdout for words in ("bill-increased", "web/chat.ts:3", "app/summarize.py:2"))
+    done = subprocess.run([sys.executable, ROOT / "examples/demo.py"], capture_output=True, text=True, check=True)
+    assert all(
+        words in done.stdout
+        for words in ("bill-increased", "app/support.py:6", "gpt-4o-mini is now gpt-6-luna", "0 errors, 0 warnings")
+    )
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,7 @@ def test_csv_as_spreadsheets_save_it(bill, content):
             '{"model": "a", "input_tokens": 1}\n\n{"model": "a", "input_tokens": -1}',
             "calls:3: input_tokens cannot be negative",
         ),
-        ('{"model": "a", "input_tokens": 1}\n{"model', "calls:2:2: not one JSON object"),
+        ('{"model": "a", "input_tokens": 1}\n{model: 1}', "calls:2:2: not one JSON object"),
         ('{"input_tokens": 1}', "calls:1: the call has no model"),
         (
             "model,at,input_tokens\ngemini-fast,03/04/2026 23:00,1\n",

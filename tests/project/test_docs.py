@@ -21,12 +21,13 @@ from modelreg._artifact import TABLES
 from modelreg._pricing import RATES
 from modelreg_compiler import build
 from support.loopback import serving
+from support.peers import read_among_peers
 from support.providers import Providers
 from support.registries import ROOT, commit_all, git, import_file
 
 pytestmark = pytest.mark.slow
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -37,13 +38,14 @@ def examples(page):
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     for name in ("registry.d", "examples"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    monkeypatch.chdir(tmp_path)
+        shutil.copytree(ROOT / name, tmp_path / "clone" / name, ignore=shutil.ignore_patterns("node_modules"))
+    monkeypatch.chdir(tmp_path / "clone")
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path / "clone")
     for name in ("ANTHROPIC_API_KEY", "OPENAI_API_KEY", "GEMINI_API_KEY", "EXAMPLE_OPENAI_KEY"):
         monkeypatch.setenv(name, "test")
     with serving(Providers()) as (url, _):
+        monkeypatch.setenv("OPENAI_BASE_URL", f"{url}/openai")
         file = Path("registry.d/providers.yaml")
         text = re.sub(r"    base_url: .*\n", "", file.read_text())
         file.write_text(re.sub(r"(?m)^  (\w+):\n(?=    name:)", rf"\g<0>    base_url: {url}/\1\n", text))
@@ -63,8 +65,7 @@ def run_console(block):
         assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), f"{command}\n{done.stdout}"
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
-def test_the_examples_run(page, checkout):
+def run_page(page):
     names = {}
     for language, block in examples(page):
         if language == "yaml":
@@ -78,11 +79,18 @@ def test_the_examples_run(page, checkout):
             test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
             assert doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed == 0
             names = test.globs
+        elif language == "python" and "langchain_openai" in block:
+            read_among_peers(block)
         elif language == "python":
             exec(block, names)
         else:
             with closing(sqlite3.connect("compiled/registry.sqlite")) as database:
                 assert database.execute(block).fetchall()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_the_examples_run(page, checkout):
+    run_page(page)
 
 
 def test_the_generated_references_are_current():
@@ -102,22 +110,36 @@ def test_the_tables_match_the_code(page, rows):
     assert [row for row in rows if row not in text] == []
 
 
-@pytest.mark.parametrize(
-    ("script", "says"),
-    [("demo.py", "bedrock/claude-sonnet-5-5 (normalized)"), ("live_routing.py", "ledger: backup/small, 3 requests")],
-)
-def test_the_example_scripts_run(checkout, script, says):
-    assert (
-        says
-        in subprocess.run([sys.executable, f"examples/{script}"], capture_output=True, text=True, check=True).stdout
-    )
+def test_the_routing_example_runs(checkout):
+    done = subprocess.run([sys.executable, "examples/live_routing.py"], capture_output=True, text=True, check=True)
+    assert "ledger: backup/small, 3 requests" in done.stdout
+
+
+def test_the_readmes_comment_is_the_guides(checkout):
+    shown = re.findall(r"(?m)^> (?:#+ )?(.+)", (ROOT / "README.md").read_text("utf-8"))
+    run_page(ROOT / "docs/guides/gate-your-code.md")
+    command = "modelreg diff --against HEAD --usage usage-profile.json --today 2026-12-20 --format markdown"
+    comment = subprocess.run(command.split(), capture_output=True, text=True).stdout
+    assert (len(shown) > 3, [line for line in shown if line not in comment]) == (True, [])
+
+
+def anchors(page):
+    prose = re.sub(r"(?ms)^```.*?^```", "", page.read_text("utf-8"))
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in re.findall(r"(?m)^#+ (.+)", prose)}
 
 
 def test_every_link_leads_somewhere():
-    targets = {
-        (page.parent / link).resolve()
+    links = {
+        ((page.parent / path).resolve() if path else page, anchor)
         for page in PAGES
-        for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
     }
-    assert [target for target in targets if not target.exists()] == []
-    assert set(PAGES[1:]) <= targets
+    assert [
+        (page, anchor) for page, anchor in links if not page.exists() or (anchor and anchor not in anchors(page))
+    ] == []
+    assert set(PAGES[1:]) <= {page for page, _ in links}
+
+
+def test_every_option_has_help():
+    text = (ROOT / "docs/reference/commands.md").read_text("utf-8")
+    assert re.findall(r"(?m)^\| (`-.*`) \| *(?:\[.*\] *)?\|$", text) == []

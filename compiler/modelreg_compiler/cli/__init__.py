@@ -38,6 +38,13 @@ _COMMANDS = {
     "serve": ("serve", "Run the dashboard and the admin API."),
     "rules": ("rules", "Explain the rules."),
 }
+_TASKS = {
+    "Protect your code": "init scan check diff migrate",
+    "Keep the registry": "add update import fmt rules",
+    "See what you spend": "usage cost prune",
+    "Ask the artifact": "list show resolve",
+    "Run it in production": "build verify sign export secret serve",
+}
 
 
 class _LazyGroup(click.Group):
@@ -51,8 +58,11 @@ class _LazyGroup(click.Group):
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl([(name, summary) for name, (_, summary) in _COMMANDS.items()])
+        for task, names in _TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl(
+                    [(name.ljust(max(map(len, _COMMANDS))), _COMMANDS[name][1]) for name in names.split()]
+                )
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})

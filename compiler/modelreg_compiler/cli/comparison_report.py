@@ -70,6 +70,8 @@ def _from_files(registry: Registry, source: Locations, selection: Selection, by:
         raise ToolError("--compare needs calls or sums by day, and these sum several days, as a profile does")
     if recorded.period.first_day > days.before().first:
         spent.notes[Note("period-short", f"the calls begin only on {recorded.period.first_day}")] = 0
+    if recorded.uncounted_sums:
+        spent.notes[Note("calls-unknown", "with no number of calls, more calls show as larger calls")] = 0
     return _Read(spent.named, days, spent.notes)
 
 

@@ -19,6 +19,8 @@ from .catalog import require_known, require_provider, unknown_model
 from .output import print_json, print_table, say
 from .saved_response import read_response
 
+_INCLUDES = {"input_tokens": ", with the cached ones", "output_tokens": ", with reasoning"}
+
 
 def _number(text: str) -> Decimal:
     try:
@@ -33,7 +35,8 @@ def _usage_options(command: options.F) -> options.F:
         command = click.option(f"--{name.replace('_', '-')}", name, help="How the call was served.")(command)
     for field in sorted((rate.field for rate in RATES), reverse=True):
         flags = dict.fromkeys(f"--{name.replace('_', '-')}" for name in (field, field.removesuffix("_tokens")))
-        command = click.option(*flags, field, type=_number, metavar="N")(command)
+        words = field.replace("_", " ") + _INCLUDES.get(field, "")
+        command = click.option(*flags, field, type=_number, metavar="N", help=f"The call's {words}.")(command)
     return command
 
 
