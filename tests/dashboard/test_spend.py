@@ -183,7 +183,7 @@ def test_a_range_of_days_says_why_its_cost_moved(serve, record):
         assert shown in words(page)
     assert "<b>" not in page.text
     for wrong in ("2026-07-02", "2026-02-30", "2029-01-01"):
-        assert api.get("/spend", params={"since": "2026-07-03", "until": wrong}).status_code == 400
+        assert api.get("/spend", params={"since": "2026-07-03", "until": wrong}).status_code == 422
 
 
 def test_a_retiring_models_page_has_candidates_and_the_picker_has_prices(serve):
@@ -192,4 +192,4 @@ def test_a_retiring_models_page_has_candidates_and_the_picker_has_prices(serve):
     api = serve()
     (record,) = [one for one in api.get("/api/dashboard/models").json() if one["logical_model"] == "gpt-mini"]
     assert "Could move to openai/gpt-main" in words(api.get(f"/models/{record['id']}"))
-    assert "per million tokens" in api.get("/edit/configuration", params={"id": "support"}).text
+    assert "per million tokens" in api.get("/configurations/edit", params={"id": "support"}).text
