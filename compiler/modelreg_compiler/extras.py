@@ -17,7 +17,9 @@ def needs_extra(extra: str) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
-        raise ToolError(f"this needs modelreg's `{extra}` extra, as in pip install '.[{extra}]' ({error})") from None
+        raise ToolError(
+            f"this needs modelreg's `{extra}` extra, as in `uv tool install 'SOURCE[{extra}]'` ({error})"
+        ) from None
 
 
 @contextmanager

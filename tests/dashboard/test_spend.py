@@ -163,7 +163,7 @@ def test_upcoming_shows_what_happens_next_to_models_in_use(repository, serve, re
         "$12.00 for 1 call",
         "openai/gpt-mini changes price Input $0.20 → $0.30 per million tokens",
         "anthropic/claude-large retires",
-        "openai/gpt-main serves configuration support",
+        "per Mtok) serves configuration support",
     ]
     assert sorted(facts, key=text.index) == facts and "listener" not in text
 

@@ -310,3 +310,12 @@ def test_real_frameworks_give_one_row_for_each_billed_request(router, providers,
     assert (len(projects), providers.refusals) == (len(providers.seen), [])
     assert [projects.count(name) for name in ("pydantic-ai", "agents", "langchain")] == [4, 4, 2]
     assert found["run"]["requests"] == 2
+
+
+def test_a_refusal_at_an_unknown_address_says_so(router, providers):
+    sdk = openai.OpenAI(
+        base_url=f"{providers.url}/elsewhere", api_key="k", http_client=router.http_client(tenant="capped")
+    )
+    with pytest.raises(openai.APIStatusError, match="gpt-mini, at an address that is no provider's `base_url`"):
+        CALLS["chat"](sdk)
+    assert providers.seen == []

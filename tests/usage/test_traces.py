@@ -129,6 +129,8 @@ def test_a_stream_gets_its_output_from_its_results(spend):
     assert counts(spend(write("run.jsonl", lines))) == (4, 307, 0, 93)
     assert counts(spend("run.jsonl", write("copy.jsonl", lines))) == (4, 307, 0, 93)
     assert counts(spend(write("resumed.jsonl", [*lines[:4], line("c"), result(100, 39)]))) == (3, 300, 0, 90)
+    alone = [result(n, 5) | {"usage": {"input_tokens": n, "output_tokens": 5}} for n in (100, 300)]
+    assert counts(spend(write("results.jsonl", alone))) == (2, 400, 0, 10)
     assert "counted too low" in messages(spend(write("cut.jsonl", lines[:3])))
 
 
@@ -208,6 +210,7 @@ def test_gemini_searches_in_a_stream_and_characters_that_repeat_the_prompt():
         ),
         ("lineItem/UsageType,lineItem/UnblendedCost\nx,1", "a cloud's bill"),
         ('{"resourceMetrics": []}', "export the traces"),
+        ("SQLite format 3\0", "sqlite:///file"),
     ],
 )
 def test_a_file_that_we_do_not_read_is_named(built, cli, text, says):

@@ -49,3 +49,13 @@ today = click.option("--today", type=Moment(), callback=_day, metavar="DATE", he
 explain = click.option("--explain", is_flag=True, help="Show how the answer came about, down to file and line.")
 provider = click.option("--provider", metavar="ID", help="Look at this provider only.")
 tenant = click.option("--tenant", metavar="ID", help="Answer for this tenant.")
+
+
+ledger = click.option(
+    "--ledger",
+    default="sqlite:///usage.db",
+    envvar="MODELREG_LEDGER",
+    metavar="URL",
+    show_default=True,
+    help="The ledger.",
+)

@@ -23,14 +23,7 @@ def _first_day_kept(before: datetime | None, keep_days: int | None, today: date)
 
 
 @click.command("prune")
-@click.option(
-    "--ledger",
-    default="sqlite:///usage.db",
-    envvar="MODELREG_LEDGER",
-    metavar="URL",
-    show_default=True,
-    help="The ledger.",
-)
+@options.ledger
 @click.option("--before", type=options.Moment(), metavar="DATE", help="The first UTC day to keep.")
 @click.option(
     "--keep-days", type=click.IntRange(0, _LONGEST_DAYS), metavar="N", help="Keep today and this many days before it."

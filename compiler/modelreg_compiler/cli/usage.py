@@ -63,14 +63,7 @@ def _save(path: Path, recorded: Recorded, registry: modelreg.Registry, columns: 
 @click.command("usage")
 @click.argument("files", metavar="[FILE]...", nargs=-1)
 @click.option("--by", type=click.Choice(_GROUPS), default="model", show_default=True, help="What to group by.")
-@click.option(
-    "--ledger",
-    default="sqlite:///usage.db",
-    envvar="MODELREG_LEDGER",
-    metavar="URL",
-    show_default=True,
-    help="The ledger.",
-)
+@options.ledger
 @click.option("--since", type=options.Moment(), metavar="DATE", help="The first UTC day.")
 @click.option("--until", type=options.Moment(), metavar="DATE", help="The last UTC day.")
 @click.option("--tenant", metavar="ID", help="Only this tenant's calls.")

@@ -101,6 +101,8 @@ class Accounts:
             # A cap of 0, or one that a single call would pass, needs no ledger.
             refusal = caps.refusal({}, tokens, usd)
         if refusal:
+            if model.startswith("/"):  # A key with no provider.
+                model = f"{model[1:]}, at an address that is no provider's `base_url`,"
             raise BudgetExceeded(f"the call to {model} was not made: {refusal}")
 
     def _hold(self, call_id: str, scope: Scope, caps: Caps, tokens: int, usd: Decimal | None) -> str | None:

@@ -132,6 +132,8 @@ class File:
             start = binary.peek(4)[:4]
             if start == b"PK\x03\x04":
                 raise NotUsageError(f"{self.name} is a workbook or a zip file; save it as CSV")
+            if start == b"SQLi":
+                raise NotUsageError(f"{self.name} is a database; if it is a ledger, name it as sqlite:///{self.name}")
             if start == _PARQUET:
                 yield from self._parquet_rows()
                 return

@@ -48,7 +48,8 @@ class Repeats:
         if isinstance(calls, Skipped) or rule is None:
             return True
         if row.layout.format is CLAUDE_CODE and row.first("type") == "result":
-            self.runs.add_result(str(row.cells.get("session_id")), calls)
+            session, uuid, is_one_run = map(row.cells.get, ("session_id", "uuid", "is_one_run"))
+            self.runs.add_result(str(session), str(uuid), calls, bool(is_one_run))
             return False
         if (
             row.layout.format is CLAUDE_CODE and identifier and "parent_tool_use_id" in row.cells

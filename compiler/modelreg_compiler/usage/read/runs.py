@@ -46,15 +46,17 @@ class Runs:
             model = inputs.get(result.usage.input_tokens, model)
         return list(by_model.pop(model, ()))
 
-    def add_result(self, session: str, result: Calls) -> None:
+    def add_result(self, session: str, uuid: str, result: Calls, is_one_run: bool) -> None:
+        """Add what the lines lack. With `is_one_run`, the result is known not to include earlier ones."""
+        if (key := (session, f"{uuid} {result.names.model} {result.usage}")) in self._seen:
+            return
+        self._seen.add(key)
         keys = self._take_lines(session, result)
         logged, stated = _sums([self._held[key] for key in keys]), _sums([result])
         covered = self._covered[session, _bare(result.names.model)]
         # A session's later result includes the earlier ones, unless the session was resumed in a new process.
-        if stated["input_tokens"] >= covered["input_tokens"] + logged["input_tokens"]:
+        if not is_one_run and stated["input_tokens"] >= covered["input_tokens"] + logged["input_tokens"]:
             stated -= covered
-        elif not keys:  # The same result again.
-            return
         covered.update(stated)
         missing = stated - logged
         for left, key in enumerate(reversed(keys)):

@@ -111,10 +111,11 @@ class Traces:
     def _innermost(self, calls: dict[int, Span], parents: dict[int, int]) -> list[Span]:
         around: dict[int, list[int]] = {}
         for id_ in calls:
-            path = [id_]
-            while (parent := parents.get(path[-1])) and parent not in path:
-                path.append(parent)
-            around[id_] = [outer for outer in path[1:] if outer in calls]
+            path, parent = {id_}, parents.get(id_)
+            while parent and parent not in path:
+                path.add(parent)
+                parent = parents.get(parent)
+            around[id_] = [outer for outer in path if outer != id_ and outer in calls]
         inside: dict[int, list[Span]] = defaultdict(list)
         kept = []
         for id_ in sorted(calls, key=lambda id_: -len(around[id_])):

@@ -83,13 +83,16 @@ def _jaeger_span(span: Row) -> Row:
 
 def _sums_of_a_run(result: Row) -> Iterator[Row]:
     """Yield the `result` line of `claude -p` as one row for each model, in the shape of its other lines."""
+    own = result["usage"] if isinstance(result.get("usage"), dict) else {}
+    usages, is_one_run = {}, False
     for model, sums in _object(result[RUN_SUMS]).items():
         usage = {ours: _object(sums).get(theirs) or 0 for theirs, ours in _SUM_NAMES.items()}
-        usage["server_tool_use"] = {"web_search_requests": sums.get("webSearchRequests") or 0}
-        own = result.get("usage")
-        if isinstance(own, dict) and all(own.get(name, 0) == usage[name] for name in _SUM_NAMES.values()):
-            usage = own | usage  # It also has the tier, and how long the cache was written for.
-        yield {"type": "result", "session_id": result.get("session_id"), "message": {"model": model, "usage": usage}}
+        if own and all(own.get(name, 0) == count for name, count in usage.items()):
+            usage, is_one_run = own, True  # It also has the tier, and how long the cache was written for.
+        usages[model] = usage | {"server_tool_use": {"web_search_requests": sums.get("webSearchRequests") or 0}}
+    shared = {name: result.get(name) for name in ("type", "session_id", "uuid")} | {"is_one_run": is_one_run}
+    for model, usage in usages.items():
+        yield shared | {"message": {"model": model, "usage": usage}}
 
 
 def _object(value: Any) -> Row:
