@@ -102,7 +102,11 @@ def test_fallbacks_and_budgets(api):
     edit(api, "/tenants/budget?id=north", {"usd": "0"}, reason="Unpaid")
     registry = modelreg.load()
     assert registry.configuration("support").fallbacks == ("google/gemini-fast", "openai/gpt-main")
-    assert registry.role("drafter")[-2:] == (("openai/gpt-mini", "anthropic/claude-small"), (5000, Decimal("0.125")))
+    role = registry.role("drafter")
+    assert (role.models, role.monthly_budget) == (
+        ("openai/gpt-mini", "anthropic/claude-small"),
+        (5000, Decimal("0.125")),
+    )
     north = registry.tenant("north")
     assert (north.roles["drafter"].monthly_budget, north.monthly_budget) == (Budget(10**6, None), Budget(None, 0))
     assert "# chosen in the spring" in Path(APPLICATIONS).read_text()

@@ -55,7 +55,7 @@ def test_the_catalog_searches_filters_sorts_and_pages(repository, serve):
 
 def test_the_catalog_sorts_by_its_headers_takes_several_capabilities_and_hides_retired_models(api):
     def click(page, header):
-        return api.get(re.search(f'href="([^"]+)">{header}</a></th>', page.text)[1].replace("&amp;", "&"))
+        return api.get(re.search(f'href="([^"]+)">{header}</a>', page.text)[1].replace("&amp;", "&"))
 
     cheapest = click(api.get("/", params={"capability": ["reasoning", "tools"], "provider": "openai"}), "Price out")
     assert keys_in(cheapest) == ["openai/gpt-mini", "openai/gpt-main"]
