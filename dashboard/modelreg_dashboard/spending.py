@@ -110,14 +110,15 @@ class Spending:
         found = [total for selection in selections for total in self._spans(columns, days, today, selection)]
         if "model" not in by:
             return found
-        labels = {called: called.label(snapshot) for called in {_called(total.names) for total in found}}
-        return [({**names, "model": labels[_called(names)]}, spend) for names, spend in found]
+        label = lru_cache(None)(lambda id_, name: Called(id_, name).label(snapshot))
+        return [({**names, "model": label(names["model_id"], names["model"])}, spend) for names, spend in found]
 
     def groups(self, snapshot: Snapshot, days: Days, today: date, filters: Filters) -> dict[str, list[Row]]:
         """The spend by each of `NAMES` and by `day`."""
         groups = {}
+        shared = self.named(snapshot, _WITHOUT_TENANT, days, today, filters)
         for by in (*NAMES, "day"):
-            found = self.named(snapshot, query_for(by), days, today, filters)
+            found = self.named(snapshot, (by,), days, today, filters) if by == "tenant" else shared
             called = {_called(names) for names, _ in found} if by == "model" else ()
             records: dict[str | None, Model] = {
                 record.key: record for one in called if (record := one.record(snapshot))

@@ -8,11 +8,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from decimal import Decimal, localcontext
-from fractions import Fraction
 from typing import NamedTuple
 
 from modelreg import Registry
-from modelreg._pricing import EXACT, sum_of
+from modelreg._pricing import sum_of
 from modelreg._spend import Spend
 
 from ...display import base_rates, midnight
@@ -26,6 +25,8 @@ CAUSES = {
 }
 CALLER = ("tenant", "configuration", "role", "project")
 _PLACES = 9
+_NOISE = Decimal("1e-20")
+_DIGITS = 60
 
 Caller = tuple[str | None, ...]
 """A value for each name in `CALLER`."""
@@ -72,12 +73,12 @@ class Comparison(NamedTuple):
 class _Weights(NamedTuple):
     """What each kind of token costs at one model, relative to the others."""
 
-    uncached: Fraction
-    read: Fraction
-    written: Fraction
-    output: Fraction
+    uncached: Decimal
+    read: Decimal
+    written: Decimal
+    output: Decimal
 
-    def of(self, sized: Spend, cached: Spend) -> Fraction:
+    def of(self, sized: Spend, cached: Spend) -> Decimal:
         """Weigh the tokens of `sized`, with the cached shares of `cached`."""
         saved = cached.cache_read_tokens * (self.uncached - self.read)
         saved += cached.cache_write_tokens * (self.uncached - self.written)
@@ -90,20 +91,20 @@ def _weights(registry: Registry, key: str | None) -> _Weights:
     rates = base_rates(model, midnight(registry.today)) if model else {}
     usual = rates.get("input_mtok", Decimal(1))
     kinds = ("input", "cache_read", "cache_write", "output")
-    return _Weights(*(Fraction(rates.get(f"{kind}_mtok", usual)) for kind in kinds))
+    return _Weights(*(rates.get(f"{kind}_mtok", usual) for kind in kinds))
 
 
-def _units(spend: Spend) -> Fraction:
-    return Fraction(spend.images + spend.characters + spend.audio_seconds)
+def _units(spend: Spend) -> Decimal:
+    return Decimal(spend.images + spend.characters + spend.audio_seconds)
 
 
-def _steps(old: Spend | None, usual: Spend, new: Spend, weights: _Weights) -> tuple[Fraction, Fraction, Fraction]:
+def _steps(old: Spend | None, usual: Spend, new: Spend, weights: _Weights) -> tuple[Decimal, Decimal, Decimal]:
     """What one model's later calls cost at the earlier prices: at the earlier size, caching, and as they were.
 
     A model that the caller did not use before is compared with its `usual` call, at the later prices.
     """
     priced, like = old or new, old or usual
-    cost = Fraction(priced.cost)
+    cost = priced.cost
     if (weight := weights.of(priced, priced)) and weights.of(like, like):
         paid = cost / weight
         at_old_size = paid * weights.of(like, like) * new.requests / like.requests
@@ -113,16 +114,21 @@ def _steps(old: Spend | None, usual: Spend, new: Spend, weights: _Weights) -> tu
     return at_old_size, resized, resized
 
 
-def _split(registry: Registry, before: dict[str | None, Spend], after: dict[str | None, Spend]) -> list[Decimal]:
+def _rounded(cost: Decimal, *known: Decimal) -> Decimal:
+    """Round a step's cost, unless it is one of the known costs: a cause that changed nothing must get exactly 0."""
+    return next((other for other in known if abs(cost - other) < _NOISE), round(cost, _PLACES))
+
+
+def _split(
+    weights: Mapping[str | None, _Weights], before: dict[str | None, Spend], after: dict[str | None, Spend]
+) -> list[Decimal]:
     """One caller's difference, in the order of `CAUSES`."""
     old, new = Spend.total(before.values()), Spend.total(after.values())
     costs = [new.cost] * 4
     if before and after:
-        steps = [_steps(before.get(key), old, spend, _weights(registry, key)) for key, spend in after.items()]
-        exact = [Fraction(old.cost) * new.requests / old.requests, *map(sum, zip(*steps, strict=True))]
-        costs = [
-            new.cost if cost == new.cost else Decimal(round(cost * 10**_PLACES)).scaleb(-_PLACES) for cost in exact
-        ]
+        steps = [_steps(before.get(key), old, spend, weights[key]) for key, spend in after.items()]
+        exact = [old.cost * new.requests / old.requests, *map(sum_of, zip(*steps, strict=True))]
+        costs = [_rounded(cost, new.cost, old.cost) for cost in exact]
     return [later - earlier for earlier, later in zip([old.cost, *costs], [*costs, new.cost], strict=True)]
 
 
@@ -148,8 +154,9 @@ def _part(cause: str, amounts: Mapping[Caller, Decimal]) -> Part:
 def compare(registry: Registry, before: list[Named], after: list[Named]) -> Comparison:
     """Say why the later calls cost what they did. Calls with no price are in the totals, and in no part."""
     old, new = _by_caller(before), _by_caller(after)
-    with localcontext(EXACT):
-        splits = {caller: _split(registry, old.get(caller, {}), new.get(caller, {})) for caller in {*old, *new}}
+    weights = {key: _weights(registry, key) for key in {key for models in new.values() for key in models}}
+    with localcontext(prec=_DIGITS):
+        splits = {caller: _split(weights, old.get(caller, {}), new.get(caller, {})) for caller in {*old, *new}}
         parts = [_part(cause, {caller: split[n] for caller, split in splits.items()}) for n, cause in enumerate(CAUSES)]
         most = _part("total", {caller: sum_of(split) for caller, split in splits.items()})
     return Comparison(Spend.total(spend for _, spend in before), Spend.total(spend for _, spend in after), parts, most)
