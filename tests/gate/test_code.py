@@ -235,3 +235,75 @@ def test_shuffling_functions_hides_no_swap_and_makes_none(application):
         application.write({"a.py": "".join(functions[:4]), "b.py": "".join(functions[4:])})
         swap = ("code-rerouted", f"openai/{models[name]}", f"openai/{new}")
         assert application.changes() == [swap] * (new != models[name])
+
+
+SETTINGS = 'import os\nFAST = "gpt-4o-mini"\nSMART = os.getenv("SMART", "gpt-6-sol")\n'
+USER = "from settings import FAST, SMART\nclient.chat.completions.create(model=FAST, messages=m)\n"
+
+
+@pytest.mark.parametrize(
+    "after",
+    [
+        {"settings.py": SETTINGS, "a.py": USER.replace("model=FAST", "model=SMART")},
+        {"settings.py": SETTINGS.replace('FAST = "gpt-4o-mini"\n', "") + "FAST = SMART\n", "a.py": USER},
+        {"renamed.py": SETTINGS.replace("gpt-4o-mini", "gpt-6-sol"), "a.py": USER.replace("settings", "renamed")},
+    ],
+)
+def test_a_swap_through_a_constant_is_seen(edited, after):
+    assert edited({"settings.py": SETTINGS, "a.py": USER}, after).changes() == MOVED
+
+
+@pytest.mark.parametrize("changed", ["settings.py", "a.py"])
+def test_arguments_are_checked_where_the_constant_is_imported(edited, changed):
+    after = {"settings.py": 'FAST = "gpt-6-sol"\n', "a.py": USER.replace("m)", "m, temperature=0)")}
+    before = after | {changed: {"settings.py": 'FAST = "gpt-4o-mini"\n', "a.py": USER}[changed]}
+    application = edited(before, after)
+    result = application.diff()
+    assert (result.code, "refuses temperature while it reasons; see the call at a.py:2" in result.out) == (1, True)
+    commit_all()
+    application.write({"a.py": after["a.py"] + "print()\n"})
+    assert application.diff().code == 0
+
+
+def test_a_constant_of_the_same_name_from_elsewhere_is_not_followed(edited):
+    user = "from other import FAST\nclient.chat.completions.create(model=FAST, temperature=0)\n"
+    before, after = ({"settings.py": f'FAST = "{name}"\n', "a.py": user} for name in ALL[:2])
+    assert edited(before, after).changes() == MOVED
+
+
+@pytest.mark.parametrize("value", ['f"gpt-{size}"', 'os.environ["M"]', '""', '"gpt-6-sol"  # modelreg: ignore'])
+def test_a_model_that_can_no_longer_be_read_gets_no_green_check(edited, value):
+    application = edited({"a.py": 'FAST = "gpt-4o-mini"\n'}, {"a.py": f"FAST = {value}\n"})
+    result = application.diff("--format", "markdown")
+    assert (result.code, result.out[:4], "cannot tell which model" in result.out) == (0, "## ⚠", True)
+
+
+def test_whatever_a_new_call_to_an_sdk_gets_as_its_model_is_a_name(edited):
+    result = edited({"a.py": call("gpt-4o-mini")}, {"a.py": call("gpt-4o-mini"), "b.py": call("gtp-4", "new")}).diff()
+    assert (result.code, "modelreg add gtp-4" in result.out) == (1, True)
+
+
+@pytest.mark.parametrize("value", ['"{}"', 'registry.model_for("{}").upstream'])
+@pytest.mark.parametrize(("name", "expected"), [("quick", []), ("deep-thought", MOVED)])
+def test_a_configuration_that_takes_a_models_place_stands_for_its_model(edited, value, name, expected):
+    application = edited({"a.py": 'ask(model="gpt-4o-mini")\n'}, {"a.py": 'ask(model="gpt-4o-mini")\n'})
+    application.write(
+        {"registry.d/c.yaml": f"configurations: {{quick: {{model: {MINI}}}, deep-thought: {{model: {SOL}}}}}"}
+    )
+    commit_all()
+    application.write({"a.py": f"ask(model={value.format(name)})\n"})
+    assert application.changes() == expected
+
+
+@pytest.mark.parametrize(
+    ("model", "more", "expected"),
+    [
+        ("text-embedding-3-small", "dimensions=256", [("embeddings-changed", None, 256)]),
+        ("gpt-6-sol", 'service_tier="priority"', [("code-doubtful", None, "priority")]),
+        ("gpt-6-sol", 'base_url="https://api.groq.com/openai/v1"', [("code-doubtful", None, None)]),
+        ("gpt-6-sol", 'user="me"', []),
+    ],
+)
+def test_a_call_that_keeps_its_model_may_still_change(edited, model, more, expected):
+    before, after = ({"a.py": f'import openai\nask(model="{model}", {rest})\n'} for rest in ("", more))
+    assert edited(before, after).changes() == expected

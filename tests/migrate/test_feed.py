@@ -88,3 +88,15 @@ def test_a_price_that_soon_returns_may_be_a_correction(application, day, is_offe
     commit_all()
     application.use_catalog(application.rows)
     assert ("--correct openai/gpt-4.1-nano" in application.run("update", today=day).out) == is_offered
+
+
+@pytest.mark.parametrize(
+    ("name", "day"),
+    [("claude-3-5-sonnet-latest", "2025-10-28"), ("claude-opus-4-0", "2026-06-15"), ("claude-opus-4-1", "2026-08-05")],
+)
+def test_a_forgotten_snapshot_is_known_by_its_alias(application, name, day):
+    days = {"3-5-sonnet-20240620": "2025-01-01", "3-5-sonnet-20241022": "2025-10-28"}
+    days |= {"opus-4-20250514": "2026-06-15", "opus-4-1-20250805": "2026-08-05"}
+    application.use_feed(*(notice(f"claude-{one}", days[one], provider="Anthropic") for one in days))
+    application.adopt({"a.py": f'ask(model="{name}")'}, *FEED)
+    assert [(rule, message[-10:]) for rule, message in findings(application)] == [("retired-model", day)]

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from modelreg._artifact import decode_model
+from modelreg_compiler.migrate.in_code import respelt
 from support.applications import priced
 from support.loopback import serving
 from support.node import link_packages, run
@@ -162,3 +164,87 @@ def test_migrated_code_runs_on_the_real_sdks_where_a_swap_of_the_name_fails(appl
         done = [subprocess.run([*one, f"{url}/openai/v1"], capture_output=True, text=True) for one in programs]
     assert [(one.returncode, one.stdout.strip()) for one in done] == [(0, "".join(TEXT))] * 2 + [(1, "")]
     assert {json.loads(request.body)["model"] for request in seen} == {"gpt-6-sol"}
+
+
+@pytest.mark.parametrize(("prefix", "name"), [("openai:", "o1-mini"), ("openai/", "o3"), ("qwen/", "qwen3-max")])
+def test_a_prefix_that_begins_as_the_name_does_stays(prefix, name):
+    old, new = (decode_model(f"p/{one}", {"id": ""}) for one in (name, "new"))
+    assert respelt(prefix + name, old, new) == f"{prefix}new"
+
+
+OPTIONS = f'OPTIONS = {{"temperature": 0}}\n{CHAT}(model="gpt-4o-mini", **OPTIONS)\n'
+
+
+@pytest.mark.parametrize(
+    ("files", "reason"),
+    [
+        ({"a.py": OPTIONS + f'{CHAT}(model="gpt-4.1-nano", **OPTIONS)'}, "other code uses OPTIONS"),
+        ({"a.py": OPTIONS, "b.py": "from a import OPTIONS"}, "other code uses OPTIONS"),
+        ({"a.py": OPTIONS.replace("\n", '\nOPTIONS["top_p"] = p\n', 1)}, "**kwargs"),
+        ({"a.py": f'{CHAT}(model="gpt-4o-mini", logprobs=True)'}, "no logprobs"),
+        ({"a.py": 'FAST = "gpt-4o-mini"', "b.py": f"import a\n{CHAT}(model=a.FAST, tools=t)"}, "see b.py:2"),
+    ],
+)
+def test_arguments_that_are_shared_or_needed_are_not_touched(application, files, reason):
+    application.adopt(files)
+    result = application.run("migrate")
+    assert (result.code, reason in result.out, is_clean()) == (1, True, True)
+
+
+@pytest.mark.parametrize(
+    ("files", "mended"),
+    [
+        ({"a.py": OPTIONS + f'{CHAT}(model="gpt-4o-mini", n=2, **OPTIONS)'}, "OPTIONS = {}"),
+        ({"m.py": 'FAST = env("M", "gpt-4o-mini")', "a.py": f"import m\n{CHAT}(model=m.FAST, top_p=0)"}, "m.FAST)"),
+        ({"a.ts": 'fetch(u, {body: JSON.stringify({model: "gpt-4o-mini", messages, top_p: 0})})'}, "messages})"),
+    ],
+)
+def test_arguments_are_mended_in_a_mapping_a_body_or_another_file(application, files, mended):
+    application.adopt(files)
+    assert application.run("migrate").code == 0
+    assert mended in Path(list(files)[-1]).read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.go", 'Request{\n\tModel: "gpt-4o-mini",\n\tTemperature: 0.2,\n}\n'),
+        ("a.yaml", "llm:\n  model: gpt-4o-mini\n  max_tokens: 900\n\nother:\n  top_p: 0\n"),
+        (".env.example", "# TOP_P=0\nLLM_MODEL=gpt-4o-mini\nLLM_TEMPERATURE=0\n"),
+    ],
+)
+def test_a_refused_setting_beside_a_name_is_listed_where_calls_are_not_parsed(application, name, text):
+    application.adopt({name: text})
+    result = application.run("migrate", "--format", "json")
+    assert (result.code, [step["line"] for step in result.json["migrations"][0]["left"]]) == (1, [3])
+
+
+@pytest.mark.parametrize(
+    ("others", "chosen"),
+    [
+        (["claude-3-haiku"], None),
+        (["claude-3-haiku", "claude-sonnet-9", "claude-haiku-9"], "anthropic/claude-haiku-9"),
+        (["claude-next"], None),
+    ],
+)
+def test_with_no_successor_only_a_later_version_is_chosen(application, others, chosen):
+    old = priced("anthropic", 1, deprecation_date="2027-01-10")
+    application.use_catalog(
+        {"claude-haiku-4-5": old} | {name: priced("anthropic", 1 + ("u-9" in name)) for name in others}
+    )
+    application.adopt({"a.py": 'ask(model="claude-haiku-4-5")\nask(model="claude-haiku-0")'})
+    result = application.run("migrate", "--format", "json")
+    [migration] = result.json["migrations"]
+    assert ((migration["new"] or {}).get("model"), result.code) == (chosen, int(chosen is None))
+    assert result.json["unlisted"] == ["claude-haiku-0"]
+
+
+def test_a_name_whose_snapshots_all_retire_is_warned_of_and_is_no_successor(application):
+    snapshot = priced("openai", 10, deprecation_date="2027-01-05")
+    application.use_catalog(application.rows | {"gpt-6-sol-2026-01-01": snapshot})
+    application.adopt({"a.py": 'ask(model="gpt-4o-mini")\nask(model="gpt-6-sol")'})
+    assert (
+        "gpt-6-sol, which has no date of its own; its last snapshot retires on 2027-01-05"
+        in application.run("check").out
+    )
+    assert application.run("migrate", "--format", "json").json["migrations"][0]["new"]["model"] == "openai/gpt-4.1-nano"

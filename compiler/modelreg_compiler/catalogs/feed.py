@@ -11,7 +11,7 @@ from typing import NamedTuple
 from modelreg._identity import fold
 
 from ..errors import ToolError
-from ..facts import maker_of, provider_entry, synonyms
+from ..facts import maker_of, other_names_of, provider_entry, provider_facts, synonyms
 from .fold import Imported
 from .rows import Row, Source, is_date, present
 
@@ -68,6 +68,14 @@ def _deleted_model(source: Source, provider: str, notice: Notice) -> Imported:
     return Imported(provider, notice.name, present(entry) | {"aliases": [], "prices": []}, rows, is_deleted=True)
 
 
+def _add_forgotten_aliases(models: dict[str, Imported], by_name: dict[tuple[str, str], Imported]) -> None:
+    """Give deleted models the other names that code calls them by. Of several snapshots, the newest gets an alias."""
+    for model in sorted((one for one in models.values() if one.is_deleted), key=lambda one: one.name, reverse=True):
+        for alias in other_names_of(provider_facts(model.provider).id, model.name):
+            if by_name.setdefault((model.provider, fold(alias)), model) is model:
+                model.entry["aliases"].append(alias)
+
+
 def lay_over(notices: Iterable[Notice], source: Source, models: dict[str, Imported]) -> list[Difference]:
     """Add what the feed knows to a catalog's models. Returns the dates on which the two differ."""
     by_name = {(one.provider, fold(name)): one for one in models.values() for name in (one.name, *one.entry["aliases"])}
@@ -93,6 +101,7 @@ def lay_over(notices: Iterable[Notice], source: Source, models: dict[str, Import
             model.entry["retires"] = notice.retires
         if notice.successor and model.entry.get("retires") and not model.entry.get("successor"):
             successors[model.key] = notice.successor
+    _add_forgotten_aliases(models, by_name)
     for key, name in successors.items():
         if (successor := by_name.get((models[key].provider, fold(name)))) and successor.key != key:
             models[key].entry["successor"] = successor.name

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from modelreg import Registry
 
 from ..git import commit_id, git, read_blobs, work_tree
-from ..scan import Code, CodeFile, code_of, is_scanned, read_code, root_of
+from ..scan import Code, CodeFile, Reference, code_of, constants_of, is_scanned, read_code, root_of
 from .base import is_artifact
 
 _FILE_MODES = ("100644", "100755")
@@ -26,6 +26,11 @@ class CodeChange(NamedTuple):
     """The paths that differ, on either side."""
     warnings: tuple[str, ...] = ()
 
+    def changed_after(self) -> Code:
+        """The head's files that differ from the base's."""
+        files = (file for path, file in self.after.files.items() if path in self.changed)
+        return Code(files, self.after.root, self.after.providers)
+
     def narrowed(self, registries: Sequence[Registry]) -> "CodeChange":
         """Leave out the unchanged files that have none of the registries' names and no word that the change touches."""
         old, new = (
@@ -33,8 +38,16 @@ class CodeChange(NamedTuple):
             for code in (self.before, self.after)
         )
         touched = {word.rpartition(".")[2] if word.replace(".", "_").isidentifier() else word for word in old ^ new}
-        may_name_a_model = filter(_NAME_OR_CONSTANT.search, touched)
-        return self._replace(after=self.after.narrowed(registries, self.changed, may_name_a_model))
+        words = set(filter(_NAME_OR_CONSTANT.search, touched))
+        for registry in registries:  # Other files' calls use the constants whose models change.
+            swapped = [one for one in self.before.references(registry) if self._has_changed(one)]
+            words.update(constants_of(self.before.files, swapped))
+        return self._replace(after=self.after.narrowed(registries, self.changed, words))
+
+    def _has_changed(self, old: Reference) -> bool:
+        """Whether the line of one of the base's references is gone."""
+        was, now = self.before.files[old.file], self.after.files.get(old.file)
+        return now is None or was.text[slice(*was.line_around(old.offset))] not in now.text
 
 
 Contents = Mapping[str, bytes | None]

@@ -1,5 +1,6 @@
 """The record of one change. The table of kinds of change is in `findings/kinds.py`."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ Quote = Callable[[str], str]
 """Makes users' text safe where it is shown."""
 
 _MOST_NAMED = 3
+_NOT_A_PLAIN_WORD = re.compile(r"""(?<!\S)(?![a-z]+[,;]?(?!\S))(`[^`]+`|"[^"]*"|\S+?)(?=[,;]?(?!\S))""")
 _NEGLIGIBLE_RISE = Decimal("0.01")
 
 
@@ -39,6 +41,11 @@ class Remark(NamedTuple):
         """Return a remark such as `used by a, b, c and 2 more`."""
         placeholders = first_few(["{}"] * len(names), _MOST_NAMED)
         return Remark(f"{wording} {placeholders}".lstrip(), tuple(names[:_MOST_NAMED]))
+
+    @staticmethod
+    def of_message(message: str) -> "Remark":
+        """Return a finished message as a remark. All but its plain words is taken for users' text."""
+        return Remark(_NOT_A_PLAIN_WORD.sub("{}", message), tuple(_NOT_A_PLAIN_WORD.findall(message)))
 
     def text(self, quote: Quote = str) -> str:
         return self.wording.format(*map(quote, self.names))

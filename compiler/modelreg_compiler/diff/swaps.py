@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from modelreg import Model, Registry
 from modelreg._registry import store_of
 
-from ..scan import Code, Edits, Reference, constants_of, edits_between, uses_of
+from ..scan import CallFinder, Code, Edits, Reference, constants_of, edits_between, uses_of
 from ..usage import Target
 from .base_code import CodeChange
+from .change import Change, CodeLine
 from .moves import first_task
 from .pairs import Pair
 
@@ -19,19 +20,28 @@ def model_of(reference: Reference, *registries: Registry) -> Model | None:
     return next((model for one in registries for key in keys if (model := store_of(one).record("models", key))), None)
 
 
+def placed_at(change: Change, references: Sequence[Reference]) -> Change:
+    """The change, pointing at those lines of the code."""
+    lines = tuple(sorted({CodeLine(one.file, one.line, one.column, one.identifier) for one in references}))
+    return change._replace(file=lines[0].file, line=lines[0].line, code=lines)
+
+
 def _target(reference: Reference) -> Target:
     if reference.is_listed:
         return Target(reference.model, region=reference.region)
     return Target(reference.identifier, reference.provider)
 
 
-def _with_uses_of_constants(
-    code: Code, own: list[Reference], elsewhere: Sequence[Reference], head: Code
+def _with_indirect_uses(
+    code: Code, own: list[Reference], elsewhere: Sequence[Reference], head: Code, registry: Registry
 ) -> list[Reference]:
-    """`own`, and each use in their code of a constant that it or an unchanged file of the head defines."""
-    constants = constants_of(head, elsewhere) | constants_of(code, own)
-    files = [file for file in code.files.values() if not code.is_test(file.path)]
-    found = [*own, *(use for file in files for use in uses_of(constants, file))]
+    """`own`, and their code's uses of configurations, and of constants that it or an unchanged file defines."""
+    constants = constants_of(head.files, elsewhere) | constants_of(code.files, own)
+    named = {(one.file, one.offset) for one in own}
+    # A configuration stands for its first model, so that a move into the YAML is judged too.
+    asked = [one for one in code.references(registry) if one.configuration and one.model and not one.is_test]
+    found = [*own, *(one for one in asked if (one.file, one.offset) not in named)]
+    found += (use for file in code.production_files().values() for use in uses_of(constants, file))
     return sorted(found, key=lambda reference: (reference.file, reference.offset))
 
 
@@ -51,18 +61,20 @@ class CodeSwaps:
         )
         """What the base's version of the changed files may call."""
         self.edits = self._edits()
+        files = change.after.production_files()
+        same = {path: file for path, file in files.items() if path not in change.changed}
+        self.old_calls = CallFinder(same | change.before.production_files(), [*self.unchanged, *self.earlier])
+        self.new_calls = CallFinder(files, self.called)
 
     def _edits(self) -> Edits:
-        before, head = self.change.before, self.change.after
-        after = Code(
-            (file for path, file in head.files.items() if path in self.change.changed), head.root, head.providers
-        )
+        before, after, head = self.change.before, self.change.changed_after(), self.change.after
         own = [one for one in self.called if one.file in after.files]
         return edits_between(
-            (before, _with_uses_of_constants(before, self.earlier, self.unchanged, head)),
-            (after, _with_uses_of_constants(after, own, self.unchanged, head)),
+            (before, _with_indirect_uses(before, self.earlier, self.unchanged, head, self.pair.after)),
+            (after, _with_indirect_uses(after, own, self.unchanged, head, self.pair.after)),
             self.pair.after,
             self._task_of,
+            {one.target for one in self.called},
         )
 
     def _task_of(self, reference: Reference) -> str | None:
@@ -77,6 +89,6 @@ class CodeSwaps:
         for swap in self.edits.swaps:
             if swap.old.model and swap.old.is_listed:
                 found[swap.old.model][_target(swap.new)] = None
-                if any(one.target == swap.old.target for one in self.called):
+                if swap.old.configuration or any(one.target == swap.old.target for one in self.called):
                     found[swap.old.model][None] = None
         return {key: tuple(targets) for key, targets in found.items()}

@@ -22,8 +22,9 @@ from .quirks import (
     takes_effort_none,
     transcriber_refuses,
 )
+from .retired_names import other_names_of
 from .signs import LITELLM, SHARED_SDKS, sign_patterns
-from .versions import Version, claude_version, gpt_version
+from .versions import Version, claude_version, generation, gpt_version
 
 __all__ = [
     "CLAUDE_APIS",
@@ -44,6 +45,7 @@ __all__ = [
     "claims_of",
     "claude_version",
     "family_quirks",
+    "generation",
     "gpt_version",
     "is_makers_name",
     "is_openai_reasoner",
@@ -52,6 +54,7 @@ __all__ = [
     "litellm_provider_of",
     "maker_named",
     "maker_of",
+    "other_names_of",
     "provider_entry",
     "provider_facts",
     "refuses_tools_on_chat_completions",

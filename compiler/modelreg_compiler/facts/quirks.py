@@ -49,6 +49,10 @@ _FIRST_GPT_WITH_EFFORT_NONE = (5, 1)
 _OTHER_OPENAI_REASONERS = r"(?:^|[/:])(?:o\d|codex)"
 _OPENAI_SAMPLING = ("temperature", "top_p", "presence_penalty", "frequency_penalty", "logit_bias")
 _RESPONSES_ONLY = r"-pro\b|codex|deep-research"
+_SPECIAL = (
+    r"^ft:|codex|search|audio|realtime|-live|sonic|transcribe|tts|cyber|computer|robotics|guard|-oss|:batch|:free|-law"
+    r"|health|mantle/"
+)
 
 
 def _is_gpt_from(first: Version, name: str) -> bool:
@@ -116,10 +120,4 @@ def is_unstable(name: str) -> str | None:
 
 def is_special(name: str) -> bool:
     """Whether a name is a fine-tune's, or that of a model for one purpose, and so no general replacement."""
-    return (
-        re.search(
-            r"^ft:|codex|search|audio|realtime|transcribe|tts|cyber|computer|guard|-oss|:batch|:free|-law|health|mantle/",
-            name,
-        )
-        is not None
-    )
+    return re.search(_SPECIAL, name) is not None

@@ -8,6 +8,7 @@ import re
 
 HTTP = "http"
 """A request body that the application sends itself."""
+TO_JSON = r"JSON\.stringify|json\.dumps"
 
 # The calls that send their arguments as they are, by the end of the callee. Frameworks may drop or rename arguments.
 _APIS = {
@@ -15,11 +16,14 @@ _APIS = {
     "responses": r"responses\.(?:create|parse|stream)",
     "messages": r"messages\.(?:create|parse|stream)|ChatAnthropic",
     "converse": r"converse(?:_stream)?|Converse(?:Stream)?Command",
+    "invoke_model": r"invoke_model(?:_with_response_stream)?|InvokeModel(?:WithResponseStream)?Command",
     "generate_content": r"generate_content(?:_stream)?|generateContent(?:Stream)?",
-    HTTP: r"JSON\.stringify|json\.dumps|\.post",
+    HTTP: rf"{TO_JSON}|\.post",
 }
+MAY_CALL = re.compile(r"completions|responses\.|messages\.|[cC]onverse|[iI]nvoke_?[mM]odel|generate_?[cC]ontent")
+"""A quick test of whether a file may have one of those SDKs' calls."""
 MODEL_ARGUMENTS = ("model", "model_id", "model_name")
-NESTED_SETTINGS = ("inference_config", "config", "generation_config", "extra_body")
+NESTED_SETTINGS = ("inference_config", "config", "generation_config", "extra_body", "json", "body")
 """Arguments that hold more arguments."""
 DEFAULT_VALUES = {"temperature": 1, "top_p": 1, "presence_penalty": 0, "frequency_penalty": 0}
 """A model that refuses one of these parameters still takes its default."""

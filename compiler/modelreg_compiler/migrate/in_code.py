@@ -2,17 +2,30 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from modelreg import Model
 from modelreg._parameters import OUTPUT_PARAMETERS, is_reasoning
 
 from ..diff import NO_ROOM
-from ..facts import claude_version, is_openai_reasoner
-from ..scan import API, Call, Code, CodeFile, Reference, Refusal, calls_in, parameters_of, refusals
+from ..facts import claude_version, sdks
+from ..scan import (
+    API,
+    Call,
+    CallFinder,
+    Code,
+    CodeFile,
+    Reference,
+    Refusal,
+    calls_in,
+    constant_at,
+    imports,
+    parameters_of,
+    refusals,
+)
+from .arguments import argument_edits, refuses_more, settings_near
 from .outcome import Outcome, Step
 from .patching import Edit, is_rewritable, text_from
-
-_SDK_CALL = re.compile(r"completions|responses\.|messages\.|[cC]onverse|generate_?[cC]ontent")
 
 
 def respelt(identifier: str, old: Model, new: Model) -> str | None:
@@ -20,49 +33,21 @@ def respelt(identifier: str, old: Model, new: Model) -> str | None:
 
     None if the identifier is an alias that does not show where the name starts.
     """
-    start = re.match(r"\D{1,12}|.", old.name.lower())
-    found = start and re.search(rf"(?<![a-z0-9-]){re.escape(start[0])}", identifier.lower())
+    start = re.match(r"\D{2,12}|.{1,2}", old.name.lower())
+    found = list(re.finditer(rf"(?<![a-z0-9-]){re.escape(start[0])}", identifier.lower())) if start else []
     if not found:
         return None
     suffix = re.search(r"\[\w+\]$", identifier)
-    return identifier[: found.start()] + new.name + (suffix[0] if suffix else "")
+    # The last, since a prefix may begin as the name does: `qwen/qwen3-max`.
+    return identifier[: found[-1].start()] + new.name + (suffix[0] if suffix else "")
 
 
-def _removal(text: str, start: int, end: int) -> range:
-    """What to delete for an argument: its whole lines if it is alone on them, else itself and one comma."""
-    line_start = text.rfind("\n", 0, start) + 1
-    if not text[line_start:start].strip() and (rest := re.compile(r"[ \t]*,?[ \t]*\n").match(text, end)):
-        return range(line_start, rest.end())
-    if after := re.compile(r"\s*,[ \t]*").match(text, end):
-        return range(start, after.end())
-    before = re.search(r",[ \t]*\Z", text[:start])
-    return range(before.start() if before else start, end)
+class _Sending(NamedTuple):
+    """A call that sends the old model, with what the new one would refuse of it."""
 
-
-def _argument_edits(file: CodeFile, found: Sequence[Refusal]) -> Iterator[Edit]:
-    removed: list[range] = []
-    for refusal, argument in sorted(
-        ((one, one.argument) for one in found if one.argument), key=lambda x: x[1].key.start
-    ):
-        if refusal.new_name:
-            written = file.text[argument.key.start : argument.key.stop]
-            is_shorthand = argument.key == argument.extent
-            text = f"{refusal.new_name}: {written}" if is_shorthand else written.replace(refusal.name, refusal.new_name)
-            yield Edit(file.place(argument.key.start), file.place(argument.key.stop), text)
-        elif removed and re.fullmatch(r"[ \t]*,[ \t]*", file.text[removed[-1].stop : argument.extent.start]):
-            removed[-1] = range(removed[-1].start, argument.extent.stop)
-        elif argument.extent not in removed:
-            removed.append(argument.extent)
-    for extent in removed:
-        gone = _removal(file.text, extent.start, extent.stop)
-        yield Edit(file.place(gone.start), file.place(gone.stop), "")
-
-
-def _refuses_more(old: Model, new: Model) -> list[str]:
-    """The arguments that the old model took and the new one may not."""
-    was, now = ({*one.refuses, *one.refuses_while_reasoning} for one in (old, new))
-    renamed = ["max_tokens"] * (is_openai_reasoner(new.name) and not is_openai_reasoner(old.name))
-    return sorted({name.partition("=")[0] for name in now - was}.union(renamed))
+    file: CodeFile
+    call: Call
+    refused: list[Refusal]
 
 
 class CodeMigration:
@@ -77,18 +62,44 @@ class CodeMigration:
     ) -> None:
         """`references` is all of the code's, and `read` gives a file's bytes."""
         self._read = read
-        self._code, self._references, self._old, self._new, self._outcome = code, references, old, new, outcome
+        self._references, self._old, self._new, self._outcome = references, old, new, outcome
+        self._files = code.production_files()
+        self._calls = CallFinder(self._files, references)
 
-    def _obstacle_in_call(self, call: Call, reference: Reference, found: Sequence[Refusal]) -> str | None:
-        new, parameters = self._new, parameters_of(call)
-        for refusal in found:
+    def _sendings(self, reference: Reference) -> list[_Sending]:
+        return [_Sending(file, call, refusals(call, self._new)) for file, call in self._calls.of(reference)]
+
+    def _serves_another_model(self, sending: _Sending, reference: Reference) -> bool:
+        file, call, _ = sending
+        others = [one for one in self._references if one.is_called and one.target != reference.target]
+        is_here = any(one.file == file.path and call.has_model_at(one.offset) for one in others)
+        is_imported = any(constant_at(self._files[one.file], one) in call.imported for one in others)
+        return call.is_doubtful or is_here or is_imported
+
+    def _shared_mapping(self, sending: _Sending, together: Sequence[_Sending]) -> str | None:
+        """The variable with a refused argument that other code uses too, as in `create(model=other, **OPTIONS)`."""
+        file, _, refused = sending
+        for argument in (refusal.argument for refusal in refused):
+            if argument and (name := argument.mapping):
+                ours = {
+                    one.call.start for one in together if one.file is file and argument in one.call.arguments.values()
+                }
+                users = (other for other in self._files.values() if name in other.text and imports(other, file.path))
+                if len(ours) < argument.mapping_uses or any(users):
+                    return name
+        return None
+
+    def _obstacle_in_call(self, sending: _Sending, reference: Reference, together: Sequence[_Sending]) -> str | None:
+        new, (file, call, refused) = self._new, sending
+        for refusal in refused:
             if refusal.name == "tool_choice":
                 return f"the call forces a tool, which {new.key} refuses"
             is_mendable = refusal.argument and not refusal.most and refusal.new_name not in call.arguments
             if call.api and (refusal.name == API or not is_mendable):
                 return f"{new.key} {refusal.reason}"
-        if call.is_open and (names := _refuses_more(self._old, new)):
+        if call.is_open and (names := refuses_more(self._old, new)):
             return f"the call has arguments that cannot be seen, as with **kwargs; {new.key} refuses {', '.join(names)}"
+        parameters = parameters_of(call)
         caps = [cap for name in OUTPUT_PARAMETERS if isinstance(cap := parameters.get(name), int) and cap < NO_ROOM]
         was, now = (
             ("reasoning" in one.capabilities and is_reasoning(parameters, one.default_effort))
@@ -96,12 +107,18 @@ class CodeMigration:
         )
         if caps and now and not was:
             return f"a cap of {caps[0]} tokens leaves {new.key} no room to reason"
-        others = [one for one in self._references if one.file == reference.file and one.target != reference.target]
-        if found and call.api and (call.is_doubtful or any(call.has_model_at(one.offset) for one in others)):
-            return f"the call also serves another model, and {new.key} {found[0].reason}"
+        if not (refused and call.api):
+            return None
+        if self._serves_another_model(sending, reference):
+            return f"the call also serves another model, and {new.key} {refused[0].reason}"
+        if mapping := self._shared_mapping(sending, together):
+            return f"other code uses {mapping} too, and {new.key} {refused[0].reason}"
+        spans_lines = any(edit.start[0] != edit.end[0] for edit in argument_edits(file, refused))
+        if (file.is_notebook and spans_lines) or not is_rewritable(self._read(file.path)):
+            return f"{new.key} {refused[0].reason}, and this file's call cannot be rewritten"
         return None
 
-    def _obstacle(self, reference: Reference, name: str | None) -> str | None:
+    def _obstacle_in_name(self, reference: Reference) -> str | None:
         content = self._read(reference.file)
         if not reference.is_called:
             return "the code compares or looks up this name; decide what holds for the new model"
@@ -118,7 +135,7 @@ class CodeMigration:
         is_on_bedrock = self._new.name.startswith("anthropic.")
         if is_on_bedrock and reference.region is None and (claude_version(self._new.name) or (0, 0)) >= (3, 7):
             return f"Bedrock serves {self._new.name} only with a geography before it, such as `eu.`; choose one"
-        if name is None:
+        if respelt(reference.identifier, self._old, self._new) is None:
             return "it is an alias, whose new spelling we cannot tell"
         if not is_rewritable(content) or not text_from(content, reference.line, reference.column).startswith(
             reference.text
@@ -126,45 +143,58 @@ class CodeMigration:
             return "the name is escaped, or the file's encoding is damaged"
         return None
 
-    def _migrate(self, reference: Reference) -> bool:
-        """Rewrite one reference with its calls, or leave all of it. Returns whether it was rewritten."""
-        file, outcome = self._code.files[reference.file], self._outcome
-        name = respelt(reference.identifier, self._old, self._new)
-        calls = [(call, refusals(call, self._new)) for call in calls_in(file) if call.has_model_at(reference.offset)]
-        obstacles = [
-            self._obstacle(reference, name),
-            *(self._obstacle_in_call(call, reference, found) for call, found in calls),
-        ]
-        edits = [edit for call, found in calls if call.api for edit in _argument_edits(file, found)]
-        if file.is_notebook and any(edit.start[0] != edit.end[0] for edit in edits):
-            obstacles.append(f"{self._new.key} refuses an argument of this notebook's call")
-        if name is None or any(obstacles):
-            outcome.left.append(Step(reference.file, reference.line, next(filter(None, obstacles))))
-            return False
-        place = reference.line, reference.column
-        outcome.edits[file.path] += [Edit(place, (place[0], place[1] + len(reference.text)), name), *edits]
-        outcome.done.append(Step(file.path, reference.line, f"{reference.identifier} is now {name}"))
-        if not calls and (names := _refuses_more(self._old, self._new)):
+    def _leave(self, reference: Reference, together: Sequence[_Sending]) -> bool:
+        """List a reference for a person if it, or one of its calls, cannot be rewritten. Returns whether it was."""
+        if reason := self._obstacle_in_name(reference):
+            self._outcome.left.append(Step(reference.file, reference.line, reason))
+            return True
+        for sending in self._sendings(reference):
+            if reason := self._obstacle_in_call(sending, reference, together):
+                if sending.file.path != reference.file:
+                    reason += f"; see {sending.file.path}:{sending.file.place(sending.call.start)[0]}"
+                self._outcome.left.append(Step(reference.file, reference.line, reason))
+                return True
+        return False
+
+    def _rewrite_call(self, sending: _Sending) -> None:
+        (file, call, refused), outcome = sending, self._outcome
+        if call.api:
+            outcome.edits[file.path] += argument_edits(file, refused)
+        for refusal in refused:
+            line, _ = file.place((refusal.argument.key if refusal.argument else call.model_argument).start)
+            if call.api:
+                what = f"renamed to {refusal.new_name}" if refusal.new_name else "removed"
+                outcome.done.append(Step(file.path, line, f"{refusal.name} is {what}, as the model refuses it"))
+            else:
+                advice = f"{self._new.key} {refusal.reason}; see whether this function sends it on"
+                outcome.left.append(Step(file.path, line, advice))
+
+    def _rewrite(self, reference: Reference) -> None:
+        file, outcome = self._files[reference.file], self._outcome
+        name, line, column = str(respelt(reference.identifier, self._old, self._new)), reference.line, reference.column
+        outcome.edits[file.path].append(Edit((line, column), (line, column + len(reference.text)), name))
+        outcome.done.append(Step(file.path, line, f"{reference.identifier} is now {name}"))
+        sendings = self._sendings(reference)
+        for sending in sendings:
+            self._rewrite_call(sending)
+        if not sendings and (names := refuses_more(self._old, self._new)):
             outcome.unchecked = names
-        for call, found in calls:
-            for refusal in found:
-                line = file.place(refusal.argument.key.start)[0] if refusal.argument else reference.line
-                if call.api:
-                    what = f"renamed to {refusal.new_name}" if refusal.new_name else "removed"
-                    outcome.done.append(Step(file.path, line, f"{refusal.name} is {what}, as the model refuses it"))
-                else:
-                    advice = f"{self._new.key} {refusal.reason}; see whether this function sends it on"
-                    outcome.left.append(Step(file.path, line, advice))
-        return True
+            outcome.left += self._settings_beside(reference, names)
+
+    def _settings_beside(self, reference: Reference, names: Sequence[str]) -> Iterator[Step]:
+        """Yield the refused settings beside a name whose call is not parsed, as in Go or YAML."""
+        file = self._files[reference.file]
+        models = [one for one in self._references if one.file == file.path and one.is_called]
+        for line, setting in settings_near(file, reference.offset, names):
+            if abs(reference.line - line) == min(abs(one.line - line) for one in models):
+                yield Step(file.path, line, f"{self._new.key} may refuse {setting}; see whether it is sent with it")
 
     def _calls_elsewhere(self) -> Iterator[Step]:
-        """Yield the SDK calls that the new model would refuse, whose model comes from another file or a setting."""
-        for file in self._code.files.values():
-            if self._code.is_test(file.path) or not _SDK_CALL.search(file.text):
-                continue
-            own = [one.offset for one in self._references if one.file == file.path]
-            for call in calls_in(file):
-                if call.api and not any(map(call.has_model_at, own)):
+        """Yield the SDK calls that the new model would refuse, whose model comes from a caller or a setting."""
+        known = {(file, call.start) for one in self._references if one.is_called for file, call in self._calls.of(one)}
+        for file in self._files.values():
+            for call in calls_in(file) if sdks.MAY_CALL.search(file.text) else ():
+                if call.api and not call.is_fixed and (file, call.start) not in known:
                     earlier = {refusal.name for refusal in refusals(call, self._old)}
                     if found := [one for one in refusals(call, self._new) if one.name not in earlier]:
                         reasons = " and ".join(one.reason for one in found)
@@ -172,6 +202,12 @@ class CodeMigration:
                         yield Step(file.path, file.place(call.start)[0], text)
 
     def run(self, own: Sequence[Reference]) -> None:
-        """Migrate `own`, the references to the old model."""
-        if sum(map(self._migrate, own)):
+        """Migrate `own`, the references to the old model. Each is rewritten with all of its calls, or not at all."""
+        moving, count = list(own), -1
+        while len(moving) != count:  # One that stays may share its arguments with another.
+            count, together = len(moving), [sending for one in moving for sending in self._sendings(one)]
+            moving = [one for one in moving if not self._leave(one, together)]
+        for reference in moving:
+            self._rewrite(reference)
+        if moving:
             self._outcome.left += self._calls_elsewhere()

@@ -16,8 +16,8 @@ from ..errors import ToolError
 from ..findings import did_you_mean, quoted
 from ..importers import Project, add_models
 from ..pipeline import unsound_errors
-from ..retirement import notice_days
-from ..scan import Code, Reference, calls_in, code_of, code_under_policy
+from ..retirement import is_a_sure_choice, notice_days
+from ..scan import CallFinder, Code, Reference, code_of, code_under_policy
 from ..usage import Calls, Source, record_for
 from .choosing import Candidate, Needs, OldCalls, candidate, candidates_in
 from .in_code import CodeMigration
@@ -46,6 +46,8 @@ class Plan:
     patch: str
     has_code: bool
     """Whether the policy names code to rewrite."""
+    unlisted: Sequence[str] = ()
+    """The names that the code calls and the registry lacks. They may have retired too."""
 
     @property
     def leaves_work(self) -> bool:
@@ -91,16 +93,19 @@ class _Planner:
         own = (one for one in self._references() if one.names_a_model and one.is_listed and one.model == old.key)
         return [one for one in own if one.kind != "mention"]
 
+    def unlisted(self) -> list[str]:
+        called = (one for one in self._references() if one.is_called and one.kind == "use")
+        return sorted({one.identifier for one in called if not one.is_listed})
+
     def is_in_use(self, model: Model) -> bool:
         is_called = any(one.is_called for one in self._named(model))
         return is_called or bool(model.default_for or yaml_uses(self._project, model.key))
 
     def _needs(self, old: Model, references: Sequence[Reference], uses: Sequence[YamlUse]) -> Needs:
         capabilities = {name for use in uses for name in use.entry.get("requires", ())}.union(old.default_for)
-        for reference in references if self.code else ():
-            calls = calls_in(self.code.files[reference.file]) if self.code else ()
-            if any("tools" in call.arguments and call.has_model_at(reference.offset) for call in calls):
-                capabilities.update(old.capabilities & {"tools"})
+        calls = CallFinder(self.code.production_files() if self.code else {}, self._references())
+        if any("tools" in call.arguments for reference in references for _, call in calls.of(reference)):
+            capabilities.update(old.capabilities & {"tools"})
         regions = {one.region for one in references} | {region_in(old.upstream) or old.region if uses else None}
         return Needs(frozenset(capabilities), frozenset(filter(None, regions)))
 
@@ -157,14 +162,15 @@ class _Planner:
         references, uses = [one for one in named if not one.is_test], yaml_uses(project, old.key)
         calls, needs = OldCalls(self._recorded, self.registry, old), self._needs(old, references, uses)
         found = candidates_in(self.registry, self._catalog, old, calls, needs)
-        chosen = self._given(new_name, old, calls, needs) if new_name else next(iter(found), None)
-        others = [one for one in found if chosen and one.model.name != chosen.model.name][:3]
+        sure = (one for one in found if one.is_successor or is_a_sure_choice(one.model, old))
+        chosen = self._given(new_name, old, calls, needs) if new_name else next(sure, None)
+        others = [one for one in found if not chosen or one.model.name != chosen.model.name][:3]
         number = sum(group.number for group in calls.groups)
         migration = Migration(candidate(self.registry, old, calls, needs), chosen, others, number, bool(new_name))
         migration.in_tests, outcome = len(named) - len(references), migration.outcome
         reason = _for_a_person(self.registry, old)
         if reason or chosen is None:
-            reason = reason or "no model at its provider will last and suits its uses; name one as NEW"
+            reason = reason or "no successor or later version will last and suits its uses; name a model as NEW"
             places = [(use.place.file.path, use.place.line) for use in uses] + [
                 (one.file, one.line) for one in references
             ]
@@ -222,4 +228,4 @@ def plan_migration(
         patch_of(Path(os.path.relpath(path)).as_posix(), path.read_bytes() if path.exists() else b"", content or b"")
         for path, content in sorted(project.writes.items())
     )
-    return Plan(migrations, "".join(patches), planner.code is not None)
+    return Plan(migrations, "".join(patches), planner.code is not None, () if names else planner.unlisted())

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..diff import code
 from ..display import dollars, jsonable
-from ..text import plural
+from ..text import first_few, plural
 from .choosing import Candidate
 from .outcome import Step
 from .planning import Migration, Plan
@@ -16,6 +16,7 @@ _NOTHING = "Nothing to migrate: no model in use has retired or is about to, or t
 _NO_CODE = "The code was not read, since the policy has no `code`."
 _TEST_IT = "This says nothing of the quality of the replies. Test the new model before you merge."
 _MOST_STEPS = 100
+_MOST_NAMES = 10
 
 
 def _title(migration: Migration, today: date, quote: Quote) -> str:
@@ -26,7 +27,9 @@ def _title(migration: Migration, today: date, quote: Quote) -> str:
 
 def _why(migration: Migration, new: Candidate) -> str:
     choice = (
-        "its first successor that will last" if new.is_successor else "no successor suits, and it is the most alike"
+        "its first successor that will last"
+        if new.is_successor
+        else "no successor suits, and of the later versions it is the most alike"
     )
     reasons = ["you named it" if migration.is_given else choice]
     reasons.append(f"it retires on {new.model.retires}" if new.model.retires else "it has no retirement date")
@@ -60,11 +63,14 @@ def _lists(migration: Migration, is_written: bool) -> Iterator[tuple[str, Sequen
             yield title, sorted(set(steps))
 
 
-def _closing(plan: Plan) -> Iterator[str]:
+def _closing(plan: Plan, quote: Quote) -> Iterator[str]:
     if not plan.migrations:
         yield _NOTHING
     if not plan.has_code:
         yield _NO_CODE
+    if plan.unlisted:
+        names = first_few([quote(name) for name in plan.unlisted], _MOST_NAMES)
+        yield f"The registry lacks {names}, so whether they retire is not known."
     if plan.patch:
         yield _TEST_IT
 
@@ -78,7 +84,7 @@ def as_text(plan: Plan, today: date, is_written: bool) -> Iterator[str]:
         yield ""
     if plan.patch and not is_written:
         yield from (*plan.patch.splitlines(), "")
-    yield from _closing(plan)
+    yield from _closing(plan, str)
 
 
 def as_markdown(plan: Plan, today: date, is_written: bool) -> Iterator[str]:
@@ -90,7 +96,7 @@ def as_markdown(plan: Plan, today: date, is_written: bool) -> Iterator[str]:
         yield ""
     if plan.patch and not is_written:
         yield from (*(f"    {line}" for line in plan.patch.splitlines()), "")
-    yield from _closing(plan)
+    yield from _closing(plan, code)
 
 
 def as_json(plan: Plan, is_written: bool) -> dict[str, Any]:
@@ -108,4 +114,5 @@ def as_json(plan: Plan, is_written: bool) -> dict[str, Any]:
         }
         for migration in plan.migrations
     ]
-    return dict(jsonable({"migrations": migrations, "patch": plan.patch, "written": is_written and bool(plan.patch)}))
+    found = {"migrations": migrations, "unlisted": plan.unlisted, "patch": plan.patch}
+    return dict(jsonable(found | {"written": is_written and bool(plan.patch)}))

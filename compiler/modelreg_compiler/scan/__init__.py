@@ -5,9 +5,9 @@ from .calls import Call, calls_in
 from .code import Code, code_of, read_code
 from .edits import Edits, Swap, edits_between
 from .files import is_scanned
-from .inference import Inference, infer_providers
+from .inference import Inference, infer_providers, signs_in
 from .judge import Judge, Problem, findings_in
-from .own_constants import constants_of, uses_of
+from .own_constants import CallFinder, constant_at, constants_of, imports, uses_of
 from .policy import code_findings, code_under_policy, policy_in, root_of
 from .reference import Reference
 from .source import CodeFile
@@ -16,6 +16,7 @@ from .vocabulary import host_of
 __all__ = [
     "API",
     "Call",
+    "CallFinder",
     "Code",
     "CodeFile",
     "Edits",
@@ -29,10 +30,12 @@ __all__ = [
     "code_findings",
     "code_of",
     "code_under_policy",
+    "constant_at",
     "constants_of",
     "edits_between",
     "findings_in",
     "host_of",
+    "imports",
     "infer_providers",
     "is_scanned",
     "parameters_of",
@@ -40,5 +43,6 @@ __all__ = [
     "read_code",
     "refusals",
     "root_of",
+    "signs_in",
     "uses_of",
 ]

@@ -85,6 +85,10 @@ def _of_openai(call: Call, model: Model, parameters: dict[str, Any], is_effort_k
         has_tools = "tools" in parameters and refuses_tools_on_chat_completions(model.name)
         if has_tools and is_reasoning(parameters, model.default_effort):
             yield Refusal(API, "takes tools only on the responses API while it reasons", is_effort_known)
+    if parameters.get("logprobs") and is_openai_reasoner(model.name) and is_reasoning(parameters, model.default_effort):
+        # It has no `argument` to remove: the code goes on to read them.
+        is_sure = is_effort_known and parameters["logprobs"] is not UNKNOWN
+        yield Refusal("logprobs", "gives no logprobs while it reasons", is_sure)
     reasons = "reasoning" in model.capabilities or is_openai_reasoner(model.name)
     if (effort := parameters.get("reasoning_effort")) and model.name.startswith("gpt-") and not reasons:
         argument = _written_as(call, "reasoning_effort")

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
 UNKNOWN: Any = object()
 """A value that only running the code would tell."""
 MAPPINGS = ("dictionary", "object")
+STRINGS = ("string", "template_string")
 
 _MOST_STEPS = 6
-_STRINGS = ("string", "template_string")
 _NAMES = ("identifier", "shorthand_property_identifier")
 _MEMBERS = ("attribute", "member_expression", "subscript", "subscript_expression")
 _WRAPPERS = ("as_expression", "satisfies_expression", "non_null_expression", "parenthesized_expression")
@@ -154,6 +154,28 @@ class Bindings:
         removal = rf"\b(?:del|delete) {name}\b|\b{name}\.pop\("
         return node.kind() in _NAMES and re.search(removal, self._root.text()) is not None
 
+    def is_extended(self, node: "SgNode") -> bool:
+        """Whether a mapping that is given by name may gain an entry before the call."""
+        addition = re.compile(r"\s*(?:(?:\[[^\]]*\]|\.\w+)\s*=(?!=)|\|=|\.(?:update|setdefault)\()")
+        return any(addition.match(self._text, use.range().end.index) for use in self.uses_of(node))
+
+    @cached_property
+    def _text(self) -> str:
+        """The whole file, at the nodes' offsets."""
+        return " " * self._root.range().start.index + self._root.text()
+
+    def uses_of(self, node: "SgNode") -> list["SgNode"]:
+        """Every place that names the same variable as `node`, but for its assignment."""
+        values = [_id(value) for value in self._assigned(node) if value] if node.kind() in (*_NAMES, *_MEMBERS) else []
+        alike = self._root.find_all(kind=node.kind(), regex=f"^{re.escape(node.text())}$") if values else []
+        same = [one for one in alike if [_id(value) for value in self._assigned(one) if value] == values]
+        return [one for one in same if not self._is_a_target(one)]
+
+    def _is_a_target(self, node: "SgNode") -> bool:
+        parent = node.parent()
+        target = parent.field(self._binders[parent.kind()][0]) if parent and parent.kind() in self._binders else None
+        return target is not None and _id(target) == _id(node)
+
     def value_of(self, node: "SgNode", depth: int = 0) -> Any:
         found = self.definition_of(node) if depth < _MOST_STEPS else None
         if found is None:
@@ -161,7 +183,7 @@ class Bindings:
         kind, text = found.kind(), found.text()
         if kind in MAPPINGS:
             return {entry.name: self.value_of(entry.value, depth + 1) for entry in entries_of(found)}
-        if kind in _STRINGS and (plain := re.fullmatch(r"""["'`]([^"'`{\\]*)["'`]""", text)):
+        if kind in STRINGS and (plain := re.fullmatch(r"""["'`]([^"'`{\\]*)["'`]""", text)):
             return plain[1]
         if re.fullmatch(r"-?\d[\d_]*", text):
             return int(text.replace("_", ""))
@@ -169,16 +191,21 @@ class Bindings:
             return float(text)
         return _WORDS.get(text.lower(), UNKNOWN)
 
-    def literals_of(self, node: "SgNode", depth: int = 0) -> list["SgNode"]:
-        """The strings that an expression may come to, as in `os.getenv("MODEL", "gpt-5")` or `openai(FAST)`."""
-        if node.kind() in _STRINGS:
+    def sources_of(self, node: "SgNode", depth: int = 0) -> list["SgNode"]:
+        """The strings that an expression may come to, as in `os.getenv("MODEL", "gpt-5")` or `openai(FAST)`.
+
+        A name that this file never assigns, such as an imported one, stands for itself.
+        """
+        if node.kind() in STRINGS:
             return [node]
         if depth > 2 * _MOST_STEPS or node.kind() in (*_FUNCTIONS, *MAPPINGS, "comparison_operator"):
             return []
         if node.kind() in (*_NAMES, *_MEMBERS):
-            parts = list(filter(None, self._assigned(node)))
+            if not (values := self._assigned(node)):
+                return [node]
+            parts = list(filter(None, values))
             depth += 2
         else:
             skipped = [_id(part) for part in (node.field("condition"), node.field("function")) if part]
             parts = [child for child in node.children() if child.is_named() and _id(child) not in skipped]
-        return [literal for part in parts for literal in self.literals_of(part, depth + 1)]
+        return [source for part in parts for source in self.sources_of(part, depth + 1)]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from modelreg import Registry
+from modelreg._regions import region_in
 
 from ..facts import sdks
 from ..read.files import PathLike
@@ -36,6 +37,12 @@ def _ignored_lines(file: CodeFile) -> set[int] | None:
     return lines
 
 
+def _to_configuration(file: CodeFile, offset: int, name: str, registry: Registry) -> Reference:
+    model = registry.as_of(date(1970, 1, 1)).model_for(name)
+    reference = reference_to(file, offset, name, None)._replace(configuration=name)
+    return reference._replace(model=model.key, region=region_in(model.upstream)) if model else reference
+
+
 class Code:
     """An application's files. `root` is the folder that the patterns in `providers` are from."""
 
@@ -54,6 +61,9 @@ class Code:
     def is_test(self, path: str) -> bool:
         """Whether a file is a test's. Folders above the root do not count: a project may be kept under `fixtures/`."""
         return is_test(self.relative(path))
+
+    def production_files(self) -> dict[str, CodeFile]:
+        return {path: file for path, file in self.files.items() if not self.is_test(path)}
 
     def hosts_of(self, path: str) -> Hosts:
         providers = providers_for(self.relative(path), self.providers) if self.providers else ()
@@ -106,8 +116,7 @@ class Code:
         for offset, name in configurations_asked_for(file, words & vocabulary.configurations):
             # A gateway's group may be called after its model, and is then a use of both.
             if offset not in models or name in vocabulary.configurations:
-                model = registry.as_of(date(1970, 1, 1)).model_for(name)
-                yield reference_to(file, offset, name, None)._replace(model=model and model.key, configuration=name)
+                yield _to_configuration(file, offset, name, registry)
         for offset, name in in_our_calls(file, "role"):
             yield reference_to(file, offset, name, None)._replace(role=name)
 
@@ -122,12 +131,16 @@ class Code:
     def name_at(self, path: str, offset: int, registry: Registry) -> Reference | None:
         """Read the literal that starts at an offset as a model's name, however unlike one it is.
 
-        This is for text that has taken a model's place, such as `gtp-4`. None if no literal starts there.
+        This is for text that has taken a model's place, such as `gtp-4` or a configuration's id. None if no literal
+        starts there.
         """
         file = self.files[path]
         if not (text := literal_at(file, offset)):
             return None
-        reference = reference_to(file, offset, text, vocabulary_of(registry).meaning(text, self.hosts_of(path)))
+        vocabulary = vocabulary_of(registry)
+        reference = reference_to(file, offset, text, vocabulary.meaning(text, self.hosts_of(path)))
+        if text in vocabulary.configurations and not reference.is_listed:
+            reference = _to_configuration(file, offset, text, registry)
         return next(iter(self._kept(file, [reference])), None)
 
     def excerpt(self, reference: Reference, references: Iterable[Reference] = ()) -> str:

@@ -6,14 +6,17 @@ sites, and two calls that exchange their models do not.
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence
 from difflib import SequenceMatcher
 from functools import cache
 from typing import NamedTuple
 
 from modelreg import Registry
 
+from ..facts import sdks
+from .calls import calls_in
 from .code import Code
+from .own_constants import constant_at
 from .reference import Reference
 from .source import CodeFile
 
@@ -36,6 +39,10 @@ class Edits(NamedTuple):
     swaps: list[Swap]
     added: list[Reference]
     removed: list[Reference]
+    kept: list[Swap]
+    """The references that name the same model on both sides. Their calls' arguments may differ."""
+    hidden: list[tuple[Reference, int]]
+    """Old references whose setting is still there with a value that we cannot read, each with its new line."""
 
 
 def _squeezed(text: str) -> str:
@@ -67,6 +74,9 @@ class _Side:
         """Whether it only defines a constant, whose uses stand for it."""
         return not reference.is_indirect and any(name in self.lead(reference) for name in self._constants)
 
+    def constant(self, reference: Reference) -> str | None:
+        return constant_at(self.code.files[reference.file], reference)
+
     def lead(self, reference: Reference) -> str:
         file = self.code.files[reference.file]
         return file.text[file.line_around(reference.offset, _REACH)[0] : reference.offset]
@@ -87,6 +97,7 @@ class _Pairing:
     def __init__(self, before: _Side, after: _Side, registry: Registry) -> None:
         self._before, self._after, self._registry = before, after, registry
         self.swaps: list[Swap] = []
+        self.kept: list[Swap] = []
         self._taken = {(one.file, one.offset) for one in after.left}
         self._opcodes = cache(lambda path: SequenceMatcher(None, before.lines(path), after.lines(path)).get_opcodes())
 
@@ -103,8 +114,7 @@ class _Pairing:
         self._before.left.remove(old)
         if new in self._after.left:
             self._after.left.remove(new)
-        if old.target != new.target:
-            self.swaps.append(Swap(old, new))
+        (self.kept if old.target == new.target else self.swaps).append(Swap(old, new))
 
     def unchanged_place(self, side: _Side, reference: Reference) -> Hashable:
         """A key that is equal for a reference on a line that did not change, and its twin."""
@@ -151,6 +161,41 @@ class _Pairing:
                 self._taken.add((old.file, options[0].offset))
                 self._pair(old, options[0])
 
+    def hidden_line(self, old: Reference, is_named_elsewhere: bool) -> int | None:
+        """The line that still sets what an unpaired reference was the value of, as in `model=f"gpt-{tier}"`.
+
+        A variable there is taken for the same model, if the code names that elsewhere.
+        """
+        near = _LEAD.search(self._before.lead(old))
+        setting = self._before.constant(old) or (near and near[1])
+        if (
+            old.is_indirect
+            or old.configuration
+            or old.kind != "use"
+            or not setting
+            or old.file not in self._after.code.files
+        ):
+            return None
+        value = r"""\s*\w?["'`]""" if is_named_elsewhere else ""
+        lines, file = self._after.lines(old.file), self._after.code.files[old.file]
+        for row in self._rows_in_place_of(old):
+            if found := re.search(rf"""\b{setting}["']?\s*(?::[\w.|\[\] ]+=|[:=]){value}""", lines[row]):
+                start = sum(len(line) + 1 for line in lines[:row]) + found.start()
+                span = file.lexer.span_at(start)
+                return None if span and span.is_comment else file.place(start)[0]
+        return None
+
+    def in_new_calls(self) -> Iterator[Reference]:
+        """Yield the text that a provider's SDK now gets as its model, however unlike a name it is: `gtp-4`."""
+        known = set[str]().union(*(file.words for file in self._before.code.files.values()))
+        for file in self._after.code.production_files().values():
+            for call in calls_in(file) if sdks.MAY_CALL.search(file.text) else ():
+                if call.api not in (None, sdks.HTTP) and call.is_fixed and call.models:
+                    new = self._after.code.name_at(file.path, call.models[0].start + 1, self._registry)
+                    if new and (file.path, new.offset) not in self._taken and new.identifier not in known:
+                        self._taken.add((file.path, new.offset))
+                        yield new
+
 
 def _guessed(
     removed: list[Reference], added: list[Reference], task_of: Callable[[Reference], str | None]
@@ -169,8 +214,12 @@ def edits_between(
     after: tuple[Code, Sequence[Reference]],
     registry: Registry,
     task_of: Callable[[Reference], str | None],
+    called: Container[object],
 ) -> Edits:
-    """Pair the references of the files that differ. `registry` is the one after the change."""
+    """Pair the references of the files that differ.
+
+    `registry` is the one after the change, and `called` has the targets of all the code after it.
+    """
     old, new = _Side(*before), _Side(*after)
     pairing = _Pairing(old, new, registry)
     # From the surest evidence to the least: the same call, the same site, a site that moved, the same line.
@@ -178,17 +227,24 @@ def edits_between(
     pairing.pair_by(lambda side, one: (one.file, side.site(one), one.kind == "use" or id(one)))
     pairing.pair_by(lambda side, one: side.site(one) if len(side.site(one)) > 2 and one.kind == "use" else id(one))
     pairing.pair_by(pairing.unchanged_place)
+    pairing.pair_by(lambda side, one: side.constant(one) or id(one))
     pairing.pair_by(lambda side, one: (one.file, one.target, one.is_indirect))
     pairing.pair_by_line()
     pairing.pair_by(lambda side, one: one.target)
+    new.left += pairing.in_new_calls()
+    hidden = [(one, line) for one in old.left if (line := pairing.hidden_line(one, one.target in called))]
     # A constant's definition is no call, so a name that becomes a constant is no change.
     removed, added = ([one for one in side.left if not side.is_spare(one)] for side in (old, new))
     guessed = _guessed(removed, added, task_of)
-    arrived, left = {swap.new.target for swap in guessed}, {swap.old.target for swap in guessed}
+    arrived = {swap.new.target for swap in guessed}
+    left = {swap.old.target for swap in (*guessed, *pairing.swaps)}
+    left |= {pair.old.target for pair in pairing.kept if pair.new.configuration}
     # The same constant at the same site is no swap of its own, since its definition is one.
     swaps = [swap for swap in pairing.swaps if not (swap.old.is_indirect and swap.old.constant == swap.new.constant)]
     return Edits(
         [*swaps, *guessed],
-        [one for one in added if one.target not in arrived],
-        [one for one in removed if one.target not in left],
+        [one for one in added if one.names_a_model and one.target not in arrived],
+        [one for one in removed if one.names_a_model and one.target not in left],
+        pairing.kept,
+        [(one, line) for one, line in hidden if all(one.target != swap.old.target for swap in guessed)],
     )

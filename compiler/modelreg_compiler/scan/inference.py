@@ -83,6 +83,11 @@ def _evidence_in(code: Code, patterns: Mapping[str, str]) -> dict[str, list[Sign
     return dict(evidence)
 
 
+def signs_in(code: Code) -> dict[str, list[Sign]]:
+    """The signs of the providers in our tables, by provider."""
+    return {name: signs for name, signs in _evidence_in(code, sign_patterns(())).items() if name != LITELLM}
+
+
 def _takes_the_sdk(provider: str, maker: str) -> bool:
     """Whether a provider may be called through a maker's SDK. Most resellers speak OpenAI's protocol."""
     facts = provider_facts(provider)

@@ -13,11 +13,11 @@ from modelreg._regions import are_within, described, regions_of
 from ..display import called_price
 from ..facts import provider_facts
 from ..findings import RULES, Finding, Findings, closest, did_you_mean, quoted
-from ..retirement import notice_days, successor_of
+from ..retirement import notice_days, snapshots_retire, successor_of
 from ..text import first_few, plural, redact
 from .arguments import API, refusals
-from .calls import calls_in
 from .code import Code
+from .own_constants import CallFinder
 from .reference import Reference
 from .vocabulary import Meaning, vocabulary_of
 
@@ -54,8 +54,10 @@ class Judge:
         today: date,
         source: str = "registry",
         dropped: Container[str] = (),
+        calls: CallFinder | None = None,
     ) -> None:
-        """`dropped` is the keys of the models that have left their catalog."""
+        """`dropped` is the keys of the models that have left their catalog. Give `calls` if `code` is only a part."""
+        self._calls = calls or CallFinder(code.production_files(), code.references(registry))
         self._dropped = dropped
         self._code = code
         self._registry = registry.as_of(today)
@@ -130,11 +132,10 @@ class Judge:
                 yield Problem("forbidden-region", where, f"the code names {where}, outside policy.allowed_regions")
 
     def _of_arguments(self, reference: Reference, model: Model) -> Iterator[Problem]:
-        file = self._code.files[reference.file]
-        for call in calls_in(file) if reference.is_called else ():
-            for refusal in refusals(call, model) if call.has_model_at(reference.offset) else ():
-                line = file.place(refusal.argument.key.start)[0] if refusal.argument else reference.line
-                message = f"{model.key} {refusal.reason}; see the call at {reference.file}:{line}"
+        for file, call in self._calls.of(reference) if reference.is_called else ():
+            for refusal in refusals(call, model):
+                line, _ = file.place((refusal.argument.key if refusal.argument else call.model_argument).start)
+                message = f"{model.key} {refusal.reason}; see the call at {file.path}:{line}"
                 advice = f"change {'the call' if refusal.name == API else refusal.name}, or name another model"
                 subject = f"{refusal.name} for {model.key}"
                 yield Problem("unsuitable-parameter", subject, message, advice, refusal.is_sure)
@@ -162,7 +163,7 @@ class Judge:
 
     def _retirement(self, model: Model, what: str) -> Problem | None:
         if model.retires is None:
-            return None
+            return self._retirement_of_snapshots(model)
         days = (model.retires - self._today).days
         if days > notice_days(self._policy):
             return None
@@ -170,6 +171,15 @@ class Judge:
         if days <= 0:
             rule, when = "retired-model", f"retired on {model.retires}"
         return Problem(rule, model.key, f"the code names {what}{model.key}, which {when}", self._way_on(model))
+
+    def _retirement_of_snapshots(self, model: Model) -> Problem | None:
+        """This is only a warning, since the name may point at a snapshot that the catalog lacks."""
+        last = snapshots_retire(self._registry, model)
+        if last is None or (last - self._today).days > notice_days(self._policy):
+            return None
+        when = f"{'retired' if last <= self._today else 'retires'} on {last}"
+        message = f"the code names {model.key}, which has no date of its own; its last snapshot {when}"
+        return Problem("retiring-model", model.key, message, f"`modelreg migrate {model.key}` moves off it")
 
     def _way_on(self, model: Model) -> str | None:
         """The first successor that can still be called, and what it costs."""

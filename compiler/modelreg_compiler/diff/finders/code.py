@@ -2,29 +2,26 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from math import inf
 from typing import Any
 
+from modelreg._parameters import OUTPUT_PARAMETERS
 from modelreg._registry import store_of
 
 from ...findings import RULES
-from ...scan import Judge, Problem, Reference, Swap, calls_in, parameters_of
+from ...scan import Judge, Problem, Reference, Swap, constant_at, parameters_of
 from ...text import redact
-from ..change import Change, CodeLine, Remark
+from ..change import Change, Remark
 from ..moves import Move, Outcome, first_task
-from ..swaps import CodeSwaps, model_of
-from . import risks
+from ..swaps import CodeSwaps, model_of, placed_at
+from . import code_settings, risks
 
 # A move to such a model is `moved-to-retired`, or is listed among what is coming.
 _OF_MOVES = ("retired-model", "retiring-model")
 
 
-def _lines(references: Sequence[Reference]) -> tuple[CodeLine, ...]:
-    return tuple(sorted({CodeLine(one.file, one.line, one.column, one.identifier) for one in references}))
-
-
-def _at(change: Change, references: Sequence[Reference]) -> Change:
-    lines = _lines(references)
-    return change._replace(file=lines[0].file, line=lines[0].line, code=lines)
+def _output_cap(parameters: Mapping[str, Any]) -> float:
+    return min((cap for name in OUTPUT_PARAMETERS if isinstance(cap := parameters.get(name), int)), default=inf)
 
 
 def _outcome(reference: Reference | None, swaps: CodeSwaps, is_head: bool) -> Outcome:
@@ -32,9 +29,8 @@ def _outcome(reference: Reference | None, swaps: CodeSwaps, is_head: bool) -> Ou
     model = reference and model_of(reference, *((pair.after,) if is_head else (pair.before, pair.after)))
     if reference is None or model is None:
         return Outcome()
-    code = swaps.change.after if is_head or reference.file not in swaps.change.changed else swaps.change.before
-    calls = [] if reference.is_indirect else calls_in(code.files[reference.file])
-    own = next((parameters_of(call) for call in calls if call.has_model_at(reference.offset)), {})
+    calls = [parameters_of(call) for _, call in (swaps.new_calls if is_head else swaps.old_calls).of(reference)]
+    own = min(calls, key=_output_cap, default={})
     has_list = store_of(pair.after).record("lookups", "allowed_regions") is not None
     task = first_task(model.capabilities)
     return Outcome(model, (model,), task, parameters=own, has_region_list=has_list, reference=reference)
@@ -47,7 +43,7 @@ def _in_other_regions(swaps: CodeSwaps) -> Iterator[Change]:
         was, now = (Outcome(model_of(reference, side), reference=reference) for side in (pair.before, pair.after))
         if target in stayed and store_of(swaps.pair.after).record("lookups", "allowed_regions") is None:
             move = Move(swaps.pair, "code", reference.file, was, now)
-            yield from (_at(change, [reference]) for change in risks.changes(move))
+            yield from (placed_at(change, [reference]) for change in risks.changes(move))
 
 
 def _of_swaps(alike: Sequence[Swap], swaps: CodeSwaps) -> Iterator[Change]:
@@ -67,7 +63,7 @@ def _of_swaps(alike: Sequence[Swap], swaps: CodeSwaps) -> Iterator[Change]:
         other = Move(swaps.pair, "code", name, _outcome(swap.old, swaps, False), _outcome(swap.new, swaps, True))
         found += [change for change in risks.changes(other) if change.kind not in (one.kind for one in found)]
     for change in found:
-        yield _at(change._replace(remarks=(*change.remarks, *doubt)), [swap.new for swap in alike])
+        yield placed_at(change._replace(remarks=(*change.remarks, *doubt)), [swap.new for swap in alike])
 
 
 def _moves(swaps: CodeSwaps) -> Iterator[Change]:
@@ -84,10 +80,10 @@ def _moves(swaps: CodeSwaps) -> Iterator[Change]:
             name = named[0].model if named[0].is_listed else named[0].identifier
             if is_added and named[0].is_listed:
                 move = Move(swaps.pair, "code", named[0].file, Outcome(), _outcome(named[0], swaps, True))
-                yield from (_at(harm, named) for harm in move.harms())
+                yield from (placed_at(harm, named) for harm in move.harms())
             if target not in (were if is_added else are):
                 change = Change("code-changed", named[0].file, *((None, name) if is_added else (name, None)))
-                yield _at(change, named) if is_added else change
+                yield placed_at(change, named) if is_added else change
 
 
 def _lookups(swaps: CodeSwaps) -> Iterator[Change]:
@@ -99,7 +95,7 @@ def _lookups(swaps: CodeSwaps) -> Iterator[Change]:
         if one.file in changed and one.names_a_model and not (one.is_called or one.is_test or one.identifier in known):
             known.add(one.identifier)
             remarks = (Remark("it is only looked up or mentioned"),)
-            yield _at(Change("code-changed", one.file, None, one.identifier, remarks=remarks), [one])
+            yield placed_at(Change("code-changed", one.file, None, one.identifier, remarks=remarks), [one])
 
 
 def _problems(judge: Judge, references: Sequence[Reference]) -> Iterator[tuple[Problem, Reference]]:
@@ -108,19 +104,30 @@ def _problems(judge: Judge, references: Sequence[Reference]) -> Iterator[tuple[P
             yield from ((one, reference) for one in judge.problems(reference) if one.rule not in _OF_MOVES)
 
 
+def _imported_by_the_change(swaps: CodeSwaps) -> list[Reference]:
+    """The references in unchanged files whose constants a changed file uses."""
+    files = swaps.change.after.files
+    texts = [file.text for path, file in files.items() if path in swaps.change.changed]
+    named = ((constant_at(files[one.file], one), one) for one in swaps.unchanged)
+    return [one for name, one in named if name and any(name in text for text in texts)]
+
+
 def _faults(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
     """Report what `check` would find in the new code and not in the old. The head's registry judges both."""
     before, after, changed, _ = swaps.change
     registry = swaps.pair.after
-    old_judge, judge = (Judge(code, registry, policy, registry.today) for code in (before, after))
+    old_judge = Judge(before, registry, policy, registry.today, calls=swaps.old_calls)
+    judge = Judge(after, registry, policy, registry.today, calls=swaps.new_calls)
     own = [one for one in after.references(registry) if one.file in changed]
-    own += [swap.new for swap in swaps.edits.swaps if swap.new not in own and not swap.new.is_indirect]
-    earlier = Counter(problem[:2] for problem, _ in _problems(old_judge, before.references(registry)))
+    arrived = [*(swap.new for swap in swaps.edits.swaps), *swaps.edits.added]
+    own += [one for one in dict.fromkeys(arrived) if one not in own and not one.is_indirect]
+    imported = _imported_by_the_change(swaps)
+    earlier = Counter(problem[:2] for problem, _ in _problems(old_judge, [*before.references(registry), *imported]))
     old_names = {one.identifier for one in (*swaps.earlier, *swaps.unchanged)}
     if before.providers != after.providers:
         old_names -= {swap.new.identifier for swap in swaps.edits.swaps}
     found: dict[tuple[str, str], list[tuple[Problem, Reference]]] = defaultdict(list)
-    for problem, reference in _problems(judge, own):
+    for problem, reference in _problems(judge, [*own, *imported]):
         found[problem.rule, problem.subject].append((problem, reference))
     for (rule, subject), alike in found.items():
         problem = judge.with_suggestion(*max(alike, key=lambda entry: entry[0].is_sure))
@@ -130,13 +137,14 @@ def _faults(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
             continue
         is_error = policy.get("rules", {}).get(rule, RULES[rule].severity) == "error"
         kind = "code-broken" if is_unlisted or (is_error and problem.is_sure) else "code-doubtful"
-        remarks = tuple(Remark("{}", (redact(text),)) for text in (problem.message, problem.help or RULES[rule].fix))
+        remarks = tuple(Remark.of_message(redact(text)) for text in (problem.message, problem.help or RULES[rule].fix))
         references = [reference for _, reference in alike]
-        yield _at(Change(kind, references[0].file, field=rule, pin=subject, remarks=remarks), references)
+        yield placed_at(Change(kind, references[0].file, field=rule, pin=subject, remarks=remarks), references)
 
 
 def changes(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
     yield from _moves(swaps)
+    yield from code_settings.changes(swaps)
     yield from _lookups(swaps)
     yield from _in_other_regions(swaps)
     yield from _faults(swaps, policy)

@@ -35,6 +35,8 @@ _MOST_RATES = 3
 def code(text: str) -> str:
     """A code span: no markup, link or mention inside it is live."""
     text = printable(text)[: 4 * render.VALUE_WIDTH]
+    if re.fullmatch(r"`[^`\s][^`]*`", text):
+        return text
     fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
     return f"{fence} {text} {fence}" if "`" in text or not text.strip() else f"`{text}`"
 
