@@ -39,11 +39,10 @@ jobs:
           # Commits what has changed to the branch $1, and opens or updates its pull request with the title $2.
           propose() {
             git add --update . && git add registry.d
-            if git diff --cached --quiet; then return; fi
             modelreg diff --against "$start" "${usage[@]}" --format markdown >> "$body" || [ $? -eq 1 ]
-            git -c user.name="github-actions[bot]" -c user.email="$BOT" commit --quiet -m "$2"
+            git -c user.name="github-actions[bot]" -c user.email="$BOT" commit --quiet --allow-empty -m "$2"
             theirs=$(git rev-parse --quiet --verify "refs/remotes/origin/$1" || true)
-            if [ -n "$theirs" ] && git log --format=%ae "$start..$theirs" | grep -qvxF "$BOT"; then
+            if [ -n "$theirs" ] && git log --format=%ae%n%ce "$start..$theirs" | grep -qvxF "$BOT"; then
               echo "$1 has a person's commit, and is left as it is." >> "$GITHUB_STEP_SUMMARY"
               return
             fi
@@ -58,10 +57,13 @@ jobs:
           git switch --quiet --detach
           sed 's/^/    /' "$RUNNER_TEMP/update.txt" >> "$GITHUB_STEP_SUMMARY"
           { head -n 60 "$RUNNER_TEMP/update.txt" | sed 's/^/    /'; echo; } > "$body"
-          propose "modelreg/import$SUFFIX" "Update the imported models"
+          if [ -n "$(git status --porcelain registry.d)" ]; then
+            propose "modelreg/import$SUFFIX" "Update the imported models"
+          fi
           updated=$(git rev-parse HEAD)
 
-          # One pull request for each model in use that is about to retire.
+          # One pull request for each model in use that is about to retire. If a person must make the whole move, as
+          # for embeddings, its commit is empty and its description says what to do.
           modelreg migrate --dry-run --format json > "$RUNNER_TEMP/plan.json" || [ $? -eq 1 ]
           for model in $(jq -r '.migrations[].old.model' "$RUNNER_TEMP/plan.json"); do
             branch="modelreg/migrate$SUFFIX/$(printf %s "$model" | tr -c 'A-Za-z0-9_' -)"

@@ -100,3 +100,10 @@ def test_a_forgotten_snapshot_is_known_by_its_alias(application, name, day):
     application.use_feed(*(notice(f"claude-{one}", days[one], provider="Anthropic") for one in days))
     application.adopt({"a.py": f'ask(model="{name}")'}, *FEED)
     assert [(rule, message[-10:]) for rule, message in findings(application)] == [("retired-model", day)]
+
+
+def test_a_forgotten_model_of_any_task_can_be_added(application):
+    names = ("tts-0", "whisper-0", "dall-e-1", "sora-1", "text-moderation-1", "rerank-1", "gpt-0-realtime", "embed-0")
+    application.use_feed(*(notice(name, "2025-01-01") for name in names))
+    application.adopt({"a.py": ""}, *FEED, also=[f"openai/{name}" for name in names])
+    assert findings(application) == []

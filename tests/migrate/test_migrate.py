@@ -248,3 +248,20 @@ def test_a_name_whose_snapshots_all_retire_is_warned_of_and_is_no_successor(appl
         in application.run("check").out
     )
     assert application.run("migrate", "--format", "json").json["migrations"][0]["new"]["model"] == "openai/gpt-4.1-nano"
+
+
+def test_anchors_and_a_small_cap_in_the_yaml_stop_only_their_own_uses(application):
+    uses = """\
+configurations:
+  a: {model: &main openai/gpt-4o-mini}
+  b: {model: *main, parameters: {temperature: 0}}
+  c: {model: openai/gpt-4o-mini, parameters: &cold {temperature: 0}}
+  d: {model: openai/gpt-4.1-nano, parameters: *cold}
+  e: {model: openai/gpt-4o-mini, parameters: {max_tokens: 50}}
+"""
+    application.adopt({"a.py": ""}, also=["gpt-4o-mini", "gpt-4.1-nano"])
+    application.write({"registry.d/uses.yaml": uses})
+    [migration] = application.run("migrate", "--format", "json").json["migrations"]
+    assert [(step["line"], step["text"].split()[-1]) for step in migration["left"]] == [(4, "anchor"), (6, "reason")]
+    a, b, *rest = Path("registry.d/uses.yaml").read_text().splitlines()[1:]
+    assert ("&main openai/gpt-6-sol" in a, "temperature" in b, rest) == (True, False, uses.splitlines()[3:])

@@ -74,3 +74,12 @@ def test_each_retirement_gets_a_pull_request_and_a_persons_work_is_kept(weekly, 
     )
     assert weekly() == ["modelreg/import", BRANCH]
     assert remote("log", "-1", "--format=%s", BRANCH) == "Tune the prompt\n"
+
+
+def test_a_move_that_only_a_person_can_make_gets_a_pull_request_too(weekly, application):
+    application.write({"a.py": 'embed(model="text-embedding-3-small")\n'})
+    application.run("add", "text-embedding-3-small")
+    git("commit", "-qam", "Embed")
+    git("push", "-q", "../remote.git", "HEAD")
+    [branch] = weekly()
+    assert "stored vectors" in Path("../open", branch.replace("/", "+")).read_text()

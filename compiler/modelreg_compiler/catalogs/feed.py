@@ -23,9 +23,12 @@ _TASKS = {
     "embed|similarity|^(text|code)-search": "embeddings",
     "dall-e|image|canvas": "image_generation",
     "whisper|transcribe": "transcription",
-    "tts": "speech",
+    "tts": "text_to_speech",
+    "moderation": "moderation",
+    "rerank": "rerank",
+    "sora|veo|reel": "video_generation",
 }
-_NO_TASK = "moderation|rerank|realtime|sora|veo|reel"
+_NO_TASK = "realtime"
 
 
 class Notice(NamedTuple):

@@ -1,10 +1,13 @@
 """The edits that mend a call's arguments, and the settings that may need mending where no call was parsed."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from modelreg import Model
+from modelreg._parameters import OUTPUT_PARAMETERS, is_reasoning
 
+from ..diff import NO_ROOM
 from ..facts import is_openai_reasoner
 from ..scan import CodeFile, Refusal
 from .patching import Edit
@@ -48,6 +51,13 @@ def refuses_more(old: Model, new: Model) -> list[str]:
     was, now = ({*one.refuses, *one.refuses_while_reasoning} for one in (old, new))
     renamed = ["max_tokens"] * (is_openai_reasoner(new.name) and not is_openai_reasoner(old.name))
     return sorted({_AS_WRITTEN.get(name, name) for name in now - was if "=" not in name}.union(renamed))
+
+
+def no_room(parameters: Mapping[str, Any], old: Model, new: Model) -> str | None:
+    """Why a cap on the reply that suited the old model leaves the new one nothing to answer with."""
+    caps = [cap for name in OUTPUT_PARAMETERS if isinstance(cap := parameters.get(name), int) and cap < NO_ROOM]
+    was, now = ("reasoning" in one.capabilities and is_reasoning(parameters, one.default_effort) for one in (old, new))
+    return f"a cap of {caps[0]} tokens leaves {new.key} no room to reason" if caps and now and not was else None
 
 
 def settings_near(file: CodeFile, offset: int, names: Sequence[str]) -> Iterator[tuple[int, str]]:

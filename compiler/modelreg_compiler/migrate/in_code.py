@@ -5,9 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from modelreg import Model
-from modelreg._parameters import OUTPUT_PARAMETERS, is_reasoning
 
-from ..diff import NO_ROOM
 from ..facts import claude_version, sdks
 from ..scan import (
     API,
@@ -23,7 +21,7 @@ from ..scan import (
     parameters_of,
     refusals,
 )
-from .arguments import argument_edits, refuses_more, settings_near
+from .arguments import argument_edits, no_room, refuses_more, settings_near
 from .outcome import Outcome, Step
 from .patching import Edit, is_rewritable, text_from
 
@@ -99,14 +97,8 @@ class CodeMigration:
                 return f"{new.key} {refusal.reason}"
         if call.is_open and (names := refuses_more(self._old, new)):
             return f"the call has arguments that cannot be seen, as with **kwargs; {new.key} refuses {', '.join(names)}"
-        parameters = parameters_of(call)
-        caps = [cap for name in OUTPUT_PARAMETERS if isinstance(cap := parameters.get(name), int) and cap < NO_ROOM]
-        was, now = (
-            ("reasoning" in one.capabilities and is_reasoning(parameters, one.default_effort))
-            for one in (self._old, new)
-        )
-        if caps and now and not was:
-            return f"a cap of {caps[0]} tokens leaves {new.key} no room to reason"
+        if reason := no_room(parameters_of(call), self._old, new):
+            return reason
         if not (refused and call.api):
             return None
         if self._serves_another_model(sending, reference):

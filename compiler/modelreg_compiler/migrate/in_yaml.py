@@ -1,5 +1,6 @@
 """Rewrites the YAML's uses of a model, in every environment."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from ..importers import Project
 from ..link.catalog import Catalog
 from ..pipeline import catalog_of, every_environment
 from ..read.nodes import Map, Place, named
+from .arguments import no_room
 from .outcome import Outcome, Step
 from .patching import Edit, text_from
 
@@ -44,31 +46,46 @@ def _refused(use: YamlUse, new: Model) -> list[str]:
     return [name for name, _ in refused(parameters, new.refuses, new.refuses_while_reasoning, new.default_effort)]
 
 
-def _obstacle(project: Project, use: YamlUse, new: Model) -> str | None:
+def _obstacle(project: Project, use: YamlUse, old: Model, new: Model) -> str | None:
     parameters = use.entry.get("parameters") or Map()
     if any(key == new.key for key, _ in named(use.entry, "model", "fallbacks", "models")):
         return f"{new.key} is in this list already; remove the old model"
     for name, accepted in unsuitable(parameters, new.limits, new.options, new.reasoning):
         return f"{new.key} takes {accepted} for {name}"
-    shared = project.catalog.written["configurations"].get(use.configuration or "", {}).get("parameters") or Map()
+    if reason := no_room(parameters, old, new):
+        return reason
+    configurations = project.catalog.written["configurations"]
+    others = [entry.get("parameters") or Map() for name, entry in configurations.items() if name != use.configuration]
+    shared = configurations.get(use.configuration or "", {}).get("parameters") or Map()
     for name in _refused(use, new):
         if name == "tool_choice":
             return f"the configuration forces a tool, which {new.key} refuses"
         if name not in shared or shared.place(name) != parameters.place(name):
             return f"{new.key} refuses {name}, which an environment sets"
+        if any(name in other and other.place(name) == shared.place(name) for other in others):
+            return f"{new.key} refuses {name}, which other configurations share through a YAML anchor"
     return None
+
+
+def _where_written(place: Place) -> Place:
+    """The place of a value, or for an alias such as `*main`, that of its anchor."""
+    if alias := re.match(r"\*([^\s,\]}]+)", text_from(place.file.content, place.line, place.column)):
+        for line in range(place.line, 0, -1):
+            if anchor := re.search(rf"&{re.escape(alias[1])}\s", place.file.line(line)):
+                return place._replace(line=line, column=anchor.start() + 1)
+    return place
 
 
 def migrate_yaml(project: Project, old: Model, new: Model, outcome: Outcome) -> list[tuple[str, ...]]:
     """Add the edits of the model's names to `outcome`. Returns the paths of the parameters to remove."""
     by_place: dict[Place, list[YamlUse]] = {}
     for use in yaml_uses(project, old.key):
-        by_place.setdefault(use.place, []).append(use)
+        by_place.setdefault(_where_written(use.place), []).append(use)
     removals: dict[tuple[str, ...], None] = {}
     for place, uses in by_place.items():
         rest, path = text_from(place.file.content, place.line, place.column), place.file.path
         was, now = (old.key, new.key) if old.key in rest else (old.name, new.name)  # `default_model` may be a name.
-        obstacle = next(filter(None, (_obstacle(project, use, new) for use in uses)), None)
+        obstacle = next(filter(None, (_obstacle(project, use, old, new) for use in uses)), None)
         if obstacle or was not in rest or (was == old.name and old.provider != new.provider):
             outcome.left.append(Step(path, place.line, obstacle or f"write {new.key} here"))
             continue
