@@ -1,6 +1,7 @@
 """Calls through a team's own SDK get the router's rules, budgets and rows."""
 
 import asyncio
+import gc
 import json
 import subprocess
 import sys
@@ -17,7 +18,7 @@ from google import genai
 from modelreg import Usage
 from modelreg.live import BudgetExceeded, InvalidCall, ProviderError
 from support.peers import read_among_peers
-from support.providers import Answer, wav
+from support.providers import Answer, events, wav
 from support.providers import openai as openai_server
 
 HI = [{"role": "user", "content": "Hi"}]
@@ -319,3 +320,94 @@ def test_a_refusal_at_an_unknown_address_says_so(router, providers):
     with pytest.raises(openai.APIStatusError, match="gpt-mini, at an address that is no provider's `base_url`"):
         CALLS["chat"](sdk)
     assert providers.seen == []
+
+
+def test_a_stream_that_is_dropped_unread_gets_its_row_and_frees_its_reservation(router, sdk):
+    with router.scope(tenant="capped"):
+        CALLS["chat"](sdk, stream=True, max_tokens=9000)
+        gc.collect()
+        router.maintain()
+        CALLS["chat"](sdk, max_tokens=9000)
+    assert sorted(row.status for row in rows(router)) == ["cancelled", "ok"]
+
+
+def test_a_server_that_refuses_our_stream_options_gets_the_callers_own_request(router, sdk, providers):
+    refusal = Answer({"detail": [{"type": "extra_forbidden", "loc": ["body", "stream_options"]}]}, 422)
+    providers.faults["openai"] = lambda request: refusal if "stream_options" in request.json else openai_server(request)
+    assert list(CALLS["chat"](sdk, stream=True))
+    assert [(row.status, row.attempts) for row in rows(router)] == [("ok", 2)]
+
+
+def test_a_configuration_at_a_second_account_gets_that_accounts_key(make_router, providers):
+    router = make_router(f"""
+providers: {{spare: {{api: openai, base_url: "{providers.url}/openai", api_key: {{env: TEST_AZURE_KEY}}}}}}
+models: {{spare/gpt-mini: {{extends: openai/gpt-mini}}}}
+configurations: {{other: {{model: spare/gpt-mini}}}}
+""")
+    sdk = openai.OpenAI(base_url=f"{providers.url}/openai", api_key="callers", http_client=router.http_client())
+    sdk.chat.completions.create(model="other", messages=HI)
+    assert providers.seen[0].headers["authorization"] == "Bearer secret-azure"
+
+
+def test_each_response_recorded_in_one_reservation_gets_a_row(router):
+    with router.reserve("gpt-mini", Usage(5000, 5000), tenant="capped") as call:
+        call.record(Usage(1000, 1000))
+        call.record(Usage(2000, 2000))
+    assert (call.row.cost, router.budgets()[0].usd) == (Decimal("0.002"), Decimal("0.003"))
+
+
+def test_options_reach_the_client_that_needs_them(router, providers):
+    with router.http_client(timeout=7, headers={"X-Team": "a"}, trust_env=False) as client:
+        client.get(f"{providers.url}/openai/models")
+        assert (client.timeout.read, providers.seen[0].headers["x-team"]) == (7, "a")
+
+
+HOSTED = """
+providers:
+  aws: {{api: bedrock, region: eu-west-1, base_url: "{url}/bedrock"}}
+  gcp: {{api: vertex, region: europe-west1, project: p, base_url: "{url}/vertex"}}
+models:
+  aws/anthropic.claude-small: {{extends: anthropic/claude-small, prices: &each [{period}]}}
+  gcp/claude-small: {{extends: anthropic/claude-small, prices: *each}}
+  gcp/text-embedding-5: {{extends: openai/embed, prices: *each}}
+configurations:
+  on-aws: {{model: aws/anthropic.claude-small, parameters: {{temperature: 0.5}}}}
+  on-gcp: {{model: gcp/claude-small}}
+"""
+
+
+@pytest.fixture
+def hosted(make_router, providers):
+    period = "{source: made up, verified: 2026-07-01, rates: {input_mtok: 1, output_mtok: 1}}"
+    return make_router(HOSTED.format(url=providers.url, period=period))
+
+
+@pytest.mark.parametrize("stream", [False, True])
+def test_claude_on_bedrock_and_vertex(hosted, providers, stream):
+    aws = {"base_url": f"{providers.url}/bedrock", "aws_region": "eu-west-1", "http_client": hosted.http_client()}
+    signing = anthropic.AnthropicBedrock(**aws, aws_access_key="a", aws_secret_key="b")
+    gcp = {"base_url": f"{providers.url}/vertex/v1", "region": "europe-west1", "project_id": "p", "access_token": "t"}
+    vertex = anthropic.AnthropicVertex(**gcp, http_client=hosted.http_client())
+    calls = [(signing, "anthropic.claude-small"), (anthropic.AnthropicBedrock(**aws, api_key="k"), "on-aws")]
+    for client, model in (*calls, (vertex, "claude-small"), (vertex, "on-gcp")):
+        read_all(client.messages.create(model=model, max_tokens=9, messages=BLOCKS, stream=stream))
+    assert sorted(row.provider for row in rows(hosted) if row.cost) == ["aws", "aws", "gcp", "gcp"]
+    assert providers.seen[1].json["temperature"] == 0.5
+    with pytest.raises(anthropic.BadRequestError, match="with a signed request"):
+        signing.messages.create(model="on-aws", max_tokens=9, messages=BLOCKS)
+
+
+def test_vertex_embeddings_and_gemini_interactions_get_rows(hosted, providers):
+    def client(path, **more):
+        options = {"base_url": f"{providers.url}/{path}", "httpx_client": hosted.http_client()}
+        return genai.Client(api_key="k", http_options=options, **more)
+
+    usage = {"total_input_tokens": 10, "total_output_tokens": 5, "total_tokens": 15}
+    whole = {"id": "i", "status": "completed", "model": "gemini-fast", "steps": [], "usage": usage}
+    last = {"event_type": "interaction.completed", "interaction": whole}
+    providers.faults["google"] = lambda request: events([last]) if request.json.get("stream") else Answer(whole)
+    with client("vertex", vertexai=True) as vertex, client("google") as google:
+        vertex.models.embed_content(model="text-embedding-5", contents="Hi")
+        google.interactions.create(model="gemini-fast", input="Hi")
+        list(google.interactions.create(model="gemini-fast", input="Hi", stream=True))
+    assert sorted(row.usage.input_tokens for row in rows(hosted) if row.cost) == [5, 10, 10]

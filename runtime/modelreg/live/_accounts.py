@@ -1,7 +1,9 @@
 """Reserves budget and writes rows for a router. While the ledger is unavailable, rows wait in a spool on disk."""
 
 import logging
+from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 
@@ -47,6 +49,8 @@ class Accounts:
         """The reservations of this process's calls in progress."""
         self._unconfirmed: set[str] = set()
         """Reservations whose request timed out. The server may still make them, so they are released later."""
+        self.later: deque[Callable[[], None]] = deque()
+        """Rows to write that the garbage collector found. It may run while the ledger's lock is held."""
         self._telemetry = telemetry
         self._clock = clock
         self._lease = lease
@@ -58,6 +62,7 @@ class Accounts:
         """Forget the calls in progress after a fork: they belong to the parent process."""
         self._held.clear()
         self._unconfirmed.clear()
+        self.later = deque()
         self.spool.forked()
 
     def note_outage(self, error: LedgerError) -> None:
@@ -135,6 +140,12 @@ class Accounts:
         if is_new:
             self._telemetry.observe(row)
         return is_new
+
+    def write_dropped(self) -> None:
+        """Write the rows of the streams that their callers dropped."""
+        with suppress(IndexError):
+            while True:
+                self.later.popleft()()
 
     def keep_reservations(self) -> None:
         """Check whether an unresponsive ledger is back, and renew this process's reservations."""

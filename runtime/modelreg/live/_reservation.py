@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 from .._pricing import Usage, count_with_steps
@@ -17,16 +18,17 @@ _NOT_RECORDED = ("no response was recorded",)
 
 
 class Reservation:
-    """What `Router.reserve` gives. After the block, `row` is the call's row in the ledger."""
+    """What `Router.reserve` gives. After the block, `row` is the row of the last response in the ledger."""
 
     def __init__(self, ignore: tuple[str, ...]) -> None:
         self._ignore = ignore
-        self.usage: Usage | None = None
+        self.usages: list[Usage] = []
         self.row: LedgerRow | None = None
 
     def record(self, response: Any) -> None:
-        """Take the usage from a response, a stream's events or a `Usage`."""
-        self.usage = response if isinstance(response, Usage) else Usage.from_response(response, ignore=self._ignore)
+        """Take the usage from a response, a stream's events or a `Usage`. Each one recorded gets a row."""
+        usage = response if isinstance(response, Usage) else Usage.from_response(response, ignore=self._ignore)
+        self.usages.append(usage)
 
 
 def _was_refused(error: BaseException) -> bool:
@@ -58,13 +60,21 @@ def reserved(
         error = raised
         raise
     finally:
-        is_free = error is not None and _was_refused(error)
-        usage = call.usage or Usage(requests=0 if is_free else 1)
-        row = recorded_row(
-            registry, name, usage, scope.request(), provider=provider_id, project=scope.project, started=started
+        row_for = partial(
+            recorded_row,
+            registry,
+            name,
+            request=scope.request(),
+            provider=provider_id,
+            project=scope.project,
+            started=started,
         )
-        row = replace(row, id=call_id, status="error" if error and call.usage is None else "ok")
-        if call.usage is None and not is_free:  # It may have been made, so all that was reserved is charged.
-            row = replace(row, cost=None, unpriced=_NOT_RECORDED, charged_tokens=tokens, charged_usd=cost.total)
-        services.accounts.write(row)
-        call.row = row
+        rows = [row_for(usage) for usage in call.usages]
+        if not rows and error is not None and _was_refused(error):
+            rows = [replace(row_for(Usage(requests=0)), status="error")]
+        elif not rows:  # It may have been made, so all that was reserved is charged.
+            row = replace(row_for(Usage()), cost=None, unpriced=_NOT_RECORDED, status="error" if error else "ok")
+            rows = [replace(row, charged_tokens=tokens, charged_usd=cost.total)]
+        call.row = replace(rows.pop(), id=call_id)  # The row with its id ends the reservation, so it comes last.
+        for row in (*rows, call.row):
+            services.accounts.write(row)

@@ -102,6 +102,7 @@ class Router:
     def close(self) -> None:
         """Stop the threads and close the connections. Rows that still wait are delivered by the next router."""
         self._upkeep.stop()
+        self._accounts.write_dropped()
         try:
             if self._accounts.spool:
                 self._accounts.keep_reservations()

@@ -71,6 +71,7 @@ class Upkeep:
         self.accounts.keep_reservations()
 
     def keep_rows(self) -> None:
+        self.accounts.write_dropped()
         self.accounts.deliver()
         self.accounts.upgrade()
 

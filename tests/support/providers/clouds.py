@@ -41,7 +41,7 @@ def bedrock(request):
     require(request.headers.get("authorization", "").startswith(("Bearer ", "AWS4-HMAC-SHA256 ")), "No token", 403)
     model, action = re.fullmatch(r"/bedrock/model/([^/]+)/([\w-]+)", request.path).groups()
     body = request.json
-    require(body.pop("anthropic_version") == "bedrock-2023-05-31", "Invalid API version")
+    require(body.pop("anthropic_version") in ("bedrock-2023-05-31", "2026-10-21"), "Invalid API version")
     require(not {"model", "stream"} & body.keys(), "Extra inputs are not permitted")
     body.pop("anthropic_beta", None)
     _require_inline_media(request)

@@ -11,6 +11,7 @@ from ..._registry import Registry
 from .._errors import UnsupportedProvider
 from .._keys import read_key
 from .._route import Endpoint
+from .anthropic_versions import CLOUD_VERSIONS, SAMPLING, SAMPLING_VERSION
 from .base import (
     NO_KEY,
     Adapter,
@@ -29,6 +30,9 @@ from .request_fixes import RequestFix, fix_for, lasting_fixes
 
 __all__ = [
     "CLOUDS",
+    "CLOUD_VERSIONS",
+    "SAMPLING",
+    "SAMPLING_VERSION",
     "Adapter",
     "Exchange",
     "Json",

@@ -12,6 +12,7 @@ from .._replies import Output, ToolCall
 from .._route import Endpoint
 from .._tasks import Task
 from .anthropic_request import DEFAULT_URL, body_of
+from .anthropic_versions import CLOUD_VERSIONS, SAMPLING, SAMPLING_VERSION
 from .base import NO_KEY, Exchange, Json, Send, Target, UnusableReplyError, plain
 from .clouds import aws_keys, google_credentials, require_settings, vertex_url
 
@@ -29,10 +30,6 @@ _DELTA_FIELDS = {
     "input_json_delta": "partial_json",
     "compaction_delta": "content",
 }
-# The version that the SDK asks for has no sampling parameters, and Bedrock has it for the newest models only.
-_SAMPLING = ("temperature", "top_p", "top_k")
-SAMPLING_VERSION = "2023-06-01"
-_CLOUD_VERSIONS = {"bedrock": "bedrock-2023-05-31", "vertex": "vertex-2023-10-16"}
 _CLOUD_PACKAGES = {"bedrock": "botocore", "vertex": "google.auth"}
 
 
@@ -165,14 +162,14 @@ def exchange(target: Target, task: Task) -> Exchange:
         raise UnsupportedProvider(f"Anthropic's API cannot {task.operation.replace('_', ' ')}")
     if target.endpoint.api == "azure" and not target.endpoint.base_url:
         raise UnsupportedProvider(f"provider {target.endpoint.provider} needs base_url")
-    if target.endpoint.api in _CLOUD_VERSIONS:
+    if target.endpoint.api in CLOUD_VERSIONS:
         _require_cloud(target.endpoint)
     body, headers, streaming = body_of(target, task), target.headers, task.operation == "stream"
     if target.endpoint.api == "bedrock" and (tier := body.pop("service_tier", None)) not in (None, "auto"):
         headers = {"X-Amzn-Bedrock-Service-Tier": tier.replace("standard_only", "default")} | headers
-    if target.endpoint.api in _CLOUD_VERSIONS and not _is_mantle(target.endpoint):
-        body = {"anthropic_version": _CLOUD_VERSIONS[target.endpoint.api]} | body
-    elif any(name in body for name in _SAMPLING):
+    if target.endpoint.api in CLOUD_VERSIONS and not _is_mantle(target.endpoint):
+        body = {"anthropic_version": CLOUD_VERSIONS[target.endpoint.api]} | body
+    elif any(name in body for name in SAMPLING):
         headers = {"anthropic-version": SAMPLING_VERSION} | headers
 
     def send(sdk: Any) -> Any:

@@ -28,6 +28,7 @@ class Api(NamedTuple):
 _DEPLOYMENT = r"(?:/openai(?:/v1|/deployments/(?P<model>[^/]+))?)??"
 _GEMINI = r"/v1\w*/models/(?P<model>[^/:]+):"
 _VERTEX = r"/v1\w*(?:/projects/[^/]+/locations/(?P<region>[^/]+))?/publishers/[^/]+/models/(?P<model>[^/:]+):"
+_VERTEX_EMBEDDER, _VERTEX_PAINTER = (_VERTEX.replace("<model>", f"<model>[^/:]*{word}") for word in ("embed", "image"))
 _APIS = (
     Api("chat_completions", "openai", "chat", f"{_DEPLOYMENT}(?P<end>/chat/completions)"),
     Api("responses", "openai", "chat", f"{_DEPLOYMENT}(?P<end>/responses(?:/compact)?)"),
@@ -39,8 +40,11 @@ _APIS = (
     Api("messages", "anthropic", "chat", "(?P<end>/v1/messages)"),
     Api("generate_content", "vertex", "chat", f"{_VERTEX}(?:generateContent|streamGenerateContent)"),
     Api("messages", "vertex", "chat", f"{_VERTEX}(?<!count-tokens:)(?:rawPredict|streamRawPredict)"),
+    Api("embeddings", "vertex", "embed", f"{_VERTEX_EMBEDDER}(?:predict|embedContent)"),
+    Api("images", "vertex", "generate_image", f"{_VERTEX_PAINTER}predict"),
     Api("messages", "bedrock", "chat", r"/model/(?P<model>.+)/invoke(?:-with-response-stream)?"),
     Api("generate_content", "gemini", "chat", f"{_GEMINI}(?:generateContent|streamGenerateContent)"),
+    Api("interactions", "gemini", "chat", r"/v1\w*/interactions"),
     Api("embeddings", "gemini", "embed", f"{_GEMINI}(?:embedContent|batchEmbedContents)"),
     Api("images", "gemini", "generate_image", f"{_GEMINI}predict"),
 )
@@ -56,7 +60,10 @@ _MEDIA = {
     "file": ("file", "input_file", "document"),
 }
 # With one of these, the provider adds input that the request does not show.
-_HIDDEN_INPUT = ("previous_response_id", "conversation", "prompt", "cachedContent", "mcp_servers", "web_search_options")
+_HIDDEN_INPUT = (
+    *("previous_response_id", "previous_interaction_id", "conversation", "prompt", "cachedContent"),
+    *("mcp_servers", "web_search_options"),
+)
 
 
 @dataclass
@@ -79,6 +86,11 @@ class Billed:
     @property
     def boundary(self) -> bytes | None:
         return _boundary(self.request)
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether AWS's signature covers it, so that nothing in it may change."""
+        return self.request.headers.get("authorization", "").startswith("AWS4-")
 
     @property
     def is_streamed(self) -> bool:
@@ -141,8 +153,8 @@ def _without_media(value: Any, media: list[str]) -> Any:
 
 
 def _options(body: Json) -> Iterator[tuple[str, Any]]:
-    settings = body.get("generationConfig") or body.get("parameters") or {}
-    caps = [*map(body.get, OUTPUT_PARAMETERS), settings.get("maxOutputTokens")]
+    settings = body.get("generationConfig") or body.get("generation_config") or body.get("parameters") or {}
+    caps = [*map(body.get, OUTPUT_PARAMETERS), *map(settings.get, ("maxOutputTokens", "max_output_tokens"))]
     counts = [body.get("n"), settings.get("candidateCount"), settings.get("sampleCount")]
     for name, values in (("max_tokens", caps), ("n", counts)):
         yield from ((name, int(str(value))) for value in values if str(value).isdigit())

@@ -1,9 +1,11 @@
 """One billed request of the caller's own SDK, as a `Call`: the same rules, reservation, failover and row."""
 
 import json
+import weakref
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import httpx2
@@ -11,8 +13,9 @@ import httpx2
 from ..._choices import Chooser
 from ..._pricing import Usage
 from ..._records import Model
-from .._adapters import CLOUDS, Exchange, Json, ReplyError, Target, api_of
+from .._adapters import CLOUD_VERSIONS, CLOUDS, SAMPLING, SAMPLING_VERSION, Exchange, Json, ReplyError, Target, api_of
 from .._attempt import Attempt
+from .._budgets import Caps
 from .._call import Call, Services
 from .._ceilings import audio_seconds
 from .._errors import InvalidCall, LiveError, UnsupportedProvider
@@ -28,7 +31,6 @@ from .parameters import with_parameters
 from .replies import StreamReader
 
 _NOWHERE = Endpoint("", "other", None, None, None, own_key=False, own_address=False)
-_SAMPLING = ("temperature", "top_p", "top_k")
 _BYTES_PER_PIECE = 4
 
 
@@ -46,7 +48,11 @@ class StatusError(Exception):
 def _speaks(request: Billed, chooser: Chooser, model: Model) -> bool:
     """Whether the request, as it is written, can be sent to the model."""
     endpoint, api = Endpoint.of(chooser, model), request.api
-    if endpoint.api in CLOUDS or not (address_of(endpoint) or is_at(request, endpoint)):  # Their SDKs sign requests.
+    if endpoint.api in CLOUDS:  # Only the SDK has the cloud's credentials, so the request cannot leave its address.
+        is_claude = "claude" in model.upstream or "messages" in model.endpoints
+        is_rewritable = is_at(request, endpoint) and not request.is_signed
+        return is_rewritable and api.family == endpoint.api and is_claude == (api.name == "messages")
+    if not (address_of(endpoint) or is_at(request, endpoint)):
         return False
     family = api_of(chooser.registry, endpoint, model).replace("azure", "openai")
     if family != api.family or api.name not in ("chat_completions", "responses"):
@@ -82,6 +88,8 @@ class AttachedCall(Call):
         self.outgoing = request.request
         """What to send for the current attempt."""
         self._hides_usage = False
+        self._may_ask_for_usage = True
+        self._last_reply = ""
 
     def _first_route(self, services: Services, chooser: Chooser, scope: Scope) -> Route:
         """The configuration's first model, whether or not it is healthy. It must speak the request's API."""
@@ -90,17 +98,18 @@ class AttachedCall(Call):
         if choice is None or choice.model is None:
             raise InvalidCall(f"configuration {name} has no model: {'; '.join(one.reason() for one in choices)}")
         if not _speaks(self._request, chooser, choice.model):
-            api = self._request.api.name
-            raise InvalidCall(
-                f"configuration {name} uses {choice.model.key}, which this SDK cannot call on the {api} API"
-            )
+            how = "with a signed request" if self._request.is_signed else f"on the {self._request.api.name} API"
+            raise InvalidCall(f"configuration {name} uses {choice.model.key}, which this SDK cannot call {how}")
         return services.routing.route(chooser, choices, choice, scope.request(), scope.project)
 
     def _is_usable(self, route: Route) -> bool:
         return _speaks(self._request, self._chooser, route.model)
 
     def _retry_with_fix(self, attempt: Attempt, error: LiveError) -> bool:
-        return False  # The request is the caller's own.
+        """Only what we added to the caller's request is taken back: some servers refuse `stream_options`."""
+        if self._hides_usage and getattr(error, "status", None) in (400, 422) and "stream_options" in self._last_reply:
+            self._may_ask_for_usage, self._again = False, attempt.route
+        return self._again is not None
 
     def _endpoint(self, route: Route) -> Endpoint:
         request, chooser = self._request, self._chooser
@@ -121,18 +130,33 @@ class AttachedCall(Call):
     def _body(self, target: Target, parameters: Mapping[str, Any]) -> Json:
         request = self._request
         body = with_parameters(request, target, parameters)
-        if self._is_configured and request.api.family != "gemini":
+        if self._is_configured and ("model" in body or not request.found.groupdict().get("model")):
             body = body | {"model": target.upstream}
         elif self._is_configured:
             body = json.loads(
                 json.dumps(body).replace(f'"models/{request.model}"', json.dumps(f"models/{target.upstream}"))
             )
-        if body.get("background"):
+        if (
+            body.get("background")
+            and not request.is_streamed
+            and Caps.of(self._chooser.tenant, self._chooser.role).exist
+        ):
             raise InvalidCall("a background response reports its usage later; call it inside Router.reserve instead")
         asked = body.get("stream_options") or {}
         needs_asking = request.is_streamed and request.api.name in ("chat_completions", "completions")
-        self._hides_usage = needs_asking and not asked.get("include_usage")
+        self._hides_usage = needs_asking and self._may_ask_for_usage and not asked.get("include_usage")
         return body | {"stream_options": asked | {"include_usage": True}} if self._hides_usage else body
+
+    def _has_the_callers_key(self, endpoint: Endpoint) -> bool:
+        """Whether the caller's key is this provider's. Of two accounts at one address, a configuration means one."""
+        if not is_at(self._request, endpoint):
+            return False
+        if not self._is_configured or endpoint.api in CLOUDS:
+            return True
+        keys = {
+            one.api_key for one in self._chooser.registry.providers() if is_at(self._request, Endpoint.at(one, None))
+        }
+        return len(keys) <= 1
 
     def _prepare(self, route: Route) -> Attempt:
         request, chooser, model = self._request, self._chooser, route.model
@@ -140,12 +164,16 @@ class AttachedCall(Call):
         headers = dict(chooser.registry.headers(model.key, betas)) if betas else {}
         target = Target(endpoint, model, route.upstream, None, headers, 0, frozenset())
         body = self._body(target, route.parameters)
-        if request.api.name == "messages" and any(name in body and name not in request.body for name in _SAMPLING):
-            headers["anthropic-version"] = "2023-06-01"  # Later versions have no sampling parameters.
+        if request.api.name == "messages" and any(name in body and name not in request.body for name in SAMPLING):
+            # Later versions of the API have no sampling parameters.
+            if endpoint.api in CLOUDS:
+                body = body | {"anthropic_version": CLOUD_VERSIONS[endpoint.api]}
+            else:
+                headers["anthropic-version"] = SAMPLING_VERSION
         task = task_of(request, body) if route.parameters else self._task
         check_allowed(task, chooser.tenant.allowed_capabilities if chooser.tenant else None)
         # The caller's key is good only for the address that the caller gave, and not for a tenant with its own.
-        needs_key = endpoint.own_key or (route.provider and not is_at(request, endpoint))
+        needs_key = endpoint.own_key or (route.provider and not self._has_the_callers_key(endpoint))
         key = read_key(endpoint.key) if needs_key and endpoint.key else None
         self.outgoing = rewritten(request, endpoint, route.upstream, body, key, headers)
         exchange = Exchange(lambda sdk: None, **_known_usage(task))
@@ -157,6 +185,7 @@ class AttachedCall(Call):
         """Take in a whole reply. Raises if it is an error, also one inside a 200."""
         assert self._attempt is not None
         if response.status_code >= 400:
+            self._last_reply = response.text
             raise StatusError(response)
         exchange, body = self._attempt.exchange, None
         if "json" in response.headers.get("content-type", ""):
@@ -184,10 +213,16 @@ class AttachedCall(Call):
             self._attempt.exchange.billed = True
         return StreamReader(self._attempt.exchange, kind, self._hides_usage)
 
+    def end_when_dropped(self, stream: object, reader: StreamReader) -> None:
+        """Write the row even if the caller neither reads nor closes the stream. Its reservation would last for ever."""
+        end = partial(self.end_stream, reader, False)
+        self._on_drop = weakref.finalize(stream, self._services.accounts.later.append, end)
+
     def end_stream(self, reader: StreamReader, is_whole: bool, error: Exception | None = None) -> None:
         """Write the row of a stream, however it ended."""
         if self.is_closed:
             return
+        self._on_drop.detach()
         reader.note_usage()
         self.streamed = reader.pieces * _BYTES_PER_PIECE + 1
         if fault := error or (reader.error and ReplyError(reader.error)):

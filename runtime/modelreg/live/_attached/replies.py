@@ -11,6 +11,7 @@ from .._adapters import Exchange
 _EVENT_END = re.compile(rb"\r?\n\r?\n")
 _MATTERS = re.compile(
     rb'"(?:usage|usageMetadata|error|amazon-bedrock-invocationMetrics)"\s*:\s*[{"]|"content_block_start"'
+    rb'|"step\.start"|"queries"'
 )
 _LAST = re.compile(rb'(?m)^data: ?\[DONE\]|"type"\s*:\s*"(?:message_stop|response\.(?:completed|incomplete|failed))"')
 _FRAME_HEAD, _FRAME_TAIL = 12, 4

@@ -1,5 +1,6 @@
 """The httpx2 transports, sync and async, that put an `AttachedCall` around each billed request."""
 
+import logging
 from collections.abc import AsyncIterator, Callable, Iterator
 from typing import Any
 
@@ -17,6 +18,9 @@ from .replies import StreamReader
 _STATUSES = {BudgetExceeded: 402, LedgerError: 503, ProviderError: 503}
 # The body is passed on decoded, and perhaps without an event.
 _OF_THE_WIRE = ("content-encoding", "content-length", "transfer-encoding")
+_OF_THE_CONNECTION = {"verify", "cert", "trust_env", "http1", "http2", "proxy", "mounts", "limits", "transport"}
+
+_log = logging.getLogger("modelreg.live")
 
 
 def _refusal(error: Exception) -> httpx2.Response:
@@ -45,6 +49,7 @@ def _call_for(services: Services, scope: Scope, request: httpx2.Request) -> Atta
     """Begin the call for a request, or return None for one that passes untouched."""
     if (found := api_at(request)) is None:
         _require_no_limits(services, scope, request)
+        _log.warning("no reply tells what %s costs, so it gets no row; see Router.reserve", request.url.path)
         return None
     return AttachedCall(services, billed(request, *found), scope)
 
@@ -60,6 +65,7 @@ def _last_word(failure: Exception | None, refusal: Exception) -> httpx2.Response
 class _Stream(httpx2.SyncByteStream):
     def __init__(self, call: AttachedCall, reader: StreamReader, response: httpx2.Response) -> None:
         self._call, self._reader, self._response = call, reader, response
+        call.end_when_dropped(self, reader)
 
     def __iter__(self) -> Iterator[bytes]:
         try:
@@ -124,6 +130,7 @@ class _Transport(httpx2.BaseTransport):
 class _AsyncStream(httpx2.AsyncByteStream):
     def __init__(self, call: AttachedCall, reader: StreamReader, response: httpx2.Response) -> None:
         self._call, self._reader, self._response = call, reader, response
+        call.end_when_dropped(self, reader)
 
     async def __aiter__(self) -> AsyncIterator[bytes]:
         try:
@@ -186,16 +193,20 @@ class _AsyncTransport(httpx2.AsyncBaseTransport):
         await self._inner.aclose()
 
 
-def _settings(options: dict[str, Any]) -> dict[str, Any]:
-    """The SDKs' own defaults for a connection pool, under the caller's options."""
-    return {"limits": httpx2.Limits(max_connections=1000, max_keepalive_connections=100)} | options
+def _split(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options for the client that connects, and for the one that builds requests. Defaults are the SDKs' own."""
+    inner: dict[str, Any] = {"limits": httpx2.Limits(max_connections=1000, max_keepalive_connections=100)}
+    outer: dict[str, Any] = {"follow_redirects": True}
+    for name, value in options.items():
+        (inner if name in _OF_THE_CONNECTION else outer)[name] = value
+    return inner, outer
 
 
 def http_client(services: Services, scope: Callable[[], Scope], options: dict[str, Any]) -> httpx2.Client:
-    transport = _Transport(services, scope, httpx2.Client(**_settings(options)))
-    return httpx2.Client(transport=transport, follow_redirects=True)
+    inner, outer = _split(options)
+    return httpx2.Client(transport=_Transport(services, scope, httpx2.Client(**inner)), **outer)
 
 
 def async_http_client(services: Services, scope: Callable[[], Scope], options: dict[str, Any]) -> httpx2.AsyncClient:
-    transport = _AsyncTransport(services, scope, httpx2.AsyncClient(**_settings(options)))
-    return httpx2.AsyncClient(transport=transport, follow_redirects=True)
+    inner, outer = _split(options)
+    return httpx2.AsyncClient(transport=_AsyncTransport(services, scope, httpx2.AsyncClient(**inner)), **outer)
