@@ -2,10 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from math import inf
 from typing import Any
 
-from modelreg._parameters import OUTPUT_PARAMETERS
 from modelreg._registry import store_of
 
 from ...findings import RULES
@@ -20,17 +18,13 @@ from . import code_settings, risks
 _OF_MOVES = ("retired-model", "retiring-model")
 
 
-def _output_cap(parameters: Mapping[str, Any]) -> float:
-    return min((cap for name in OUTPUT_PARAMETERS if isinstance(cap := parameters.get(name), int)), default=inf)
-
-
 def _outcome(reference: Reference | None, swaps: CodeSwaps, is_head: bool) -> Outcome:
     pair = swaps.pair
     model = reference and model_of(reference, *((pair.after,) if is_head else (pair.before, pair.after)))
     if reference is None or model is None:
         return Outcome()
     calls = [parameters_of(call) for _, call in (swaps.new_calls if is_head else swaps.old_calls).of(reference)]
-    own = min(calls, key=_output_cap, default={})
+    own = min(calls, key=risks.output_cap_in, default={})
     has_list = store_of(pair.after).record("lookups", "allowed_regions") is not None
     task = first_task(model.capabilities)
     return Outcome(model, (model,), task, parameters=own, has_region_list=has_list, reference=reference)

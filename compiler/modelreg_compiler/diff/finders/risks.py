@@ -1,6 +1,8 @@
 """What else a move risks: leaving a geography, an answer with no room, an unstable model, another endpoint."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from math import inf
+from typing import Any
 
 from modelreg import Model, Provider
 from modelreg._parameters import OUTPUT_PARAMETERS, is_reasoning
@@ -12,6 +14,10 @@ from ..moves import Move, Outcome
 
 # Reasoning counts towards `max_tokens`. Below the first figure the reply is mostly empty; below the second it may be.
 NO_ROOM, _LITTLE_ROOM = 256, 1024
+
+
+def output_cap_in(parameters: Mapping[str, Any]) -> float:
+    return min((cap for name in OUTPUT_PARAMETERS if isinstance(cap := parameters.get(name), int)), default=inf)
 
 
 def _home(regions: tuple[str, ...]) -> set[str]:
@@ -41,10 +47,10 @@ def _reasons(outcome: Outcome) -> bool:
 
 
 def _no_room(move: Move) -> Iterator[Change]:
-    caps = [cap for name in OUTPUT_PARAMETERS if isinstance(cap := move.now.parameters.get(name), int)]
-    if move.now.model and caps and min(caps) < _LITTLE_ROOM and _reasons(move.now) and not _reasons(move.was):
-        remark = Remark(f"max_tokens is {min(caps):,}; raise it, or set reasoning_effort to none")
-        yield move.harm("no-room-to-reason", move.now.model, remark)._replace(is_uncertain=min(caps) >= NO_ROOM)
+    cap = output_cap_in(move.now.parameters)
+    if move.now.model and cap < _LITTLE_ROOM and _reasons(move.now) and not _reasons(move.was):
+        remark = Remark(f"max_tokens is {cap:,}; raise it, or set reasoning_effort to none")
+        yield move.harm("no-room-to-reason", move.now.model, remark)._replace(is_uncertain=cap >= NO_ROOM)
 
 
 def _instability(outcome: Outcome, model: Model) -> str | None:
