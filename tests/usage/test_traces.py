@@ -276,3 +276,56 @@ def test_spans_read_by_their_shape_or_in_pieces_give_what_a_full_reading_gives(s
     for module in (documents, files):
         monkeypatch.setattr(module, "MAX_LINE_CHARACTERS", 1000)
     assert spend("spans.json", "--by", "day") == quick
+
+
+def test_one_response_in_two_traces_is_one_call_unless_its_id_is_short(spend):
+    for name, calls in (("chatcmpl-" + "x" * 20, 1), ("chatcmpl-7", 9)):
+        spans = [
+            span(
+                "a",
+                trace=f"t{n}",
+                input_tokens=100,
+                output_tokens=5,
+                cache_read_tokens=n,
+                **{"gen_ai.response.id": name},
+            )
+            for n in range(9)
+        ]
+        assert counts(spend(write("spans.jsonl", [otlp(spans)])))[::2] == (calls, 8 if calls == 1 else 36)
+
+
+def test_siblings_that_may_be_one_call_and_counts_that_are_not_read_are_named(spend):
+    spans = [span(name, "root", input_tokens=100, output_tokens=50) for name in "ab"]
+    other = span("c") | {"attributes": {"ours.promptTokens": 5}}
+    report = spend(write("spans.jsonl", [otlp([*spans, other])]))
+    assert counts(report)[0] == 2
+    assert "1 span counted here may repeat" in messages(report) and "names that we do not read" in messages(report)
+
+
+def test_vercels_spans_count_each_step_and_each_embedding_once(spend):
+    def vercel(name, parent, step, **usage):
+        attributes = {f"ai.usage.{key}": value for key, value in usage.items()}
+        return span(name, parent) | {"attributes": attributes | {"ai.operationId": step, "ai.model.id": "gpt-mini"}}
+
+    spans = [vercel("a", "", "ai.generateText", inputTokens=30, outputTokens=7), vercel("e", "", "ai.embed", tokens=9)]
+    spans += [
+        vercel(f"a{n}", "a", "ai.generateText.doGenerate", inputTokens=10 * n, outputTokens=2 + n) for n in (1, 2)
+    ]
+    spans.append(vercel("e1", "e", "ai.embed.doEmbed", tokens=9))
+    assert counts(spend(write("spans.jsonl", [otlp(spans)]))) == (3, 39, 0, 7)
+
+
+ATTRIBUTES = {"gen_ai.request.model": "gpt-mini", "gen_ai.usage.input_tokens": "9", "gen_ai.usage.output_tokens": "2"}
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"result": otlp([span("a", input_tokens=9, output_tokens=2)])},
+        {"hits": {"hits": [{"_source": span("a", input_tokens=9, output_tokens=2)}]}},
+        {"traceId": "t", "id": "a", "timestamp": 1797000000000000, "tags": ATTRIBUTES},
+        {"traceId": "t", "id": "a", "timestamp": 1797000000000000, "attributes": ATTRIBUTES},
+    ],
+)
+def test_spans_from_jaeger_3_elasticsearch_zipkin_and_the_console(spend, document):
+    assert counts(spend(write("spans.jsonl", [document]))) == (1, 9, 0, 2)

@@ -53,6 +53,7 @@ def _doubts(files: list[File], reading: Reading) -> Iterator[Note]:
     for column in sorted({column for file in files for column in file.empty_counts}):
         yield Note("empty-count", "some calls have an empty {}, which is read as 0", (column,))
     yield from reading.repeats.runs.notes()
+    yield from reading.repeats.traces.notes()
     yield from reading.overlaps.notes()
     for declared, columns in reading.columns_met.items():
         if declared.caveat and (caveat := declared.caveat(columns)):

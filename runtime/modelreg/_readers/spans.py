@@ -25,7 +25,7 @@ _INPUT = _otel("input_tokens", "prompt_tokens") + _inference("prompt")
 _OUTPUT = _otel("output_tokens", "completion_tokens") + _inference("completion")
 _SPAN = Dialect(
     billed={
-        "input_tokens": (*_INPUT, *_vercel("input_tokens", "prompt_tokens")),
+        "input_tokens": (*_INPUT, *_vercel("input_tokens", "prompt_tokens", "tokens")),
         "output_tokens": (*_OUTPUT, *_vercel("output_tokens", "completion_tokens")),
         "cache_read_tokens": (
             *_otel("cache_read.input_tokens", "cache_read_input_tokens", "input_tokens.cached", "cached_tokens"),
@@ -103,7 +103,7 @@ def _add_what_is_outside(fields: Fields, total: int) -> None:
 def read_span(body: Any, audit: Audit) -> Fields | None:
     attributes = _attributes(body)
     usage = {name: value for name, value in attributes.items() if name.startswith(_PREFIXES)}
-    if not usage.keys() & {*_INPUT, *_OUTPUT}:
+    if not usage.keys() & {*_INPUT, *_OUTPUT, *_vercel("inputTokens", "promptTokens", "tokens")}:
         return None
     counts = audit.counts(usage)
     fields = counts.read(_SPAN)

@@ -58,6 +58,8 @@ def assumptions(calls: Calls, model: str, prices: Grid, coarser: Iterable[Grid])
 def _advice(columns: list[str]) -> str:
     if any("cach" in name.lower() for name in columns):  # Ignored, its tokens would be billed in full or not at all.
         return "; if that counts cached tokens, map it with --column cache_read_tokens=… or cache_write_tokens=…"
+    if "input_tokens" in columns:
+        return "; its parts, such as the cached tokens, are more than it is, and no total says how they add up"
     return "; --ignore-column passes a count that is free" if columns else ""
 
 

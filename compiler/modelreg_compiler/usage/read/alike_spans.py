@@ -42,7 +42,7 @@ class _Roles(dict[Any, int]):
     def __missing__(self, key: Any) -> int:
         name = column_name(str(key))
         matters = name in self._labels or name == SCOPE or _MAY_MATTER.search(name)
-        role = _POSITIONS.get(span_field(str(key)) or "", _PART_OF_SHAPE if matters else _IGNORED)
+        role = _POSITIONS.get(span_field(name) or "", _PART_OF_SHAPE if matters else _IGNORED)
         if len(self) < _MOST_SHAPES:
             self[key] = role
         return role

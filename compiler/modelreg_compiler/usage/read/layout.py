@@ -144,7 +144,10 @@ class Layout:
             if meant := closest(name, POSITION, cutoff=0.92):
                 raise ValueError(f"{name!r} would be ignored; did you mean {meant}?")
         if not (self.counts or self.nested):
-            raise NoUsageColumnError("there is no usage column or key, such as input_tokens")
+            raise NoUsageColumnError(
+                "there is no usage column or key, such as input_tokens; give a provider's usage export, its responses, "
+                "or OpenTelemetry spans, or name your counts with --column"
+            )
         for field, names in self.counts.items():
             if len(set(names).intersection(OWN.counts[field].split())) > 1:
                 raise ValueError(f"there are two columns or keys for {field}")

@@ -11,7 +11,8 @@ from itertools import starmap
 from operator import add
 from typing import NamedTuple
 
-from ..groups import MEASURES, Bin, Calls, Recorded, Size, When, counts_of
+from ...text import plural
+from ..groups import MEASURES, Bin, Calls, Note, Recorded, Size, When, counts_of
 
 COUNTS = ("input_tokens", "output_tokens", "cache_read_tokens", "cache_write_tokens", "reasoning_tokens")
 NO_CALL = -1
@@ -21,10 +22,14 @@ _BUCKETS = 512
 """Spans are put in buckets by trace, so that only one bucket at a time needs Python's objects."""
 _LARGEST_COUNT = 2**40
 _MOST_WAITING = 200_000
+_UNIQUE_ID = 20
+"""A response's id of this length is the same response in any trace. Local servers use their short ids again."""
+_TELLING_OUTPUT = 16
+"""Shorter replies, such as labels, are often equally long."""
 
 
 class Span(NamedTuple):
-    """Ids are hashes that include the trace. 0 is no id, or no time."""
+    """Ids are hashes, and a span's includes its trace. 0 is no id, or no time."""
 
     id: int
     parent: int
@@ -59,6 +64,7 @@ class Traces:
         self._buckets: dict[int, array[int]] = defaultdict(lambda: array("q"))
         self._templates: list[_Template] = []
         self._shared: dict[object, int] = {}
+        self._twins = 0
 
     def template_for(self, calls: Calls, may_be_estimated: bool = False) -> int:
         if is_plain(calls):
@@ -72,7 +78,8 @@ class Traces:
     def add(self, trace: str, id_: object, parent: object, response: object, *numbers: int) -> None:
         """Hold a span. `numbers` are the fields of `Span` from `template` on."""
         above = hash((trace, str(parent))) if parent else 0
-        answer = hash((trace, str(response))) if response else 0
+        answer = hash(response) if isinstance(response, str) and len(response) >= _UNIQUE_ID else 0
+        answer = answer or (hash((trace, str(response))) if response else 0)
         self._buckets[hash(trace) % _BUCKETS].extend((hash((trace, str(id_))), above, answer, *numbers))
 
     def add_calls(
@@ -146,9 +153,39 @@ class Traces:
             self._left_out[REPEATED] += len(spans) - len(best)
         return list(best.values())
 
+    def _responses_in_several_buckets(self) -> set[int]:
+        """Two instrumentations that share no context put one response into two traces."""
+        seen, found = set[int](), set[int]()
+        for bucket in self._buckets.values():
+            own = set(bucket[Span._fields.index("response") :: len(Span._fields)])
+            found |= own & seen
+            seen |= own
+        return found - {0}
+
+    def _count_twins(self, spans: list[Span]) -> None:
+        """Count the siblings with equal counts that no response id tells apart."""
+        alike = [span for span in spans if span.parent and span.output >= _TELLING_OUTPUT]
+        if doubtful := {(span.parent, span.input, span.output) for span in alike if not span.response}:
+            self._twins += sum((span.parent, span.input, span.output) in doubtful for span in alike) - len(doubtful)
+
     def _kept(self) -> Iterator[list[Span]]:
+        scattered, waiting = self._responses_in_several_buckets(), []
         while self._buckets:
-            yield self._one_for_each_response(self._innermost(*self._distinct(self._buckets.popitem()[1])))
+            spans = self._one_for_each_response(self._innermost(*self._distinct(self._buckets.popitem()[1])))
+            self._count_twins(spans)
+            if scattered:
+                waiting += [span for span in spans if span.response in scattered]
+                spans = [span for span in spans if span.response not in scattered]
+            yield spans
+        yield self._one_for_each_response(waiting)
+
+    def notes(self) -> Iterator[Note]:
+        """What to say once the calls have been taken."""
+        if self._twins:
+            wording = (
+                f"{plural(self._twins, 'span')} counted here may repeat a sibling: equal counts, and no response id"
+            )
+            yield Note("possible-repeats", wording)
 
     def _calls(self, spans: list[Span]) -> Calls:
         """Return the sum of spans that have one template."""

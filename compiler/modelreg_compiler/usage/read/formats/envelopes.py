@@ -23,9 +23,11 @@ _SUM_NAMES = {
     "cacheReadInputTokens": "cache_read_input_tokens",
     "cacheCreationInputTokens": "cache_creation_input_tokens",
 }
+_HOLDERS = ("trace", "data", "result")
+"""Objects that may hold such a list."""
 _WRAPPING_KEYS = frozenset(
-    {"data", "results", "group", "breakdown", "events", "logEvents", "trace", "child_spans", RUN_SUMS}
-    | {*_RESOURCES, *_LISTS, "references"}
+    {"results", "group", "breakdown", "events", "logEvents", "child_spans", "references", "hits", RUN_SUMS}
+    | {*_RESOURCES, *_LISTS, *_HOLDERS}
 )
 
 
@@ -150,7 +152,9 @@ def _unwrapped(value: Row) -> Iterator[Row]:
             yield from rows_in(item)
     elif _listed(value, *_RESOURCES):
         yield from _spans(value)
-    elif wrapper := next(filter(_holds_rows, (value.get("trace"), value.get("data"))), None):
+    elif wrapper := next(filter(_holds_rows, map(value.get, _HOLDERS)), None):
         yield from rows_in(wrapper)
+    elif hits := _listed(value.get("hits"), "hits"):  # Elasticsearch and OpenSearch.
+        yield from rows_in([_object(hit).get("_source") for hit in hits])
     else:
         yield value

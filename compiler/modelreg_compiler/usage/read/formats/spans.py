@@ -10,7 +10,11 @@ from modelreg._readers import span_field
 
 from .declaration import WHOLE_ROW, Format, Labels, Row, column_name
 
-_COUNT_ATTRIBUTE = re.compile(r"gen_ai\.usage\.|llm\.token_count\.|llm\.usage\.")
+_COUNT_ATTRIBUTE = re.compile(r"gen_ai\.usage\.|llm\.token_count\.|llm\.usage\.|ai\.usage\.")
+_OTHER_COUNT = re.compile(r"(?i)(?:(?:input|output|prompt|completion|total)[._]?tokens|token[._]?usage)$")
+_A_LIMIT = re.compile(r"(?i)max|limit|budget|request|invocation")
+_UNREAD = "spans whose token counts have names that we do not read"
+_VERCEL_CALL = re.compile(r"\.do(?:Generate|Stream|Embed)$")
 _MODEL_OPERATIONS = ("chat", "text_completion", "generate_content", "embeddings", "call_llm")
 _BARE_CACHE = {"cache_read_tokens", "cache_creation_tokens"}
 _CACHE_FIELDS = ("cache_read_tokens", "cache_write_tokens")
@@ -73,17 +77,22 @@ def _flat(span: Row) -> Row:
     for name in ("attributes", "span_attributes", "tags", "events"):
         columns.pop(name, None)
     flat = _with_cache_inside(dict(_leaves("", columns)) | dict(_leaves("", attributes)))
-    return flat | {"has_counts": "yes" if any(map(_COUNT_ATTRIBUTE.match, flat)) else None}
+    if any(map(_COUNT_ATTRIBUTE.match, flat)):
+        return flat | {"has_counts": "yes"}
+    has_others = any(_OTHER_COUNT.search(name) and not _A_LIMIT.search(name) for name in flat)
+    return flat | {"has_counts": "others" if has_others else None}
 
 
 def _span(labels: Labels) -> Labels:
     kind, operation = (labels.get("kind") or "").upper(), labels.get("operation")
     if kind and not kind.startswith("SPAN_KIND"):
         is_call = kind in ("LLM", "EMBEDDING")
+    elif step := labels.get("vercel_step"):
+        is_call = _VERCEL_CALL.search(step) is not None
     else:
         is_call = operation in (None, *_MODEL_OPERATIONS) and bool(labels.get("model"))
-    if not (is_call or labels.get("has_counts")):
-        return {"left_out": ""}
+    if not is_call and labels.get("has_counts") != "yes":
+        return {"left_out": _UNREAD if labels.get("has_counts") else ""}
     failed = labels.get("error") or (labels.get("status") or "").upper() in ("2", "ERROR", "STATUS_CODE_ERROR")
     return {"failed": "yes" if failed else None, "summed": None if is_call else "yes"}
 
@@ -92,28 +101,29 @@ SPANS = Format(
     "spans",
     marks=(
         *("span_id attributes", "context attributes", "span_id trace_id start_time_unix_nano", "context.span_id"),
-        *("span_id tags", "span_id span_attributes"),
+        *("span_id tags", "span_id span_attributes", "trace_id id attributes", "trace_id id timestamp tags"),
         *("gen_ai.usage.input_tokens", "gen_ai.usage.prompt_tokens", "llm.token_count.prompt"),
         *("attributes.gen_ai.usage.input_tokens", "attributes.llm.token_count.prompt"),
     ),
     unless="input_tokens prompt_tokens",
     labels={
-        "model": "gen_ai.response.model gen_ai.request.model llm.model_name embedding.model_name",
-        "provider": "gen_ai.provider.name gen_ai.system llm.provider llm.system",
+        "model": "gen_ai.response.model gen_ai.request.model llm.model_name embedding.model_name ai.model.id",
+        "provider": "gen_ai.provider.name gen_ai.system llm.provider llm.system ai.model.provider",
         "at": "start_time_unix_nano start_time timestamp",
-        "id": "span_id context.span_id",
-        "parent": "parent_span_id parent_id parent.span_id",
+        "id": "span_id context.span_id id",
+        "parent": "parent_span_id parent_id parent.span_id parent_span_context.span_id",
         "trace": "trace_id context.trace_id",
         "response_id": "gen_ai.response.id",
         "address": "server.address gen_ai.openai.api_base llm.openai.api_base",
         "kind": "openinference.span.kind span_kind",
         "operation": "gen_ai.operation.name",
+        "vercel_step": "ai.operation_id",
         "status": "status.code status.status_code status_code",
         "error": "error.type",
         "has_counts": "has_counts",
     },
     nested=WHOLE_ROW,
-    nested_counts=re.compile(r"(attributes\.)?(llm\.token_count\..*|(gen_ai|llm)\.usage\..*(tokens|requests).*)"),
+    nested_counts=re.compile(r"(attributes\.)?(llm\.token_count\..*|(gen_ai|llm|ai)\.usage\..*(tokens|requests).*)"),
     repeats="innermost",
     has_other_rows=True,
     prepare=_flat,

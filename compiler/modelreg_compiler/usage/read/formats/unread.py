@@ -13,6 +13,8 @@ _UNREAD = {
     "amount currency": "a cost report, which has no token counts; export the provider's usage report",
     "cost_usd token_type": "Anthropic's cost report, which has no token counts; export the usage page",
     "timestamp type payload": "a Codex log, whose counts are running totals; export OpenAI's usage for its key",
+    "session_id project_hash messages": "a Gemini CLI log; export its OpenTelemetry spans",
+    "daily totals": "ccusage's report; give the Claude Code logs that it read",
     "run_type dotted_order": "LangSmith's runs; export the same traces with OpenTelemetry",
     **dict.fromkeys(("resource_metrics", "resource_logs"), _NO_SPANS),
     **dict.fromkeys(("line_item_usage_type", "line_item/usage_type", "meter_category", "billed_cost"), _BILL),
