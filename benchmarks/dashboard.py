@@ -79,12 +79,12 @@ def record(router: Router, tenant: int, role: int) -> None:
 
 
 def pile_up(path: Path, days: int) -> None:
-    """Copies of the rows, so that each tenant calls in each role on every day of this month so far."""
+    """Copies of the rows, so that each tenant calls in each role on each of the last `days` days."""
     with closing(sqlite3.connect(path)) as database, database:
         names = [name for _, name, *_ in database.execute("PRAGMA table_info(modelreg_calls)")]
         columns = ", ".join(name for name in names if name not in ("id", "day", "at"))
         (rows,) = database.execute("SELECT count(*) FROM modelreg_calls").fetchone()
-        day = f"substr(day, 1, 8) || printf('%02d', 1 + i * {days} / {CALLS // rows + 1})"
+        day = f"date(day, printf('-%d days', i * {days} / {CALLS // rows + 1}))"
         database.execute(
             f"WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {CALLS // rows}) "
             f"INSERT INTO modelreg_calls (id, day, at, {columns}) "
@@ -101,7 +101,7 @@ def spend_time(folder: Path, size: str, tenants: int) -> None:
         for tenant in range(tenants):
             for role in range(len(MODELS)):
                 record(router, tenant, role)
-        pile_up(folder / "usage.db", datetime.now(UTC).day)
+        pile_up(folder / "usage.db", 2 * datetime.now(UTC).day)  # This month so far, and the days to compare with.
         with serving(folder, "--ledger", ledger) as client:
             client.seconds("/spend?month=2001-01")  # Compiles the templates.
             first = client.seconds("/spend")

@@ -98,11 +98,11 @@ def _compared(request: Request, service: Service, asked: _Question) -> _Compared
     today, spending = service.now.date(), request.app.state.spending
     if (days := Days(asked.days.first, min(asked.days.last, today))).first > today:
         return None
-    before, after = (
-        spending.named(service.snapshot, ("model", *CALLER), span, today, asked.filters)
-        for span in (days.before(), days)
-    )
-    return _Compared(days, compare(service.registry, before, after)) if any(spend.cost for _, spend in before) else None
+    before = spending.named(service.snapshot, ("model", *CALLER), days.before(), today, asked.filters)
+    if not any(spend.cost for _, spend in before):
+        return None
+    after = spending.named(service.snapshot, ("model", *CALLER), days, today, asked.filters)
+    return _Compared(days, compare(service.registry, before, after))
 
 
 def _chart(request: Request, service: Service, asked: _Question, rows: list[Row]) -> charts.Chart:
