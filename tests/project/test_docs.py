@@ -1,7 +1,7 @@
 """Every page's examples run in order, in a fresh git repository that holds the starter registry.
 
-`yaml` blocks that start with a comment naming a file are written to it. `console`, `pycon`, `python` and `sql`
-blocks are run, and their output compared; `...` matches anything. Providers are stand-ins on loopback.
+`yaml` blocks that start with a comment naming a file are written to it. `console`, `pycon`, `python`, `ts` and
+`sql` blocks are run, and their output compared; `...` matches anything. Providers are stand-ins on loopback.
 """
 
 import doctest
@@ -21,6 +21,7 @@ from modelreg._artifact import TABLES
 from modelreg._pricing import RATES
 from modelreg_compiler import build
 from support.loopback import serving
+from support.node import link_packages, run
 from support.peers import read_among_peers
 from support.providers import Providers
 from support.registries import ROOT, commit_all, git, import_file
@@ -32,7 +33,7 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 def examples(page):
-    return re.findall(r"(?ms)^```(yaml|console|pycon|python|sql)\n(.*?)^```", page.read_text("utf-8"))
+    return re.findall(r"(?ms)^```(yaml|console|pycon|python|sql|ts)\n(.*?)^```", page.read_text("utf-8"))
 
 
 @pytest.fixture
@@ -65,6 +66,14 @@ def run_console(block):
         assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), f"{command}\n{done.stdout}"
 
 
+def run_typescript(block):
+    """The comment on its last line is what it prints."""
+    Path("example.ts").write_text(block)
+    link_packages(ROOT / "examples/typescript", ".")
+    run("node_modules/.bin/tsc", "--strict", "--module", "nodenext", "--skipLibCheck", "example.ts")
+    assert run("node", "example.js").strip() == block.rpartition("// ")[2].strip()
+
+
 def run_page(page):
     names = {}
     for language, block in examples(page):
@@ -83,6 +92,8 @@ def run_page(page):
             read_among_peers(block)
         elif language == "python":
             exec(block, names)
+        elif language == "ts":
+            run_typescript(block)
         else:
             with closing(sqlite3.connect("compiled/registry.sqlite")) as database:
                 assert database.execute(block).fetchall()
