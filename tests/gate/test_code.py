@@ -307,3 +307,10 @@ def test_a_configuration_that_takes_a_models_place_stands_for_its_model(edited, 
 def test_a_call_that_keeps_its_model_may_still_change(edited, model, more, expected):
     before, after = ({"a.py": f'import openai\nask(model="{model}", {rest})\n'} for rest in ("", more))
     assert edited(before, after).changes() == expected
+
+
+def test_an_old_name_that_a_table_redirects_is_not_called(edited):
+    rows = [f'"gpt-{n}-old": "gpt-4o-mini",\n' for n in range(14)]
+    more = ['"gpt-3-turbo": "gpt-4o-mini",\n', '"gpt-2-turbo": DEFAULT_MODEL,\n']
+    before, after = ({"a.ts": f"const NEW_NAMES = {{\n{''.join(lines)}}};"} for lines in (rows, rows + more))
+    assert edited(before, after).diff().code == 0

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
 
 from modelreg import Identity
@@ -24,6 +24,8 @@ _REACH = 120
 # Here a name such as `gpt-3-encoder` is a package's.
 _MANIFESTS = ("package.json", "deno.json", "composer.json", "pyproject.toml", "setup.py", "Pipfile", "Cargo.toml")
 _RECORD_FIELD = re.compile(r"""(?i)[\s{-]*["']?model\w*["']?: ["']?""")
+_TO_A_VALUE = re.compile(r"""["']?\s*(?::|=>)\s*["']?""")
+_A_MODEL_CONSTANT = re.compile(r"[A-Z_]*MODEL\b")
 _BRACKETED = re.compile(r"\[\w+\]")
 _CHOSEN = re.compile(r"(?i)(?:default|fallback)\w*[^=\n]*=[^=\[{(]*\Z")
 
@@ -96,7 +98,13 @@ def _is_a_family(hit: _Hit, vocabulary: Vocabulary) -> bool:
     return hit.context.is_mention or (is_tested and vocabulary.sieve.begins_names(hit.text))
 
 
-def _kind(hit: _Hit, listed: set[int], file: CodeFile) -> Kind:
+def _is_redirected(hit: _Hit, starts: Container[int], file: CodeFile) -> bool:
+    """Whether it is a key whose value is another model, as in a table of old names: `"gpt-4": DEFAULT_MODEL`."""
+    value = _TO_A_VALUE.match(file.text, hit.offset + len(hit.text)) if hit.context.is_key else None
+    return value is not None and (value.end() in starts or _A_MODEL_CONSTANT.match(file.text, value.end()) is not None)
+
+
+def _kind(hit: _Hit, listed: set[int], starts: Container[int], file: CodeFile) -> Kind:
     if hit.context.is_mention or is_for_another_purpose(file, hit.offset):
         return "mention"
     if is_about_models(file, hit.context.is_set_as_model):
@@ -106,7 +114,7 @@ def _kind(hit: _Hit, listed: set[int], file: CodeFile) -> Kind:
     if hit.context.is_key and has_only_numbers(file, hit.offset + len(hit.text)):
         return "mention"
     if hit.offset in listed:
-        return "list"
+        return "mention" if _is_redirected(hit, starts, file) else "list"
     is_known = hit.model is not None and hit.model.startswith(f"{hit.meaning.provider}/")
     return "mention" if hit.context.is_looked_up and not is_known else "use"
 
@@ -164,10 +172,11 @@ def models_named(file: CodeFile, words: Iterable[str], vocabulary: Vocabulary, h
         return {}
     sure_lines = {hit.line for hit in hits if hit.meaning.likeness is Likeness.SURE}
     hits = [hit for hit in hits if _counts(hit, file, sure_lines) and not _is_a_family(hit, vocabulary)]
-    listed = _in_lists(hits, file)
+    listed, starts = _in_lists(hits, file), {hit.offset for hit in hits}
     return {
         hit.offset: reference_to(file, hit.offset, hit.text, hit.meaning)._replace(
-            kind=_kind(hit, listed, file), is_looked_up=hit.context.is_looked_up or hit.context.is_in_a_tested_list
+            kind=_kind(hit, listed, starts, file),
+            is_looked_up=hit.context.is_looked_up or hit.context.is_in_a_tested_list,
         )
         for hit in hits
     }
