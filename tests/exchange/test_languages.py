@@ -73,6 +73,8 @@ def test_check_fails_only_while_the_file_is_out_of_date(built, cli, file):
     Path(file).write_bytes(Path(file).read_bytes().replace(b"\n", b"\r\n"))
     assert cli(*command, "--check").code == 0
     Path("registry.d/more.yaml").write_text("overrides: {anthropic/claude-large: {upstream: other}}")
+    unbuilt = cli(*command, "--check")
+    assert (unbuilt.code, "older than the YAML" in unbuilt.out) == (1, True)
     assert (cli("build").code, cli(*command, "--check").code) == (0, 1)
 
 

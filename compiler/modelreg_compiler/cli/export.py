@@ -12,6 +12,7 @@ import modelreg
 from ..atomic import write_files
 from ..errors import ToolError
 from ..exporters import languages, litellm, plain_json, resolved
+from ..pipeline import DEFAULT_SOURCES, compile_sources
 from ..text import decode, parse_json, printable, redact
 from . import options
 from .output import say
@@ -58,6 +59,16 @@ def _is_current(file: Path, text: str) -> bool:
         return False
 
 
+def _is_outdated(registry: modelreg.Registry, artifact: str) -> bool:
+    """Whether the YAML has changed since the build. An export that matches such an artifact is out of date too."""
+    from ..diff import environment_of_artifact
+
+    if not Path(DEFAULT_SOURCES[0]).is_dir():
+        return False
+    compilation = compile_sources(env=environment_of_artifact(artifact))
+    return compilation.ok and compilation.registry.digest != registry.digest
+
+
 @click.command("export")
 @click.argument("kind", type=click.Choice(["typescript", "resolved", "env", "litellm", _PROXY, "json"]))
 @click.option(
@@ -85,7 +96,11 @@ def export_command(kind: str, file: Path | None, check: bool, theirs: Path | Non
         raise click.UsageError("--check needs --output, the file to check")
     if kind == _PROXY and theirs is None and file and file.is_file():
         theirs = file
-    text = _text_of(kind, modelreg.load(artifact).as_of(today), theirs)
+    registry = modelreg.load(artifact)
+    if check and not options.is_given("artifact") and _is_outdated(registry, artifact):
+        say(f"{artifact} is older than the YAML, so {file} cannot be checked; build again, or name an --artifact")
+        return 1
+    text = _text_of(kind, registry.as_of(today), theirs)
     if file is None:
         click.echo(text, nl=False)
     elif not check:

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from ..pipeline import DEFAULT_SOURCES
 
@@ -24,6 +25,10 @@ class Moment(click.ParamType):  # type: ignore[type-arg]  # It is generic only f
 
 def _day(ctx: click.Context, param: click.Parameter, moment: datetime | None) -> date:
     return (moment or datetime.now(UTC)).date()
+
+
+def is_given(parameter: str) -> bool:
+    return click.get_current_context().get_parameter_source(parameter) is not ParameterSource.DEFAULT
 
 
 def formats(*extra: str) -> Callable[[F], F]:

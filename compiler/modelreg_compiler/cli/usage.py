@@ -39,13 +39,9 @@ def column_options(command: options.F) -> options.F:
     return click.option("--column", multiple=True, metavar="FIELD=COLUMN", help=mapping)(command)
 
 
-def _is_given(parameter: str) -> bool:
-    return click.get_current_context().get_parameter_source(parameter) is not ParameterSource.DEFAULT
-
-
 def _registry(artifact: str, today: date) -> modelreg.Registry:
     """A first report should not have to wait for a build."""
-    if not _is_given("artifact") and not os.path.exists(artifact) and os.path.isdir(DEFAULT_SOURCES[0]):
+    if not options.is_given("artifact") and not os.path.exists(artifact) and os.path.isdir(DEFAULT_SOURCES[0]):
         compilation = compile_sources()
         if compilation.ok:
             return compilation.registry.as_of(today)

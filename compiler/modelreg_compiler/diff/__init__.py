@@ -4,7 +4,7 @@
 `as_markdown` show a `Report`.
 """
 
-from .base import BrokenBaseError, revision_files
+from .base import BrokenBaseError, environment_of_artifact, revision_files
 from .change import KINDS, Change
 from .coming import Coming, Outlook, outlook
 from .comparison import compare
@@ -30,6 +30,7 @@ __all__ = [
     "cached_as_it_would_be",
     "code",
     "compare",
+    "environment_of_artifact",
     "first_task",
     "judge",
     "models_named",
