@@ -7,8 +7,9 @@ journal. That is what makes it safe to inherit and to use on a read-only filesys
 
 import os
 import sqlite3
+import sys
 from _thread import RLock
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from .._errors import ArtifactError
@@ -132,7 +133,9 @@ class SqliteStore(Store):
             os.close(self._descriptor)
         self._connection = self._descriptor = None
 
-    __del__ = _close
+    def __del__(self, is_finalizing: Callable[[], bool] = sys.is_finalizing) -> None:
+        if not is_finalizing():  # By then this module's names may be gone, and the system closes the file.
+            self._close()
 
 
 def _uri(path: str) -> str:
