@@ -36,8 +36,13 @@ Files = Mapping[str, CodeFile]
 def constant_at(file: CodeFile, reference: Reference) -> str | None:
     """The name that a reference is assigned to, if that name is distinct enough to be followed through the code."""
     is_quoted = file.text.endswith(('"', "'", "`"), 0, reference.offset)
-    assigned = _CONSTANT.search(file.text, max(0, reference.offset - _REACH), reference.offset)
-    name = assigned[1] if assigned and reference.is_called and (is_quoted or reference.is_indirect) else ""
+    if not (reference.is_called and (is_quoted or reference.is_indirect)):
+        return None
+    start, _ = file.line_around(reference.offset, _REACH)
+    if not re.search("[=:]", file.text[start : reference.offset]):  # The assignment may begin above.
+        start = max(0, reference.offset - _REACH)
+    assigned = _CONSTANT.search(file.text, start, reference.offset)
+    name = assigned[1] if assigned else ""
     return name if (name.isupper() or re.search(r"(?i).model|model.", name)) and name not in _ORDINARY_NAMES else None
 
 
