@@ -265,3 +265,27 @@ configurations:
     assert [(step["line"], step["text"].split()[-1]) for step in migration["left"]] == [(4, "anchor"), (6, "reason")]
     a, b, *rest = Path("registry.d/uses.yaml").read_text().splitlines()[1:]
     assert ("&main openai/gpt-6-sol" in a, "temperature" in b, rest) == (True, False, uses.splitlines()[3:])
+
+
+def test_a_name_far_down_in_a_file_with_no_blank_lines(application):
+    application.adopt(
+        {"a.yaml": "".join(f"setting_{n}: some long value here\n" for n in range(60)) + "model: gpt-4o-mini"}
+    )
+    assert application.run("migrate").code == 0
+
+
+@pytest.mark.parametrize("entry", ['{{\n  label: "A model",\n  model: "{0}",\n}},\n', 'GPT_{1} = "{0}"\n'])
+def test_an_entry_of_a_short_menu_is_left(application, entry):
+    names = ("gpt-4o-mini", "gpt-4.1-nano", "gpt-6-sol")
+    application.adopt({"a.ts": "".join(entry.format(name, n) for n, name in enumerate(names))})
+    result = application.run("migrate")
+    assert (result.code, "entry of a list" in result.out, is_clean()) == (1, True, True)
+
+
+def test_a_move_to_another_line_of_media_models_is_left(application):
+    painter = {"litellm_provider": "openai", "mode": "image_generation", "output_cost_per_image": 0.04}
+    old = painter | {"deprecation_date": "2027-01-10", "successor_model": "gpt-image-9"}
+    application.use_catalog({"dall-e-3": old, "gpt-image-9": painter})
+    application.adopt({"a.py": 'client.images.generate(model="dall-e-3", style="vivid").data[0].url'})
+    result = application.run("migrate")
+    assert (result.code, "options and replies differ" in result.out, is_clean()) == (1, True, True)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import takewhile
 from typing import Any
 
 from modelreg import Model
@@ -60,15 +61,20 @@ def no_room(parameters: Mapping[str, Any], old: Model, new: Model) -> str | None
     return f"a cap of {caps[0]} tokens leaves {new.key} no room to reason" if caps and now and not was else None
 
 
+def paragraph_around(file: CodeFile, offset: int, most: int) -> tuple[int, int]:
+    """The extent of the lines around an offset, up to a blank one or `most` to each side."""
+    start, end = file.line_around(offset)
+    above = takewhile(str.strip, reversed(file.text[:start].splitlines(keepends=True)[-most:]))
+    below = takewhile(str.strip, file.text[end + 1 :].splitlines(keepends=True)[:most])
+    return start - sum(map(len, above)), end + sum(map(len, below))
+
+
 def settings_near(file: CodeFile, offset: int, names: Sequence[str]) -> Iterator[tuple[int, str]]:
     """Yield the line and name of each of those settings in the paragraph around an offset, in any spelling.
 
     `max_tokens` is found as `MaxTokens:`, `.maxTokens(` and `LLM_MAX_TOKENS=`.
     """
-    line = r"[^\n]*\S[^\n]*"
-    above = re.search(rf"(?:^{line}\n){{0,{_LINES_NEAR}}}[^\n]*\Z", file.text[max(0, offset - 2000) : offset], re.M)
-    below = re.compile(rf"[^\n]*(?:\n{line}){{0,{_LINES_NEAR}}}").match(file.text, offset)
-    start, end = offset - len(above[0] if above else ""), below.end() if below else offset
+    start, end = paragraph_around(file, offset, _LINES_NEAR)
     for name in names:
         setting = re.compile(rf"""{name.replace("_", "[-_]?")}["']?\s*[:=(]""", re.IGNORECASE)
         for found in setting.finditer(file.text, start, end):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from modelreg import Model
 
+from ..diff import first_task
 from ..facts import claude_version, sdks
 from ..scan import (
     API,
@@ -21,9 +22,18 @@ from ..scan import (
     parameters_of,
     refusals,
 )
-from .arguments import argument_edits, no_room, refuses_more, settings_near
+from .arguments import argument_edits, no_room, paragraph_around, refuses_more, settings_near
 from .outcome import Outcome, Step
 from .patching import Edit, is_rewritable, text_from
+
+_LABEL = re.compile(r"""(?i)\b(?:label|display_?name)["']?\s*[:=]""")
+_SHORTEST_MENU = 3
+_MEDIA = ("image_generation", "video_generation", "text_to_speech", "transcription")
+
+
+def _line_of(model: Model) -> str:
+    """The first word of its name, such as `dall` or `gpt`."""
+    return re.split("[^a-z]", model.name.lower().rpartition("/")[2])[0]
 
 
 def respelt(identifier: str, old: Model, new: Model) -> str | None:
@@ -110,6 +120,17 @@ class CodeMigration:
             return f"{new.key} {refused[0].reason}, and this file's call cannot be rewritten"
         return None
 
+    def _is_in_a_menu(self, reference: Reference) -> bool:
+        """Whether the file offers the model among others. A label, or a name such as `GPT_4O`, would then mislead."""
+        file = self._files[reference.file]
+        beside = [one for one in self._references if one.file == file.path and one.names_a_model]
+        if reference.kind == "list" or any((one.model, one.line) == (self._new.key, reference.line) for one in beside):
+            return True
+        constant = (constant_at(file, reference) or "").lower()
+        is_named_for_it = _line_of(self._old) in constant and any(map(str.isdigit, constant))
+        has_a_label = _LABEL.search(file.text, *paragraph_around(file, reference.offset, 1)) is not None
+        return (is_named_for_it or has_a_label) and len({one.target for one in beside}) >= _SHORTEST_MENU
+
     def _obstacle_in_name(self, reference: Reference) -> str | None:
         content = self._read(reference.file)
         if not reference.is_called:
@@ -118,12 +139,10 @@ class CodeMigration:
             return f"{self._new.key} is at another provider, so the call needs another client"
         if reference.constant:
             return "it is an SDK's constant, and the installed SDK may lack one for the new model"
-        is_on_the_line = any(
-            (one.model, one.file, one.line) == (self._new.key, reference.file, reference.line)
-            for one in self._references
-        )
-        if reference.kind == "list" or is_on_the_line:
+        if self._is_in_a_menu(reference):
             return "it is an entry of a list of models; remove or replace it"
+        if first_task(self._old.capabilities) in _MEDIA and _line_of(self._old) != _line_of(self._new):
+            return f"{self._new.key} is of another line, whose options and replies differ; rewrite the call"
         is_on_bedrock = self._new.name.startswith("anthropic.")
         if is_on_bedrock and reference.region is None and (claude_version(self._new.name) or (0, 0)) >= (3, 7):
             return f"Bedrock serves {self._new.name} only with a geography before it, such as `eu.`; choose one"
