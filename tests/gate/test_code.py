@@ -314,3 +314,8 @@ def test_an_old_name_that_a_table_redirects_is_not_called(edited):
     more = ['"gpt-3-turbo": "gpt-4o-mini",\n', '"gpt-2-turbo": DEFAULT_MODEL,\n']
     before, after = ({"a.ts": f"const NEW_NAMES = {{\n{''.join(lines)}}};"} for lines in (rows, rows + more))
     assert edited(before, after).diff().code == 0
+
+
+def test_a_private_name_that_the_code_already_sends_is_not_brought_in(edited):
+    before = {"a.py": call("gpt-4o-mini"), "b.py": call("chat-prod", "own")}
+    assert edited(before, before | {"c.py": call("chat-prod", "new")}).changes() == []

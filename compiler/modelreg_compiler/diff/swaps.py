@@ -74,7 +74,7 @@ class CodeSwaps:
             (after, _with_indirect_uses(after, own, self.unchanged, head, self.pair.after)),
             self.pair.after,
             self._task_of,
-            {one.target for one in self.called},
+            head,
         )
 
     def _task_of(self, reference: Reference) -> str | None:

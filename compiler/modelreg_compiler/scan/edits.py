@@ -6,7 +6,7 @@ sites, and two calls that exchange their models do not.
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Container, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from difflib import SequenceMatcher
 from functools import cache
 from typing import NamedTuple
@@ -168,13 +168,8 @@ class _Pairing:
         """
         near = _LEAD.search(self._before.lead(old))
         setting = self._before.constant(old) or (near and near[1])
-        if (
-            old.is_indirect
-            or old.configuration
-            or old.kind != "use"
-            or not setting
-            or old.file not in self._after.code.files
-        ):
+        is_a_plain_use = old.names_a_model and old.kind == "use" and not old.is_indirect
+        if not (is_a_plain_use and setting and old.file in self._after.code.files):
             return None
         value = r"""\s*\w?["'`]""" if is_named_elsewhere else ""
         lines, file = self._after.lines(old.file), self._after.code.files[old.file]
@@ -185,14 +180,16 @@ class _Pairing:
                 return None if span and span.is_comment else file.place(start)[0]
         return None
 
-    def in_new_calls(self) -> Iterator[Reference]:
+    def in_new_calls(self, head: Code) -> Iterator[Reference]:
         """Yield the text that a provider's SDK now gets as its model, however unlike a name it is: `gtp-4`."""
-        known = set[str]().union(*(file.words for file in self._before.code.files.values()))
+        unchanged = (file for path, file in head.files.items() if path not in self._after.code.files)
+        earlier = [*self._before.code.files.values(), *unchanged]
         for file in self._after.code.production_files().values():
             for call in calls_in(file) if sdks.MAY_CALL.search(file.text) else ():
                 if call.api not in (None, sdks.HTTP) and call.is_fixed and call.models:
                     new = self._after.code.name_at(file.path, call.models[0].start + 1, self._registry)
-                    if new and (file.path, new.offset) not in self._taken and new.identifier not in known:
+                    is_fresh = new and not any(new.identifier in other.words for other in earlier)
+                    if new and is_fresh and (file.path, new.offset) not in self._taken:
                         self._taken.add((file.path, new.offset))
                         yield new
 
@@ -214,11 +211,11 @@ def edits_between(
     after: tuple[Code, Sequence[Reference]],
     registry: Registry,
     task_of: Callable[[Reference], str | None],
-    called: Container[object],
+    head: Code,
 ) -> Edits:
     """Pair the references of the files that differ.
 
-    `registry` is the one after the change, and `called` has the targets of all the code after it.
+    `registry` and `head` are the registry and all of the code after the change.
     """
     old, new = _Side(*before), _Side(*after)
     pairing = _Pairing(old, new, registry)
@@ -231,7 +228,8 @@ def edits_between(
     pairing.pair_by(lambda side, one: (one.file, one.target, one.is_indirect))
     pairing.pair_by_line()
     pairing.pair_by(lambda side, one: one.target)
-    new.left += pairing.in_new_calls()
+    new.left += pairing.in_new_calls(head)
+    called = {one.target for one in head.references(registry) if one.is_called}
     hidden = [(one, line) for one in old.left if (line := pairing.hidden_line(one, one.target in called))]
     # A constant's definition is no call, so a name that becomes a constant is no change.
     removed, added = ([one for one in side.left if not side.is_spare(one)] for side in (old, new))

@@ -136,11 +136,8 @@ class AttachedCall(Call):
             body = json.loads(
                 json.dumps(body).replace(f'"models/{request.model}"', json.dumps(f"models/{target.upstream}"))
             )
-        if (
-            body.get("background")
-            and not request.is_streamed
-            and Caps.of(self._chooser.tenant, self._chooser.role).exist
-        ):
+        has_a_budget = Caps.of(self._chooser.tenant, self._chooser.role).exist
+        if body.get("background") and has_a_budget and not request.is_streamed:
             raise InvalidCall("a background response reports its usage later; call it inside Router.reserve instead")
         asked = body.get("stream_options") or {}
         needs_asking = request.is_streamed and request.api.name in ("chat_completions", "completions")
@@ -153,10 +150,8 @@ class AttachedCall(Call):
             return False
         if not self._is_configured or endpoint.api in CLOUDS:
             return True
-        keys = {
-            one.api_key for one in self._chooser.registry.providers() if is_at(self._request, Endpoint.at(one, None))
-        }
-        return len(keys) <= 1
+        entries = (Endpoint.at(provider, None) for provider in self._chooser.registry.providers())
+        return len({one.key for one in entries if is_at(self._request, one)}) <= 1
 
     def _prepare(self, route: Route) -> Attempt:
         request, chooser, model = self._request, self._chooser, route.model
