@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from support.applications import CATALOG
 from support.registries import commit_all, git
 
 MINI, SOL, NANO = "openai/gpt-4o-mini", "openai/gpt-6-sol", "openai/gpt-4.1-nano"
@@ -319,3 +320,49 @@ def test_an_old_name_that_a_table_redirects_is_not_called(edited):
 def test_a_private_name_that_the_code_already_sends_is_not_brought_in(edited):
     before = {"a.py": call("gpt-4o-mini"), "b.py": call("chat-prod", "own")}
     assert edited(before, before | {"c.py": call("chat-prod", "new")}).changes() == []
+
+
+SNAPSHOT = "gpt-4o-mini-2024-07-18"
+
+
+@pytest.fixture
+def with_snapshots(application):
+    application.use_catalog(CATALOG | {SNAPSHOT: CATALOG["gpt-4o-mini"], "gpt-4o-mini-0613": CATALOG["gpt-4o-mini"]})
+    return application
+
+
+@pytest.mark.parametrize("recorded", [SNAPSHOT, "gpt-4o-mini-0613"])
+def test_calls_that_are_recorded_under_a_snapshot_follow_the_swap_of_its_name(with_snapshots, recorded):
+    with_snapshots.adopt({"a.py": call("gpt-4o-mini")}, also=(*ALL, recorded))
+    with_snapshots.record(**{recorded: 10_000})
+    assert "out of date" not in with_snapshots.diff().out
+    with_snapshots.write({"a.py": call("gpt-6-sol")})
+    assert with_snapshots.changes() == [("bill-increased", "1", "10"), *MOVED]
+    assert "out of date" not in with_snapshots.diff().out
+
+
+@pytest.mark.parametrize("moved", ["a.py", "b.py"])
+def test_a_snapshots_calls_are_a_range_if_the_code_has_both_names_and_one_moves(with_snapshots, moved):
+    with_snapshots.adopt({"a.py": call("gpt-4o-mini"), "b.py": call(SNAPSHOT)}, also=ALL)
+    with_snapshots.record(**{SNAPSHOT: 10_000})
+    with_snapshots.write({moved: call("gpt-6-sol")})
+    impact = with_snapshots.diff("--format", "json").json["impact"]
+    assert (impact["after"], impact["after_at_most"]) == ("1", "10")
+
+
+def test_a_snapshots_calls_follow_the_configuration_that_has_its_name(with_snapshots):
+    uses = "configurations: {{chat: {{model: {}}}}}"
+    with_snapshots.adopt({"a.py": ""}, also=ALL)
+    with_snapshots.write({"registry.d/uses.yaml": uses.format(MINI)})
+    with_snapshots.record(**{SNAPSHOT: 10_000})
+    with_snapshots.write({"registry.d/uses.yaml": uses.format(SOL)})
+    assert ("bill-increased", "1", "10") in with_snapshots.changes()
+
+
+@pytest.mark.parametrize("after", ["ChatOpenAI()", 'ChatOpenAI(model=f"gpt-{size}")'])
+def test_the_bill_is_unknown_when_the_code_stops_naming_the_model_of_its_calls(application, after):
+    application.adopt({"a.py": 'ChatOpenAI(model="gpt-4o-mini")'})
+    application.record(**{"gpt-4o-mini": 10_000})
+    application.write({"a.py": after})
+    comment = application.diff("--format", "markdown").out
+    assert "cannot tell the change" in comment and "✅" not in comment

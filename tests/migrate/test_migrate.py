@@ -118,6 +118,13 @@ def test_a_dry_run_shows_the_patch_the_bill_and_the_others(application):
     assert "Or openai/gpt-4.1-nano: $0.5 / $2 per Mtok" in application.run("migrate", "--dry-run").out
 
 
+def test_the_bill_has_the_calls_that_were_recorded_under_a_snapshot(application):
+    application.use_catalog(application.rows | {"gpt-4o-mini-2024-07-18": application.rows["gpt-4o-mini"]})
+    application.adopt({"a.py": 'ask(model="gpt-4o-mini")'})
+    application.record(**{"gpt-4o-mini-2024-07-18": 10_000})
+    assert "$1.00 → $10.00" in application.run("migrate", "--usage", "usage-profile.json").out
+
+
 def test_check_gives_the_same_successor_with_no_catalog(application):
     application.adopt({"a.py": 'ask(model="gpt-4o-mini")'})
     assert "its successor, openai/gpt-6-sol" in application.run("check").out

@@ -30,7 +30,7 @@ class Pair(NamedTuple):
     is_new: bool = False
     """Whether the base lacks the environment, so that `before` is the registry without patches."""
     swaps: Swaps = MappingProxyType({})
-    """Where the calls may go that the code made to each model that it swaps."""
+    """Where the calls may go that the code made to each of its models."""
     has_the_calls: bool = True
     """Whether the recorded calls may have been made in this environment."""
 

@@ -84,11 +84,15 @@ class CodeSwaps:
         return first_task(model.capabilities)
 
     def destinations(self) -> dict[str, tuple[Target | None, ...]]:
-        """For each model that a swap leaves, where its calls may go. None among them means that some may stay."""
+        """For each model that the code calls, where its calls may go. None among them means that some may stay."""
         found: dict[str, dict[Target | None, None]] = defaultdict(dict)
         for swap in self.edits.swaps:
             if swap.old.model and swap.old.is_listed:
                 found[swap.old.model][_target(swap.new)] = None
                 if swap.old.configuration or any(one.target == swap.old.target for one in self.called):
                     found[swap.old.model][None] = None
+        earlier = {one.target for one in (*self.earlier, *self.unchanged)}
+        for one in self.called:
+            if one.model and one.is_listed and one.target in earlier and one.model not in found:
+                found[one.model][None] = None
         return {key: tuple(targets) for key, targets in found.items()}

@@ -10,7 +10,7 @@ from ..catalogs import WholeCatalog
 from ..diff import cached_as_it_would_be
 from ..display import called_price
 from ..retirement import candidates_for, successor_of
-from ..usage import Calls, Measure, Recorded, Target, Tariffs
+from ..usage import Calls, Measure, Recorded, Target, Tariffs, keys_asked_for
 
 _MOST_CANDIDATES = 4
 _MEASURES: tuple[Measure, ...] = ("context", "input", "output")
@@ -35,12 +35,12 @@ class Candidate(NamedTuple):
 
 
 class OldCalls:
-    """The recorded calls to one model."""
+    """The recorded calls to one model, and to its snapshots."""
 
     def __init__(self, recorded: Recorded | None, registry: Registry, old: Model) -> None:
         def went_there(calls: Calls) -> bool:
             model = registry.model(calls.names.model, calls.names.provider) if calls.names.model else None
-            return bool(calls.number and model and model.key == old.key)
+            return bool(calls.number and model and old.key in keys_asked_for(registry, model))
 
         self._old = old
         self.groups = list(filter(went_there, recorded.groups())) if recorded else []

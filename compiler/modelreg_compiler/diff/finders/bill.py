@@ -13,7 +13,7 @@ from modelreg._pricing import layers_of
 from ...check.pins import BILL, bill_mark
 from ...display import dollars, midnight
 from ...text import plain_number, plural
-from ...usage import Bill, Impact, Recorded, newly_unpriced, replay
+from ...usage import Bill, Impact, Recorded, has_a_swap, newly_unpriced, replay
 from ..change import Change, Remark
 from ..pairs import Pair
 from .repricing import Repricing
@@ -65,7 +65,7 @@ def by_day(pair: Pair, impact: Impact, used: Sequence[str]) -> dict[date, Bill]:
     No pull request marks the day on which a scheduled price starts, so its rise must be judged in this one.
     """
     bills = {pair.after.today: impact.total}
-    if pair.before.digest == pair.after.digest and not pair.swaps:
+    if pair.before.digest == pair.after.digest and not has_a_swap(pair.swaps, pair.swaps):
         return bills
     for day in _later_days(pair.after, used):
         then = impact_of(pair.as_of(day), impact.recorded).total

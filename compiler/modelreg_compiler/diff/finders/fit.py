@@ -9,7 +9,19 @@ from modelreg._registry import store_of
 
 from ...check.pins import output_cap
 from ...text import plural
-from ...usage import OWNERS, Calls, Excess, Impact, Measure, Names, Recorded, ReplayRoute, Sizes
+from ...usage import (
+    OWNERS,
+    Calls,
+    Excess,
+    Impact,
+    Measure,
+    Names,
+    Recorded,
+    ReplayRoute,
+    Sizes,
+    has_a_swap,
+    keys_asked_for,
+)
 from ..change import Change, Remark
 from ..moves import first_task, successor_advice
 from ..pairs import Pair
@@ -124,7 +136,9 @@ def _unserved(pair: Pair, impact: Impact) -> Iterator[Change]:
     for names, number in impact.recorded.calls_by_names().items():
         route = impact.routes.of(names)
         old, new = model_of(pair.before, route.before), model_of(pair.continued, route.after)
-        if old is None or not old.is_active(today) or old.key in pair.swaps:  # A swap has its own findings.
+        if old is None or not old.is_active(today):
+            continue
+        if has_a_swap(pair.swaps, keys_asked_for(pair.before, old)):  # A swap has its own findings.
             continue
         if new is None or (new.provider != old.provider and route.after == route.before and _is_gone(old, pair)):
             stranded[old.key] += number  # Another provider's model of that name lends its limits, and serves nothing.

@@ -8,7 +8,18 @@ from modelreg._parameters import OUTPUT_PARAMETERS
 from modelreg._pricing import SERVED_FIELDS, tier_name
 
 from ...check.pins import output_cap
-from ...usage import ESTIMATE, NAMING_ADVICE, Adjusted, Calls, Names, Note, Recorded, ReplayRoute, Target
+from ...usage import (
+    ESTIMATE,
+    NAMING_ADVICE,
+    Adjusted,
+    Calls,
+    Names,
+    Note,
+    Recorded,
+    ReplayRoute,
+    Target,
+    keys_asked_for,
+)
 from ..change import Change
 from ..pairs import Pair
 
@@ -184,7 +195,8 @@ class Repricing:
         if old and not new:
             notes.append(_unknown("cannot-tell", "cannot tell what takes the place of configuration {}", old.id))
         is_placed = old or route.names.direct or self._before.role(route.names.role or "")
-        if was and not is_placed and (users := [entry.id for entry in self._changed if was.key in entry.models]):
+        asked = set(keys_asked_for(self._before, was)) if was and not is_placed else set()
+        if was and (users := [entry.id for entry in self._changed if asked.intersection(entry.models)]):
             wording = "cannot tell which of those to {} are for configuration {}; " + NAMING_ADVICE
             notes.append(_unknown("cannot-tell", wording, was.key, ", ".join(users)))
         return adjusted._replace(notes=notes)

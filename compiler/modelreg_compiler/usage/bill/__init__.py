@@ -17,7 +17,7 @@ from .render import (
     signed_dollars,
 )
 from .replay import Adjust, Adjusted, record_for, replay
-from .routes import NAMING_ADVICE, ReplayRoute, ReplayRoutes, Swaps, Target, has_terms
+from .routes import NAMING_ADVICE, ReplayRoute, ReplayRoutes, Swaps, Target, has_a_swap, has_terms, keys_asked_for
 from .spend import FileSpend, Gap, grid_for_spending, spending
 from .tariffs import Tariffs
 
@@ -46,8 +46,10 @@ __all__ = [
     "compare",
     "difference",
     "grid_for_spending",
+    "has_a_swap",
     "has_terms",
     "hides_a_change",
+    "keys_asked_for",
     "money",
     "newly_unpriced",
     "percent_change",

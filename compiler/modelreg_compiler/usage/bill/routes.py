@@ -1,11 +1,13 @@
 """Which model a recorded call goes to on each side of a change."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from modelreg import Registry, Tenant
+from modelreg import Model, Registry, Tenant
 from modelreg._choices import Chooser, Request
+from modelreg._identity import fold
 from modelreg._registry import store_of
 
 from ..groups import OTHERS, Names, Note
@@ -14,6 +16,8 @@ NAMING_ADVICE = "record each call's configuration, or pick it from a file with -
 _UNKNOWN_TENANTS = Note(
     "cannot-tell", "their tenants were not kept, and may be among those that get new terms", change_unknown=True
 )
+# As in `gpt-4o-20240806`, `gpt-4-0613`, `mistral-small-2506` and `gemini-2.0-flash-001`.
+_SNAPSHOT = re.compile(r"(.+)[-@](?:20\d{6}|\d{4}|00\d)")
 
 
 class Target(NamedTuple):
@@ -26,7 +30,26 @@ class Target(NamedTuple):
 
 
 Swaps = Mapping[str, tuple[Target | None, ...]]
-"""By the key of a model that the code swaps, where its calls may go. None means that some may stay."""
+"""By the key of a model that the code calls, where its calls may go. None means that some may stay."""
+
+
+def keys_asked_for(registry: Registry, recorded: Model) -> list[str]:
+    """The models that a recorded call may have asked for: the recorded one, then its names without a date.
+
+    Providers report the snapshot that answered, so a call to `gpt-4o` is recorded as `gpt-4o-2024-08-06`.
+    """
+    keys = [recorded.key]
+    if dated := _SNAPSHOT.fullmatch(fold(recorded.name)):
+        for name in (dated[1], f"{dated[1]}-latest"):
+            identity = registry.identify(name, recorded.provider)
+            if identity and identity.model.provider == recorded.provider:
+                keys.append(identity.model.key)
+    return list(dict.fromkeys(keys))
+
+
+def has_a_swap(swaps: Swaps, keys: Iterable[str]) -> bool:
+    """Whether the code moves calls away from any of those models."""
+    return any(any(swaps.get(key, ())) for key in keys)
 
 
 class ReplayRoute(NamedTuple):
@@ -117,8 +140,8 @@ class ReplayRoutes:
         """Whether a tenant gets its first terms. A profile merges tenants without terms, so it may lack that one."""
         return any(has_terms(new) and not has_terms(self._before.tenant(new.id)) for new in self._after.tenants())
 
-    def _find_users(self, model: str, tenant: str | None) -> list[Request]:
-        """The configurations and roles that send the tenant's calls to the model.
+    def _find_users(self, asked: tuple[str, ...], tenant: str | None) -> list[Request]:
+        """The configurations and roles that send the tenant's calls to one of the `asked` models.
 
         A configuration's fallback is rarely called, so the calls that were made to it are taken to be direct ones.
         """
@@ -127,12 +150,15 @@ class ReplayRoutes:
         return [
             request
             for request, keys in lists
-            if model in (keys if request.role else keys[:1]) or self._is_stranded(model, request)
+            if any(key in (keys if request.role else keys[:1]) or self._is_stranded(key, request) for key in asked)
         ]
 
-    def _move(self, recorded: str | None, request: Request) -> _Move:
-        move = _followed(recorded, self._candidates(self._before, request), self._candidates(self._after, request))
-        return move._replace(before=None) if recorded and self._is_stranded(recorded, request) else move
+    def _move(self, asked: Sequence[str], request: Request) -> _Move:
+        """Where a request's calls go. `asked` is the models that they may have asked for, the recorded one first."""
+        old, new = (self._candidates(side, request) for side in (self._before, self._after))
+        recorded = next((key for key in asked if key in old), asked[0] if asked else None)
+        move = _followed(recorded, old, new)
+        return move._replace(before=None) if any(self._is_stranded(key, request) for key in asked) else move
 
     def _is_stranded(self, model: str, request: Request) -> bool:
         """Whether the model is a configuration's first, and all of its models have retired.
@@ -155,14 +181,15 @@ class ReplayRoutes:
         tenant = names.tenant if any(side.tenant(names.tenant or "") for side in sides) else None
         configuration = names.configuration if any(s.configuration(names.configuration or "") for s in sides) else None
         role = names.role if any(side.role(names.role or "") for side in sides) else None
+        asked = tuple(keys_asked_for(self._before, model) if model else filter(None, [names.model]))
         move, note = _Move(), None
         if configuration or role:
-            move = self._move(model.key if model else names.model, Request(tenant, role, configuration))
-        elif model and model.key in self._swaps:
-            return self._swapped(names, model.key, tenant)
+            move = self._move(asked, Request(tenant, role, configuration))
+        elif model and has_a_swap(self._swaps, asked):
+            return self._swapped(names, asked, tenant)
         elif model and not names.direct:
-            users = self._users(model.key, tenant)
-            move, note = self._inferred(model.key, users)
+            users = self._users(asked, tenant)
+            move, note = self._inferred(asked, users)
             if len(users) == 1:
                 only = users[0]
                 names = names._replace(
@@ -173,12 +200,12 @@ class ReplayRoutes:
         before, after = (Target(key) if key else Target(names.model, names.provider) for key in move)
         return ReplayRoute(names, before, after, note)
 
-    def _swapped(self, names: Names, model: str, tenant: str | None) -> ReplayRoute:
+    def _swapped(self, names: Names, asked: tuple[str, ...], tenant: str | None) -> ReplayRoute:
         """The route of calls to a model that the code swaps. Some may be those of a configuration or role."""
         recorded = Target(names.model, names.provider)
-        targets = [target or recorded for target in self._swaps[model]]
-        for request in () if names.direct else self._users(model, tenant):
-            key = self._move(model, request).after
+        targets = [target or recorded for key in asked for target in self._swaps.get(key, ())]
+        for request in () if names.direct else self._users(asked, tenant):
+            key = self._move(asked, request).after
             targets.append(Target(key) if key else recorded)
         first, *others = dict.fromkeys(targets)
         wording = "those to {} follow the code's swap"
@@ -186,12 +213,12 @@ class ReplayRoutes:
             wording = (
                 "the uses of {} do not all move alike, and the calls do not say which made them; so this is a range"
             )
-        return ReplayRoute(names, recorded, first, Note("inferred", wording, (model,)), tuple(others))
+        return ReplayRoute(names, recorded, first, Note("inferred", wording, asked[:1]), tuple(others))
 
-    def _inferred(self, model: str, users: list[Request]) -> tuple[_Move, Note | None]:
+    def _inferred(self, asked: Sequence[str], users: list[Request]) -> tuple[_Move, Note | None]:
         """Where calls go that name no configuration or role: they follow the model's `users`, if those agree."""
-        moves = {self._move(model, request) for request in users}
-        subjects = model, ", ".join(map(_label, users))
+        moves = {self._move(asked, request) for request in users}
+        subjects = asked[0], ", ".join(map(_label, users))
         if len(users) == 1:
             wording = "those to {} name no configuration or role, and follow {}, the only one that uses it"
             return moves.pop(), Note("inferred", wording, subjects)
