@@ -366,3 +366,78 @@ def test_the_bill_is_unknown_when_the_code_stops_naming_the_model_of_its_calls(a
     application.write({"a.py": after})
     comment = application.diff("--format", "markdown").out
     assert "cannot tell the change" in comment and "✅" not in comment
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.py", 'client.chat.completions.create(\n    messages=m,\n    model="{}",\n)'),
+        ("a.py", 'name = os.getenv("OLLAMA_MODEL") or "{}"'),
+        ("a.py", 'name = os.getenv("CHAT_DEPLOYMENT", "{}")\nspare = "prod-big"'),
+        (".env.example", "OPENAI_DEPLOYMENT_NAME={}\n"),
+    ],
+)
+@pytest.mark.parametrize("new", ["prod-big", "gpt-6-sol"])
+def test_a_name_that_only_the_application_knows_is_swapped_like_any(edited, name, text, new):
+    found = edited({name: text.format("prod-small")}, {name: text.format(new)}).changes()
+    broken = [("code-broken", None, None)] * (new == "prod-big")
+    assert found == [*broken, ("code-rerouted", "prod-small", new if broken else SOL)]
+
+
+def test_other_embeddings_fail_where_no_catalog_has_either(edited):
+    before, after = ({"a.py": f'EMBED_MODEL = "{name}"'} for name in ("nomic-embed-text", "mxbai-embed-large"))
+    assert ("embeddings-changed", "nomic-embed-text", "mxbai-embed-large") in edited(before, after).changes()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'car = Car(model="{}")',
+        'DEPLOYMENT = "{}"',
+        'OPENAI_MODEL_VERSION = "{}"',
+        '# LLM_MODEL = "{}"',
+        'LLM_MODEL = "prod-small"; other = "{}"',
+    ],
+)
+def test_other_kinds_of_model_and_setting_are_no_swap(edited, text):
+    assert edited({"a.py": text.format("golf-7")}, {"a.py": text.format("golf-8")}).changes() == []
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "lookup"),
+    [
+        ("m.py", 'MODELS = {"fast": "gpt-4o-mini", "smart": "gpt-6-sol"}', 'MODELS["{}"]'),
+        (
+            "m.py",
+            'TIERS: dict[str, str] = {\n  "fast": "gpt-4o-mini",\n  "smart": "gpt-6-sol",\n}',
+            'm.TIERS.get("{}")',
+        ),
+        ("m.py", 'class Tier(str, Enum):\n    fast = "gpt-4o-mini"\n    smart = "gpt-6-sol"\n', "Tier.{}.value"),
+        (
+            "m.ts",
+            "export const models = {\n  fast: openai('gpt-4o-mini'),\n  smart: openai('gpt-6-sol'),\n}",
+            "models.{}",
+        ),
+        ("m.yaml", "models:\n  fast: gpt-4o-mini\n  smart: gpt-6-sol\n", 'settings["models"]["{}"]'),
+    ],
+)
+def test_another_key_of_a_table_is_another_model(edited, name, table, lookup):
+    before, after = ({name: table, "a.py": f"ask(model={lookup.format(key)})\n"} for key in ("fast", "smart"))
+    application = edited(before, after)
+    assert application.changes() == MOVED
+    application.write({"a.py": "import os\n" + before["a.py"]})
+    assert application.changes() == []
+    application.write({name: table.replace("gpt-4o-mini", "gpt-4.1-nano")})
+    assert application.changes() == [("code-rerouted", MINI, NANO)]
+
+
+def test_names_that_move_into_a_table_are_no_change(edited):
+    before = 'ask(model="gpt-4-turbo")\nplan(model="gpt-6-sol")\n'
+    after = 'M = {"old": "gpt-4-turbo", "new": "gpt-6-sol"}\nask(model=M["old"])\nplan(model=M["new"])\n'
+    assert edited({"a.py": before}, {"a.py": after}).changes() == []
+
+
+@pytest.mark.parametrize("name", ["c.php", "config.php", "go.vb"])
+def test_a_files_stem_does_not_choose_its_language(edited, name):
+    text = "// 'gpt-4-turbo'\ncreate(['model' => '{}']);"
+    assert edited({name: text.format("gpt-4o-mini")}, {name: text.format("gpt-6-sol")}).changes() == MOVED

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from modelreg import Model, Registry
 from modelreg._registry import store_of
 
-from ..scan import CallFinder, Code, Edits, Reference, constants_of, edits_between, uses_of
+from ..scan import CallFinder, Code, Edits, Reference, constants_of, edits_between, entries_of, lookups_of, uses_of
 from ..usage import Target
 from .base_code import CodeChange
 from .change import Change, CodeLine
@@ -35,13 +35,16 @@ def _target(reference: Reference) -> Target:
 def _with_indirect_uses(
     code: Code, own: list[Reference], elsewhere: Sequence[Reference], head: Code, registry: Registry
 ) -> list[Reference]:
-    """`own`, and their code's uses of configurations, and of constants that it or an unchanged file defines."""
+    """`own`, and their code's uses of configurations, and of constants and tables, also an unchanged file's."""
     constants = constants_of(head.files, elsewhere) | constants_of(code.files, own)
     named = {(one.file, one.offset) for one in own}
     # A configuration stands for its first model, so that a move into the YAML is judged too.
     asked = [one for one in code.references(registry) if one.configuration and one.model and not one.is_test]
     found = [*own, *(one for one in asked if (one.file, one.offset) not in named)]
-    found += (use for file in code.production_files().values() for use in uses_of(constants, file))
+    entries = entries_of(head.files, elsewhere) | entries_of(code.files, own)
+    entries = {entry: one for entry, one in entries.items() if entry[1] not in constants}
+    for file in code.production_files().values():
+        found += (*uses_of(constants, file), *lookups_of(entries, file))
     return sorted(found, key=lambda reference: (reference.file, reference.offset))
 
 

@@ -11,6 +11,7 @@ from .own_constants import CallFinder, constant_at, constants_of, imports, uses_
 from .policy import code_findings, code_under_policy, policy_in, root_of
 from .reference import Reference
 from .source import CodeFile
+from .tables import entries_of, lookups_of
 from .vocabulary import host_of
 
 __all__ = [
@@ -33,11 +34,13 @@ __all__ = [
     "constant_at",
     "constants_of",
     "edits_between",
+    "entries_of",
     "findings_in",
     "host_of",
     "imports",
     "infer_providers",
     "is_scanned",
+    "lookups_of",
     "parameters_of",
     "policy_in",
     "read_code",

@@ -6,7 +6,7 @@ sites, and two calls that exchange their models do not.
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence
 from difflib import SequenceMatcher
 from functools import cache
 from typing import NamedTuple
@@ -17,11 +17,11 @@ from ..facts import sdks
 from .calls import calls_in
 from .code import Code
 from .own_constants import constant_at
+from .private_names import private_names_in
 from .reference import Reference
-from .source import CodeFile
+from .tables import entry_at
 
 _REACH = 200
-_MOST_LINES_ABOVE = 400
 _LITERAL = r"[\w.:/@+-]+"
 _LEAD = re.compile(r"""(\w+)\W*\Z""")
 
@@ -49,17 +49,6 @@ def _squeezed(text: str) -> str:
     return re.sub(r"[\s\"'`,;]+", "", text)
 
 
-def _enclosing_lines(file: CodeFile, line_start: int) -> Iterator[str]:
-    """Yield the lines above that are each indented less than the last, such as the call and its function."""
-    lines = file.text[max(0, line_start - _MOST_LINES_ABOVE * 80) : line_start + _REACH].split("\n")
-    own = file.text.count("\n", max(0, line_start - _MOST_LINES_ABOVE * 80), line_start)
-    indent = len(lines[own]) - len(lines[own].lstrip())
-    for line in reversed(lines[:own]):
-        if indent and line.strip() and (depth := len(line) - len(line.lstrip())) < indent:
-            indent = depth
-            yield _squeezed(line)
-
-
 class _Side:
     """One version of the changed files, with its references that are not yet paired."""
 
@@ -71,7 +60,9 @@ class _Side:
         self.lines = cache(lambda path: code.files[path].text.split("\n") if path in code.files else [])
 
     def is_spare(self, reference: Reference) -> bool:
-        """Whether it only defines a constant, whose uses stand for it."""
+        """Whether it only defines a constant or a table's entry, whose uses stand for it."""
+        if ".".join(entry_at(self.code.files[reference.file], reference) or ()) in self._constants:
+            return True
         return not reference.is_indirect and any(name in self.lead(reference) for name in self._constants)
 
     def constant(self, reference: Reference) -> str | None:
@@ -85,12 +76,15 @@ class _Side:
         """The index of a reference's line in `lines`. In a notebook that is not its line in the file."""
         return self.code.files[reference.file].text.count("\n", 0, reference.offset)
 
+    def offset_of(self, path: str, row: int) -> int:
+        return sum(len(line) + 1 for line in self.lines(path)[:row])
+
     def _site(self, reference: Reference) -> tuple[str, ...]:
         lead = self.lead(reference)
-        enclosing = _enclosing_lines(self.code.files[reference.file], reference.offset - len(lead))
+        enclosing = self.code.files[reference.file].enclosing_lines(reference.offset - len(lead))
         if reference.constant:
             lead = re.sub(r"[\w.:]*\Z", "", lead)  # Its package or class.
-        return _squeezed(lead), *enclosing
+        return _squeezed(lead), *map(_squeezed, enclosing)
 
 
 class _Pairing:
@@ -130,17 +124,23 @@ class _Pairing:
         blocks = (range(j1, j2) for tag, i1, i2, j1, j2 in self._opcodes(old.file) if i1 <= row < i2 and tag != "equal")
         return next(blocks, range(0))
 
-    def _literals_after(self, old: Reference, lead: str, rows: Sequence[int]) -> Iterator[Reference]:
-        """Yield the new text that follows `lead` in those rows, read as a model's name."""
-        lines, earlier = self._after.lines(old.file), self._before.code.files[old.file]
+    def _names_after(self, path: str, lead: str, rows: Sequence[int]) -> Iterator[Reference]:
+        """Yield the text that follows `lead` in those rows of the new file, read as a model's name."""
+        lines = self._after.lines(path)
         pattern = r"""[\s"'`]*""".join([*map(re.escape, re.findall(r"""\w+|[^\s"'`\w]""", lead)), ""])
         for row in rows:
-            start = sum(len(line) + 1 for line in lines[:row])
             for found in re.finditer(rf"{pattern or '^[^A-Za-z0-9]*'}(?<![\w.])(?={_LITERAL})", lines[row]):
-                new = self._after.code.name_at(old.file, start + found.end(), self._registry)
-                is_fresh = new and (old.file, new.offset) not in self._taken and new.identifier not in earlier.words
-                if new and is_fresh:
+                if new := self._after.code.name_at(
+                    path, self._after.offset_of(path, row) + found.end(), self._registry
+                ):
                     yield new
+
+    def _literals_after(self, old: Reference, lead: str, rows: Sequence[int]) -> Iterator[Reference]:
+        """Yield those of `_names_after` that are not yet paired, and that the old file did not have."""
+        earlier = self._before.code.files[old.file]
+        for new in self._names_after(old.file, lead, rows):
+            if (old.file, new.offset) not in self._taken and new.identifier not in earlier.words:
+                yield new
 
     def pair_by_line(self) -> None:
         """Pair each old reference with what stands in its place: a reference, or new text after the same words."""
@@ -161,6 +161,29 @@ class _Pairing:
                 self._taken.add((old.file, options[0].offset))
                 self._pair(old, options[0])
 
+    def pair_private_names(self, named: Container[tuple[str, int]]) -> None:
+        """Pair each name that no rule knows, such as a deployment's, with the name that replaces it on its line.
+
+        `named` is the places of the base's references.
+        """
+        for path, file in self._before.code.production_files().items():
+            for tag, first, last, *_ in self._opcodes(path) if path in self._after.code.files else ():
+                extent = (self._before.offset_of(path, row) for row in (first, last))
+                for offset in private_names_in(file, *extent) if tag == "replace" else ():
+                    old = None if (path, offset) in named else self._before.code.name_at(path, offset, self._registry)
+                    if old and (new := self._in_place_of(old)):
+                        self._before.left.append(old)
+                        self._taken.add((path, new.offset))
+                        self._pair(old, new)
+
+    def _in_place_of(self, old: Reference) -> Reference | None:
+        """The one other name that now follows the words that `old` followed."""
+        found = list(self._names_after(old.file, self._before.lead(old), self._rows_in_place_of(old)))
+        if len(found) != 1 or found[0].identifier == old.identifier:
+            return None
+        new = next((one for one in self._after.left if (one.file, one.offset) == (old.file, found[0].offset)), None)
+        return new or (None if (old.file, found[0].offset) in self._taken else found[0])
+
     def hidden_line(self, old: Reference, is_named_elsewhere: bool) -> int | None:
         """The line that still sets what an unpaired reference was the value of, as in `model=f"gpt-{tier}"`.
 
@@ -175,7 +198,7 @@ class _Pairing:
         lines, file = self._after.lines(old.file), self._after.code.files[old.file]
         for row in self._rows_in_place_of(old):
             if found := re.search(rf"""\b{setting}["']?\s*(?::[\w.|\[\] ]+=|[:=]){value}""", lines[row]):
-                start = sum(len(line) + 1 for line in lines[:row]) + found.start()
+                start = self._after.offset_of(old.file, row) + found.start()
                 span = file.lexer.span_at(start)
                 return None if span and span.is_comment else file.place(start)[0]
         return None
@@ -228,6 +251,7 @@ def edits_between(
     pairing.pair_by(lambda side, one: (one.file, one.target, one.is_indirect))
     pairing.pair_by_line()
     pairing.pair_by(lambda side, one: one.target)
+    pairing.pair_private_names({(one.file, one.offset) for one in before[1]})
     new.left += pairing.in_new_calls(head)
     called = {one.target for one in head.references(registry) if one.is_called}
     hidden = [(one, line) for one in old.left if (line := pairing.hidden_line(one, one.target in called))]

@@ -41,6 +41,7 @@ _SYNTAXES = (
     ("py pyi pyw pyx bzl star ex exs jl gd", _PYTHON),
     ("rb rake pl pm r cr nim coffee", Syntax((_HASH, r"=(?<![^\n]=)begin.*?\n=end"))),
     ("js jsx mjs cjs ts tsx mts cts", Syntax((_SLASHES, _PATTERN), (_DOUBLE, _SINGLE, _BACKTICKS))),
+    ("php", _OTHER),
     ("go", Syntax((_SLASHES,), (_DOUBLE, _SINGLE, r"`[^`]*+`"))),
     ("java kt kts scala groovy gradle swift dart", Syntax((_SLASHES,), (_TRIPLE, _DOUBLE, _SINGLE))),
     ("cs", Syntax((_SLASHES,), (_VERBATIM, _TRIPLE, _DOUBLE, _SINGLE))),
@@ -66,7 +67,9 @@ def syntax_of(name: str, text: str = "") -> Syntax:
 
     The last known part of its name decides, as in `.env.example` and `Dockerfile.dev`; else a first line `#!`.
     """
-    for word in reversed(name.lower().split(".")):
+    stem, *suffixes = name.lower().split(".")
+    is_telling = not suffixes or stem.endswith(("file", "env"))  # `config.ru` is no XML, and `c.vb` is no C.
+    for word in (*reversed(suffixes), *[stem] * is_telling):
         if word in _BY_WORD:
             return _BY_WORD[word]
     if text.startswith("#!"):

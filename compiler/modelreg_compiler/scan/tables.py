@@ -1,0 +1,55 @@
+"""An application's own tables of models, such as `MODELS = {"fast": …, "smart": …}` or an enum, and their look-ups.
+
+So a change from `MODELS["fast"]` to `MODELS["smart"]` is a change of model.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+from .reference import Reference
+from .source import CodeFile
+
+_REACH = 200
+_KEY = re.compile(r"""([A-Za-z_][\w-]*)["']?\s*(?::\s*\w+\s*=|=>|[:=])\s*(?:[\w.]+\(\s*)?["'`]?\Z""")
+_TABLE = re.compile(r"""\b(?:class|enum)\s+(\w+)|(\w+)["']?\s*(?::[^=\n{]+=|[:=])\s*(?:[\w.]*\(?\{|\w+\(\s*$|$)""")
+
+Entry = tuple[str, str]
+"""A table's name, and a key in it."""
+
+
+def entry_at(file: CodeFile, reference: Reference) -> Entry | None:
+    """The table and the key whose value a reference is."""
+    start, _ = file.line_around(reference.offset, _REACH)
+    key = _KEY.search(file.text, start, reference.offset) if reference.is_called else None
+    if key is None or reference.is_indirect:
+        return None
+    for line in (file.text[start : key.start()], next(file.enclosing_lines(start), "")):
+        if tables := _TABLE.findall(line):
+            return "".join(tables[-1]), key[1]
+    return None
+
+
+def entries_of(files: Mapping[str, CodeFile], references: Iterable[Reference]) -> dict[Entry, Reference]:
+    """The entries that each stand for one model, in tables that have several."""
+    found: dict[Entry, list[Reference]] = defaultdict(list)
+    for reference in references:
+        if entry := entry_at(files[reference.file], reference):
+            found[entry].append(reference)
+    entries = {entry: alike[0] for entry, alike in found.items() if len({one.target for one in alike}) == 1}
+    models = defaultdict(set)
+    for (table, _), reference in entries.items():
+        models[table].add(reference.target)
+    return {entry: reference for entry, reference in entries.items() if len(models[entry[0]]) > 1}
+
+
+def lookups_of(entries: Mapping[Entry, Reference], file: CodeFile) -> Iterator[Reference]:
+    """Yield a reference for each look-up of an entry: `MODELS["fast"]`, `MODELS.get("fast")` or `models.fast`."""
+    for (table, key), reference in entries.items():
+        lookup = rf"""\b{table}(?:["']\])?(?:\??\.|\[["':]|\.get\(["']){re.escape(key)}(?![\w(-])"""
+        for found in re.finditer(lookup, file.text) if table in file.text else ():
+            span = file.lexer.span_at(found.start())
+            if span is None or (not span.is_comment and span.end - span.start == len(table)):
+                line, column = file.place(found.start())
+                here = reference._replace(file=file.path, line=line, column=column, offset=found.start())
+                yield here._replace(constant=f"{table}.{key}", kind="use", is_indirect=True)
