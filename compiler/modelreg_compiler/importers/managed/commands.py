@@ -26,9 +26,10 @@ from ...display import midnight, price_summary
 from ...errors import ToolError
 from ...facts import provider_facts
 from ...findings import quoted
+from ...pipeline import unsound_errors
 from ...read.files import is_generated
 from ...retirement import successor_of
-from ...scan import host_of
+from ...scan import code_under_policy, host_of
 from ..write import ImportReport, ImportRequest, Plan, Retirement, plan_import, refuse_unmade_corrections
 from .copies import add_copy, copies_in, original_of, refresh
 from .opinions import Disagreement, disagreements
@@ -114,11 +115,28 @@ def _data_zones(catalog: WholeCatalog, found: Iterable[Identity], plan: Plan) ->
     return {key: zone for key, (zone, *others) in zones.items() if zone and zone != "global" and not others}
 
 
+def _states_its_host(project: Project, catalog: WholeCatalog, identifier: str) -> bool:
+    """Whether `openai/gpt-5` means OpenAI's model, and not a router's of that name.
+
+    It does if the code calls OpenAI too, and so in the command that the gate prints for a bare `gpt-5`.
+    """
+    prefix, slash, _ = identifier.partition("/")
+    if not slash or unsound_errors(project.compilation):
+        return False
+    if any(prefix in providers for providers in project.catalog.policy["code"]["providers"].values()):
+        return identifier in catalog.models
+    code = code_under_policy(project.catalog.policy, project.sources)
+    references = code.references(project.compilation.registry) if code else ()
+    return any(one.qualified == identifier != one.identifier for one in references)
+
+
 def as_the_code_means(project: Project, catalog: WholeCatalog, identifier: str) -> str:
     """Put the host before a name that `policy.code.providers` gives to one, as `gpt-5` may be Azure's."""
     providers = project.catalog.policy.get("code", {}).get("providers", {}).get("*")
     host = host_of(identifier, providers, catalog.registry) if providers and not is_pattern(identifier) else None
-    return f"{host}/{identifier}" if host and provider_facts(host).resells else identifier
+    if host and provider_facts(host).resells and not _states_its_host(project, catalog, identifier):
+        return f"{host}/{identifier}"
+    return identifier
 
 
 def add_models(project: Project, catalog: WholeCatalog, wanted: Sequence[str]) -> AddReport:
