@@ -441,3 +441,36 @@ def test_names_that_move_into_a_table_are_no_change(edited):
 def test_a_files_stem_does_not_choose_its_language(edited, name):
     text = "// 'gpt-4-turbo'\ncreate(['model' => '{}']);"
     assert edited({name: text.format("gpt-4o-mini")}, {name: text.format("gpt-6-sol")}).changes() == MOVED
+
+
+@pytest.mark.parametrize("providers", [("openai", "openrouter"), ("openrouter",)])
+@pytest.mark.parametrize(("name", "key"), [("gpt-4o", "openai/gpt-4o"), ("openai/gpt-4o", "openrouter/openai/gpt-4o")])
+def test_the_printed_command_mends_the_name_beside_a_router(application, providers, name, key):
+    application.adopt({"a.py": ""}, *(f"--provider={one}" for one in providers))
+    application.write({"a.py": call(name)})
+    command = application.diff().out.partition("`modelreg ")[2].partition("`")[0]
+    assert application.run(*command.split()).code == 0
+    assert (application.changes()[-1], application.diff().code) == (("code-changed", None, key), 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "old", "new", "is_left"),
+    [
+        ("a.py", 'boto3.client("bedrock-runtime", region_name="{}")', "eu-central-1", "us-east-1", True),
+        ("a.py", 'boto3.client("bedrock-runtime", region_name="{}")', "eu-central-1", "eu-west-2", True),
+        ("a.py", 'boto3.client("bedrock-runtime", region_name="{}")', "eu-central-1", "eu-west-1", False),
+        ("a.py", 'boto3.client("s3", region_name="{}")', "eu-central-1", "us-east-1", False),
+        ("a.ts", "new AnthropicVertex({{\n  region: '{}',\n}});", "europe-west4", "global", True),
+        (".env.example", "VERTEX_LOCATION={}\n", "global", "us-east5", False),
+    ],
+)
+def test_a_client_that_leaves_its_geography_fails_until_it_is_waived(edited, name, text, old, new, is_left):
+    application = edited({name: text.format(old)}, {name: text.format(new)})
+    assert application.changes() == [("region-left", old, new)] * is_left
+    application.write({"registry.d/waivers.yaml": application.diff().out.partition("\n---\n")[2]})
+    assert (application.diff().code, "unused-acceptance" in application.run("check").out) == (0, False)
+
+
+def test_private_names_that_change_places_are_no_swap(edited):
+    first, second = (f'chat(model="{name}", n={{}})\n' for name in ("prod-small", "prod-big"))
+    assert edited({"a.py": (first + second).format(1, 2)}, {"a.py": (second + first).format(3, 4)}).changes() == []

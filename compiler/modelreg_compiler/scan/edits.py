@@ -130,9 +130,8 @@ class _Pairing:
         pattern = r"""[\s"'`]*""".join([*map(re.escape, re.findall(r"""\w+|[^\s"'`\w]""", lead)), ""])
         for row in rows:
             for found in re.finditer(rf"{pattern or '^[^A-Za-z0-9]*'}(?<![\w.])(?={_LITERAL})", lines[row]):
-                if new := self._after.code.name_at(
-                    path, self._after.offset_of(path, row) + found.end(), self._registry
-                ):
+                offset = self._after.offset_of(path, row) + found.end()
+                if new := self._after.code.name_at(path, offset, self._registry):
                     yield new
 
     def _literals_after(self, old: Reference, lead: str, rows: Sequence[int]) -> Iterator[Reference]:
@@ -177,9 +176,10 @@ class _Pairing:
                         self._pair(old, new)
 
     def _in_place_of(self, old: Reference) -> Reference | None:
-        """The one other name that now follows the words that `old` followed."""
+        """The one other name that now follows the words that `old` followed. None if `old` has only moved."""
         found = list(self._names_after(old.file, self._before.lead(old), self._rows_in_place_of(old)))
-        if len(found) != 1 or found[0].identifier == old.identifier:
+        was, now = (list(side.code.files[old.file].occurrences(old.identifier)) for side in (self._before, self._after))
+        if len(found) != 1 or found[0].identifier == old.identifier or 0 < len(was) <= len(now):
             return None
         new = next((one for one in self._after.left if (one.file, one.offset) == (old.file, found[0].offset)), None)
         return new or (None if (old.file, found[0].offset) in self._taken else found[0])
