@@ -302,6 +302,17 @@ def test_siblings_that_may_be_one_call_and_counts_that_are_not_read_are_named(sp
     assert "1 span counted here may repeat" in messages(report) and "names that we do not read" in messages(report)
 
 
+def test_an_agents_sum_of_its_calls_is_no_unread_count(spend):
+    agent = span("root") | {"attributes": {"gen_ai.aggregated_usage.input_tokens": 100}}
+    report = spend(write("spans.jsonl", [otlp([span("a", "root", input_tokens=100, output_tokens=50), agent])]))
+    assert (counts(report)[0], "do not read" in messages(report)) == (1, False)
+
+
+def test_spans_with_no_counts_are_named_as_the_cause(built, cli):
+    result = cli("usage", write("spans.jsonl", [otlp([span("a") | {"attributes": {"http.method": "GET"}}])]))
+    assert (result.code, "no span has gen_ai.usage" in result.err) == (2, True)
+
+
 def test_vercels_spans_count_each_step_and_each_embedding_once(spend):
     def vercel(name, parent, step, **usage):
         attributes = {f"ai.usage.{key}": value for key, value in usage.items()}

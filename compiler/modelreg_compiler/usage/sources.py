@@ -17,6 +17,9 @@ from .read import Columns, File, NotUsageError, Reading, left_by_duckdb, showing
 
 _SUFFIXES = (".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".parquet", ".gz")
 _BEDROCK_BODIES = ("data/*_input.json.gz", "data/*_output.json.gz")
+_NO_COUNTS = (
+    "; no span has gen_ai.usage.* or llm.token_count.* attributes, so export the spans of a model's instrumentation"
+)
 
 
 @runtime_checkable
@@ -100,7 +103,7 @@ class Locations:
         reading.repeats.add_held_to(recorded)
         self._read_profiles(files, recorded)
         if not any(file.has_calls for file in files) and not self._urls:
-            raise ToolError(f"there are no calls in {', '.join(self._paths)}")
+            raise ToolError(f"there are no calls in {', '.join(self._paths)}{_NO_COUNTS * reading.has_spans}")
         recorded.remarks += _doubts(files, reading)
         self._check_mapped(reading)
 

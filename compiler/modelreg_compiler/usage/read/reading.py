@@ -47,6 +47,7 @@ class Reading:
         self.left_out = left_out
         self.repeats = Repeats(left_out)
         self.overlaps = Overlaps()
+        self.has_spans = False
         self.columns_met: dict[Format, set[str]] = defaultdict(set)
         self.plan_of = lru_cache(maxsize=None)(lambda declared: Plan(declared, columns))
         self.recognised = lru_cache(maxsize=1024)(self._recognise)
@@ -117,6 +118,7 @@ class Reading:
         usual = self.format_of([row for _, row in head])
         self._refuse_other_kinds(file, [row for _, row in head])
         day_first = self._day_first(file, self.plan_of(usual), [row for _, row in head])
+        self.has_spans |= usual is SPANS
         alike = AlikeSpans(self.plan_of(SPANS), self.repeats.traces) if usual is SPANS else None
         tokens = 0
         for number, (line, row) in enumerate(chain(head, rows)):

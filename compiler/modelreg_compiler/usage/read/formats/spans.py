@@ -12,7 +12,8 @@ from .declaration import WHOLE_ROW, Format, Labels, Row, column_name
 
 _COUNT_ATTRIBUTE = re.compile(r"gen_ai\.usage\.|llm\.token_count\.|llm\.usage\.|ai\.usage\.")
 _OTHER_COUNT = re.compile(r"(?i)(?:(?:input|output|prompt|completion|total)[._]?tokens|token[._]?usage)$")
-_A_LIMIT = re.compile(r"(?i)max|limit|budget|request|invocation")
+# A limit, or pydantic-ai's sum of the spans inside.
+_NOT_ITS_OWN = re.compile(r"(?i)max|limit|budget|request|invocation|aggregated")
 _UNREAD = "spans whose token counts have names that we do not read"
 _VERCEL_CALL = re.compile(r"\.do(?:Generate|Stream|Embed)$")
 _MODEL_OPERATIONS = ("chat", "text_completion", "generate_content", "embeddings", "call_llm")
@@ -79,7 +80,7 @@ def _flat(span: Row) -> Row:
     flat = _with_cache_inside(dict(_leaves("", columns)) | dict(_leaves("", attributes)))
     if any(map(_COUNT_ATTRIBUTE.match, flat)):
         return flat | {"has_counts": "yes"}
-    has_others = any(_OTHER_COUNT.search(name) and not _A_LIMIT.search(name) for name in flat)
+    has_others = any(_OTHER_COUNT.search(name) and not _NOT_ITS_OWN.search(name) for name in flat)
     return flat | {"has_counts": "others" if has_others else None}
 
 
