@@ -63,9 +63,9 @@ jobs:
           updated=$(git rev-parse HEAD)
 
           # One pull request for each model in use that is about to retire. If a person must make the whole move, as
-          # for embeddings, its commit is empty and its description says what to do.
+          # for embeddings, its commit is empty and its description says what to do. The entries of a long menu get none.
           modelreg migrate --dry-run --format json > "$RUNNER_TEMP/plan.json" || [ $? -eq 1 ]
-          for model in $(jq -r '.migrations[].old.model' "$RUNNER_TEMP/plan.json"); do
+          for model in $(jq -r '.migrations[] | select(.only_offered | not).old.model' "$RUNNER_TEMP/plan.json"); do
             branch="modelreg/migrate$SUFFIX/$(printf %s "$model" | tr -c 'A-Za-z0-9_' -)"
             closed=$(gh pr list --head "$branch" --state closed --json number --jq '.[].number')
             git reset --quiet --hard "$updated"

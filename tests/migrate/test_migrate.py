@@ -281,7 +281,14 @@ def test_a_name_far_down_in_a_file_with_no_blank_lines(application):
     assert application.run("migrate").code == 0
 
 
-@pytest.mark.parametrize("entry", ['{{\n  label: "A model",\n  model: "{0}",\n}},\n', 'GPT_{1} = "{0}"\n'])
+@pytest.mark.parametrize(
+    "entry",
+    [
+        '{{\n  label: "A model",\n  model: "{0}",\n}},\n',
+        'GPT_{1} = "{0}"\n',
+        '<SelectItem\n  value="{0}"\n>Model {1}</SelectItem>\n',
+    ],
+)
 def test_an_entry_of_a_short_menu_is_left(application, entry):
     names = ("gpt-4o-mini", "gpt-4.1-nano", "gpt-6-sol")
     application.adopt({"a.ts": "".join(entry.format(name, n) for n, name in enumerate(names))})
@@ -296,3 +303,13 @@ def test_a_move_to_another_line_of_media_models_is_left(application):
     application.adopt({"a.py": 'client.images.generate(model="dall-e-3", style="vivid").data[0].url'})
     result = application.run("migrate")
     assert (result.code, "options and replies differ" in result.out, is_clean()) == (1, True, True)
+
+
+def test_the_retiring_entries_of_a_long_menu_are_one_line(application):
+    names = ["gpt-4o", "gpt-4-turbo", "gpt-4o-mini", *(f"gpt-7-v{number}" for number in range(12))]
+    application.adopt({"menu.py": f"MODELS = {names}", "a.py": 'ask(model="gpt-4o-mini")'})
+    result = application.run("migrate")
+    assert (
+        "menu.py lists models that retire; remove or replace openai/gpt-4-turbo (line 1), openai/gpt-4o (" in result.out
+    )
+    assert (result.code, result.out.count("Why:")) == (1, 1)

@@ -83,3 +83,11 @@ def test_a_move_that_only_a_person_can_make_gets_a_pull_request_too(weekly, appl
     git("push", "-q", "../remote.git", "HEAD")
     [branch] = weekly()
     assert "stored vectors" in Path("../open", branch.replace("/", "+")).read_text()
+
+
+def test_the_entries_of_a_long_menu_get_no_pull_requests(weekly, application):
+    names = ["claude-haiku-4-5", *(f"gpt-7-v{number}" for number in range(12))]
+    application.write({"a.py": f"MODELS = {names}\n" + "\n" * 40 + 'ask(model="gpt-4o-mini")\n'})
+    git("commit", "-qam", "Offer a choice")
+    git("push", "-q", "../remote.git", "HEAD")
+    assert weekly() == [BRANCH]

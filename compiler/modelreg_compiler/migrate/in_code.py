@@ -26,7 +26,7 @@ from .arguments import argument_edits, no_room, paragraph_around, refuses_more, 
 from .outcome import Outcome, Step
 from .patching import Edit, is_rewritable, text_from
 
-_LABEL = re.compile(r"""(?i)\b(?:label|display_?name)["']?\s*[:=]""")
+_LABEL = re.compile(r"""(?i)\b(?:label|display_?name)["']?\s*[:=]|<\w*(?:option|item)\b""")
 _SHORTEST_MENU = 3
 _MEDIA = ("image_generation", "video_generation", "text_to_speech", "transcription")
 

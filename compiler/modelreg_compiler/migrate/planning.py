@@ -38,6 +38,8 @@ class Migration:
     outcome: Outcome = field(default_factory=Outcome)
     in_tests: int = 0
     """How often tests name the old model. They are not rewritten, as they may hold recorded replies."""
+    is_only_offered: bool = False
+    """Whether only long lists of models name the old one. A list may have dozens, so the report folds these."""
 
 
 @dataclass
@@ -168,6 +170,8 @@ class _Planner:
         number = sum(group.number for group in calls.groups)
         migration = Migration(candidate(self.registry, old, calls, needs), chosen, others, number, bool(new_name))
         migration.in_tests, outcome = len(named) - len(references), migration.outcome
+        is_chosen = any(one.is_called and one.kind == "use" for one in references)
+        migration.is_only_offered = not (is_chosen or uses or old.default_for or number)
         reason = _for_a_person(self.registry, old)
         if reason or chosen is None:
             reason = reason or "no successor or later version will last and suits its uses; name a model as NEW"

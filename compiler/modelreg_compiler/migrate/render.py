@@ -1,5 +1,6 @@
 """A migration in words, for a terminal and for a pull request."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import Any
@@ -63,9 +64,28 @@ def _lists(migration: Migration, is_written: bool) -> Iterator[tuple[str, Sequen
             yield title, sorted(set(steps))
 
 
+def _is_folded(migration: Migration, plan: Plan) -> bool:
+    """Whether it is told in one line with the other entries of its list."""
+    return migration.is_only_offered and len(plan.migrations) > 1
+
+
+def _in_full(plan: Plan) -> list[Migration]:
+    return [one for one in plan.migrations if not _is_folded(one, plan)]
+
+
+def _only_offered(plan: Plan, quote: Quote) -> Iterator[str]:
+    by_file: dict[str, dict[str, None]] = defaultdict(dict)
+    for migration in (one for one in plan.migrations if _is_folded(one, plan)):
+        for step in migration.outcome.left:
+            by_file[step.file][f"{quote(migration.old.model.key)} (line {step.line})"] = None
+    for file, entries in by_file.items():
+        yield f"Left for you: {quote(file)} lists models that retire; remove or replace {', '.join(entries)}."
+
+
 def _closing(plan: Plan, quote: Quote) -> Iterator[str]:
     if not plan.migrations:
         yield _NOTHING
+    yield from _only_offered(plan, quote)
     if not plan.has_code:
         yield _NO_CODE
     if plan.unlisted:
@@ -76,7 +96,7 @@ def _closing(plan: Plan, quote: Quote) -> Iterator[str]:
 
 
 def as_text(plan: Plan, today: date, is_written: bool) -> Iterator[str]:
-    for migration in plan.migrations:
+    for migration in _in_full(plan):
         yield _title(migration, today, str)
         yield from (f"  {fact}" for fact in _facts(migration, str))
         for title, steps in _lists(migration, is_written):
@@ -88,7 +108,7 @@ def as_text(plan: Plan, today: date, is_written: bool) -> Iterator[str]:
 
 
 def as_markdown(plan: Plan, today: date, is_written: bool) -> Iterator[str]:
-    for migration in plan.migrations:
+    for migration in _in_full(plan):
         yield from (f"## {_title(migration, today, code)}", "", *(f"- {fact}" for fact in _facts(migration, code)))
         for title, steps in _lists(migration, is_written):
             yield from ("", f"### {title} ({len(steps):,})", "")
@@ -109,6 +129,7 @@ def as_json(plan: Plan, is_written: bool) -> dict[str, Any]:
             "new": migration.new and described(migration.new),
             "others": list(map(described, migration.others)),
             "calls": migration.calls,
+            "only_offered": migration.is_only_offered,
             "changed": [step._asdict() for step in sorted(set(migration.outcome.done))],
             "left": [step._asdict() for step in sorted(set(migration.outcome.left))],
         }
