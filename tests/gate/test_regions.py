@@ -137,6 +137,20 @@ def test_code_keeps_its_data_zone_and_is_priced_there(application):
     assert "forbidden-region" in application.run("check").out
 
 
+@pytest.mark.parametrize("recorded", ["azure/eu/gpt-4o,,c", "azure/gpt-4o,eu,c", "azure/gpt-4o,eu,"])
+def test_a_configurations_calls_are_priced_in_its_new_region(application, recorded):
+    application.use_catalog(
+        CATALOG | {"azure/eu/gpt-4o": priced("azure", 3.3), "azure/us/gpt-4o": priced("azure", 3.6)}
+    )
+    application.adopt({"registry.d/c.yaml": "{}"}, also=["azure/eu/gpt-4o"])
+    application.write({"registry.d/c.yaml": "configurations: {c: {model: azure/gpt-4o}}"})
+    commit_all()
+    imports = Path("registry.d/imports.yaml")
+    imports.write_text(imports.read_text().replace("region: eu", "region: us"))
+    Path("../calls.csv").write_text(f"model,region,configuration,input_tokens\n{recorded},100000\n")
+    assert "$0.33 → $0.36" in application.diff("--usage", "../calls.csv").out
+
+
 @pytest.mark.slow
 def test_the_runtime_of_format_2_refuses_the_artifact(write, tmp_path):
     write("policy: {allowed_regions: [eu]}")

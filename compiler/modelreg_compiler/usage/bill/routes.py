@@ -26,7 +26,7 @@ class Target(NamedTuple):
     identifier: str | None
     provider: str | None = None
     region: str | None = None
-    """The geography that the code pins, in place of the recorded one."""
+    """The geography that the code or the YAML pins, in place of the recorded one."""
 
 
 Swaps = Mapping[str, tuple[Target | None, ...]]
@@ -182,7 +182,7 @@ class ReplayRoutes:
         configuration = names.configuration if any(s.configuration(names.configuration or "") for s in sides) else None
         role = names.role if any(side.role(names.role or "") for side in sides) else None
         asked = tuple(keys_asked_for(self._before, model) if model else filter(None, [names.model]))
-        move, note = _Move(), None
+        move, note, users = _Move(), None, []
         if configuration or role:
             move = self._move(asked, Request(tenant, role, configuration))
         elif model and has_a_swap(self._swaps, asked):
@@ -198,7 +198,14 @@ class ReplayRoutes:
         if names.tenant == OTHERS and self._has_new_terms:
             note = _UNKNOWN_TENANTS
         before, after = (Target(key) if key else Target(names.model, names.provider) for key in move)
+        if model and (configuration or role or users):
+            after = self._in_new_region(move.before or model.key, move.after or model.key) or after
         return ReplayRoute(names, before, after, note)
+
+    def _in_new_region(self, old: str, new: str) -> Target | None:
+        """The new model, if the YAML sends it to another geography. The calls' recorded region then no longer holds."""
+        was, now = self._before.identify(old), self._after.identify(new)
+        return Target(new, region=now.region) if was and now and now.region not in (None, was.region) else None
 
     def _swapped(self, names: Names, asked: tuple[str, ...], tenant: str | None) -> ReplayRoute:
         """The route of calls to a model that the code swaps. Some may be those of a configuration or role."""
