@@ -109,6 +109,11 @@ def _words(model: Model) -> set[str]:
     return set(re.findall(r"[a-z]{3,}", model.name.lower()))
 
 
+def words_lost(old: Model, new: Model) -> int:
+    """How many words of the old name the new one lacks. A Haiku in place of a Sonnet loses one."""
+    return len(_words(old) - _words(new))
+
+
 def candidates_for(registry: Registry, old: Model, suits: Callable[[Model], bool] = bool) -> list[Model]:
     """The models that could take the place of `old` at its provider, the likeliest first.
 
@@ -132,7 +137,7 @@ def candidates_for(registry: Registry, old: Model, suits: Callable[[Model], bool
         return any(_words(one) == _words(model) and is_later(model, one) is False for one in retired)
 
     def distance(model: Model) -> tuple[object, ...]:
-        lost = len(old.capabilities - model.capabilities), len(_words(old) - _words(model))
+        lost = len(old.capabilities - model.capabilities), words_lost(old, model)
         in_price = abs(log(price(model) / usual)) if usual else inf
         return not is_later(model, old), is_outlived(model), lost, in_price, model.key
 

@@ -313,3 +313,11 @@ def test_the_retiring_entries_of_a_long_menu_are_one_line(application):
         "menu.py lists models that retire; remove or replace openai/gpt-4-turbo (line 1), openai/gpt-4o (" in result.out
     )
     assert (result.code, result.out.count("Why:")) == (1, 1)
+
+
+def test_a_model_of_the_same_size_is_chosen_over_one_that_the_registry_has(application):
+    old = priced("anthropic", 3, deprecation_date="2027-01-10")
+    new = {name: priced("anthropic", 3) for name in ("claude-haiku-5-5", "claude-sonnet-5-5")}
+    application.use_catalog({"claude-sonnet-4": old, **new})
+    application.adopt({"a.py": 'ask(model="claude-sonnet-4")'}, also=["claude-haiku-5-5"])
+    assert (application.run("migrate").code, Path("a.py").read_text()) == (0, 'ask(model="claude-sonnet-5-5")')

@@ -9,7 +9,7 @@ from modelreg import Model, Registry
 from ..catalogs import WholeCatalog
 from ..diff import cached_as_it_would_be
 from ..display import called_price
-from ..retirement import candidates_for, successor_of
+from ..retirement import candidates_for, successor_of, words_lost
 from ..usage import Calls, Measure, Recorded, Target, Tariffs, keys_asked_for
 
 _MOST_CANDIDATES = 4
@@ -106,7 +106,10 @@ def candidates_in(
     calls: OldCalls | None = None,
     needs: Needs | None = None,
 ) -> list[Candidate]:
-    """The model to move to, and up to three others. A successor comes first, and then the registry's own models."""
+    """The model to move to, and up to three others.
+
+    A successor comes first, then those of the old one's size. Among equals, the registry's own models lead.
+    """
     calls, needs = calls or OldCalls(None, registry, old), needs or Needs()
 
     def suits(model: Model) -> bool:
@@ -127,4 +130,4 @@ def candidates_in(
     found += [
         one for one in (_from_catalog(catalog, old, calls, needs) if catalog else ()) if one.model.name not in names
     ]
-    return sorted(found, key=lambda one: not one.is_successor)[:_MOST_CANDIDATES]
+    return sorted(found, key=lambda one: (not one.is_successor, words_lost(old, one.model)))[:_MOST_CANDIDATES]

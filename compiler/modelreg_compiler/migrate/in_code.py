@@ -175,7 +175,8 @@ class CodeMigration:
             line, _ = file.place((refusal.argument.key if refusal.argument else call.model_argument).start)
             if call.api:
                 what = f"renamed to {refusal.new_name}" if refusal.new_name else "removed"
-                outcome.done.append(Step(file.path, line, f"{refusal.name} is {what}, as the model refuses it"))
+                name = refusal.argument.name if refusal.argument else refusal.name
+                outcome.done.append(Step(file.path, line, f"{name} is {what}, as the model refuses it"))
             else:
                 advice = f"{self._new.key} {refusal.reason}; see whether this function sends it on"
                 outcome.left.append(Step(file.path, line, advice))
