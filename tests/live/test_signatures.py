@@ -86,6 +86,19 @@ def test_a_forgery_is_refused_also_after_a_restart(publish, start, cause):
         assert router.reload()
 
 
+def test_two_artifacts_with_one_serial_cannot_be_swapped_back(publish, start, cli):
+    publish(5)
+    first = Path(FILE).read_bytes()
+    with start() as router:
+        publish(6, None)
+        assert (cli("sign", "--key", "first.key", "--serial", 5).code, router.reload()) == (0, True)
+        second = router.digest
+        Path(FILE).write_bytes(first)
+        assert (router.reload(), "is older" in router.last_error) == (False, True)
+    with start() as router:
+        assert router.digest == second
+
+
 def test_several_keys_allow_rotation_and_a_stated_environment_holds_from_the_start(publish, start, keys):
     publish(1)
     with pytest.raises(ArtifactError, match="not production"):

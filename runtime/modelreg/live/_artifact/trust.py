@@ -4,11 +4,20 @@ import json
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from ..._artifact import Store
 from ..._errors import ArtifactError
 from .saving import save
 from .signatures import Claim, proven_claim, public_keys
+
+
+class _Taken(NamedTuple):
+    """The newest artifact that a router has taken."""
+
+    claim: Claim
+    replaced: tuple[str, ...] = ()
+    """The contents that it replaced at the same serial, as when one commit is built and signed twice."""
 
 
 class Trust:
@@ -17,26 +26,33 @@ class Trust:
         self._keys = public_keys([keys] if isinstance(keys, str) else keys)
         self._environment = environment
         self._file = file
-        self._newest: Claim | None = None
+        self._taken: _Taken | None = None
 
-    def _newest_known(self) -> Claim | None:
-        """The newest claim that this process or another on the machine has taken."""
-        claims = [self._newest] if self._newest else []
+    def _newest_known(self) -> _Taken | None:
+        """The newest artifact that this process or another on the machine has taken."""
+        known = [self._taken] if self._taken else []
         with suppress(OSError, ValueError, TypeError):
-            content, environment, serial = json.loads(self._file.read_bytes())
-            claims.append(Claim(content, environment, int(serial)))
-        return max(claims, key=lambda claim: claim.serial, default=None)
+            content, environment, serial, *replaced = json.loads(self._file.read_bytes())
+            known.append(_Taken(Claim(content, environment, int(serial)), tuple(replaced)))
+        return max(known, key=lambda taken: (taken.claim.serial, len(taken.replaced)), default=None)
 
     def admit(self, store: Store, signature: str | None) -> None:
         """Raise `ArtifactError` unless the artifact may be used, and remember it if it may."""
-        claim, newest = proven_claim(store, signature, self._keys), self._newest_known()
-        wanted = self._environment or (newest or claim).environment
+        claim, known = proven_claim(store, signature, self._keys), self._newest_known()
+        newest, replaced = known or _Taken(claim)
+        wanted = self._environment or newest.environment
         if claim.environment != wanted:
             raise ArtifactError(f"{store.name} is signed for environment {claim.environment}, not {wanted}")
-        if newest and claim.serial < newest.serial:
-            if claim.content == newest.content:
-                return
-            raise ArtifactError(f"{store.name} has serial {claim.serial}, and {newest.serial} was already taken")
-        self._newest = claim
-        if claim != newest:
-            save(self._file, json.dumps(claim).encode())
+        if claim.serial > newest.serial:
+            replaced = ()
+        elif claim.content == newest.content:
+            claim = newest
+        elif claim.serial < newest.serial or claim.content in replaced:
+            raise ArtifactError(
+                f"{store.name} has serial {claim.serial}, and is older than the last one taken, at {newest.serial}"
+            )
+        else:
+            replaced = (*replaced, newest.content)
+        self._taken = _Taken(claim, replaced)
+        if self._taken != known:
+            save(self._file, json.dumps([*claim, *replaced]).encode())
