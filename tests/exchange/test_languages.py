@@ -119,3 +119,10 @@ def test_the_module_agrees_too_and_the_example_falls_back_under_node(built, cli)
     answers, text = done.stdout.splitlines()[0], done.stdout.splitlines()[-1]
     assert json.loads(answers) == [answer(built, use, day) for use, day in questions(built)]
     assert (text, [request.json["model"] for request in seen]) == ("Hello", ["claude-small", "gpt-mini"])
+
+
+def test_an_export_from_an_artifact_that_is_older_than_the_yaml_warns(built, cli):
+    assert cli("export", "env", "--output", "models.env").err == ""
+    Path("registry.d/more.yaml").write_text("configurations: {more: {model: openai/gpt-main}}")
+    result = cli("export", "env", "--output", "models.env")
+    assert (result.code, "older than the YAML" in result.err) == (0, True)

@@ -125,6 +125,12 @@ def test_the_bill_has_the_calls_that_were_recorded_under_a_snapshot(application)
     assert "$1.00 → $10.00" in application.run("migrate", "--usage", "usage-profile.json").out
 
 
+def test_usage_with_no_call_to_the_old_model_is_said_to_give_no_bill(application):
+    application.adopt({"a.py": 'ask(model="gpt-4o-mini")'}, also=["gpt-4.1-nano"])
+    application.record(**{"gpt-4.1-nano": 1_000})
+    assert "no recorded call went to the old" in application.run("migrate", "--usage", "usage-profile.json").out
+
+
 def test_check_gives_the_same_successor_with_no_catalog(application):
     application.adopt({"a.py": 'ask(model="gpt-4o-mini")'})
     assert "its successor, openai/gpt-6-sol" in application.run("check").out

@@ -97,9 +97,11 @@ def export_command(kind: str, file: Path | None, check: bool, theirs: Path | Non
     if kind == _PROXY and theirs is None and file and file.is_file():
         theirs = file
     registry = modelreg.load(artifact)
-    if check and not options.is_given("artifact") and _is_outdated(registry, artifact):
-        say(f"{artifact} is older than the YAML, so {file} cannot be checked; build again, or name an --artifact")
-        return 1
+    if file and not options.is_given("artifact") and _is_outdated(registry, artifact):
+        if check:
+            say(f"{artifact} is older than the YAML, so {file} cannot be checked; build again, or name an --artifact")
+            return 1
+        click.echo(printable(f"warning: {artifact} is older than the YAML, and so is {file}; build again"), err=True)
     text = _text_of(kind, registry.as_of(today), theirs)
     if file is None:
         click.echo(text, nl=False)

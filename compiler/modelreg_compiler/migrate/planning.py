@@ -33,6 +33,8 @@ class Migration:
     others: Sequence[Candidate] = ()
     calls: int = 0
     """How many recorded calls went to the old model."""
+    has_usage: bool = False
+    """Whether any recorded calls were given."""
     is_given: bool = False
     """Whether a person named the new model."""
     outcome: Outcome = field(default_factory=Outcome)
@@ -168,7 +170,8 @@ class _Planner:
         chosen = self._given(new_name, old, calls, needs) if new_name else next(sure, None)
         others = [one for one in found if not chosen or one.model.name != chosen.model.name][:3]
         number = sum(group.number for group in calls.groups)
-        migration = Migration(candidate(self.registry, old, calls, needs), chosen, others, number, bool(new_name))
+        migration = Migration(candidate(self.registry, old, calls, needs), chosen, others, number)
+        migration.has_usage, migration.is_given = self._recorded is not None, bool(new_name)
         migration.in_tests, outcome = len(named) - len(references), migration.outcome
         is_chosen = any(one.is_called and one.kind == "use" for one in references)
         migration.is_only_offered = not (is_chosen or uses or old.default_for or number)

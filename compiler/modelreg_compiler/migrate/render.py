@@ -49,6 +49,8 @@ def _facts(migration: Migration, quote: Quote) -> Iterator[str]:
         yield f"Price: {old.price} → {new.price}"
     if new and migration.calls:
         yield f"Bill for {plural(migration.calls, 'call')}, at the same token counts: {_bill(old)} → {_bill(new)}"
+    elif new and migration.has_usage:
+        yield "Bill: unknown, as no recorded call went to the old model"
     for one in migration.others:
         yield f"Or {quote(one.model.key)}: {one.price}" + (f"; the bill is {_bill(one)}" if migration.calls else "")
     if names := migration.outcome.unchecked:

@@ -92,4 +92,4 @@ def changes(pair: Pair, impact: Impact, bills: Mapping[date, Bill], limit: Mappi
         remarks = (*when, *low, Remark(f"the limit is {' and '.join(figures)}"))
         yield Change("bill-increased", BILL, bill.before, bill.after, remarks=remarks, pin=_pin(bill, pair.after))
     if lost := newly_unpriced(impact):
-        yield Change("bill-unknown", BILL, remarks=(Remark(f"{plural(lost, 'recorded call')} had a price"),))
+        yield Change("bill-unknown", BILL, remarks=(Remark(f"{plural(lost, 'recorded call')} would lose their price"),))

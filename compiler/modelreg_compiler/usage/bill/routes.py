@@ -215,7 +215,7 @@ class ReplayRoutes:
             key = self._move(asked, request).after
             targets.append(Target(key) if key else recorded)
         first, *others = dict.fromkeys(targets)
-        wording = "those to {} follow the code's swap"
+        wording = "those to {} are priced at the model that replaces it in the code"
         if others:
             wording = (
                 "the uses of {} do not all move alike, and the calls do not say which made them; so this is a range"
