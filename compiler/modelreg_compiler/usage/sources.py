@@ -9,6 +9,7 @@ from typing import Protocol, runtime_checkable
 from ..errors import ToolError
 from ..extras import open_ledger
 from ..findings import closest
+from ..pipeline import collector_paused
 from ..text import plural
 from .groups import Calls, Note, Recorded
 from .ledger import LedgerCalls
@@ -76,7 +77,7 @@ class Locations:
             with open_ledger(url) as ledger:
                 LedgerCalls(ledger).read_into(recorded)
         if self._paths:
-            with ExitStack() as cleanup:
+            with ExitStack() as cleanup, collector_paused():
                 self._read_files(recorded, cleanup)
 
     def _names(self, recorded: Recorded) -> Iterator[str]:

@@ -5,6 +5,7 @@ if that gives the counts that its attributes state, the others of that shape tak
 """
 
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from modelreg._readers import LOWEST_THRESHOLD, span_field
@@ -17,9 +18,10 @@ from .source_row import BLANK, Skipped
 from .traces import COUNTS, NO_CALL, Traces, is_plain
 
 _POSITIONS = {field: position for position, field in enumerate((*COUNTS, "total_tokens"))}
-_IGNORED, _PART_OF_SHAPE = -1, -2
 _MAY_MATTER = re.compile(r"tokens|token_count|usage|cost|tier|model|^(gen_ai|llm|openinference|embedding|error)$")
 _MOST_SHAPES = 20_000
+_MOST_LISTS = 1_000
+_A_LABEL = -1
 _TIME_LENGTHS = (16, 19)  # Unix time in microseconds and in nanoseconds.
 
 
@@ -33,25 +35,22 @@ class _Keys(NamedTuple):
     labels: tuple[str, ...]
 
 
-class _Roles(dict[Any, int]):
-    """For each attribute, its position among the counts, or what else it is."""
+class _Attributes(NamedTuple):
+    """Those of a span's attributes that matter."""
 
-    def __init__(self, plan: Plan) -> None:
-        self._labels = {name for label, names in plan.labels.items() if label != "response_id" for name in names}
-
-    def __missing__(self, key: Any) -> int:
-        name = column_name(str(key))
-        matters = name in self._labels or name == SCOPE or _MAY_MATTER.search(name)
-        role = _POSITIONS.get(span_field(name) or "", _PART_OF_SHAPE if matters else _IGNORED)
-        if len(self) < _MOST_SHAPES:
-            self[key] = role
-        return role
+    labels: tuple[str, ...]
+    counts: tuple[tuple[str, int], ...]
+    """Each with its position in `_POSITIONS`."""
+    names: str
+    """Both as one text, which is quick to compare."""
 
 
 class AlikeSpans:
     def __init__(self, plan: Plan, traces: Traces) -> None:
         self._plan, self._traces = plan, traces
-        self._roles = _Roles(plan)
+        self._labels = {name for label, names in plan.labels.items() if label != "response_id" for name in names}
+        self._position = lru_cache(_MOST_SHAPES)(self._position_of)
+        self._attributes = lru_cache(_MOST_LISTS)(self._attributes_among)
         self._keys: dict[tuple[str, ...], _Keys | None] = {}
         self._templates: dict[tuple[Any, ...], int] = {}
         self._unlearnt: tuple[tuple[Any, ...], list[int]] | None = None
@@ -68,6 +67,17 @@ class AlikeSpans:
         is_usual = id_ and trace and at and "parent" not in spelt and not self._plan.counts
         return _Keys(id_, parent, trace, at, others) if is_usual else None
 
+    def _position_of(self, key: str) -> int | None:
+        """An attribute's position among the counts, or `_A_LABEL`. None for one that does not matter."""
+        name = column_name(str(key))
+        matters = name in self._labels or name == SCOPE or _MAY_MATTER.search(name)
+        return _POSITIONS.get(span_field(name) or "", _A_LABEL if matters else None)
+
+    def _attributes_among(self, written: tuple[str, ...]) -> _Attributes:
+        found = [(key, position) for key in written if (position := self._position(key)) is not None]
+        labels = tuple(key for key, position in found if position == _A_LABEL)
+        return _Attributes(labels, tuple(one for one in found if one[1] != _A_LABEL), repr(found))
+
     def took(self, span: Row) -> bool:
         """Hold the span, if its shape is known. If not, read it in full and pass the result to `learn`."""
         self._unlearnt = None
@@ -80,24 +90,23 @@ class AlikeSpans:
         if not (len(start) in _TIME_LENGTHS and start.isdigit() and span[keys.id] and span[keys.trace]):
             return False
 
-        roles, counts = self._roles, [0] * len(_POSITIONS)
-        shape = [repr(span[key]) for key in keys.labels]
-        for key, value in attributes.items():
-            if (role := roles[key]) == _PART_OF_SHAPE:
-                shape += key, value if value.__class__ is str else repr(value)
-            elif role != _IGNORED:
-                count = int(value) if value.__class__ is str and value.isdecimal() else value
-                if count.__class__ is not int or not 0 <= count < 10**9 or counts[role] not in (0, count):
-                    return False
-                counts[role] = count
-                shape.append(key)
+        labels, counted, names = self._attributes(tuple(attributes))
+        counts = [0] * len(_POSITIONS)
+        for key, position in counted:
+            count = attributes[key]
+            if count.__class__ is str and count.isdecimal():
+                count = int(count)
+            if count.__class__ is not int or not 0 <= count < 10**9 or counts[position] not in (0, count):
+                return False
+            counts[position] = count
         read, output, cache_read, cache_write, reasoning, total = counts
         if cache_read + cache_write > read or reasoning > output or total not in (0, read + output):
             return False
 
         response = attributes.get("gen_ai.response.id")
         kinds = read > 0, output > 0, cache_read > 0, cache_write > 0, reasoning > 0, read > LOWEST_THRESHOLD
-        whole = (*shape, kinds, response and host_in_id(response))
+        shape = repr([*map(span.get, keys.labels), *map(attributes.get, labels)])
+        whole = (names, shape, kinds, response and host_in_id(response))
         if (template := self._templates.get(whole)) is None:
             self._unlearnt = whole, counts[: len(COUNTS)]
             return False

@@ -118,11 +118,12 @@ class Traces:
     def _innermost(self, calls: dict[int, Span], parents: dict[int, int]) -> list[Span]:
         around: dict[int, list[int]] = {}
         for id_ in calls:
-            path, parent = {id_}, parents.get(id_)
+            path, parent, around[id_] = {id_}, parents.get(id_), []
             while parent and parent not in path:
                 path.add(parent)
+                if parent in calls:
+                    around[id_].append(parent)
                 parent = parents.get(parent)
-            around[id_] = [outer for outer in path if outer != id_ and outer in calls]
         inside: dict[int, list[Span]] = defaultdict(list)
         kept = []
         for id_ in sorted(calls, key=lambda id_: -len(around[id_])):

@@ -50,9 +50,9 @@ def attributes_of(owner: Any) -> Row:
             attributes = json.loads(attributes)
     if not isinstance(attributes, list):
         return attributes if isinstance(attributes, dict) else {}
-    try:
-        return {entry["key"]: _untyped(entry["value"]) for entry in attributes}
-    except (KeyError, TypeError):
+    try:  # OTLP's, which is nearly all of the work on a large file.
+        return {entry["key"]: inner for entry in attributes for inner in entry["value"].values() if inner is not None}
+    except (KeyError, TypeError, AttributeError):
         pairs = [entry for entry in attributes if isinstance(entry, dict) and isinstance(entry.get("key"), str)]
         return {entry["key"]: _untyped(entry.get("value")) for entry in pairs}
 
