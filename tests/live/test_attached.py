@@ -11,6 +11,7 @@ from decimal import Decimal
 from functools import partial
 
 import anthropic
+import httpx2
 import openai
 import pytest
 from google import genai
@@ -411,3 +412,32 @@ def test_vertex_embeddings_and_gemini_interactions_get_rows(hosted, providers):
         google.interactions.create(model="gemini-fast", input="Hi")
         list(google.interactions.create(model="gemini-fast", input="Hi", stream=True))
     assert sorted(row.usage.input_tokens for row in rows(hosted) if row.cost) == [5, 10, 10]
+
+
+@pytest.mark.parametrize(
+    ("provider", "address"),
+    [
+        ("api: gemini", "https://generativelanguage.googleapis.com/v1beta/openai/"),
+        ("api: anthropic", "https://api.anthropic.com/v1/"),
+        ("api: openai, base_url: 'https://api.deepseek.com'", "https://api.deepseek.com/v1"),
+    ],
+)
+def test_a_providers_compatible_address_gets_its_prices_and_a_tenants_key(make_router, monkeypatch, provider, address):
+    monkeypatch.setenv("THEIR_KEY", "theirs")
+    prices = "[{source: Test, verified: 2026-01-01, rates: {input_mtok: 1, output_mtok: 1}}]"
+    router = make_router(
+        f"providers: {{maker: {{{provider}}}}}\nmodels: {{maker/m-1: {{capabilities: [chat], prices: {prices}}}}}\n"
+        "tenants: {own: {providers: {maker: {api_key: {env: THEIR_KEY}}}}}"
+    )
+    seen = []
+
+    def answer(request):
+        seen.append((str(request.url), request.headers["authorization"]))
+        return httpx2.Response(200, json={"choices": [], "usage": {"prompt_tokens": 900, "completion_tokens": 100}})
+
+    client = router.http_client(tenant="own", transport=httpx2.MockTransport(answer), trust_env=False)
+    openai.OpenAI(base_url=address, api_key="shared", http_client=client).chat.completions.create(
+        model="m-1", messages=HI
+    )
+    assert seen == [(f"{address.rstrip('/')}/chat/completions", "Bearer theirs")]
+    assert [(row.model, str(row.cost.normalize())) for row in rows(router)] == [("maker/m-1", "0.001")]

@@ -17,6 +17,13 @@ _MAKERS = {
     "anthropic": "https://api.anthropic.com",
     "gemini": "https://generativelanguage.googleapis.com",
 }
+# Where these providers also serve OpenAI's API, by their own guides.
+_COMPATIBLE = {
+    _MAKERS["anthropic"]: "https://api.anthropic.com/v1",
+    _MAKERS["gemini"]: "https://generativelanguage.googleapis.com/v1beta/openai",
+    "https://api.deepseek.com": "https://api.deepseek.com/v1",
+    "https://api.together.xyz/v1": "https://api.together.ai/v1",
+}
 _CLOUD_HOSTS = {
     "azure": r".+\.azure\.(?:com|us)",
     "bedrock": r"bedrock-(?:runtime|mantle)\.(?P<region>[\w-]+)\.(?:amazonaws\.com|api\.aws)",
@@ -51,7 +58,8 @@ def is_at(request: Billed, endpoint: Endpoint) -> bool:
     # The path's pattern may have taken the address's own last segment, as with Groq's `/openai/v1`.
     ends = [request.found.start("end")] if "end" in request.found.groupdict() else []
     longer = [request.address + request.found.string[request.found.start() : end] for end in ends]
-    return _plain(address) in map(_plain, (request.address, *longer))
+    called = set(map(_plain, (request.address, *longer)))
+    return _plain(address) in called or (request.api.family == "openai" and _COMPATIBLE.get(_plain(address)) in called)
 
 
 def region_called(request: Billed) -> str | None:
@@ -133,7 +141,8 @@ def rewritten(
     if key:
         is_foundry = (request.api.family, endpoint.api) == ("anthropic", "azure")
         name = "x-api-key" if is_foundry else _KEY_HEADERS.get(endpoint.api, "authorization")
-        if endpoint.api == "anthropic" and "authorization" in request.request.headers:  # As the newer SDKs send it.
+        # As Anthropic's newer SDKs send it, and OpenAI's at a compatible address.
+        if endpoint.api in ("anthropic", "gemini") and "authorization" in request.request.headers:
             name = "authorization"
         headers[name] = f"Bearer {key}" if name == "authorization" else key
     url = _url(request, endpoint, model, is_same_address)
