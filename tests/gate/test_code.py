@@ -462,6 +462,11 @@ def test_the_printed_command_mends_the_name_beside_a_router(application, provide
         ("a.py", 'boto3.client("s3", region_name="{}")', "eu-central-1", "us-east-1", False),
         ("a.ts", "new AnthropicVertex({{\n  region: '{}',\n}});", "europe-west4", "global", True),
         (".env.example", "VERTEX_LOCATION={}\n", "global", "us-east5", False),
+        ("a.py", 'REGION: str = "{}"\nAnthropicBedrock(aws_region=REGION)', "eu-central-1", "us-east-1", True),
+        ("a.py", 'REGION = "{}"\nboto3.client("s3", region_name=REGION)', "eu-central-1", "us-east-1", False),
+        ("a.go", 'url := "https://bedrock-runtime.{}.amazonaws.com"', "eu-central-1", "us-east-1", True),
+        ("a.rb", 'URL = "https://{}-aiplatform.googleapis.com/v1"', "europe-west4", "us-central1", True),
+        ("a.py", 'OpenAI(base_url="https://{}.api.openai.com/v1")', "eu", "us", True),
     ],
 )
 def test_a_client_that_leaves_its_geography_fails_until_it_is_waived(edited, name, text, old, new, is_left):
@@ -474,3 +479,75 @@ def test_a_client_that_leaves_its_geography_fails_until_it_is_waived(edited, nam
 def test_private_names_that_change_places_are_no_swap(edited):
     first, second = (f'chat(model="{name}", n={{}})\n' for name in ("prod-small", "prod-big"))
     assert edited({"a.py": (first + second).format(1, 2)}, {"a.py": (second + first).format(3, 4)}).changes() == []
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "old", "new", "is_called_out"),
+    [
+        (".env.example", "GOOGLE_CLOUD_LOCATION={}\n", "europe-west4", "us-central1", True),
+        ("settings.py", 'LOCATION = getenv("LOCATION", "{}")', "europe-west4", "global", True),
+        ("settings.py", 'LOCATION = "{}"', "europe-west4", "europe-west1", False),
+        (".env.example", "AWS_REGION={}\n", "eu-central-1", "us-east-1", False),
+    ],
+)
+def test_a_region_that_a_client_may_read_is_called_out_if_its_cloud_serves_a_model(
+    application, name, text, old, new, is_called_out
+):
+    application.adopt({"a.py": 'completion(model="vertex_ai/claude-haiku-4-5")', name: text.format(old)})
+    application.write({name: text.format(new)})
+    assert (application.changes(), application.diff().code) == ([("code-doubtful", old, new)] * is_called_out, 0)
+
+
+@pytest.mark.parametrize(
+    ("after", "is_called_out"),
+    [
+        ({"a.py": "OpenAI()"}, True),
+        ({"a.py": "print(1)"}, False),
+        ({"a.py": "OpenAI(base_url=URL)", "urls.py": 'URL = "https://eu.api.openai.com/v1"'}, False),
+    ],
+)
+def test_a_client_that_stops_stating_its_region_is_called_out(edited, after, is_called_out):
+    other = {"b.py": call("gpt-4o-mini")}
+    application = edited(other | {"a.py": 'OpenAI(base_url="https://eu.api.openai.com/v1")'}, other | after)
+    assert application.changes() == [("code-doubtful", "eu", None)] * is_called_out
+
+
+@pytest.mark.parametrize(
+    ("name", "named", "unnamed"),
+    [
+        ("a.py", 'ChatOpenAI(model="gpt-4o-mini", temperature=0)', "ChatOpenAI(temperature=0)"),
+        ("a.py", 'Agent(\n    model="gpt-4o-mini",\n)', 'Agent(\n    # model="gpt-4o-mini",\n)'),
+        ("a.py", 'FAST = "gpt-4o-mini"\nask(model=FAST)', 'FAST = "gpt-4o-mini"\nask()'),
+        ("a.ts", "new Agent({\n  name: 'a',\n  model: 'gpt-4o-mini',\n});", "new Agent({\n  name: 'a',\n});"),
+    ],
+)
+@pytest.mark.parametrize("starts", [False, True])
+def test_a_call_that_starts_or_stops_naming_its_model_gets_no_green_check(application, name, named, unnamed, starts):
+    before, after = (unnamed, named) if starts else (named, unnamed)
+    application.adopt({name: before, "b.py": call("gpt-4o-mini")})
+    application.write({name: after})
+    assert (application.changes(), application.diff().code) == ([("code-doubtful", None, None)], 0)
+    application.write({name: before})
+    application.record(**{"gpt-4o-mini": 10_000})
+    application.write({name: after})
+    assert "cannot tell the change" in application.diff("--format", "markdown").out
+
+
+@pytest.mark.parametrize("is_added", [False, True])
+def test_a_whole_call_that_comes_or_goes_beside_one_with_a_default_is_no_swap(edited, is_added):
+    sides = ["ask()\n", 'ask()\nask(model="gpt-4o-mini")\n'][:: 1 if is_added else -1]
+    assert edited(*({"a.py": text, "b.py": call("gpt-4o-mini")} for text in sides)).changes() == []
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.py", 'MODELS = [\n    "{}",  # The usual one.\n    "{}",\n]\nask(model=MODELS[{}])'),
+        ("a.ts", "const models: string[] = [\n  '{}',\n  '{}',\n];\nask({{ model: models[{}] }});"),
+    ],
+)
+@pytest.mark.parametrize(
+    ("after", "is_moved"), [((*ALL[:2], 1), True), ((*ALL[1::-1], 0), True), ((*ALL[1::-1], 1), False)]
+)
+def test_an_index_stands_for_the_model_at_that_place_of_its_list(edited, name, text, after, is_moved):
+    assert edited({name: text.format(*ALL[:2], 0)}, {name: text.format(*after)}).changes() == MOVED * is_moved

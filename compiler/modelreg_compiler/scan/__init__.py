@@ -10,6 +10,7 @@ from .judge import Judge, Problem, findings_in
 from .own_constants import CallFinder, constant_at, constants_of, imports, uses_of
 from .policy import code_findings, code_under_policy, policy_in, root_of
 from .reference import Reference
+from .regions import RegionSetting, has_a_client, regions_in
 from .source import CodeFile
 from .tables import entries_of, lookups_of
 from .vocabulary import host_of
@@ -26,6 +27,7 @@ __all__ = [
     "Problem",
     "Reference",
     "Refusal",
+    "RegionSetting",
     "Swap",
     "calls_in",
     "code_findings",
@@ -36,6 +38,7 @@ __all__ = [
     "edits_between",
     "entries_of",
     "findings_in",
+    "has_a_client",
     "host_of",
     "imports",
     "infer_providers",
@@ -45,6 +48,7 @@ __all__ = [
     "policy_in",
     "read_code",
     "refusals",
+    "regions_in",
     "root_of",
     "signs_in",
     "uses_of",

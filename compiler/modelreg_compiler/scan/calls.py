@@ -33,6 +33,7 @@ class Argument(NamedTuple):
 
 class Call(NamedTuple):
     start: int
+    callee: range
     api: str | None
     """The provider's API. None for a framework or the application's own function, which may drop an argument."""
     models: tuple[range, ...]
@@ -118,6 +119,7 @@ def _call_at(node: "SgNode", bindings: Bindings) -> Call | None:
     names = (re.findall(r"\w+", source.text()) for source in sources if source.kind() not in STRINGS)
     return Call(
         extent_of(node).start,
+        extent_of(callee),
         api,
         tuple(extent_of(source) for source in sources if source.kind() in STRINGS),
         arguments.found,

@@ -16,6 +16,7 @@ from modelreg import Registry
 from ..facts import sdks
 from .calls import calls_in
 from .code import Code
+from .defaults import line_with_a_default
 from .own_constants import constant_at
 from .private_names import private_names_in
 from .reference import Reference
@@ -42,7 +43,9 @@ class Edits(NamedTuple):
     kept: list[Swap]
     """The references that name the same model on both sides. Their calls' arguments may differ."""
     hidden: list[tuple[Reference, int]]
-    """Old references whose setting is still there with a value that we cannot read, each with its new line."""
+    """Old references that give way to a default or to a value that we cannot read, each with its new line."""
+    revealed: list[Reference]
+    """New references in calls that named no model before."""
 
 
 def _squeezed(text: str) -> str:
@@ -229,6 +232,13 @@ def _guessed(
     return swaps
 
 
+def _once_for_a_constant(swaps: list[Swap]) -> Iterator[Swap]:
+    """Leave out the uses of a constant whose definition is the same swap."""
+    uses = [swap for swap in swaps if swap.old.is_indirect and swap.old.constant == swap.new.constant]
+    defined = {(swap.old.target, swap.new.target) for swap in swaps if swap not in uses}
+    return (swap for swap in swaps if swap not in uses or (swap.old.target, swap.new.target) not in defined)
+
+
 def edits_between(
     before: tuple[Code, Sequence[Reference]],
     after: tuple[Code, Sequence[Reference]],
@@ -254,19 +264,21 @@ def edits_between(
     pairing.pair_private_names({(one.file, one.offset) for one in before[1]})
     new.left += pairing.in_new_calls(head)
     called = {one.target for one in head.references(registry) if one.is_called}
-    hidden = [(one, line) for one in old.left if (line := pairing.hidden_line(one, one.target in called))]
+    hidden = []
+    for one in old.left:
+        if line := pairing.hidden_line(one, one.target in called) or line_with_a_default(one, old.code, new.code):
+            hidden.append((one, line))
     # A constant's definition is no call, so a name that becomes a constant is no change.
     removed, added = ([one for one in side.left if not side.is_spare(one)] for side in (old, new))
     guessed = _guessed(removed, added, task_of)
     arrived = {swap.new.target for swap in guessed}
     left = {swap.old.target for swap in (*guessed, *pairing.swaps)}
     left |= {pair.old.target for pair in pairing.kept if pair.new.configuration}
-    # The same constant at the same site is no swap of its own, since its definition is one.
-    swaps = [swap for swap in pairing.swaps if not (swap.old.is_indirect and swap.old.constant == swap.new.constant)]
     return Edits(
-        [*swaps, *guessed],
+        [*_once_for_a_constant(pairing.swaps), *guessed],
         [one for one in added if one.names_a_model and one.target not in arrived],
         [one for one in removed if one.names_a_model and one.target not in left],
         pairing.kept,
         [(one, line) for one, line in hidden if all(one.target != swap.old.target for swap in guessed)],
+        [one for one in added if one.target not in arrived and line_with_a_default(one, new.code, old.code)],
     )

@@ -1,6 +1,6 @@
 """An application's own tables of models, such as `MODELS = {"fast": …, "smart": …}` or an enum, and their look-ups.
 
-So a change from `MODELS["fast"]` to `MODELS["smart"]` is a change of model.
+So a change from `MODELS["fast"]` to `MODELS["smart"]` is a change of model. A list's keys are its indexes.
 """
 
 import re
@@ -11,8 +11,11 @@ from .reference import Reference
 from .source import CodeFile
 
 _REACH = 200
+_LIST_REACH = 1000
 _KEY = re.compile(r"""([A-Za-z_][\w-]*)["']?\s*(?::\s*\w+\s*=|=>|[:=])\s*(?:[\w.]+\(\s*)?["'`]?\Z""")
 _TABLE = re.compile(r"""\b(?:class|enum)\s+(\w+)|(\w+)["']?\s*(?::[^=\n{]+=|[:=])\s*(?:[\w.]*\(?\{|\w+\(\s*$|$)""")
+_ITEM = r"""["'`][^"'`\n]*["'`]\s*,\s*(?:(?:#|//)[^\n]*\s*)*+"""
+_LIST = re.compile(rf"""\b(\w+)\s*(?::[^=\n]+=|:?=)\s*(?:[\[(]|\[\]string\{{)\s*((?:{_ITEM})*+)["'`]\Z""")
 
 Entry = tuple[str, str]
 """A table's name, and a key in it."""
@@ -20,10 +23,13 @@ Entry = tuple[str, str]
 
 def entry_at(file: CodeFile, reference: Reference) -> Entry | None:
     """The table and the key whose value a reference is."""
-    start, _ = file.line_around(reference.offset, _REACH)
-    key = _KEY.search(file.text, start, reference.offset) if reference.is_called else None
-    if key is None or reference.is_indirect:
+    if reference.is_indirect or not reference.is_called:
         return None
+    start, _ = file.line_around(reference.offset, _REACH)
+    key = _KEY.search(file.text, start, reference.offset)
+    if key is None:
+        found = _LIST.search(file.text, max(0, reference.offset - _LIST_REACH), reference.offset)
+        return (found[1], str(len(re.findall(_ITEM, found[2])))) if found else None
     for line in (file.text[start : key.start()], next(file.enclosing_lines(start), "")):
         if tables := _TABLE.findall(line):
             return "".join(tables[-1]), key[1]
@@ -46,7 +52,7 @@ def entries_of(files: Mapping[str, CodeFile], references: Iterable[Reference]) -
 def lookups_of(entries: Mapping[Entry, Reference], file: CodeFile) -> Iterator[Reference]:
     """Yield a reference for each look-up of an entry: `MODELS["fast"]`, `MODELS.get("fast")` or `models.fast`."""
     for (table, key), reference in entries.items():
-        lookup = rf"""\b{table}(?:["']\])?(?:\??\.|\[["':]|\.get\(["']){re.escape(key)}(?![\w(-])"""
+        lookup = rf"""\b{table}(?:["']\])?(?:\??\.|\[["':]|\[(?=\d+\])|\.get\(["']){re.escape(key)}(?![\w(-])"""
         for found in re.finditer(lookup, file.text) if table in file.text else ():
             span = file.lexer.span_at(found.start())
             if span is None or (not span.is_comment and span.end - span.start == len(table)):

@@ -12,7 +12,7 @@ from ...text import redact
 from ..change import Change, Remark
 from ..moves import Move, Outcome, first_task
 from ..swaps import CodeSwaps, model_of, placed_at
-from . import code_settings, risks
+from . import code_regions, code_settings, risks
 
 # A move to such a model is `moved-to-retired`, or is listed among what is coming.
 _OF_MOVES = ("retired-model", "retiring-model")
@@ -139,6 +139,7 @@ def _faults(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
 def changes(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
     yield from _moves(swaps)
     yield from code_settings.changes(swaps)
+    yield from code_regions.changes(swaps)
     yield from _lookups(swaps)
     yield from _in_other_regions(swaps)
     yield from _faults(swaps, policy)

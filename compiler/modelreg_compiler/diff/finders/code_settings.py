@@ -1,21 +1,15 @@
 """Changes to the code that swap no name, and may still change what is called or what it costs."""
 
-import re
 from collections.abc import Iterator
 
-from modelreg._regions import are_within, described, geography_of, is_known_region
-
 from ...facts import provider_facts
-from ...scan import CallFinder, CodeFile, Reference, parameters_of, signs_in
+from ...scan import CallFinder, Reference, parameters_of, signs_in
 from ...text import redact
 from ..change import Change, Remark
 from ..moves import first_task
 from ..swaps import CodeSwaps, model_of, placed_at
 
 _PRICED_ARGUMENTS = ("service_tier", "speed", "quality", "size", "reasoning_effort", "reasoning_tokens")
-# `region_name="eu-central-1"`, `VERTEX_LOCATION=global` or `getenv("AWS_REGION", "us-east-1")`.
-_REGION = re.compile(r"""(?i:region|location)\w*["']?\)?\s*(?:[:=,(]|or\b|\|\||\?\?)\s*["']?([a-z][a-z0-9-]+)""")
-_CLOUD_CLIENT = re.compile(r"(?i)bedrock|vertex|aiplatform")
 
 
 def _values(calls: CallFinder, reference: Reference, name: str) -> set[object]:
@@ -41,10 +35,13 @@ def _other_arguments(swaps: CodeSwaps) -> Iterator[Change]:
 
 
 def _hidden(swaps: CodeSwaps) -> Iterator[Change]:
-    """Call out a model that gives way to something that the gate cannot read. Silence would look like no change."""
+    """Call out a swap of which the gate can read only one side. Silence would look like no change."""
     for old, line in swaps.edits.hidden:
         remark = Remark("cannot tell which model takes the place of {}, or its cost", (old.identifier,))
         yield Change("code-doubtful", old.file, remarks=(remark,), file=old.file, line=line)
+    for new in swaps.edits.revealed:
+        remark = Remark("the call named no model, so cannot tell which one {} takes the place of", (new.identifier,))
+        yield placed_at(Change("code-doubtful", new.file, remarks=(remark,)), [new])
 
 
 def _other_providers(swaps: CodeSwaps) -> Iterator[Change]:
@@ -61,33 +58,7 @@ def _other_providers(swaps: CodeSwaps) -> Iterator[Change]:
             yield Change("code-doubtful", sign.file, remarks=remarks)
 
 
-def _regions_in(file: CodeFile) -> dict[str, int]:
-    """The cloud regions that a file gives to Bedrock's or Vertex's client, each with its first offset."""
-    found: dict[str, int] = {}
-    for setting in _REGION.finditer(file.text):
-        start, end = file.line_around(setting.start())
-        around = next(file.enclosing_lines(start), "") + file.text[start:end]
-        span = file.lexer.span_at(setting.start(1))
-        if is_known_region(setting[1]) and _CLOUD_CLIENT.search(around) and not (span and span.is_comment):
-            found.setdefault(setting[1], setting.start(1))
-    return found
-
-
-def _other_regions(swaps: CodeSwaps) -> Iterator[Change]:
-    """Report a client that moves to another geography. Its models' names stay the same, and their data moves."""
-    allowed = swaps.pair.catalog.policy.get("allowed_regions")
-    for path, file in swaps.change.changed_after().production_files().items():
-        old = swaps.change.before.files.get(path)
-        was, now = _regions_in(old) if old else {}, _regions_in(file)
-        home = allowed or (None if "global" in was else set(map(geography_of, was)))
-        for region, offset in now.items():
-            if home and region not in was and not are_within([region], home):
-                change = Change("region-left", f"code:{path}", described(list(was)), region)
-                yield change._replace(file=path, line=file.place(offset)[0])
-
-
 def changes(swaps: CodeSwaps) -> Iterator[Change]:
     yield from {change[:5]: change for change in _other_arguments(swaps)}.values()  # Once for a constant and its use.
     yield from _hidden(swaps)
     yield from _other_providers(swaps)
-    yield from _other_regions(swaps)

@@ -43,3 +43,5 @@ def add_notes(impact: Impact, swaps: CodeSwaps, named_in_yaml: set[str]) -> None
     for name in sorted(filter(None, olds.difference(*calls))):
         wording = f"cannot tell what the move from {{}} costs, as no recorded call went there; perhaps {_SAVE_AGAIN}"
         _cannot_tell(impact, wording, name)
+    for name in sorted({new.identifier for new in swaps.edits.revealed}):
+        _cannot_tell(impact, "cannot tell which of the recorded calls now go to {}", name)
