@@ -302,6 +302,7 @@ def test_a_configuration_that_takes_a_models_place_stands_for_its_model(edited, 
         ("text-embedding-3-small", "dimensions=256", [("embeddings-changed", None, 256)]),
         ("gpt-6-sol", 'service_tier="priority"', [("code-doubtful", None, "priority")]),
         ("gpt-6-sol", 'base_url="https://api.groq.com/openai/v1"', [("code-doubtful", None, None)]),
+        ("gpt-6-sol", "n=10", [("code-doubtful", None, 10)]),
         ("gpt-6-sol", 'user="me"', []),
     ],
 )
@@ -551,3 +552,55 @@ def test_a_whole_call_that_comes_or_goes_beside_one_with_a_default_is_no_swap(ed
 )
 def test_an_index_stands_for_the_model_at_that_place_of_its_list(edited, name, text, after, is_moved):
     assert edited({name: text.format(*ALL[:2], 0)}, {name: text.format(*after)}).changes() == MOVED * is_moved
+
+
+def two_models(template):
+    return template.format("fast", "gpt-4o-mini") + template.format("smart", "gpt-6-sol")
+
+
+@pytest.mark.parametrize(
+    ("home", "definitions", "name", "use"),
+    [
+        ("a.py", two_models('{} = "{}"\n'), "a.py", "ask(model=given or {})"),
+        ("a.py", two_models('{} = ChatOpenAI(\n    model="{}",\n)\n'), "a.py", "chain = prompt | {}"),
+        ("a.py", two_models('def {}():\n    return ChatOpenAI(model="{}")\n'), "a.py", "agent = Agent({}())"),
+        ("a.py", 'MODELS = {"fast": "gpt-4o-mini", "smart": "gpt-6-sol"}\n', "a.py", 'DEFAULT = "{}"'),
+        ("m.ts", two_models("export const {} = openai('{}');\n"), "a.ts", "import {{ {} as model }} from './m';"),
+        ("m.ts", two_models("  '{}': openai('{}'),\n"), "a.ts", "run({{ model: own.languageModel('{}') }});"),
+        ("a.yaml", two_models("{0}: &{0} {1}\n"), "a.yaml", "chat:\n  model: *{}\n"),
+        (".env.example", two_models("{}_llm={}\n"), "a.py", 'ask(os.environ["{}_llm"])'),
+    ],
+)
+def test_another_word_for_a_model_is_another_model(edited, home, definitions, name, use):
+    before, after = (
+        {home: definitions, name: definitions * (name == home) + use.format(word)} for word in ("fast", "smart")
+    )
+    assert edited(before, after).changes() == MOVED
+
+
+@pytest.mark.parametrize(
+    ("definitions", "name", "use"),
+    [
+        ('{} = ask(model="{}")\n', "a.py", "print({})"),
+        ('{} = "{}"\n', "a.py", "# Try {} next."),
+        ('{} = "{}"\n', "a.py", "if model == {}: pass"),
+        ('{} = "{}"\n', "a.py", 'if model.startswith("{}"): pass'),
+        ('{} = "{}"\n', "a.py", 'menu = [{{"value": "{}"}}]'),
+        ('{} = "{}"\n', "a.py", "draw({}=True)"),
+        ('{} = "{}"\n', "b.py", "draw({})"),
+    ],
+)
+def test_a_word_that_chooses_no_model_makes_no_swap(edited, definitions, name, use):
+    text = two_models(definitions)
+    before, after = ({"a.py": text, name: text * (name == "a.py") + use.format(word)} for word in ("fast", "smart"))
+    assert edited(before, after).changes() == []
+
+
+def test_a_word_that_is_renamed_is_no_swap(edited):
+    text = '{0} = "gpt-4o-mini"\nsmart = "gpt-6-sol"\nask(model={0})\n'
+    assert edited({"a.py": text.format("fast")}, {"a.py": text.format("quick")}).changes() == []
+
+
+def test_two_calls_that_become_one_hide_no_model(edited):
+    before = 'if a:\n    ask(model="gpt-4o-mini")\nelse:\n    ask(model="gpt-4o-mini", user=a)\n'
+    assert edited({"a.py": before}, {"a.py": 'ask(model="gpt-4o-mini", user=a)\n'}).changes() == []

@@ -1,12 +1,25 @@
 """What a change does to the models that the code names, under one pair of registries."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from modelreg import Model, Registry
 from modelreg._registry import store_of
 
-from ..scan import CallFinder, Code, Edits, Reference, constants_of, edits_between, entries_of, lookups_of, uses_of
+from ..scan import (
+    CallFinder,
+    Code,
+    Edits,
+    Reference,
+    Swap,
+    aliases_of,
+    constants_of,
+    edits_between,
+    entries_of,
+    exchanged_aliases,
+    lookups_of,
+    uses_of,
+)
 from ..usage import Target
 from .base_code import CodeChange
 from .change import Change, CodeLine
@@ -68,6 +81,7 @@ class CodeSwaps:
         same = {path: file for path, file in files.items() if path not in change.changed}
         self.old_calls = CallFinder(same | change.before.production_files(), [*self.unchanged, *self.earlier])
         self.new_calls = CallFinder(files, self.called)
+        self.edits.swaps.extend(list(self._swaps_of_aliases()))
 
     def _edits(self) -> Edits:
         before, after, head = self.change.before, self.change.changed_after(), self.change.after
@@ -79,6 +93,17 @@ class CodeSwaps:
             self._task_of,
             head,
         )
+
+    def _swaps_of_aliases(self) -> Iterator[Swap]:
+        """The swaps that change no name, only the word that stands for it, and that the edits do not have yet."""
+        old_files, new_files = self.old_calls.files, self.new_calls.files
+        old_aliases = aliases_of(old_files, [*self.unchanged, *self.earlier])
+        new_aliases = aliases_of(new_files, self.called)
+        known = {(swap.old.target, swap.new.target, swap.new.file) for swap in self.edits.swaps}
+        for path in sorted(self.change.changed & old_files.keys() & new_files.keys()):
+            for old, new in exchanged_aliases((old_files[path], old_aliases), (new_files[path], new_aliases)):
+                if (old.target, new.target, path) not in known and self._task_of(old) == self._task_of(new):
+                    yield Swap(old, new)
 
     def _task_of(self, reference: Reference) -> str | None:
         model = model_of(reference, self.pair.after, self.pair.before)

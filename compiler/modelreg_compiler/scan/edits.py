@@ -197,13 +197,14 @@ class _Pairing:
         is_a_plain_use = old.names_a_model and old.kind == "use" and not old.is_indirect
         if not (is_a_plain_use and setting and old.file in self._after.code.files):
             return None
-        value = r"""\s*\w?["'`]""" if is_named_elsewhere else ""
+        value = r"""\s*(?:\w?["'`])""" + ("" if is_named_elsewhere else "?")
         lines, file = self._after.lines(old.file), self._after.code.files[old.file]
         for row in self._rows_in_place_of(old):
             if found := re.search(rf"""\b{setting}["']?\s*(?::[\w.|\[\] ]+=|[:=]){value}""", lines[row]):
                 start = self._after.offset_of(old.file, row) + found.start()
                 span = file.lexer.span_at(start)
-                return None if span and span.is_comment else file.place(start)[0]
+                is_read = (old.file, start + len(found[0])) in self._taken  # Two calls have become one.
+                return None if is_read or (span and span.is_comment) else file.place(start)[0]
         return None
 
     def in_new_calls(self, head: Code) -> Iterator[Reference]:

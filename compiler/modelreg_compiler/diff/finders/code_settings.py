@@ -9,7 +9,7 @@ from ..change import Change, Remark
 from ..moves import first_task
 from ..swaps import CodeSwaps, model_of, placed_at
 
-_PRICED_ARGUMENTS = ("service_tier", "speed", "quality", "size", "reasoning_effort", "reasoning_tokens")
+_PRICED_ARGUMENTS = ("service_tier", "speed", "quality", "size", "n", "reasoning_effort", "reasoning_tokens")
 
 
 def _values(calls: CallFinder, reference: Reference, name: str) -> set[object]:

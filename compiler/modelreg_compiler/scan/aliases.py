@@ -1,0 +1,108 @@
+"""The words that stand for a model in an application, and the edits that put one in the place of another.
+
+After `cheap = ChatOpenAI(model="gpt-5-mini")` and `smart = ChatOpenAI(model="gpt-5")`, an edit from `prompt | cheap` to
+`prompt | smart` changes the model. Such a word may be a variable, a key, a variable of the environment or a function.
+One such word alone may be chance, so only an exchange of two counts.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from difflib import SequenceMatcher
+from itertools import accumulate
+
+from .reference import Reference
+from .source import CodeFile
+
+_REACH = 200
+_WORD = r"[A-Za-z_][\w-]*"
+_TOKEN = re.compile(rf"""{_WORD}|[^\s"'`,;]""")  # Not what a formatter changes.
+# The first word that a line assigns to: `export const fast =`, `self.fast: str =`, `"fast":` or `FAST=`.
+_ASSIGNED = re.compile(rf"""[\s"'-]*+(?:\w+[ .]){{0,3}}?({_WORD})["']?\s*[:=](?!=)""")
+_KEY = re.compile(rf"""({_WORD})["']?\s*[:=]\s*(?:[\w.]+\(\s*)?["'`]\Z""")
+_GIVEN_A_VALUE = re.compile(r"""["']?\s*=(?![=>])|["']?:""")
+# Any function may have a variable or an argument of such a name.
+_ORDINARY = re.compile(r"(?i)(model|deployment|engine|llm)?s?[_-]?(name|id)?|value|default|label|key|config")
+# What stands before a word in quotes that chooses a model: `model: `, `languageModel(`, `DEFAULT = ` or `environ[`.
+_CHOOSES = re.compile(
+    r"""(?:(?i:model|llm|deployment)\w*["']?\s*[:=(]|\b[A-Z_]+\s*=|\w\[|\b(?i:get|getenv|fetch)\()\s*["'`]\Z"""
+)
+_COMPARES = re.compile(r"(?:[=!]=|\b(?:is|not|case))\s*[\w.]*\Z")
+_FUNCTION = re.compile(r"\b(?:def|function|func|fn)\s+(\w+)")
+_CALLEE = re.compile(r"(\w+)\s*\((?!\s*[\"'`]\Z)")
+_MAKES_A_MODEL = re.compile(r"^[A-Z]|(?i:model|llm|env|^get$)")
+_ABOUT_MODELS = re.compile(r"(?i)model|llm|deployment|engine|embed")
+
+
+def _is_a_model(statement: str) -> bool:
+    """Whether the text before a model's name makes a model or a client. With `reply = ask(model="` it makes a reply."""
+    return "await " not in statement and all(map(_MAKES_A_MODEL.search, _CALLEE.findall(statement)))
+
+
+def _words_for(file: CodeFile, reference: Reference) -> Iterator[str]:
+    """Yield a reference's key, and the words that its line and the line that encloses it assign to."""
+    start, _ = file.line_around(reference.offset, _REACH)
+    lead, above = file.text[start : reference.offset], next(file.enclosing_lines(start), "")
+    if not _is_a_model(lead):
+        return
+    yield from (own[1] for own in (_ASSIGNED.match(lead), _KEY.search(lead)) if own)
+    if function := _FUNCTION.search(above):
+        if lead.lstrip().startswith("return "):
+            yield function[1]
+    elif (outer := _ASSIGNED.match(above)) and _is_a_model(above):
+        yield outer[1]
+
+
+def aliases_of(files: Mapping[str, CodeFile], references: Iterable[Reference]) -> dict[str, Reference]:
+    """The words that each stand for one model."""
+    found: dict[str, list[Reference]] = defaultdict(list)
+    for reference in references:
+        for word in _words_for(files[reference.file], reference):
+            if not _ORDINARY.fullmatch(word):
+                found[word].append(reference)
+    return {word: alike[0] for word, alike in found.items() if len({one.target for one in alike}) == 1}
+
+
+def _replaced_tokens(before: CodeFile, after: CodeFile) -> Iterator[tuple[re.Match[str], re.Match[str]]]:
+    """Yield each token that gives way to one other, in the lines that differ."""
+    old_lines, new_lines = before.text.splitlines(keepends=True), after.text.splitlines(keepends=True)
+    old_starts, new_starts = ([0, *accumulate(map(len, lines))] for lines in (old_lines, new_lines))
+    for tag, i1, i2, j1, j2 in SequenceMatcher(None, old_lines, new_lines).get_opcodes():
+        if tag == "replace":
+            old = list(_TOKEN.finditer(before.text, old_starts[i1], old_starts[i2]))
+            new = list(_TOKEN.finditer(after.text, new_starts[j1], new_starts[j2]))
+            matcher = SequenceMatcher(None, [token[0] for token in old], [token[0] for token in new])
+            for tag, first, last, other_first, other_last in matcher.get_opcodes():
+                if tag == "replace" and last - first == other_last - other_first:
+                    yield from zip(old[first:last], new[other_first:other_last], strict=True)
+
+
+def _use_at(file: CodeFile, token: re.Match[str], aliases: Mapping[str, Reference]) -> Reference | None:
+    """The model that a token stands for. None where it chooses none: in a comment, a comparison or a menu."""
+    defined = aliases.get(token[0])
+    if defined is None:
+        return None
+    start, end = file.line_around(token.start(), _REACH)
+    span, lead = file.lexer.span_at(token.start()), file.text[start : token.start()]
+    if span and (span.is_comment or not _CHOOSES.search(lead)):
+        return None
+    if _COMPARES.search(lead) or _GIVEN_A_VALUE.match(file.text, token.end()):
+        return None
+    if not (defined.file == file.path or token[0].isupper() or _ABOUT_MODELS.search(file.text, start, end)):
+        return None  # An ordinary word, such as `chat`, may mean anything in another file.
+    line, column = file.place(token.start())
+    here = defined._replace(file=file.path, line=line, column=column, offset=token.start())
+    return here._replace(constant=token[0], kind="use", is_indirect=True)
+
+
+def exchanged_aliases(
+    before: tuple[CodeFile, Mapping[str, Reference]], after: tuple[CodeFile, Mapping[str, Reference]]
+) -> Iterator[tuple[Reference, Reference]]:
+    """Yield the old and the new reference for each place where a word for one model gives way to a word for another."""
+    (old_file, old_aliases), (new_file, new_aliases) = before, after
+    if not all(any(word in file.text for word in aliases) for file, aliases in (before, after)):
+        return
+    for old_token, new_token in _replaced_tokens(old_file, new_file):
+        old, new = _use_at(old_file, old_token, old_aliases), _use_at(new_file, new_token, new_aliases)
+        if old and new and old.target != new.target:
+            yield old, new
