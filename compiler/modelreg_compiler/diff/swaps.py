@@ -12,7 +12,7 @@ from ..scan import (
     Edits,
     Reference,
     Swap,
-    aliases_of,
+    Version,
     constants_of,
     edits_between,
     entries_of,
@@ -96,14 +96,13 @@ class CodeSwaps:
 
     def _swaps_of_aliases(self) -> Iterator[Swap]:
         """The swaps that change no name, only the word that stands for it, and that the edits do not have yet."""
-        old_files, new_files = self.old_calls.files, self.new_calls.files
-        old_aliases = aliases_of(old_files, [*self.unchanged, *self.earlier])
-        new_aliases = aliases_of(new_files, self.called)
+        before = Version(self.old_calls.files, [*self.unchanged, *self.earlier])
+        after = Version(self.new_calls.files, self.called)
+        paths = sorted(self.change.changed & before.files.keys() & after.files.keys())
         known = {(swap.old.target, swap.new.target, swap.new.file) for swap in self.edits.swaps}
-        for path in sorted(self.change.changed & old_files.keys() & new_files.keys()):
-            for old, new in exchanged_aliases((old_files[path], old_aliases), (new_files[path], new_aliases)):
-                if (old.target, new.target, path) not in known and self._task_of(old) == self._task_of(new):
-                    yield Swap(old, new)
+        for old, new in exchanged_aliases(before, after, paths):
+            if (old.target, new.target, new.file) not in known and self._task_of(old) == self._task_of(new):
+                yield Swap(old, new)
 
     def _task_of(self, reference: Reference) -> str | None:
         model = model_of(reference, self.pair.after, self.pair.before)

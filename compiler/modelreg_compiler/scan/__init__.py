@@ -1,6 +1,6 @@
 """The models and configurations that an application's code names, and what is wrong with them."""
 
-from .aliases import aliases_of, exchanged_aliases
+from .aliases import Version, exchanged_aliases
 from .arguments import API, Refusal, parameters_of, refusals
 from .calls import Call, calls_in
 from .code import Code, code_of, read_code
@@ -30,7 +30,7 @@ __all__ = [
     "Refusal",
     "RegionSetting",
     "Swap",
-    "aliases_of",
+    "Version",
     "calls_in",
     "code_findings",
     "code_of",

@@ -7,9 +7,11 @@ One such word alone may be chance, so only an exchange of two counts.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
+from functools import cache
 from itertools import accumulate
+from typing import NamedTuple
 
 from .reference import Reference
 from .source import CodeFile
@@ -33,6 +35,15 @@ _CALLEE = re.compile(r"(\w+)\s*\((?!\s*[\"'`]\Z)")
 _MAKES_A_MODEL = re.compile(r"^[A-Z]|(?i:model|llm|env|^get$)")
 _ABOUT_MODELS = re.compile(r"(?i)model|llm|deployment|engine|embed")
 
+Token = re.Match[str]
+
+
+class Version(NamedTuple):
+    """The production code on one side of a change."""
+
+    files: Mapping[str, CodeFile]
+    called: Sequence[Reference]
+
 
 def _is_a_model(statement: str) -> bool:
     """Whether the text before a model's name makes a model or a client. With `reply = ask(model="` it makes a reply."""
@@ -53,31 +64,43 @@ def _words_for(file: CodeFile, reference: Reference) -> Iterator[str]:
         yield outer[1]
 
 
-def aliases_of(files: Mapping[str, CodeFile], references: Iterable[Reference]) -> dict[str, Reference]:
-    """The words that each stand for one model."""
+def _aliases_among(words: set[str], version: Version) -> dict[str, Reference]:
+    """Those of the words that each stand for one model."""
+    files, references = version
+    may_define = cache(lambda path: not words.isdisjoint(re.findall(_WORD, files[path].text)))
     found: dict[str, list[Reference]] = defaultdict(list)
     for reference in references:
-        for word in _words_for(files[reference.file], reference):
-            if not _ORDINARY.fullmatch(word):
+        for word in _words_for(files[reference.file], reference) if may_define(reference.file) else ():
+            if word in words:
                 found[word].append(reference)
     return {word: alike[0] for word, alike in found.items() if len({one.target for one in alike}) == 1}
 
 
-def _replaced_tokens(before: CodeFile, after: CodeFile) -> Iterator[tuple[re.Match[str], re.Match[str]]]:
-    """Yield each token that gives way to one other, in the lines that differ."""
+def _own_words(file: CodeFile, other: CodeFile) -> set[str]:
+    """The words of the lines that the other version lacks."""
+    lines = set(file.text.split("\n")).difference(other.text.split("\n"))
+    return {word for word in set(re.findall(_WORD, "\n".join(lines))) if not _ORDINARY.fullmatch(word)}
+
+
+def _replaced_lines(before: CodeFile, after: CodeFile) -> Iterator[tuple[list[Token], list[Token]]]:
+    """Yield the old and the new tokens of each run of lines that gives way to another."""
     old_lines, new_lines = before.text.splitlines(keepends=True), after.text.splitlines(keepends=True)
     old_starts, new_starts = ([0, *accumulate(map(len, lines))] for lines in (old_lines, new_lines))
     for tag, i1, i2, j1, j2 in SequenceMatcher(None, old_lines, new_lines).get_opcodes():
         if tag == "replace":
-            old = list(_TOKEN.finditer(before.text, old_starts[i1], old_starts[i2]))
-            new = list(_TOKEN.finditer(after.text, new_starts[j1], new_starts[j2]))
-            matcher = SequenceMatcher(None, [token[0] for token in old], [token[0] for token in new])
-            for tag, first, last, other_first, other_last in matcher.get_opcodes():
-                if tag == "replace" and last - first == other_last - other_first:
-                    yield from zip(old[first:last], new[other_first:other_last], strict=True)
+            old = _TOKEN.finditer(before.text, old_starts[i1], old_starts[i2])
+            yield list(old), list(_TOKEN.finditer(after.text, new_starts[j1], new_starts[j2]))
 
 
-def _use_at(file: CodeFile, token: re.Match[str], aliases: Mapping[str, Reference]) -> Reference | None:
+def _replaced_tokens(old: list[Token], new: list[Token]) -> Iterator[tuple[Token, Token]]:
+    """Yield each token that gives way to exactly one other."""
+    matcher = SequenceMatcher(None, [token[0] for token in old], [token[0] for token in new])
+    for tag, i1, i2, j1, j2 in matcher.get_opcodes():
+        if tag == "replace" and i2 - i1 == j2 - j1:
+            yield from zip(old[i1:i2], new[j1:j2], strict=True)
+
+
+def _use_at(file: CodeFile, token: Token, aliases: Mapping[str, Reference]) -> Reference | None:
     """The model that a token stands for. None where it chooses none: in a comment, a comparison or a menu."""
     defined = aliases.get(token[0])
     if defined is None:
@@ -95,14 +118,19 @@ def _use_at(file: CodeFile, token: re.Match[str], aliases: Mapping[str, Referenc
     return here._replace(constant=token[0], kind="use", is_indirect=True)
 
 
-def exchanged_aliases(
-    before: tuple[CodeFile, Mapping[str, Reference]], after: tuple[CodeFile, Mapping[str, Reference]]
-) -> Iterator[tuple[Reference, Reference]]:
-    """Yield the old and the new reference for each place where a word for one model gives way to a word for another."""
-    (old_file, old_aliases), (new_file, new_aliases) = before, after
-    if not all(any(word in file.text for word in aliases) for file, aliases in (before, after)):
-        return
-    for old_token, new_token in _replaced_tokens(old_file, new_file):
-        old, new = _use_at(old_file, old_token, old_aliases), _use_at(new_file, new_token, new_aliases)
-        if old and new and old.target != new.target:
-            yield old, new
+def exchanged_aliases(before: Version, after: Version, paths: Iterable[str]) -> Iterator[tuple[Reference, Reference]]:
+    """Yield the old and the new reference wherever a word for one model gives way to a word for another.
+
+    `paths` is the files that differ, and that both versions have.
+    """
+    files = [(before.files[path], after.files[path]) for path in paths]
+    old_words, new_words = [_own_words(old, new) for old, new in files], [_own_words(new, old) for old, new in files]
+    was, now = _aliases_among(set().union(*old_words), before), _aliases_among(set().union(*new_words), after)
+    for (old_file, new_file), gone, come in zip(files, old_words, new_words, strict=True):
+        # Matching is slow in a large file, so it is done only where both sides have such a word.
+        for old, new in () if gone.isdisjoint(was) or come.isdisjoint(now) else _replaced_lines(old_file, new_file):
+            if any(token[0] in was for token in old) and any(token[0] in now for token in new):
+                for old_token, new_token in _replaced_tokens(old, new):
+                    left, came = _use_at(old_file, old_token, was), _use_at(new_file, new_token, now)
+                    if left and came and left.target != came.target:
+                        yield left, came
