@@ -604,3 +604,15 @@ def test_a_word_that_is_renamed_is_no_swap(edited):
 def test_two_calls_that_become_one_hide_no_model(edited):
     before = 'if a:\n    ask(model="gpt-4o-mini")\nelse:\n    ask(model="gpt-4o-mini", user=a)\n'
     assert edited({"a.py": before}, {"a.py": 'ask(model="gpt-4o-mini", user=a)\n'}).changes() == []
+
+
+@pytest.mark.parametrize(("old", "was"), [("gpt-4o-mini", MINI), ("gpt-3-gone", "gpt-3-gone")])
+def test_an_applications_own_name_for_a_model_is_not_missing_from_the_registry(edited, old, was):
+    table = {
+        "own.ts": f"const own = {{\n  'acme-gemma-4': openai('{old}'),\n  'acme-gpt-6.1': openai('gpt-6-sol'),\n}};"
+    }
+    before, after = (table | {"a.ts": f"chat({{ model: 'acme-{name}' }});"} for name in ("gemma-4", "gpt-6.1"))
+    application = edited(before, after)
+    assert (application.changes(), application.diff().code) == ([("code-rerouted", was, SOL)], 0)
+    application.write(before)
+    assert "acme" not in application.run("check").out

@@ -100,12 +100,24 @@ def test_files_given_as_bytes_are_read_as_those_on_disk(project, awkward):
 @pytest.mark.parametrize(
     "path",
     "tests/a.py a/__tests__/b.ts src/test/java/A.java a_test.go a.spec.ts a.test.tsx test_a.py conftest.py "
-    "App.Tests/A.cs ChatTest.kt spec/a_spec.rb testdata/a.json a/fixtures/b.yaml __mocks__/a.js e2e/a.ts".split(),
+    "App.Tests/A.cs ChatTest.kt spec/a_spec.rb testdata/a.json a/fixtures/b.yaml __mocks__/a.js e2e/a.ts "
+    "evals/example_output.json bench/results/run-1.json".split(),
 )
 def test_tests_and_fixtures_are_known_by_their_paths(path):
     assert Code([]).is_test(path)
 
 
-@pytest.mark.parametrize("path", ["latest.py", "contest/a.py", "testimonials.tsx", "src/attest.go", "mockup/a.ts"])
+@pytest.mark.parametrize(
+    "path",
+    [
+        "latest.py",
+        "contest/a.py",
+        "testimonials.tsx",
+        "src/attest.go",
+        "mockup/a.ts",
+        "results/page.ts",
+        "throughput.json",
+    ],
+)
 def test_other_paths_are_production_code(path):
     assert not Code([]).is_test(path)

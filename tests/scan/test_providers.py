@@ -1,5 +1,6 @@
 """`init --from-code` infers who serves the code's models, and writes that down."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -106,3 +107,15 @@ def test_all_of_compiled_is_ignored_where_only_sqlite_was(application):
 @pytest.mark.parametrize(("sign", "keys"), [("DEEPGRAM_API_KEY", ["deepgram/nova-3"]), ("", [])])
 def test_a_small_provider_needs_a_sign_too(added, sign, keys):
     assert added({"a.py": f'{sign}\nlisten(model="nova-3")'})["added"] == keys
+
+
+@pytest.mark.parametrize(("field", "keys"), [("body", []), ("script", ["azure/gpt-4o"])])
+def test_settings_that_a_saved_text_quotes_are_no_references_and_no_signs(added, field, keys):
+    result = added({"a.json": json.dumps([{field: "It fails with:\n AZURE_OPENAI_ENDPOINT=x\n MODEL=gpt-4o \n"}])})
+    assert (result["added"], list(result["evidence"])) == (keys, ["azure"] * len(keys))
+
+
+def test_the_advice_for_a_missing_name_does_not_offer_another_providers_model(application):
+    application.adopt({"a.py": 'ask(model="gpt-4o")'})
+    error = application.run("add", "groq/claude-haiku-4-5").err
+    assert "at another provider" in error and "did you mean" not in error

@@ -226,6 +226,7 @@ def test_a_claimed_name_without_one_counts_where_it_is_set(references, text):
         '{"keywords": ["llm", "gpt-main"]}',
         'REMOVED_MODELS: frozenset[str] = frozenset(\n{"x", "gpt-main"})',
         '{"blockedModels": ["gpt-main"]}',
+        'chart = {"left": "GPT-8.3"}',
     ],
 )
 def test_a_part_to_look_for_or_an_example_is_no_use(references, text):

@@ -68,8 +68,11 @@ def _no_match(catalog: WholeCatalog, text: str) -> NoSuchModelError:
     makers = [model for model in catalog.models.values() if not model.entry.get("maker")]
     name = _bare(re.split(r"[/:]", text, maxsplit=1)[1] if there else text)
     nearest = _nearest(name, there or [model for model in makers if model.provider in KNOWN], _LOOSELY)
+    is_elsewhere = bool(there) and not nearest
     nearest = nearest or _nearest(name, list(catalog.models.values()), _CLOSELY)
-    advice = f"did you mean {nearest}?" if nearest else "try another --catalog, or write it under `models`"
+    advice = "try another --catalog, or write it under `models`"
+    if nearest:
+        advice = f"{advice} (it has {nearest}, at another provider)" if is_elsewhere else f"did you mean {nearest}?"
     if _may_have_retired(name, nearest):
         advice = f"it may have retired, since catalogs drop such models; if not, {advice}"
     return NoSuchModelError(f"{catalog.choice.kind} has nothing for {quoted(text)}; {advice}")

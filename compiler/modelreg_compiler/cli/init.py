@@ -21,8 +21,9 @@ _MOST_SKIPPED = 10
 
 def _print_providers(inference: Inference) -> None:
     rows = [(provider, first_few(list(map(str, signs)), 2)) for provider, signs in inference.evidence.items()]
-    rows += [(", ".join(providers), f"in {path}") for path, providers in inference.patterns.items() if path != "*"]
     print_list("Providers, and the evidence; correct them in policy.code.providers:", rows)
+    own = [(path, first_few(providers, 4)) for path, providers in inference.patterns.items() if path != "*"]
+    print_list("Files with providers of their own:", own)
 
 
 def _print_start(start: Start) -> None:

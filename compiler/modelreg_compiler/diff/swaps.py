@@ -1,7 +1,7 @@
 """What a change does to the models that the code names, under one pair of registries."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from modelreg import Model, Registry
 from modelreg._registry import store_of
@@ -81,7 +81,7 @@ class CodeSwaps:
         same = {path: file for path, file in files.items() if path not in change.changed}
         self.old_calls = CallFinder(same | change.before.production_files(), [*self.unchanged, *self.earlier])
         self.new_calls = CallFinder(files, self.called)
-        self.edits.swaps.extend(list(self._swaps_of_aliases()))
+        self.edits = self.edits._replace(swaps=self._with_aliases(self.edits.swaps))
 
     def _edits(self) -> Edits:
         before, after, head = self.change.before, self.change.changed_after(), self.change.after
@@ -94,15 +94,18 @@ class CodeSwaps:
             head,
         )
 
-    def _swaps_of_aliases(self) -> Iterator[Swap]:
-        """The swaps that change no name, only the word that stands for it, and that the edits do not have yet."""
+    def _with_aliases(self, swaps: list[Swap]) -> list[Swap]:
+        """Add the swaps that change only the word that stands for a model. Such a word is no private name."""
         before = Version(self.old_calls.files, [*self.unchanged, *self.earlier])
         after = Version(self.new_calls.files, self.called)
         paths = sorted(self.change.changed & before.files.keys() & after.files.keys())
-        known = {(swap.old.target, swap.new.target, swap.new.file) for swap in self.edits.swaps}
+        known = {(swap.old.target, swap.new.target, swap.new.file) for swap in swaps}
+        found = {}
         for old, new in exchanged_aliases(before, after, paths):
-            if (old.target, new.target, new.file) not in known and self._task_of(old) == self._task_of(new):
-                yield Swap(old, new)
+            is_for_one_task = len({self._task_of(old), self._task_of(new)} - {None}) < 2
+            if is_for_one_task and (old.target, new.target, new.file) not in known:
+                found[new.file, new.offset] = Swap(old, new)
+        return [*(swap for swap in swaps if (swap.new.file, swap.new.offset) not in found), *found.values()]
 
     def _task_of(self, reference: Reference) -> str | None:
         model = model_of(reference, self.pair.after, self.pair.before)

@@ -17,7 +17,7 @@ from .reference import Reference
 from .source import CodeFile
 
 _REACH = 200
-_WORD = r"[A-Za-z_][\w-]*"
+_WORD = r"[A-Za-z_](?:[\w-]|(?<=\d)\.(?=\d))*"
 _TOKEN = re.compile(rf"""{_WORD}|[^\s"'`,;]""")  # Not what a formatter changes.
 # The first word that a line assigns to: `export const fast =`, `self.fast: str =`, `"fast":` or `FAST=`.
 _ASSIGNED = re.compile(rf"""[\s"'-]*+(?:\w+[ .]){{0,3}}?({_WORD})["']?\s*[:=](?!=)""")
@@ -64,7 +64,7 @@ def _words_for(file: CodeFile, reference: Reference) -> Iterator[str]:
         yield outer[1]
 
 
-def _aliases_among(words: set[str], version: Version) -> dict[str, Reference]:
+def aliases_among(words: set[str], version: Version) -> dict[str, Reference]:
     """Those of the words that each stand for one model."""
     files, references = version
     may_define = cache(lambda path: not words.isdisjoint(re.findall(_WORD, files[path].text)))
@@ -125,7 +125,7 @@ def exchanged_aliases(before: Version, after: Version, paths: Iterable[str]) -> 
     """
     files = [(before.files[path], after.files[path]) for path in paths]
     old_words, new_words = [_own_words(old, new) for old, new in files], [_own_words(new, old) for old, new in files]
-    was, now = _aliases_among(set().union(*old_words), before), _aliases_among(set().union(*new_words), after)
+    was, now = aliases_among(set().union(*old_words), before), aliases_among(set().union(*new_words), after)
     for (old_file, new_file), gone, come in zip(files, old_words, new_words, strict=True):
         # Matching is slow in a large file, so it is done only where both sides have such a word.
         for old, new in () if gone.isdisjoint(was) or come.isdisjoint(now) else _replaced_lines(old_file, new_file):

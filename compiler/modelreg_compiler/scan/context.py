@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..text import redact
 from .parts import is_a_part, leads_to_a_tested_list, leads_to_parts
-from .purposes import is_help
+from .purposes import is_help, is_saved_text
 from .source import CodeFile
 from .syntax import Span
 
@@ -168,7 +168,7 @@ def context_of(file: CodeFile, start: int, end: int) -> Context | None:
     span = file.lexer.span_at(start)
     if span is None:
         return _unquoted(file, start, end)
-    if span.is_comment:
+    if span.is_comment or is_saved_text(file, span):
         return None
     if end - start + 4 >= span.end - span.start and file.text[span.start : span.end].strip() == file.text[start:end]:
         return _whole_string(file, span)

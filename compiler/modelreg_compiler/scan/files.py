@@ -34,6 +34,7 @@ _TEST = re.compile(
     | [._-](?i:tests?)/ | [a-z]Tests/                     # `App.Tests/`, `smoke-tests/`, `AppTests/`
     | (?:^|/) (?:tests?|conftest|mocks?|fixtures?) (?:[_.-][^/]*)? $
     | (?:[._-](?:tests?|spec|stories|mocks?|fixtures?|tftest) | [a-z0-9]Tests?) \.\w+ $
+    | (?:^|[/_-]) (?:results?|outputs?) (?:/[^/]+)? \.json $  # What a run has saved.
     """,
     re.VERBOSE,
 )

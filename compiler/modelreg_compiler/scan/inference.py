@@ -16,6 +16,7 @@ from ..facts import LITELLM, PROVIDERS, SHARED_SDKS, maker_named, provider_facts
 from ..text import redact
 from .code import Code
 from .hosts import Hosts
+from .purposes import is_saved_text
 from .reference import Reference
 from .source import CodeFile
 from .vocabulary import vocabulary_of
@@ -62,7 +63,8 @@ def _shows(file: CodeFile, word: str) -> bool:
     is_plain = provider_facts(word.lower().removesuffix(":")) in PROVIDERS or word.lower() == LITELLM
     for offset in file.occurrences(word):
         span = file.lexer.span_at(offset)
-        if (span and span.is_comment) or _SWITCHED_OFF.match(file.text, offset + len(word)):
+        is_prose = span is not None and (span.is_comment or is_saved_text(file, span))
+        if is_prose or _SWITCHED_OFF.match(file.text, offset + len(word)):
             continue
         before = file.text[file.line_around(offset)[0] : offset]
         if not is_plain or _BEFORE_A_PACKAGE.search(before) or _SWITCHED_ON.match(file.text, offset + len(word)):

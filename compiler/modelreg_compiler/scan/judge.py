@@ -4,6 +4,7 @@ import shlex
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 from datetime import date
+from functools import cache
 from typing import Any, NamedTuple
 
 from modelreg import Identity, Model, Registry
@@ -11,10 +12,11 @@ from modelreg._identity import normalize
 from modelreg._regions import are_within, described, regions_of
 
 from ..display import called_price
-from ..facts import provider_facts
+from ..facts import is_makers_name, provider_facts
 from ..findings import RULES, Finding, Findings, closest, did_you_mean, quoted
 from ..retirement import notice_days, snapshots_retire, successor_of
 from ..text import first_few, plural, redact
+from .aliases import Version, aliases_among
 from .arguments import API, refusals
 from .code import Code
 from .own_constants import CallFinder
@@ -92,6 +94,8 @@ class Judge:
 
     def _of_model(self, reference: Reference) -> Iterator[Problem]:
         meaning = self._vocabulary.meaning(reference.identifier, self._code.hosts_of(reference.file))
+        if reference.model is None and self._is_an_alias(reference.identifier):
+            return
         if meaning is None:  # Text that has taken a model's place.
             yield self._unlisted(reference, None)
             return
@@ -112,6 +116,13 @@ class Judge:
             yield from self._of_arguments(reference, identity.model)
         elif not is_forbidden and reference.identifier not in self._vocabulary.configurations:
             yield self._unlisted(reference, meaning)
+
+    def _is_an_alias(self, name: str) -> bool:
+        """Whether it is the application's own name for a model, as in `"acme-llama-4": groq("llama-4-scout")`."""
+        files = self._code.files
+        holds_it = cache(lambda path: name in files[path].words or f"{name}:" in files[path].words)
+        called = [one for one in self._code.references(self._registry) if one.is_called and holds_it(one.file)]
+        return not is_makers_name(name) and bool(aliases_among({name}, Version(files, called)))
 
     def _unlisted(self, reference: Reference, meaning: Meaning | None) -> Problem:
         name, where = reference.identifier, f" at {reference.provider}" if reference.provider else ""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from modelreg import Identity
 from modelreg._regions import region_in
 
+from ..facts import maker_named
 from .context import Context, context_of, may_be_set_as_model
 from .hosts import Hosts
 from .purposes import has_only_numbers, is_about_models, is_for_another_purpose
@@ -104,13 +105,21 @@ def _is_redirected(hit: _Hit, starts: Container[int], file: CodeFile) -> bool:
     return value is not None and (value.end() in starts or _A_MODEL_CONSTANT.match(file.text, value.end()) is not None)
 
 
+def _is_a_title(hit: _Hit) -> bool:
+    """Whether it is written for people, as `GPT-5` is. Its maker's API takes the name in lower case."""
+    if not hit.text[0].isupper() or hit.context.is_set_as_model:
+        return False
+    maker = maker_named(hit.text)
+    return hit.model.islower() if hit.model else maker is not None and maker.is_closed
+
+
 def _kind(hit: _Hit, listed: set[int], starts: Container[int], file: CodeFile) -> Kind:
     if hit.context.is_mention or is_for_another_purpose(file, hit.offset):
         return "mention"
     if is_about_models(file, hit.context.is_set_as_model):
         return "mention"
-    if hit.model and hit.model.islower() and hit.text[0].isupper() and not hit.context.is_set_as_model:
-        return "mention"  # A title, such as `GPT-5`.
+    if _is_a_title(hit):
+        return "mention"
     if hit.context.is_key and has_only_numbers(file, hit.offset + len(hit.text)):
         return "mention"
     if hit.offset in listed:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from .source import CodeFile
+from .syntax import Span
 
 _LONGEST = 4000
 _ASSIGNED = r"""\w*["']?(?::[\w.\[\]| ]+=|\s*[:=])(?!=) *"""
@@ -26,6 +27,7 @@ _HELP = re.compile(
     """,
     re.IGNORECASE | re.VERBOSE,
 )
+_TEXT_FIELD = re.compile(r'"(?:body|comment|content|text|message|answer|report|output|response|summary)"\s*:\s*"\Z')
 _NUMBER = r"\d[\d_.e/*+ -]*+"
 _MEASURE = r"""["']?\w*(?:input|output|prompt|completion|cost|price|cache|context)\w*["']?\s*:\s*"""
 _NUMBERS = re.compile(
@@ -71,6 +73,13 @@ def _value_at(file: CodeFile, start: int) -> range:
 def is_help(file: CodeFile, string_start: int) -> bool:
     """Whether a string is shown to people, so that a command line in it is never run."""
     return _HELP.search(file.text, max(0, string_start - _LONGEST), string_start) is not None
+
+
+def is_saved_text(file: CodeFile, string: Span) -> bool:
+    """Whether a string in JSON is a text of several lines, such as an issue's body. Settings in it are only quoted."""
+    if not file.path.lower().endswith(".json") or file.text.find("\\n", string.start, string.end) < 0:
+        return False
+    return _TEXT_FIELD.search(file.text, max(0, string.start - 20), string.start) is not None
 
 
 def has_only_numbers(file: CodeFile, key_end: int) -> bool:
