@@ -616,3 +616,28 @@ def test_an_applications_own_name_for_a_model_is_not_missing_from_the_registry(e
     assert (application.changes(), application.diff().code) == ([("code-rerouted", was, SOL)], 0)
     application.write(before)
     assert "acme" not in application.run("check").out
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("fast", "mixed", [("code-doubtful", None, None)]),
+        ("mixed", "fast", [("code-doubtful", None, None)]),
+        ("fast", "gpt-6-sol", MOVED),
+        ("gpt-4o-mini", "smart", MOVED),
+        ("gpt-4o-mini", "fast", []),
+    ],
+)
+def test_a_key_that_gives_way_to_a_name_or_to_an_unreadable_key(edited, old, new, expected):
+    entries = two_models("  {}: openai('{}'),\n") + "  mixed: pick(process.env.WHICH),\n"
+    before, after = (
+        {"own.ts": f"x({{\n{entries}}})", "a.ts": f"run(own.languageModel('{key}'))"} for key in (old, new)
+    )
+    assert edited(before, after).changes() == expected
+
+
+@pytest.mark.parametrize("test", ["model == {}", "model != Llm.{}", "model is Llm.{}"])
+def test_another_constant_in_a_comparison_is_no_swap(edited, test):
+    names = {"names.py": 'class Llm(Enum):\n    FAST = "gpt-4o-mini"\n    OLD = "gpt-4-turbo"\n'}
+    before, after = (names | {"a.py": f"if {test.format(name)}: pass"} for name in ("FAST", "OLD"))
+    assert edited(before, after).changes() == []

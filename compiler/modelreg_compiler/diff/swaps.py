@@ -81,7 +81,7 @@ class CodeSwaps:
         same = {path: file for path, file in files.items() if path not in change.changed}
         self.old_calls = CallFinder(same | change.before.production_files(), [*self.unchanged, *self.earlier])
         self.new_calls = CallFinder(files, self.called)
-        self.edits = self.edits._replace(swaps=self._with_aliases(self.edits.swaps))
+        self.edits = self._with_aliases(self.edits)
 
     def _edits(self) -> Edits:
         before, after, head = self.change.before, self.change.changed_after(), self.change.after
@@ -94,18 +94,31 @@ class CodeSwaps:
             head,
         )
 
-    def _with_aliases(self, swaps: list[Swap]) -> list[Swap]:
-        """Add the swaps that change only the word that stands for a model. Such a word is no private name."""
+    def _with_aliases(self, edits: Edits) -> Edits:
+        """Add the edits that change only the word that stands for a model. Such a word is no private name."""
         before = Version(self.old_calls.files, [*self.unchanged, *self.earlier])
         after = Version(self.new_calls.files, self.called)
         paths = sorted(self.change.changed & before.files.keys() & after.files.keys())
-        known = {(swap.old.target, swap.new.target, swap.new.file) for swap in swaps}
-        found = {}
-        for old, new in exchanged_aliases(before, after, paths):
-            is_for_one_task = len({self._task_of(old), self._task_of(new)} - {None}) < 2
-            if is_for_one_task and (old.target, new.target, new.file) not in known:
-                found[new.file, new.offset] = Swap(old, new)
-        return [*(swap for swap in swaps if (swap.new.file, swap.new.offset) not in found), *found.values()]
+        known = {(swap.old.target, swap.new.target, swap.new.file) for swap in edits.swaps}
+        named = {(one.file, one.offset): one for one in self.called if one.is_listed}
+        swaps = {(swap.new.file, swap.new.offset): swap for swap in edits.swaps}
+        own, hidden, revealed = {}, list(edits.hidden), list(edits.revealed)
+        for old, aliased, path, offset in exchanged_aliases(before, after, paths):
+            new = aliased or named.get((path, offset))  # An alias may give way to a name.
+            if old is None and (path, offset) in swaps:
+                old = swaps[path, offset].old  # A name gives way to an alias, which was taken for a private name.
+            elif old and new and (old.target, new.target, path) in known:
+                continue  # The use of a constant or of a table's entry, which is already paired.
+            if old and new:
+                if len({self._task_of(old), self._task_of(new)} - {None}) < 2:
+                    own[path, offset] = Swap(old, new)
+            elif old and (path, offset) not in swaps:
+                hidden.append((old, after.files[path].place(offset)[0]))
+            elif new:
+                revealed.append(new)
+        kept = [swap for swap in edits.swaps if (swap.new.file, swap.new.offset) not in own]
+        moved = [swap for swap in own.values() if swap.old.target != swap.new.target]
+        return edits._replace(swaps=[*kept, *moved], hidden=hidden, revealed=revealed)
 
     def _task_of(self, reference: Reference) -> str | None:
         model = model_of(reference, self.pair.after, self.pair.before)

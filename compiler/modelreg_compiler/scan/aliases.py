@@ -2,7 +2,7 @@
 
 After `cheap = ChatOpenAI(model="gpt-5-mini")` and `smart = ChatOpenAI(model="gpt-5")`, an edit from `prompt | cheap` to
 `prompt | smart` changes the model. Such a word may be a variable, a key, a variable of the environment or a function.
-One such word alone may be chance, so only an exchange of two counts.
+One such word alone may be chance, so only an exchange of two is a swap.
 """
 
 import re
@@ -13,6 +13,7 @@ from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
+from .own_constants import is_compared
 from .reference import Reference
 from .source import CodeFile
 
@@ -29,7 +30,6 @@ _ORDINARY = re.compile(r"(?i)(model|deployment|engine|llm)?s?[_-]?(name|id)?|val
 _CHOOSES = re.compile(
     r"""(?:(?i:model|llm|deployment)\w*["']?\s*[:=(]|\b[A-Z_]+\s*=|\w\[|\b(?i:get|getenv|fetch)\()\s*["'`]\Z"""
 )
-_COMPARES = re.compile(r"(?:[=!]=|\b(?:is|not|case))\s*[\w.]*\Z")
 _FUNCTION = re.compile(r"\b(?:def|function|func|fn)\s+(\w+)")
 _CALLEE = re.compile(r"(\w+)\s*\((?!\s*[\"'`]\Z)")
 _MAKES_A_MODEL = re.compile(r"^[A-Z]|(?i:model|llm|env|^get$)")
@@ -43,6 +43,16 @@ class Version(NamedTuple):
 
     files: Mapping[str, CodeFile]
     called: Sequence[Reference]
+
+
+class Exchange(NamedTuple):
+    """Either side is None for a word in quotes whose model cannot be read."""
+
+    old: Reference | None
+    new: Reference | None
+    file: str
+    offset: int
+    """Of the new word."""
 
 
 def _is_a_model(statement: str) -> bool:
@@ -109,7 +119,7 @@ def _use_at(file: CodeFile, token: Token, aliases: Mapping[str, Reference]) -> R
     span, lead = file.lexer.span_at(token.start()), file.text[start : token.start()]
     if span and (span.is_comment or not _CHOOSES.search(lead)):
         return None
-    if _COMPARES.search(lead) or _GIVEN_A_VALUE.match(file.text, token.end()):
+    if is_compared(file, token.start()) or _GIVEN_A_VALUE.match(file.text, token.end()):
         return None
     if not (defined.file == file.path or token[0].isupper() or _ABOUT_MODELS.search(file.text, start, end)):
         return None  # An ordinary word, such as `chat`, may mean anything in another file.
@@ -118,8 +128,20 @@ def _use_at(file: CodeFile, token: Token, aliases: Mapping[str, Reference]) -> R
     return here._replace(constant=token[0], kind="use", is_indirect=True)
 
 
-def exchanged_aliases(before: Version, after: Version, paths: Iterable[str]) -> Iterator[tuple[Reference, Reference]]:
-    """Yield the old and the new reference wherever a word for one model gives way to a word for another.
+def _exchanges(
+    before: CodeFile, after: CodeFile, was: Mapping[str, Reference], now: Mapping[str, Reference]
+) -> Iterator[Exchange]:
+    for old, new in _replaced_lines(before, after):
+        if any(token[0] in was for token in old) or any(token[0] in now for token in new):
+            for old_token, new_token in _replaced_tokens(old, new):
+                left, came = _use_at(before, old_token, was), _use_at(after, new_token, now)
+                are_quoted = before.lexer.span_at(old_token.start()) and after.lexer.span_at(new_token.start())
+                if (left and came and left.target != came.target) or (are_quoted and bool(left) != bool(came)):
+                    yield Exchange(left, came, after.path, new_token.start())
+
+
+def exchanged_aliases(before: Version, after: Version, paths: Iterable[str]) -> Iterator[Exchange]:
+    """Yield each place where a word for one model gives way to another word.
 
     `paths` is the files that differ, and that both versions have.
     """
@@ -127,10 +149,5 @@ def exchanged_aliases(before: Version, after: Version, paths: Iterable[str]) -> 
     old_words, new_words = [_own_words(old, new) for old, new in files], [_own_words(new, old) for old, new in files]
     was, now = aliases_among(set().union(*old_words), before), aliases_among(set().union(*new_words), after)
     for (old_file, new_file), gone, come in zip(files, old_words, new_words, strict=True):
-        # Matching is slow in a large file, so it is done only where both sides have such a word.
-        for old, new in () if gone.isdisjoint(was) or come.isdisjoint(now) else _replaced_lines(old_file, new_file):
-            if any(token[0] in was for token in old) and any(token[0] in now for token in new):
-                for old_token, new_token in _replaced_tokens(old, new):
-                    left, came = _use_at(old_file, old_token, was), _use_at(new_file, new_token, now)
-                    if left and came and left.target != came.target:
-                        yield left, came
+        if gone & was.keys() or come & now.keys():  # Matching is slow in a large file.
+            yield from _exchanges(old_file, new_file, was, now)

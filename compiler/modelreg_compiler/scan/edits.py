@@ -45,7 +45,7 @@ class Edits(NamedTuple):
     hidden: list[tuple[Reference, int]]
     """Old references that give way to a default or to a value that we cannot read, each with its new line."""
     revealed: list[Reference]
-    """New references in calls that named no model before."""
+    """New references that take the place of a default, or of a value that we cannot read."""
 
 
 def _squeezed(text: str) -> str:

@@ -27,6 +27,7 @@ _CONSTANT = re.compile(
     re.VERBOSE,
 )
 _GIVEN_AS_MODEL = re.compile(r"""model(?:_?[nN]ame|_?[iI]d)?["']?\s*[=:]([^\n,;]+)""")
+_COMPARES = re.compile(r"(?:[=!]=|\b(?:is|not|case))\s*[\w.:]*\Z")
 _ORDINARY_NAMES = ("model_name", "model_id", "modelName", "modelId", "models")
 _FOLDER_MODULES = ("__init__", "index")
 
@@ -55,11 +56,17 @@ def constants_of(files: Files, references: Iterable[Reference]) -> dict[str, Ref
     return {name: alike[0] for name, alike in found.items() if len({one.target for one in alike}) == 1}
 
 
+def is_compared(file: CodeFile, offset: int) -> bool:
+    """Whether the variable at an offset is only compared, as in `model == Models.FAST`. That chooses no model."""
+    return _COMPARES.search(file.text, file.line_around(offset, _REACH)[0], offset) is not None
+
+
 def uses_of(constants: dict[str, Reference], file: CodeFile) -> Iterator[Reference]:
     """Yield a reference for each place where a file gives one of those constants as a value."""
     for name in filter(file.text.__contains__, constants):
         for found in re.finditer(rf"[=:(,]\s*(?:\w+(?:\.|::))*({name})\b(?!\s*[=(]|\s*:\s*\S)", file.text):
-            if file.lexer.span_at(found.start(1)) is None and not _is_an_import(file, found.start()):
+            is_code = file.lexer.span_at(found.start(1)) is None
+            if is_code and not (_is_an_import(file, found.start()) or is_compared(file, found.start(1))):
                 line, column = file.place(found.start(1))
                 here = constants[name]._replace(file=file.path, line=line, column=column, offset=found.start(1))
                 if (file.path, line) != (constants[name].file, constants[name].line):  # `M = process.env.M ?? "…"`

@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
+from .own_constants import is_compared
 from .reference import Reference
 from .source import CodeFile
 
@@ -55,7 +56,8 @@ def lookups_of(entries: Mapping[Entry, Reference], file: CodeFile) -> Iterator[R
         lookup = rf"""\b{table}(?:["']\])?(?:\??\.|\[["':]|\[(?=\d+\])|\.get\(["']){re.escape(key)}(?![\w(-])"""
         for found in re.finditer(lookup, file.text) if table in file.text else ():
             span = file.lexer.span_at(found.start())
-            if span is None or (not span.is_comment and span.end - span.start == len(table)):
+            is_code = span is None or (not span.is_comment and span.end - span.start == len(table))
+            if is_code and not is_compared(file, found.start()):
                 line, column = file.place(found.start())
                 here = reference._replace(file=file.path, line=line, column=column, offset=found.start())
                 yield here._replace(constant=f"{table}.{key}", kind="use", is_indirect=True)

@@ -40,7 +40,7 @@ def _hidden(swaps: CodeSwaps) -> Iterator[Change]:
         remark = Remark("cannot tell which model takes the place of {}, or its cost", (old.identifier,))
         yield Change("code-doubtful", old.file, remarks=(remark,), file=old.file, line=line)
     for new in swaps.edits.revealed:
-        remark = Remark("the call named no model, so cannot tell which one {} takes the place of", (new.identifier,))
+        remark = Remark("cannot tell which model {} takes the place of, or its cost", (new.identifier,))
         yield placed_at(Change("code-doubtful", new.file, remarks=(remark,)), [new])
 
 
