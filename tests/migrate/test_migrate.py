@@ -292,6 +292,7 @@ def test_a_name_far_down_in_a_file_with_no_blank_lines(application):
     [
         '{{\n  label: "A model",\n  model: "{0}",\n}},\n',
         'GPT_{1} = "{0}"\n',
+        '{{ id: "{0}", name: "GPT {1} Turbo" }},\n',
         '<SelectItem\n  value="{0}"\n>Model {1}</SelectItem>\n',
     ],
 )

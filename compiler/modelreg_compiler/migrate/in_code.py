@@ -128,7 +128,9 @@ class CodeMigration:
             return True
         constant = (constant_at(file, reference) or "").lower()
         is_named_for_it = _line_of(self._old) in constant and any(map(str.isdigit, constant))
-        has_a_label = _LABEL.search(file.text, *paragraph_around(file, reference.offset, 1)) is not None
+        around = file.text[slice(*paragraph_around(file, reference.offset, 1))]
+        title = rf"""["'>]{re.escape(_line_of(self._old))}[ -]?[\w.]* \w"""  # As in `name: "Claude 3 Haiku"`.
+        has_a_label = bool(_LABEL.search(around) or re.search(title, around, re.IGNORECASE))
         return (is_named_for_it or has_a_label) and len({one.target for one in beside}) >= _SHORTEST_MENU
 
     def _obstacle_in_name(self, reference: Reference) -> str | None:
