@@ -78,5 +78,5 @@ def settings_near(file: CodeFile, offset: int, names: Sequence[str]) -> Iterator
     for name in names:
         setting = re.compile(rf"""{name.replace("_", "[-_]?")}["']?\s*[:=(]""", re.IGNORECASE)
         for found in setting.finditer(file.text, start, end):
-            if not ((span := file.lexer.span_at(found.start())) and span.is_comment):
+            if not file.is_in_a_comment(found.start()):
                 yield file.place(found.start())[0], name

@@ -6,13 +6,13 @@ One such word alone may be chance, so only an exchange of two is a swap.
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
 from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
+from .indirect import indirect_use, with_one_model
 from .own_constants import is_compared
 from .reference import Reference
 from .source import CodeFile
@@ -78,12 +78,10 @@ def aliases_among(words: set[str], version: Version) -> dict[str, Reference]:
     """Those of the words that each stand for one model."""
     files, references = version
     may_define = cache(lambda path: not words.isdisjoint(re.findall(_WORD, files[path].text)))
-    found: dict[str, list[Reference]] = defaultdict(list)
-    for reference in references:
-        for word in _words_for(files[reference.file], reference) if may_define(reference.file) else ():
-            if word in words:
-                found[word].append(reference)
-    return {word: alike[0] for word, alike in found.items() if len({one.target for one in alike}) == 1}
+    candidates = [one for one in references if may_define(one.file)]
+    return with_one_model(
+        (word, one) for one in candidates for word in _words_for(files[one.file], one) if word in words
+    )
 
 
 def _own_words(file: CodeFile, other: CodeFile) -> set[str]:
@@ -123,9 +121,7 @@ def _use_at(file: CodeFile, token: Token, aliases: Mapping[str, Reference]) -> R
         return None
     if not (defined.file == file.path or token[0].isupper() or _ABOUT_MODELS.search(file.text, start, end)):
         return None  # An ordinary word, such as `chat`, may mean anything in another file.
-    line, column = file.place(token.start())
-    here = defined._replace(file=file.path, line=line, column=column, offset=token.start())
-    return here._replace(constant=token[0], kind="use", is_indirect=True)
+    return indirect_use(defined, token[0], file, token.start())
 
 
 def _exchanges(

@@ -47,8 +47,7 @@ def in_our_calls(file: CodeFile, noun: str) -> Iterator[tuple[int, str]]:
                 yield found.start("id"), found["id"]
     if "/resolve?" in text or "modelreg resolve" in text:
         for found in re.finditer(_OUR_COMMAND.format(noun), text):
-            span = file.lexer.span_at(found.start())
-            if not (span and span.is_comment):
+            if not file.is_in_a_comment(found.start()):
                 yield found.start("id"), found["id"]
 
 

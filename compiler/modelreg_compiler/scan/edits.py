@@ -202,9 +202,8 @@ class _Pairing:
         for row in self._rows_in_place_of(old):
             if found := re.search(rf"""\b{setting}["']?\s*(?::[\w.|\[\] ]+=|[:=]){value}""", lines[row]):
                 start = self._after.offset_of(old.file, row) + found.start()
-                span = file.lexer.span_at(start)
                 is_read = (old.file, start + len(found[0])) in self._taken  # Two calls have become one.
-                return None if is_read or (span and span.is_comment) else file.place(start)[0]
+                return None if is_read or file.is_in_a_comment(start) else file.place(start)[0]
         return None
 
     def in_new_calls(self, head: Code) -> Iterator[Reference]:

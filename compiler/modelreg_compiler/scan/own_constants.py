@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import PurePosixPath
 
 from .calls import Call, calls_in, language_of
+from .indirect import indirect_use, with_one_model
 from .reference import Reference
 from .source import CodeFile
 
@@ -49,11 +50,7 @@ def constant_at(file: CodeFile, reference: Reference) -> str | None:
 
 def constants_of(files: Files, references: Iterable[Reference]) -> dict[str, Reference]:
     """The application's own constants that each stand for one model, such as `FAST_MODEL = "gpt-5-mini"`."""
-    found: dict[str, list[Reference]] = defaultdict(list)
-    for reference in references:
-        if name := constant_at(files[reference.file], reference):
-            found[name].append(reference)
-    return {name: alike[0] for name, alike in found.items() if len({one.target for one in alike}) == 1}
+    return with_one_model((name, one) for one in references if (name := constant_at(files[one.file], one)))
 
 
 def is_compared(file: CodeFile, offset: int) -> bool:
@@ -67,10 +64,9 @@ def uses_of(constants: dict[str, Reference], file: CodeFile) -> Iterator[Referen
         for found in re.finditer(rf"[=:(,]\s*(?:\w+(?:\.|::))*({name})\b(?!\s*[=(]|\s*:\s*\S)", file.text):
             is_code = file.lexer.span_at(found.start(1)) is None
             if is_code and not (_is_an_import(file, found.start()) or is_compared(file, found.start(1))):
-                line, column = file.place(found.start(1))
-                here = constants[name]._replace(file=file.path, line=line, column=column, offset=found.start(1))
-                if (file.path, line) != (constants[name].file, constants[name].line):  # `M = process.env.M ?? "…"`
-                    yield here._replace(constant=name, kind="use", is_indirect=True)
+                use = indirect_use(constants[name], name, file, found.start(1))
+                if (use.file, use.line) != (constants[name].file, constants[name].line):  # `M = process.env.M ?? "…"`
+                    yield use
 
 
 def _is_an_import(file: CodeFile, offset: int) -> bool:

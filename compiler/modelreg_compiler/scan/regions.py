@@ -50,7 +50,8 @@ def _reaches_a_client(file: CodeFile, offset: int) -> bool:
 
 def _candidates(file: CodeFile) -> Iterator[tuple[str, int, bool]]:
     for address in _ADDRESS.finditer(file.text):
-        yield address[address.lastindex or 0], address.start(), True
+        if is_known_region(region := address[address.lastindex or 0]):
+            yield region, address.start(), True
     for setting in _SETTING.finditer(file.text):
         if is_known_region(setting[1]):
             is_for_models = _reaches_a_client(file, setting.start(1))
@@ -60,12 +61,11 @@ def _candidates(file: CodeFile) -> Iterator[tuple[str, int, bool]]:
 
 def regions_in(file: CodeFile) -> list[RegionSetting]:
     """The file's regions, without those in comments and those of other services, such as S3."""
-    found = []
-    for region, offset, is_for_models in _candidates(file):
-        span = file.lexer.span_at(offset)
-        if is_known_region(region) and not (span and span.is_comment):
-            found.append(RegionSetting(region, file.place(offset)[0], is_for_models))
-    return found
+    return [
+        RegionSetting(region, file.place(offset)[0], is_for_models)
+        for region, offset, is_for_models in _candidates(file)
+        if not file.is_in_a_comment(offset)
+    ]
 
 
 def has_a_client(file: CodeFile) -> bool:

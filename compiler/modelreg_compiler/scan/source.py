@@ -83,6 +83,10 @@ class CodeFile:
     def lexer(self) -> Lexer:
         return Lexer(self.text, self.syntax)
 
+    def is_in_a_comment(self, offset: int) -> bool:
+        span = self.lexer.span_at(offset)
+        return span is not None and span.is_comment
+
     def line_around(self, offset: int, reach: int = _LONGEST_EXCERPT) -> tuple[int, int]:
         """The extent of the line, as far as `reach` to each side."""
         earliest, latest = max(0, offset - reach), min(len(self.text), offset + reach)

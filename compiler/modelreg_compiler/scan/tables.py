@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
+from .indirect import indirect_use, with_one_model
 from .own_constants import is_compared
 from .reference import Reference
 from .source import CodeFile
@@ -39,11 +40,7 @@ def entry_at(file: CodeFile, reference: Reference) -> Entry | None:
 
 def entries_of(files: Mapping[str, CodeFile], references: Iterable[Reference]) -> dict[Entry, Reference]:
     """The entries that each stand for one model, in tables that have several."""
-    found: dict[Entry, list[Reference]] = defaultdict(list)
-    for reference in references:
-        if entry := entry_at(files[reference.file], reference):
-            found[entry].append(reference)
-    entries = {entry: alike[0] for entry, alike in found.items() if len({one.target for one in alike}) == 1}
+    entries = with_one_model((entry, one) for one in references if (entry := entry_at(files[one.file], one)))
     models = defaultdict(set)
     for (table, _), reference in entries.items():
         models[table].add(reference.target)
@@ -58,6 +55,4 @@ def lookups_of(entries: Mapping[Entry, Reference], file: CodeFile) -> Iterator[R
             span = file.lexer.span_at(found.start())
             is_code = span is None or (not span.is_comment and span.end - span.start == len(table))
             if is_code and not is_compared(file, found.start()):
-                line, column = file.place(found.start())
-                here = reference._replace(file=file.path, line=line, column=column, offset=found.start())
-                yield here._replace(constant=f"{table}.{key}", kind="use", is_indirect=True)
+                yield indirect_use(reference, f"{table}.{key}", file, found.start())
