@@ -9,7 +9,7 @@ from math import inf, log
 from typing import Any, NamedTuple
 
 from modelreg import Model, Registry
-from modelreg._capabilities import TASKS
+from modelreg._capabilities import first_task
 from modelreg._identity import fold, normalize, without_snapshot
 from modelreg._registry import store_of
 
@@ -48,7 +48,7 @@ class Successor(NamedTuple):
 
 
 def _task(model: Model) -> str | None:
-    return next((task for task in TASKS if task in model.capabilities), None)
+    return first_task(model.capabilities)
 
 
 @lru_cache(maxsize=64)

@@ -1,5 +1,7 @@
 """The capabilities that every registry has."""
 
+from collections.abc import Container
+
 # What a model is for, as opposed to how it does it.
 TASKS = (
     "chat",
@@ -36,3 +38,7 @@ BUILT_IN_CAPABILITIES = {
     "image_output": "Puts images in a reply.",
     "audio_output": "Puts audio in a reply.",
 }
+
+
+def first_task(capabilities: Container[str]) -> str | None:
+    return next((task for task in TASKS if task in capabilities), None)

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from ._records import Model
+
 OUTPUT_PARAMETERS = ("max_tokens", "max_completion_tokens", "max_output_tokens")
 _UNFORCED = ("auto", "none")
 
@@ -35,6 +37,11 @@ def is_reasoning(parameters: Mapping[str, Any], default_effort: str | None) -> b
         return bool(budget)
     effort = parameters.get("reasoning_effort") or default_effort
     return effort is None or str(effort).lower() != "none"
+
+
+def will_reason(model: Model, parameters: Mapping[str, Any]) -> bool:
+    """Whether the model can reason, and would do so in this call."""
+    return "reasoning" in model.capabilities and is_reasoning(parameters, model.default_effort)
 
 
 def _forces_a_tool(choice: Any) -> bool:

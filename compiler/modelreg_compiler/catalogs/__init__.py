@@ -13,7 +13,16 @@ from .readers import READERS
 from .regions import split_region
 from .rows import PRICE_LIKE, Json, Row, Source, present
 from .selection import Line, is_pattern, names_model, undated
-from .whole import DEFAULT_KIND, CatalogChoice, Catalogs, Progress, WholeCatalog, parse_catalog, read_models
+from .whole import (
+    DEFAULT_KIND,
+    CatalogChoice,
+    Catalogs,
+    Progress,
+    WholeCatalog,
+    catalog_of_prices,
+    parse_catalog,
+    read_models,
+)
 
 __all__ = [
     "DEFAULT_KIND",
@@ -36,6 +45,7 @@ __all__ = [
     "Row",
     "Source",
     "WholeCatalog",
+    "catalog_of_prices",
     "family_of",
     "fetch",
     "identify",

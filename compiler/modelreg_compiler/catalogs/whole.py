@@ -1,9 +1,9 @@
 """A whole public catalog in memory, for the commands that take `--catalog`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from modelreg import Registry
 
@@ -27,6 +27,11 @@ _PUBLIC_ADDRESSES = {
 }
 
 Progress = Callable[[str], None]
+
+
+def catalog_of_prices(imports: Mapping[str, Mapping[str, Any]]) -> str | None:
+    """The first kind under `imports` that models are imported from. The feed and `compare_only` catalogs are not."""
+    return next((kind for kind, entry in imports.items() if kind != FEED and not entry.get("compare_only")), None)
 
 
 class CatalogChoice(NamedTuple):

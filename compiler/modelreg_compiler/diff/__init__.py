@@ -10,7 +10,6 @@ from .coming import Coming, Outlook, outlook
 from .comparison import compare
 from .finders import NO_ROOM, cached_as_it_would_be
 from .gate import Judgement, judge
-from .moves import first_task
 from .output import COMMENT_LIMIT, SUMMARY_LIMIT, as_markdown, code, render
 from .report import Report
 from .use import models_named
@@ -31,7 +30,6 @@ __all__ = [
     "code",
     "compare",
     "environment_of_artifact",
-    "first_task",
     "judge",
     "models_named",
     "outlook",

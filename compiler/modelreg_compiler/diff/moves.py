@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from modelreg import Model, Registry, Usage
 from modelreg._candidates import task_of
-from modelreg._capabilities import TASKS
+from modelreg._capabilities import TASKS, first_task
 from modelreg._choices import Choice, Chooser, Request, first_open
 from modelreg._regions import region_in, regions_of
 from modelreg._registry import store_of
@@ -45,10 +45,6 @@ class Outcome(NamedTuple):
     @property
     def pinned_region(self) -> str | None:
         return self.reference.region if self.reference else None
-
-
-def first_task(capabilities: frozenset[str] | tuple[str, ...]) -> str | None:
-    return next((task for task in TASKS if task in capabilities), None)
 
 
 def _outcome(registry: Registry, request: Request) -> Outcome:

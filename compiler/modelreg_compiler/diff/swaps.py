@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from modelreg import Model, Registry
+from modelreg._capabilities import first_task
 from modelreg._registry import store_of
 
 from ..scan import (
@@ -23,7 +24,6 @@ from ..scan import (
 from ..usage import Target
 from .base_code import CodeChange
 from .change import Change, CodeLine
-from .moves import first_task
 from .pairs import Pair
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from ..catalogs import FEED, CatalogChoice, Progress, Row, Source, WholeCatalog
+from ..catalogs import CatalogChoice, Progress, Row, Source, WholeCatalog, catalog_of_prices
 from ..edit import entry
 from ..errors import ToolError
 from ..importers import Project, registry_around
@@ -100,7 +100,7 @@ def import_config(
     if path.exists():
         raise ToolError(f"{path} exists, and may have been edited; delete it to import again, or pass another --into")
     project = _project_around(into, sources)
-    has_catalog = any(not entry.get("compare_only") for kind, entry in project.imports.items() if kind != FEED)
+    has_catalog = catalog_of_prices(project.imports) is not None
     with project.changing():
         known = {error.message for error in project.compilation.errors}
         before = project.compilation.registry

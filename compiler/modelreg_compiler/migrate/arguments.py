@@ -6,7 +6,7 @@ from itertools import takewhile
 from typing import Any
 
 from modelreg import Model
-from modelreg._parameters import OUTPUT_PARAMETERS, is_reasoning
+from modelreg._parameters import OUTPUT_PARAMETERS, will_reason
 
 from ..diff import NO_ROOM
 from ..facts import is_openai_reasoner
@@ -57,8 +57,8 @@ def refuses_more(old: Model, new: Model) -> list[str]:
 def no_room(parameters: Mapping[str, Any], old: Model, new: Model) -> str | None:
     """Why a cap on the reply that suited the old model leaves the new one nothing to answer with."""
     caps = [cap for name in OUTPUT_PARAMETERS if isinstance(cap := parameters.get(name), int) and cap < NO_ROOM]
-    was, now = ("reasoning" in one.capabilities and is_reasoning(parameters, one.default_effort) for one in (old, new))
-    return f"a cap of {caps[0]} tokens leaves {new.key} no room to reason" if caps and now and not was else None
+    starts_to_reason = will_reason(new, parameters) and not will_reason(old, parameters)
+    return f"a cap of {caps[0]} tokens leaves {new.key} no room to reason" if caps and starts_to_reason else None
 
 
 def paragraph_around(file: CodeFile, offset: int, most: int) -> tuple[int, int]:

@@ -5,7 +5,7 @@ from datetime import date
 from functools import lru_cache
 from pathlib import Path
 
-from ..catalogs import FEED, CatalogChoice, WholeCatalog, is_url
+from ..catalogs import CatalogChoice, WholeCatalog, catalog_of_prices, is_url
 from ..errors import ToolError
 from ..link.catalog import Catalog
 
@@ -21,10 +21,10 @@ def _read(choice: CatalogChoice, today: date) -> WholeCatalog | None:
 def imported_catalog(catalog: Catalog, today: date) -> WholeCatalog | None:
     """Read it once a day. None if there is none, or it cannot be read: the registry's own models are then offered."""
     imports = catalog.written["imports"]
-    for kind, entry in imports.items():
-        if kind != FEED and not entry.get("compare_only"):
-            given = entry.get("from")
-            if given and not is_url(given):
-                given = os.path.normpath(Path(imports.key_place(kind).file.path).parent / os.pardir / given)
-            return _read(CatalogChoice(kind, given), today)
-    return None
+    kind = catalog_of_prices(imports)
+    if kind is None:
+        return None
+    given = imports[kind].get("from")
+    if given and not is_url(given):
+        given = os.path.normpath(Path(imports.key_place(kind).file.path).parent / os.pardir / given)
+    return _read(CatalogChoice(kind, given), today)

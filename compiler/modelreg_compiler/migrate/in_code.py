@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from modelreg import Model
+from modelreg._capabilities import first_task
 
-from ..diff import first_task
 from ..facts import claude_version, sdks
 from ..scan import (
     API,

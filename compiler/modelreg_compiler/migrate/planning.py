@@ -8,10 +8,10 @@ from functools import cached_property
 from pathlib import Path
 
 from modelreg import Model, Registry
+from modelreg._capabilities import first_task
 from modelreg._regions import region_in
 
-from ..catalogs import FEED, Catalogs, Progress, WholeCatalog, identify
-from ..diff import first_task
+from ..catalogs import Catalogs, Progress, WholeCatalog, catalog_of_prices, identify
 from ..errors import ToolError
 from ..findings import did_you_mean, quoted
 from ..importers import Project, add_models
@@ -87,7 +87,7 @@ class _Planner:
 
     @cached_property
     def _catalog(self) -> WholeCatalog | None:
-        has_one = any(kind != FEED and not entry.get("compare_only") for kind, entry in self._project.imports.items())
+        has_one = catalog_of_prices(self._project.imports) is not None
         return self._project.open_catalog(Catalogs(), self._today, self._progress) if has_one else None
 
     def _references(self) -> list[Reference]:

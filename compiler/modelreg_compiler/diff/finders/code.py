@@ -4,13 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from modelreg._capabilities import first_task
 from modelreg._registry import store_of
 
 from ...findings import RULES
 from ...scan import Judge, Problem, Reference, Swap, constant_at, parameters_of
 from ...text import redact
 from ..change import Change, Remark
-from ..moves import Move, Outcome, first_task
+from ..moves import Move, Outcome
 from ..swaps import CodeSwaps, model_of, placed_at
 from . import code_regions, code_settings, risks
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from modelreg._regions import are_within, described, geography_of
+from modelreg._regions import are_within, described
 
 from ...facts import provider_facts
 from ...scan import RegionSetting, has_a_client, regions_in
 from ..change import Change, Remark
 from ..swaps import CodeSwaps
+from .risks import geographies_kept
 
 
 def _leaving(
@@ -15,7 +16,7 @@ def _leaving(
 ) -> Iterator[RegionSetting]:
     """Yield each new region that is outside the allowed ones, or else outside the geography of the old ones."""
     seen = {one.region for one in was}
-    home = allowed or (None if "global" in seen else set(map(geography_of, seen)))
+    home = allowed or geographies_kept(seen)
     for one in now:
         if home and one.region not in seen and not are_within([one.region], home):
             seen.add(one.region)

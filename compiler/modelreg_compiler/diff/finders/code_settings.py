@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from modelreg._capabilities import first_task
+
 from ...facts import provider_facts
 from ...scan import CallFinder, Reference, parameters_of, signs_in
 from ...text import redact
 from ..change import Change, Remark
-from ..moves import first_task
 from ..swaps import CodeSwaps, model_of, placed_at
 
 _PRICED_ARGUMENTS = ("service_tier", "speed", "quality", "size", "n", "reasoning_effort", "reasoning_tokens")

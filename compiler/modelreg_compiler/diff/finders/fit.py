@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from modelreg import Configuration, Model, Registry
+from modelreg._capabilities import first_task
 from modelreg._registry import store_of
 
 from ...check.pins import output_cap
@@ -23,7 +24,7 @@ from ...usage import (
     keys_asked_for,
 )
 from ..change import Change, Remark
-from ..moves import first_task, successor_advice
+from ..moves import successor_advice
 from ..pairs import Pair
 from .repricing import configuration_of, model_of, prompt_growth
 

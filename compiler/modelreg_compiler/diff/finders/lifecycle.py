@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from modelreg import Model, Registry
-from modelreg._capabilities import BUILT_IN_CAPABILITIES
+from modelreg._capabilities import BUILT_IN_CAPABILITIES, first_task
 from modelreg._registry import store_of
 
 from ...link.catalog import Catalog
 from ...retirement import is_dropped
 from ..change import Change, Remark
 from ..coming import after_retirement
-from ..moves import first_task, successor_advice
+from ..moves import successor_advice
 from ..pairs import Pair
 from ..use import THE_CODE, Use
 

@@ -1,11 +1,11 @@
 """What else a move risks: leaving a geography, an answer with no room, an unstable model, another endpoint."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from math import inf
 from typing import Any
 
 from modelreg import Model, Provider
-from modelreg._parameters import OUTPUT_PARAMETERS, is_reasoning
+from modelreg._parameters import OUTPUT_PARAMETERS, will_reason
 from modelreg._regions import are_within, described, geography_of
 
 from ...facts import is_unstable
@@ -20,7 +20,7 @@ def output_cap_in(parameters: Mapping[str, Any]) -> float:
     return min((cap for name in OUTPUT_PARAMETERS if isinstance(cap := parameters.get(name), int)), default=inf)
 
 
-def _home(regions: tuple[str, ...]) -> set[str]:
+def geographies_kept(regions: Collection[str]) -> set[str]:
     """The geographies that a use keeps to. It keeps to none if its region is unknown or global."""
     return set() if "global" in regions else set(map(geography_of, regions))
 
@@ -31,7 +31,7 @@ def _left_region(move: Move) -> Iterator[Change]:
     if was.model is None or now.model is None or now.has_region_list:
         return
     earlier = was.regions(pair.before, was.model, move.tenant)
-    homes = [_home(was.regions(pair.before, model, move.tenant)) for model in (was.model, *was.named)]
+    homes = [geographies_kept(was.regions(pair.before, model, move.tenant)) for model in (was.model, *was.named)]
     # Fallbacks are held to the geography only if all the old ones kept to one.
     for model in {one.key: one for one in (now.model, *(now.named if all(homes) else ()))}.values():
         home = homes[0] if model is now.model else set().union(*homes)
@@ -42,8 +42,7 @@ def _left_region(move: Move) -> Iterator[Change]:
 
 
 def _reasons(outcome: Outcome) -> bool:
-    model = outcome.model
-    return bool(model and "reasoning" in model.capabilities and is_reasoning(outcome.parameters, model.default_effort))
+    return outcome.model is not None and will_reason(outcome.model, outcome.parameters)
 
 
 def _no_room(move: Move) -> Iterator[Change]:

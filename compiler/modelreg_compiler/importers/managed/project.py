@@ -10,7 +10,17 @@ from typing import Any
 from modelreg import Model
 
 from ...atomic import locked, write_files
-from ...catalogs import DEFAULT_KIND, FEED, CatalogChoice, Catalogs, Notice, Progress, WholeCatalog, is_url
+from ...catalogs import (
+    DEFAULT_KIND,
+    FEED,
+    CatalogChoice,
+    Catalogs,
+    Notice,
+    Progress,
+    WholeCatalog,
+    catalog_of_prices,
+    is_url,
+)
 from ...edit import Editor, plain
 from ...errors import ToolError
 from ...link.catalog import Catalog
@@ -124,8 +134,7 @@ class Project:
         if asked and asked.given:
             return asked
         imports = self.imports
-        written = (kind for kind, entry in imports.items() if not entry.get("compare_only") and kind != FEED)
-        kind = asked.kind if asked else next(written, DEFAULT_KIND)
+        kind = asked.kind if asked else catalog_of_prices(imports) or DEFAULT_KIND
         given = imports.get(kind, {}).get("from")
         if given and not is_url(given):
             given = os.path.normpath(self.root / given)

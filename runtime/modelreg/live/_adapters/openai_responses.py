@@ -4,7 +4,7 @@ from base64 import b64decode
 from collections.abc import Iterator
 from typing import Any
 
-from ..._parameters import is_reasoning
+from ..._parameters import will_reason
 from .._errors import InvalidCall
 from .._messages import Part, text_of
 from .._replies import Output, ToolCall
@@ -49,7 +49,7 @@ def needs_responses(target: Target, task: Task) -> bool:
     if "chat_completions" not in model.endpoints or hosted or any(name in task.options for name in _RESPONSES_ONLY):
         return True
     # Newer models refuse tools on chat completions while they reason, and older ones forget their reasoning there.
-    return bool(task.tools) and "reasoning" in model.capabilities and is_reasoning(task.options, model.default_effort)
+    return bool(task.tools) and will_reason(model, task.options)
 
 
 def _part(part: Part) -> Json:
