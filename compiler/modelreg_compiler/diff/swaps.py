@@ -76,12 +76,13 @@ class CodeSwaps:
             (old | {place: one for place, one in new.items() if one.is_listed or place not in old}).values()
         )
         """What the base's version of the changed files may call."""
-        self.edits = self._edits()
+        self.called_before = [*self.unchanged, *self.earlier]
+        """All that the base's production code may call."""
         files = change.after.production_files()
         same = {path: file for path, file in files.items() if path not in change.changed}
-        self.old_calls = CallFinder(same | change.before.production_files(), [*self.unchanged, *self.earlier])
+        self.old_calls = CallFinder(same | change.before.production_files(), self.called_before)
         self.new_calls = CallFinder(files, self.called)
-        self.edits = self._with_aliases(self.edits)
+        self.edits = self._with_aliases(self._edits())
 
     def _edits(self) -> Edits:
         before, after, head = self.change.before, self.change.changed_after(), self.change.after
@@ -96,7 +97,7 @@ class CodeSwaps:
 
     def _with_aliases(self, edits: Edits) -> Edits:
         """Add the edits that change only the word that stands for a model. Such a word is no private name."""
-        before = Version(self.old_calls.files, [*self.unchanged, *self.earlier])
+        before = Version(self.old_calls.files, self.called_before)
         after = Version(self.new_calls.files, self.called)
         paths = sorted(self.change.changed & before.files.keys() & after.files.keys())
         known = {(swap.old.target, swap.new.target, swap.new.file) for swap in edits.swaps}
@@ -134,7 +135,7 @@ class CodeSwaps:
                 found[swap.old.model][_target(swap.new)] = None
                 if swap.old.configuration or any(one.target == swap.old.target for one in self.called):
                     found[swap.old.model][None] = None
-        earlier = {one.target for one in (*self.earlier, *self.unchanged)}
+        earlier = {one.target for one in self.called_before}
         for one in self.called:
             if one.model and one.is_listed and one.target in earlier and one.model not in found:
                 found[one.model][None] = None

@@ -234,7 +234,7 @@ def _guessed(
 
 def _once_for_a_constant(swaps: list[Swap]) -> Iterator[Swap]:
     """Leave out the uses of a constant whose definition is the same swap."""
-    uses = [swap for swap in swaps if swap.old.is_indirect and swap.old.constant == swap.new.constant]
+    uses = {swap for swap in swaps if swap.old.is_indirect and swap.old.constant == swap.new.constant}
     defined = {(swap.old.target, swap.new.target) for swap in swaps if swap not in uses}
     return (swap for swap in swaps if swap not in uses or (swap.old.target, swap.new.target) not in defined)
 

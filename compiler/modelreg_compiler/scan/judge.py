@@ -119,10 +119,12 @@ class Judge:
 
     def _is_an_alias(self, name: str) -> bool:
         """Whether it is the application's own name for a model, as in `"acme-llama-4": groq("llama-4-scout")`."""
+        if is_makers_name(name):
+            return False
         files = self._code.files
         holds_it = cache(lambda path: name in files[path].words or f"{name}:" in files[path].words)
         called = [one for one in self._code.references(self._registry) if one.is_called and holds_it(one.file)]
-        return not is_makers_name(name) and bool(aliases_among({name}, Version(files, called)))
+        return bool(aliases_among({name}, Version(files, called)))
 
     def _unlisted(self, reference: Reference, meaning: Meaning | None) -> Problem:
         name, where = reference.identifier, f" at {reference.provider}" if reference.provider else ""

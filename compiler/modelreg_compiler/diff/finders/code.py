@@ -19,6 +19,10 @@ from . import code_regions, code_settings, risks
 _OF_MOVES = ("retired-model", "retiring-model")
 
 
+def _has_region_list(swaps: CodeSwaps) -> bool:
+    return store_of(swaps.pair.after).record("lookups", "allowed_regions") is not None
+
+
 def _outcome(reference: Reference | None, swaps: CodeSwaps, is_head: bool) -> Outcome:
     pair = swaps.pair
     model = reference and model_of(reference, *((pair.after,) if is_head else (pair.before, pair.after)))
@@ -26,18 +30,19 @@ def _outcome(reference: Reference | None, swaps: CodeSwaps, is_head: bool) -> Ou
         return Outcome()
     calls = [parameters_of(call) for _, call in (swaps.new_calls if is_head else swaps.old_calls).of(reference)]
     own = min(calls, key=risks.output_cap_in, default={})
-    has_list = store_of(pair.after).record("lookups", "allowed_regions") is not None
     task = first_task(model.capabilities)
-    return Outcome(model, (model,), task, parameters=own, has_region_list=has_list, reference=reference)
+    return Outcome(model, (model,), task, parameters=own, has_region_list=_has_region_list(swaps), reference=reference)
 
 
 def _in_other_regions(swaps: CodeSwaps) -> Iterator[Change]:
     """Report the code's models that the registry now serves elsewhere, though the code is the same."""
-    pair, stayed = swaps.pair, {one.target for one in (*swaps.earlier, *swaps.unchanged)}
+    if _has_region_list(swaps):
+        return
+    pair, stayed = swaps.pair, {one.target for one in swaps.called_before}
     for target, reference in {one.target: one for one in reversed(swaps.called) if one.is_listed}.items():
-        was, now = (Outcome(model_of(reference, side), reference=reference) for side in (pair.before, pair.after))
-        if target in stayed and store_of(swaps.pair.after).record("lookups", "allowed_regions") is None:
-            move = Move(swaps.pair, "code", reference.file, was, now)
+        if target in stayed:
+            was, now = (Outcome(model_of(reference, side), reference=reference) for side in (pair.before, pair.after))
+            move = Move(pair, "code", reference.file, was, now)
             yield from (placed_at(change, [reference]) for change in risks.changes(move))
 
 
@@ -68,7 +73,7 @@ def _moves(swaps: CodeSwaps) -> Iterator[Change]:
     for alike in groups.values():
         yield from _of_swaps(alike, swaps)
 
-    were, are = ({one.target for one in side} for side in ([*swaps.earlier, *swaps.unchanged], swaps.called))
+    were, are = ({one.target for one in side} for side in (swaps.called_before, swaps.called))
     for references, is_added in ((swaps.edits.added, True), (swaps.edits.removed, False)):
         for target in dict.fromkeys(one.target for one in references):
             named = [one for one in references if one.target == target]
@@ -118,7 +123,7 @@ def _faults(swaps: CodeSwaps, policy: Mapping[str, Any]) -> Iterator[Change]:
     own += [one for one in dict.fromkeys(arrived) if one not in own and not one.is_indirect]
     imported = _imported_by_the_change(swaps)
     earlier = Counter(problem[:2] for problem, _ in _problems(old_judge, [*before.references(registry), *imported]))
-    old_names = {one.identifier for one in (*swaps.earlier, *swaps.unchanged)}
+    old_names = {one.identifier for one in swaps.called_before}
     if before.providers != after.providers:
         old_names -= {swap.new.identifier for swap in swaps.edits.swaps}
     found: dict[tuple[str, str], list[tuple[Problem, Reference]]] = defaultdict(list)

@@ -30,7 +30,7 @@ def add_notes(impact: Impact, swaps: CodeSwaps, named_in_yaml: set[str]) -> None
     After a swap is merged, the calls still name the old model. The next swap would then seem to cost nothing.
     """
     calls = _direct_calls(impact, swaps)
-    named = named_in_yaml | {one.model for one in (*swaps.earlier, *swaps.unchanged)}
+    named = named_in_yaml | {one.model for one in swaps.called_before}
     still_named = named_in_yaml | {one.model for one in swaps.called}
     hidden = {old.model for old, _ in swaps.edits.hidden}
     gone = {old.model for old in swaps.edits.removed} - still_named
