@@ -1,4 +1,4 @@
-"""import and export."""
+"""The `import` command."""
 
 from dataclasses import asdict
 from pathlib import Path

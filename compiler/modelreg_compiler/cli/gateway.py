@@ -1,4 +1,4 @@
-"""import and export, for a LiteLLM proxy's file."""
+"""`import`, for a LiteLLM proxy's file."""
 
 from collections.abc import Sequence
 from dataclasses import asdict

@@ -10,10 +10,10 @@ from modelreg._registry import store_of
 from ..scan import (
     CallFinder,
     Code,
+    CodeVersion,
     Edits,
     Reference,
     Swap,
-    Version,
     constants_of,
     edits_between,
     entries_of,
@@ -96,29 +96,33 @@ class CodeSwaps:
         )
 
     def _with_aliases(self, edits: Edits) -> Edits:
-        """Add the edits that change only the word that stands for a model. Such a word is no private name."""
-        before = Version(self.old_calls.files, self.called_before)
-        after = Version(self.new_calls.files, self.called)
+        """Add the edits that change only an alias, as from `prompt | cheap` to `prompt | smart`.
+
+        `edits` may have taken an alias in quotes for a deployment's name. Its swap is then replaced.
+        """
+        before = CodeVersion(self.old_calls.files, self.called_before)
+        after = CodeVersion(self.new_calls.files, self.called)
         paths = sorted(self.change.changed & before.files.keys() & after.files.keys())
         known = {(swap.old.target, swap.new.target, swap.new.file) for swap in edits.swaps}
         named = {(one.file, one.offset): one for one in self.called if one.is_listed}
-        swaps = {(swap.new.file, swap.new.offset): swap for swap in edits.swaps}
-        own, hidden, revealed = {}, list(edits.hidden), list(edits.revealed)
+        by_place = {(swap.new.file, swap.new.offset): swap for swap in edits.swaps}
+        of_aliases, hidden, revealed = {}, list(edits.hidden), list(edits.revealed)
         for old, aliased, path, offset in exchanged_aliases(before, after, paths):
-            new = aliased or named.get((path, offset))  # An alias may give way to a name.
-            if old is None and (path, offset) in swaps:
-                old = swaps[path, offset].old  # A name gives way to an alias, which was taken for a private name.
+            new = aliased or named.get((path, offset))  # A name may replace an alias.
+            if old is None and (path, offset) in by_place:
+                old = by_place[path, offset].old  # An alias replaces a name.
             elif old and new and (old.target, new.target, path) in known:
                 continue  # The use of a constant or of a table's entry, which is already paired.
             if old and new:
-                if len({self._task_of(old), self._task_of(new)} - {None}) < 2:
-                    own[path, offset] = Swap(old, new)
-            elif old and (path, offset) not in swaps:
+                tasks = {self._task_of(old), self._task_of(new)}
+                if None in tasks or len(tasks) == 1:
+                    of_aliases[path, offset] = Swap(old, new)
+            elif old and (path, offset) not in by_place:
                 hidden.append((old, after.files[path].place(offset)[0]))
             elif new:
                 revealed.append(new)
-        kept = [swap for swap in edits.swaps if (swap.new.file, swap.new.offset) not in own]
-        moved = [swap for swap in own.values() if swap.old.target != swap.new.target]
+        kept = [swap for swap in edits.swaps if (swap.new.file, swap.new.offset) not in of_aliases]
+        moved = [swap for swap in of_aliases.values() if swap.old.target != swap.new.target]
         return edits._replace(swaps=[*kept, *moved], hidden=hidden, revealed=revealed)
 
     def _task_of(self, reference: Reference) -> str | None:

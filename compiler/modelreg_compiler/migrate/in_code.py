@@ -50,7 +50,7 @@ def respelt(identifier: str, old: Model, new: Model) -> str | None:
     return identifier[: found[-1].start()] + new.name + (suffix[0] if suffix else "")
 
 
-class _Sending(NamedTuple):
+class _CheckedCall(NamedTuple):
     """A call that sends the old model, with what the new one would refuse of it."""
 
     file: CodeFile
@@ -74,19 +74,19 @@ class CodeMigration:
         self._files = code.production_files()
         self._calls = CallFinder(self._files, references)
 
-    def _sendings(self, reference: Reference) -> list[_Sending]:
-        return [_Sending(file, call, refusals(call, self._new)) for file, call in self._calls.of(reference)]
+    def _checked_calls(self, reference: Reference) -> list[_CheckedCall]:
+        return [_CheckedCall(file, call, refusals(call, self._new)) for file, call in self._calls.of(reference)]
 
-    def _serves_another_model(self, sending: _Sending, reference: Reference) -> bool:
-        file, call, _ = sending
+    def _serves_another_model(self, checked: _CheckedCall, reference: Reference) -> bool:
+        file, call, _ = checked
         others = [one for one in self._references if one.is_called and one.target != reference.target]
         is_here = any(one.file == file.path and call.has_model_at(one.offset) for one in others)
         is_imported = any(constant_at(self._files[one.file], one) in call.imported for one in others)
         return call.is_doubtful or is_here or is_imported
 
-    def _shared_mapping(self, sending: _Sending, together: Sequence[_Sending]) -> str | None:
+    def _shared_mapping(self, checked: _CheckedCall, together: Sequence[_CheckedCall]) -> str | None:
         """The variable with a refused argument that other code uses too, as in `create(model=other, **OPTIONS)`."""
-        file, _, refused = sending
+        file, _, refused = checked
         for argument in (refusal.argument for refusal in refused):
             if argument and (name := argument.mapping):
                 ours = {
@@ -97,8 +97,10 @@ class CodeMigration:
                     return name
         return None
 
-    def _obstacle_in_call(self, sending: _Sending, reference: Reference, together: Sequence[_Sending]) -> str | None:
-        new, (file, call, refused) = self._new, sending
+    def _obstacle_in_call(
+        self, checked: _CheckedCall, reference: Reference, together: Sequence[_CheckedCall]
+    ) -> str | None:
+        new, (file, call, refused) = self._new, checked
         for refusal in refused:
             if refusal.name == "tool_choice":
                 return f"the call forces a tool, which {new.key} refuses"
@@ -111,9 +113,9 @@ class CodeMigration:
             return reason
         if not (refused and call.api):
             return None
-        if self._serves_another_model(sending, reference):
+        if self._serves_another_model(checked, reference):
             return f"the call also serves another model, and {new.key} {refused[0].reason}"
-        if mapping := self._shared_mapping(sending, together):
+        if mapping := self._shared_mapping(checked, together):
             return f"other code uses {mapping} too, and {new.key} {refused[0].reason}"
         spans_lines = any(edit.start[0] != edit.end[0] for edit in argument_edits(file, refused))
         if (file.is_notebook and spans_lines) or not is_rewritable(self._read(file.path)):
@@ -156,21 +158,21 @@ class CodeMigration:
             return "the name is escaped, or the file's encoding is damaged"
         return None
 
-    def _leave(self, reference: Reference, together: Sequence[_Sending]) -> bool:
+    def _leave(self, reference: Reference, together: Sequence[_CheckedCall]) -> bool:
         """List a reference for a person if it, or one of its calls, cannot be rewritten. Returns whether it was."""
         if reason := self._obstacle_in_name(reference):
             self._outcome.left.append(Step(reference.file, reference.line, reason))
             return True
-        for sending in self._sendings(reference):
-            if reason := self._obstacle_in_call(sending, reference, together):
-                if sending.file.path != reference.file:
-                    reason += f"; see {sending.file.path}:{sending.file.place(sending.call.start)[0]}"
+        for checked in self._checked_calls(reference):
+            if reason := self._obstacle_in_call(checked, reference, together):
+                if checked.file.path != reference.file:
+                    reason += f"; see {checked.file.path}:{checked.file.place(checked.call.start)[0]}"
                 self._outcome.left.append(Step(reference.file, reference.line, reason))
                 return True
         return False
 
-    def _rewrite_call(self, sending: _Sending) -> None:
-        (file, call, refused), outcome = sending, self._outcome
+    def _rewrite_call(self, checked: _CheckedCall) -> None:
+        (file, call, refused), outcome = checked, self._outcome
         if call.api:
             outcome.edits[file.path] += argument_edits(file, refused)
         for refusal in refused:
@@ -188,10 +190,10 @@ class CodeMigration:
         name, line, column = str(respelt(reference.identifier, self._old, self._new)), reference.line, reference.column
         outcome.edits[file.path].append(Edit((line, column), (line, column + len(reference.text)), name))
         outcome.done.append(Step(file.path, line, f"{reference.identifier} is now {name}"))
-        sendings = self._sendings(reference)
-        for sending in sendings:
-            self._rewrite_call(sending)
-        if not sendings and (names := refuses_more(self._old, self._new)):
+        checked_calls = self._checked_calls(reference)
+        for checked in checked_calls:
+            self._rewrite_call(checked)
+        if not checked_calls and (names := refuses_more(self._old, self._new)):
             outcome.unchecked = names
             outcome.left += self._settings_beside(reference, names)
 
@@ -219,7 +221,7 @@ class CodeMigration:
         """Migrate `own`, the references to the old model. Each is rewritten with all of its calls, or not at all."""
         moving, count = list(own), -1
         while len(moving) != count:  # One that stays may share its arguments with another.
-            count, together = len(moving), [sending for one in moving for sending in self._sendings(one)]
+            count, together = len(moving), [checked for one in moving for checked in self._checked_calls(one)]
             moving = [one for one in moving if not self._leave(one, together)]
         for reference in moving:
             self._rewrite(reference)

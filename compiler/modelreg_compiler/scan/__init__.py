@@ -1,6 +1,6 @@
 """The models and configurations that an application's code names, and what is wrong with them."""
 
-from .aliases import Version, exchanged_aliases
+from .aliases import CodeVersion, exchanged_aliases
 from .arguments import API, Refusal, parameters_of, refusals
 from .calls import Call, calls_in
 from .code import Code, code_of, read_code
@@ -22,6 +22,7 @@ __all__ = [
     "CallFinder",
     "Code",
     "CodeFile",
+    "CodeVersion",
     "Edits",
     "Inference",
     "Judge",
@@ -30,7 +31,6 @@ __all__ = [
     "Refusal",
     "RegionSetting",
     "Swap",
-    "Version",
     "calls_in",
     "code_findings",
     "code_of",

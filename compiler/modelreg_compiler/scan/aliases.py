@@ -2,7 +2,7 @@
 
 After `cheap = ChatOpenAI(model="gpt-5-mini")` and `smart = ChatOpenAI(model="gpt-5")`, an edit from `prompt | cheap` to
 `prompt | smart` changes the model. Such a word may be a variable, a key, a variable of the environment or a function.
-One such word alone may be chance, so only an exchange of two is a swap.
+A word may match a model's alias by chance, so an edit is a swap only if both the old and the new word are aliases.
 """
 
 import re
@@ -38,7 +38,7 @@ _ABOUT_MODELS = re.compile(r"(?i)model|llm|deployment|engine|embed")
 Token = re.Match[str]
 
 
-class Version(NamedTuple):
+class CodeVersion(NamedTuple):
     """The production code on one side of a change."""
 
     files: Mapping[str, CodeFile]
@@ -74,7 +74,7 @@ def _words_for(file: CodeFile, reference: Reference) -> Iterator[str]:
         yield outer[1]
 
 
-def aliases_among(words: set[str], version: Version) -> dict[str, Reference]:
+def aliases_among(words: set[str], version: CodeVersion) -> dict[str, Reference]:
     """Those of the words that each stand for one model."""
     files, references = version
     may_define = cache(lambda path: not words.isdisjoint(re.findall(_WORD, files[path].text)))
@@ -136,7 +136,7 @@ def _exchanges(
                     yield Exchange(left, came, after.path, new_token.start())
 
 
-def exchanged_aliases(before: Version, after: Version, paths: Iterable[str]) -> Iterator[Exchange]:
+def exchanged_aliases(before: CodeVersion, after: CodeVersion, paths: Iterable[str]) -> Iterator[Exchange]:
     """Yield each place where a word for one model gives way to another word.
 
     `paths` is the files that differ, and that both versions have.

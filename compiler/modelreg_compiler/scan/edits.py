@@ -62,7 +62,7 @@ class _Side:
         self.site = cache(self._site)
         self.lines = cache(lambda path: code.files[path].text.split("\n") if path in code.files else [])
 
-    def is_spare(self, reference: Reference) -> bool:
+    def is_only_a_definition(self, reference: Reference) -> bool:
         """Whether it only defines a constant or a table's entry, whose uses stand for it."""
         if ".".join(entry_at(self.code.files[reference.file], reference) or ()) in self._constants:
             return True
@@ -269,7 +269,7 @@ def edits_between(
         if line := pairing.hidden_line(one, one.target in called) or line_with_a_default(one, old.code, new.code):
             hidden.append((one, line))
     # A constant's definition is no call, so a name that becomes a constant is no change.
-    removed, added = ([one for one in side.left if not side.is_spare(one)] for side in (old, new))
+    removed, added = ([one for one in side.left if not side.is_only_a_definition(one)] for side in (old, new))
     guessed = _guessed(removed, added, task_of)
     arrived = {swap.new.target for swap in guessed}
     left = {swap.old.target for swap in (*guessed, *pairing.swaps)}

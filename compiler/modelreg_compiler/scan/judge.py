@@ -16,7 +16,7 @@ from ..facts import is_makers_name, provider_facts
 from ..findings import RULES, Finding, Findings, closest, did_you_mean, quoted
 from ..retirement import notice_days, snapshots_retire, successor_of
 from ..text import first_few, plural, redact
-from .aliases import Version, aliases_among
+from .aliases import CodeVersion, aliases_among
 from .arguments import API, refusals
 from .code import Code
 from .own_constants import CallFinder
@@ -124,7 +124,7 @@ class Judge:
         files = self._code.files
         holds_it = cache(lambda path: name in files[path].words or f"{name}:" in files[path].words)
         called = [one for one in self._code.references(self._registry) if one.is_called and holds_it(one.file)]
-        return bool(aliases_among({name}, Version(files, called)))
+        return bool(aliases_among({name}, CodeVersion(files, called)))
 
     def _unlisted(self, reference: Reference, meaning: Meaning | None) -> Problem:
         name, where = reference.identifier, f" at {reference.provider}" if reference.provider else ""
